@@ -1,0 +1,86 @@
+/** Says what went wrong. Codes are stable; the wording of messages is not. Later releases may add codes. */
+export type ZipErrorCode =
+  | 'NOT_FOUND'
+  | 'EMPTY_FILE'
+  | 'NOT_A_ZIP'
+  | 'TRUNCATED'
+  | 'BAD_DIRECTORY'
+  | 'BAD_HEADER'
+  | 'BAD_DATA'
+  | 'HEADER_MISMATCH'
+  | 'OVERLAP'
+  | 'SIZE_MISMATCH'
+  | 'CRC_MISMATCH'
+  | 'IRREGULAR'
+  | 'UNSUPPORTED_METHOD'
+  | 'UNSUPPORTED_ENCRYPTION'
+  | 'UNSUPPORTED_OPERATION'
+  | 'UNSUPPORTED_FILE'
+  | 'PASSWORD_REQUIRED'
+  | 'WRONG_PASSWORD'
+  | 'AUTHENTICATION_FAILED'
+  | 'DIGEST_MISMATCH'
+  | 'SIGNATURE_MISSING'
+  | 'SIGNATURE_INVALID'
+  | 'SIGNATURE_UNTRUSTED'
+  | 'ENTRY_NOT_FOUND'
+  | 'DUPLICATE_NAME'
+  | 'UNSAFE_NAME'
+  | 'FILE_EXISTS'
+  | 'LIMIT_EXCEEDED'
+  | 'SOURCE_CHANGED'
+  | 'CONFLICT'
+  | 'READ_ONLY'
+  | 'PENDING_CHANGES'
+  | 'MISSING_VOLUME'
+  | 'WRONG_VOLUME'
+  | 'CANCELLED'
+  | 'TIMEOUT'
+  | 'IO_ERROR';
+
+/** The evidence that a {@link ZipError} carries. */
+export interface ZipErrorDetails {
+  /** The name of the entry concerned. */
+  entry?: string;
+  /** The value that the archive declared, or the limit that applies. */
+  expected?: string | number;
+  /** The value that was found. */
+  actual?: string | number;
+  /** The underlying failure. */
+  cause?: unknown;
+}
+
+/** A fault of the archive or of I/O. A caller's mistake is a `TypeError` or `RangeError` instead. */
+export class ZipError extends Error {
+  override readonly name: string = 'ZipError';
+  /** What went wrong. */
+  readonly code: ZipErrorCode;
+  /** The name of the entry concerned. The message starts with it. */
+  readonly entry: string | undefined;
+  /** The value that the archive declared, or the limit that applies. */
+  readonly expected: string | number | undefined;
+  /** The value that was found. */
+  readonly actual: string | number | undefined;
+
+  /** Plug-ins leave `details.entry` out: core adds the entry's name. */
+  constructor(code: ZipErrorCode, message: string, details: ZipErrorDetails = {}) {
+    super(details.entry === undefined ? message : `${details.entry}: ${message}`, details);
+    this.code = code;
+    this.entry = details.entry;
+    this.expected = details.expected;
+    this.actual = details.actual;
+  }
+}
+
+/** Gives any failure of a plug-in or an input the shape of a `ZipError` that names its entry. */
+export function toZipError(error: unknown, code: ZipErrorCode, entry?: string): ZipError {
+  if (!(error instanceof ZipError)) {
+    return new ZipError(code, error instanceof Error ? error.message : String(error), {
+      entry,
+      cause: error,
+    });
+  }
+  if (entry === undefined || error.entry !== undefined) return error;
+  const { expected, actual, cause } = error;
+  return new ZipError(error.code, error.message, { entry, expected, actual, cause });
+}

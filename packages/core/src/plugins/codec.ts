@@ -1,0 +1,78 @@
+/** Continues the CRC-32 `previous` (0 at the start) over `bytes`. The result is unsigned. */
+export type Crc32 = (bytes: Uint8Array, previous: number) => number;
+
+/** What a codec is told about the entry that it compresses. */
+export interface CompressContext {
+  /** 0 to 9, or `undefined` for the codec's default. A codec maps it onto its own scale. */
+  readonly level?: number;
+  /** The caller's `codecOptions` for this entry. */
+  readonly options?: Readonly<Record<string, unknown>>;
+  /** The length of the input, when it is known. */
+  readonly size?: number;
+  /** The most threads to keep busy; `undefined` leaves it to the codec. The output must not depend on it. */
+  readonly threads?: number;
+  /** When it aborts, stop and throw its reason. */
+  readonly signal?: AbortSignal;
+}
+
+/** What a codec is told about the entry that it decompresses. */
+export interface DecompressContext {
+  /** The declared length of the output, when it is known. It comes from the archive, so it may be a lie. */
+  readonly size?: number;
+  /** The entry's general purpose flags. */
+  readonly flags?: number;
+  /** The most bytes to allocate for a window or dictionary. Past it, throw `LIMIT_EXCEEDED`. */
+  readonly maxMemory?: number;
+  /** The most threads to keep busy; `undefined` leaves it to the codec. */
+  readonly threads?: number;
+  /** When it aborts, stop and throw its reason. */
+  readonly signal?: AbortSignal;
+}
+
+/**
+ * A compression method.
+ *
+ * @remarks
+ * Chunks may have any length. A chunk that has been handed over, in either direction, may be kept
+ * by the receiver and is never written to again by anyone. One codec serves many entries at once,
+ * so state belongs in the call. When the consumer stops early, release everything and end the
+ * input's iterator; an error from the input passes through unchanged.
+ *
+ * Throw on damaged or truncated data: core reports anything that is not a `ZipError` as `BAD_DATA`.
+ * Core checks size and CRC, and stops pulling once the output passes the declared size, so keep
+ * each output chunk to a few megabytes.
+ */
+export interface Codec {
+  /** The method id in the headers. */
+  readonly method: number;
+  /** The name by which callers choose the method, in lower case. */
+  readonly name: string;
+  /** Other ids under which the same format is found when reading. */
+  readonly aliases?: readonly number[];
+  /** The "version needed to extract" of entries written with this method. Default: 20. */
+  readonly versionNeeded?: number;
+  /**
+   * Promises that `decompress` pulls a chunk only when it cannot go on without one, and returns at
+   * the end mark of the data. A forward-only reader then trusts that end above any look-alike record.
+   */
+  readonly stopsAtEnd?: boolean;
+  /** A faster CRC-32 from the platform. Core uses it for all entries. */
+  readonly crc32?: Crc32;
+  /** Absent when the codec only reads. */
+  compress?(input: AsyncIterable<Uint8Array>, context: CompressContext): AsyncIterable<Uint8Array>;
+  /** Absent when the codec only writes. */
+  decompress?(input: AsyncIterable<Uint8Array>, context: DecompressContext): AsyncIterable<Uint8Array>;
+  /** A faster form of `compress`, used for inputs of up to 1 MiB. */
+  compressBytes?(input: Uint8Array, context: CompressContext): Uint8Array | Promise<Uint8Array>;
+  /**
+   * A faster form of `decompress`, used when input and declared size are each at most 1 MiB.
+   * It must throw rather than produce much more than `context.size`. The result goes to the caller,
+   * so it shares its buffer with nothing else.
+   */
+  decompressBytes?(
+    input: Uint8Array,
+    context: DecompressContext & { readonly size: number },
+  ): Uint8Array | Promise<Uint8Array>;
+  /** Bits 1 and 2 of the general purpose flags, whose meaning depends on the method. */
+  flags?(context: CompressContext): number;
+}

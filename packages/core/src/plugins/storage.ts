@@ -1,0 +1,103 @@
+import type { Crc32 } from './codec.js';
+
+/**
+ * A place that holds one archive.
+ *
+ * @remarks
+ * Bytes that have been handed over, in either direction, may be kept by the receiver and are never
+ * written to again by anyone. Core reports any failure that is not a `ZipError` as `IO_ERROR`.
+ */
+export interface Storage {
+  /** Opens the committed bytes. Rejects with `NOT_FOUND` when nothing is stored. The caller closes the source. */
+  open(options?: { readonly signal?: AbortSignal }): Promise<Source>;
+  /** Starts a write. Absent when the storage is read-only. */
+  begin?(options: BeginOptions): Promise<Transaction>;
+  /** Whether `begin` accepts a `keep` above 0, which in-place edits need. */
+  readonly canKeep?: boolean;
+  /** Undoes what an interrupted write left behind, and says whether there was any. An editor calls it on opening. */
+  recover?(): Promise<boolean>;
+  /** The archive's neighbours, for split sets. */
+  readonly volumes?: Volumes;
+  /** A faster CRC-32 from the platform. */
+  readonly crc32?: Crc32;
+}
+
+/**
+ * A snapshot of stored bytes. Later commits do not show in it, except that one which keeps the first
+ * N bytes may disturb the bytes from N on. A storage that cannot keep a snapshot fails reads with
+ * `SOURCE_CHANGED`: it never mixes two versions.
+ */
+export interface Source {
+  /** The length in bytes. */
+  readonly size: number;
+  /** Identifies this state of the storage. It comes back as `BeginOptions.ifVersion`. */
+  readonly version?: string;
+  /**
+   * Reads a range that lies within `size`. Calls may overlap in time. A short result means that the
+   * data has ended, and core reports `TRUNCATED`.
+   */
+  read(offset: number, length: number): Promise<Uint8Array>;
+  /**
+   * Whether bytes that `read` serves may have been overwritten since `open`. Core asks after it has
+   * loaded the directory, and starts again if so. Only a storage with `canKeep` needs it.
+   */
+  disturbed?(): Promise<boolean>;
+  /** Releases the snapshot. A second call does nothing. */
+  close(): Promise<void>;
+}
+
+/** Describes one write: keep the first `keep` bytes and replace the rest, all or nothing. */
+export interface BeginOptions {
+  /** How many committed bytes stay. It is 0 unless the storage has `canKeep`. */
+  readonly keep: number;
+  /**
+   * The `version` of the source on which this write builds, or `null` when nothing was stored. If the
+   * storage no longer is in that state, `begin` or `commit` rejects with `CONFLICT`. When it is
+   * `undefined`, the write replaces whatever is there.
+   */
+  readonly ifVersion?: string | null;
+  /** Ends any wait for a rival writer. */
+  readonly signal?: AbortSignal;
+}
+
+/**
+ * A write in progress. Core awaits each call before the next, and ends with `commit` or `abort`.
+ * Until `commit`, `Storage.open` gives the old bytes.
+ */
+export interface Transaction {
+  /** Appends bytes. */
+  write(bytes: Uint8Array): Promise<void>;
+  /**
+   * Overwrites bytes that this transaction wrote. `offset` counts from the start of the archive, kept
+   * bytes included. Without it, entries of unknown size get a data descriptor.
+   */
+  patch?(offset: number, bytes: Uint8Array): Promise<void>;
+  /** Makes the new bytes the stored ones, atomically. If it rejects, the old ones stay, and core calls `abort`. */
+  commit(): Promise<void>;
+  /** Discards the write and releases everything. It does nothing after a commit or another abort. */
+  abort(): Promise<void>;
+}
+
+/** Named byte sequences beside an archive. Core chooses the names and the boundaries. */
+export interface Volumes {
+  /** The archive's own name among them, such as `backup.zip`. */
+  readonly name: string;
+  /** Opens one. Rejects with `NOT_FOUND` when there is none of that name. */
+  open(name: string): Promise<Source>;
+  /** Starts writing a set. Absent when the storage is read-only. */
+  begin?(): Promise<VolumeTransaction>;
+}
+
+/** A set of volumes being written. None of them appears before `commit`. */
+export interface VolumeTransaction {
+  /** Appends bytes to the current volume. */
+  write(bytes: Uint8Array): Promise<void>;
+  /** Overwrites bytes in the current volume or an earlier one. Volumes count from 0. */
+  patch?(volume: number, offset: number, bytes: Uint8Array): Promise<void>;
+  /** Ends the current volume and names it. The next write starts another. */
+  endVolume(name: string): Promise<void>;
+  /** Publishes the ended volumes, which may be none, and removes those named in `stale`. */
+  commit(stale: readonly string[]): Promise<void>;
+  /** Discards every volume of this transaction. */
+  abort(): Promise<void>;
+}
