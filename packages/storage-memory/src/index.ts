@@ -1,1 +1,2 @@
-export {};
+export { type MemoryStorage, memory } from './memory.js';
+export { memoryVolumes } from './volumes.js';

@@ -1,0 +1,56 @@
+import type { Storage, VolumeTransaction } from '@zipwright/core';
+import { openContent } from './content.js';
+import { assemble, type Draft } from './draft.js';
+import { slot } from './slot.js';
+
+/**
+ * Keeps an archive and the volumes of its split set in a map, by name.
+ *
+ * @param name - The archive's own name, such as `backup.zip`.
+ * @param files - Read on opening and changed on committing. The arrays in it are never written to.
+ */
+export function memoryVolumes(name: string, files: Map<string, Uint8Array>): Storage {
+  return {
+    ...slot(
+      name,
+      () => files.get(name),
+      (bytes) => files.set(name, bytes),
+    ),
+    volumes: {
+      name,
+      open: async (volume) => openContent(files.get(volume), volume),
+      begin: async () => beginSet(files),
+    },
+  };
+}
+
+function beginSet(files: Map<string, Uint8Array>): VolumeTransaction {
+  const names: string[] = [];
+  let drafts: Draft[] | undefined = [{ chunks: [], patches: [] }];
+  const active = (): Draft[] => {
+    if (!drafts) throw new TypeError('The transaction has ended.');
+    return drafts;
+  };
+  return {
+    async write(bytes) {
+      active()[names.length].chunks.push(bytes);
+    },
+    async patch(volume, offset, bytes) {
+      active()[volume].patches.push([offset, bytes]);
+    },
+    async endVolume(name) {
+      active().push({ chunks: [], patches: [] });
+      names.push(name);
+    },
+    async commit(stale) {
+      // Everything that can fail comes before the first change to the map.
+      const volumes = active().slice(0, -1).map(assemble);
+      for (const name of stale) files.delete(name);
+      for (const [index, name] of names.entries()) files.set(name, volumes[index]);
+      drafts = undefined;
+    },
+    async abort() {
+      drafts = undefined;
+    },
+  };
+}
