@@ -1,0 +1,4 @@
+import { decodeBlock } from './decode/block.js';
+import { serve } from './threads/serve.js';
+
+serve(decodeBlock);

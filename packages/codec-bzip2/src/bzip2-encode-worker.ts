@@ -1,0 +1,4 @@
+import { encodeBlock } from './encode/block.js';
+import { serve } from './threads/serve.js';
+
+serve(encodeBlock);
