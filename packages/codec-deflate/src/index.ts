@@ -1,1 +1,2 @@
-export {};
+export { deflate64 } from './deflate64.js';
+export { deflate } from './pako.js';

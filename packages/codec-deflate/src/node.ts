@@ -1,0 +1,2 @@
+export { deflate64 } from './deflate64.js';
+export { deflate } from './zlib/codec.js';

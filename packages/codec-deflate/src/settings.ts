@@ -1,0 +1,28 @@
+import type { CompressContext } from '@zipwright/core';
+
+/** zlib's tuning parameters, under zlib's names. */
+export interface Settings {
+  level: number;
+  strategy: number;
+  windowBits: number;
+  memLevel: number;
+}
+
+function integer(name: string, value: unknown, min: number, max: number): number {
+  if (Number.isInteger(value) && (value as number) >= min && (value as number) <= max) return value as number;
+  throw new RangeError(`Deflate ${name} must be an integer from ${min} to ${max}`);
+}
+
+export function settingsOf({ level, options }: CompressContext): Settings {
+  return {
+    level: integer('level', level ?? 6, 0, 9),
+    strategy: integer('strategy', options?.strategy ?? 0, 0, 4),
+    windowBits: integer('windowBits', options?.windowBits ?? 15, 9, 15),
+    memLevel: integer('memLevel', options?.memLevel ?? 8, 1, 9),
+  };
+}
+
+/** APPNOTE 4.4.4: 6 is "super fast", 4 "fast", 0 "normal" and 2 "maximum". */
+export function flags({ level = 6 }: CompressContext): number {
+  return level < 2 ? 6 : level < 3 ? 4 : level < 8 ? 0 : 2;
+}

@@ -1,0 +1,55 @@
+import { constants, deflateRaw, deflateRawSync, type ZlibOptions } from 'node:zlib';
+import type { Settings } from '../settings.js';
+import { isIncompressible } from './probe.js';
+
+/** Below this, the trip to the thread pool costs more than it frees, and the probe has too little to go on. */
+const SMALL = 16 * 1024;
+const STORED_MAX = 0xffff;
+const STORED_HEADER = 5;
+
+/** A piece of input that deflates on its own to a whole number of bytes. */
+export interface Block {
+  bytes: Uint8Array;
+  /** The input just before `bytes`, which matches may refer to. */
+  history?: Uint8Array;
+  last: boolean;
+}
+
+/** RFC 1951, 3.2.4. */
+function store({ bytes, last }: Block): Uint8Array {
+  const count = Math.ceil(bytes.length / STORED_MAX) || 1;
+  const output = Buffer.allocUnsafe(bytes.length + count * STORED_HEADER);
+  for (let index = 0; index < count; index++) {
+    const part = bytes.subarray(index * STORED_MAX, (index + 1) * STORED_MAX);
+    const at = index * (STORED_MAX + STORED_HEADER);
+    output[at] = last && index === count - 1 ? 1 : 0;
+    output.writeUInt16LE(part.length, at + 1);
+    output.writeUInt16LE(part.length ^ 0xffff, at + 3);
+    output.set(part, at + STORED_HEADER);
+  }
+  return output;
+}
+
+export function deflateBlock(
+  block: Block,
+  settings: Settings,
+  threads: number | undefined,
+): Uint8Array | Promise<Uint8Array> {
+  const { bytes, history, last } = block;
+  const small = bytes.length < SMALL;
+  if (settings.level === 0 || (!small && isIncompressible(bytes, history))) return store(block);
+  const options: ZlibOptions = {
+    level: settings.level,
+    strategy: settings.strategy,
+    windowBits: settings.windowBits,
+    memLevel: settings.memLevel,
+    dictionary: history,
+    finishFlush: last ? constants.Z_FINISH : constants.Z_SYNC_FLUSH,
+    // Room for all the output, so that it takes one call and no joining.
+    chunkSize: bytes.length + (bytes.length >> 10) + constants.Z_MIN_CHUNK,
+  };
+  if (small || threads === 1) return deflateRawSync(bytes, options);
+  return new Promise((resolve, reject) => {
+    deflateRaw(bytes, options, (error, output) => (error ? reject(error) : resolve(output)));
+  });
+}
