@@ -1,4 +1,4 @@
-import { RUN_START } from './format.js';
+import { extendRun, RUN_START } from './format.js';
 
 let crcTable: Int32Array | undefined;
 
@@ -14,7 +14,7 @@ export function blockCrc(packed: Uint8Array): number {
   crcTable ??= Int32Array.from({ length: 256 }, (_, byte) => tableEntry(byte));
   const table = crcTable;
   let crc = -1;
-  let previous = -1;
+  let previous = 0;
   let run = 0;
   for (let at = 0; at < packed.length; at++) {
     const byte = packed[at];
@@ -23,8 +23,7 @@ export function blockCrc(packed: Uint8Array): number {
       run = 0;
     } else {
       crc = (crc << 8) ^ table[(crc >>> 24) ^ byte];
-      // Counts on if the bytes are equal and starts again if not, with no branch to mispredict.
-      run = (run & (((byte ^ previous) - 1) >> 31)) + 1;
+      run = extendRun(run, previous, byte);
       previous = byte;
     }
   }

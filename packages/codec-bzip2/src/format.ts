@@ -14,3 +14,8 @@ export const MAX_LEVEL = 9;
 export const LEVEL_BYTES = 100_000;
 /** After this many equal bytes comes the count of further ones. */
 export const RUN_START = 4;
+
+/** The length of the run after one more byte. It has no branch, which text would keep mispredicting. */
+export function extendRun(run: number, previous: number, byte: number): number {
+  return (run & (((byte ^ previous) - 1) >> 31)) + 1;
+}

@@ -1,4 +1,4 @@
-import { RUN_START } from '../format.js';
+import { extendRun, RUN_START } from '../format.js';
 
 const MAX_CHUNK = 1 << 20;
 const MAX_COUNT = 255;
@@ -7,7 +7,7 @@ const MAX_COUNT = 255;
 export class RunUnpacker {
   readonly #packed: Uint8Array;
   #at = 0;
-  #previous = -1;
+  #previous = 0;
   #run = 0;
 
   constructor(packed: Uint8Array) {
@@ -37,7 +37,7 @@ export class RunUnpacker {
         run = 0;
       } else {
         chunk[length++] = byte;
-        run = byte === previous ? run + 1 : 1;
+        run = extendRun(run, previous, byte);
         previous = byte;
       }
     }

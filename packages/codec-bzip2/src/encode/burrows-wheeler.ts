@@ -1,4 +1,7 @@
-import { sortSuffixes } from './suffix-sort.js';
+import { LEVEL_BYTES, MAX_LEVEL } from '../format.js';
+import { type SuffixSorter, suffixSorter } from './suffix-sort.js';
+
+let sortSuffixes: SuffixSorter | undefined;
 
 /** Where the least rotation starts. `twice` is the block followed by itself. */
 function leastRotation(twice: Uint8Array): number {
@@ -38,8 +41,8 @@ export function burrowsWheeler(block: Uint8Array): { column: Uint8Array; origin:
   twice.set(block, length);
   // Starting in the second copy rather than at 0 leaves a byte before the text.
   const start = leastRotation(twice) || length;
-  const order = new Int32Array(length);
-  sortSuffixes(twice.subarray(start, start + length), 256, order, new Int32Array(length));
+  sortSuffixes ??= suffixSorter(MAX_LEVEL * LEVEL_BYTES);
+  const order = sortSuffixes(twice.subarray(start, start + length));
   const column = new Uint8Array(length);
   lastColumn(twice.subarray(start - 1), order, column);
   return { column, origin: order.indexOf(length - start) };

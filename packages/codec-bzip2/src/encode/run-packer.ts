@@ -1,4 +1,4 @@
-import { RUN_START } from '../format.js';
+import { extendRun, RUN_START } from '../format.js';
 
 /** bzip2 itself writes no longer run. */
 const MAX_RUN = 255;
@@ -8,7 +8,7 @@ export class RunPacker {
   readonly #capacity: number;
   #block = new Uint8Array(0);
   #length = 0;
-  #previous = -1;
+  #previous = 0;
   #run = 0;
 
   constructor(capacity: number) {
@@ -26,7 +26,6 @@ export class RunPacker {
     const block = this.#block.slice(0, this.#length);
     this.#length = 0;
     this.#run = 0;
-    this.#previous = -1;
     return block;
   }
 
@@ -59,7 +58,7 @@ export class RunPacker {
       }
       if (length >= full) break;
       block[length++] = byte;
-      run = byte === previous ? run + 1 : 1;
+      run = extendRun(run, previous, byte);
       previous = byte;
       if (run === RUN_START) block[length++] = 0;
     }

@@ -1,0 +1,72 @@
+import { spawnSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { runInNewContext } from 'node:vm';
+import { type BuildOptions, buildSync } from 'esbuild';
+import { expect, test } from 'vitest';
+import { scratch } from '../../../test/support/scratch.js';
+
+/** Makes a round trip that asks for workers, and reports whether it worked and left `Buffer` alone. */
+const PROGRAM = `
+  import { bzip2 } from '@zipwright/codec-bzip2';
+  const describe = () => [globalThis.Buffer, ...Object.values(Object.getOwnPropertyDescriptor(globalThis, 'Buffer') ?? {})];
+  const content = new Uint8Array(250000).map((_, at) => at % 251);
+  const context = { level: 1, size: 1e8, threads: 2 };
+  (async () => {
+    const before = describe();
+    const output = [];
+    const input = (async function* () { yield content; })();
+    for await (const chunk of bzip2().decompress(bzip2().compress(input, context), context)) output.push(chunk);
+    const after = describe();
+    console.log(output.join() === content.join(), after.length === before.length && after.every((part, at) => part === before[at]));
+  })();`;
+
+function bundle(contents: string, options: BuildOptions): string {
+  const stdin = { contents, resolveDir: import.meta.dirname };
+  return buildSync({ stdin, bundle: true, logLevel: 'error', ...options, write: false }).outputFiles[0].text;
+}
+
+function node(...args: string[]) {
+  const options = { cwd: import.meta.dirname, encoding: 'utf8', timeout: 50_000 } as const;
+  const { status, stdout, stderr } = spawnSync(process.execPath, ['--pending-deprecation', ...args], options);
+  return { status, stdout, stderr };
+}
+
+const CLEAN = { status: 0, stdout: 'true true\n', stderr: '' };
+
+test('a program ends by itself and prints no warning', () => {
+  expect(node('--input-type=module', '-e', PROGRAM)).toEqual(CLEAN);
+});
+
+test.for([
+  ['esm', 'main.mjs'],
+  ['cjs', 'main.cjs'],
+] as const)('a bundle for Node (%s) works without the worker scripts', ([format, name]) => {
+  const path = join(scratch(), name);
+  writeFileSync(path, bundle(PROGRAM, { platform: 'node', format }));
+  expect(node(path)).toEqual(CLEAN);
+});
+
+test('a bundle for browsers needs no Buffer and leaves none', async () => {
+  const report = await new Promise((resolve) => {
+    const console = { log: (...values: unknown[]) => resolve(values) };
+    runInNewContext(bundle(PROGRAM, { platform: 'browser' }), {
+      console,
+      MessageChannel,
+      TextEncoder,
+      TextDecoder,
+    });
+  });
+  expect(report).toEqual([true, true]);
+});
+
+test.for(['browser', 'node'] as const)('a %s bundle that only reads holds no encoder', (platform) => {
+  const only = (name: string) =>
+    bundle(`export { ${name} } from '@zipwright/codec-bzip2'`, { platform, format: 'esm' });
+  const [full, reading] = [only('bzip2'), only('bzip2Decoder')];
+  for (const part of ['suffixSorter', 'chooseTables', 'RunPacker', 'BitWriter']) {
+    expect(full).toContain(part);
+    expect(reading).not.toContain(part);
+  }
+  expect(reading).toContain('decodeBlock');
+});
