@@ -1,5 +1,6 @@
 import { type DecompressContext, ZipError } from '@zipwright/core';
 import { combineCrc } from '../crc.js';
+import { discard } from '../discard.js';
 import { BLOCK_MARK, DIGIT_ZERO, END_MARK, LEVEL_BYTES, MARK_BITS, MAX_LEVEL, SIGNATURE } from '../format.js';
 import { BlockRunner, type HireWorkers } from '../threads/block-runner.js';
 import { type BlockJob, type DecodedBlock, decodeBlock } from './block.js';
@@ -74,9 +75,11 @@ export async function* decompress(
     await runner.advance(0);
     for await (const packed of decodeBlocks(window, new BlockQueue(window, runner, context.size), context)) {
       for (const chunk of new RunUnpacker(packed)) {
+        const { length } = chunk;
         yield chunk;
-        await runner.advance(chunk.length);
+        await runner.advance(length);
       }
+      discard(packed);
     }
     runner.finish();
   } finally {

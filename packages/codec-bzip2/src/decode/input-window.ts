@@ -1,3 +1,4 @@
+import { discard } from '../discard.js';
 import { BLOCK_MARK, MARK_BITS } from '../format.js';
 import { bitsAt } from './bit-reader.js';
 
@@ -100,6 +101,7 @@ export class InputWindow {
       length -= dropped;
       this.#buffer = new Uint8Array(2 * length + piece.length);
       this.#buffer.set(this.#bytes.subarray(dropped));
+      discard(this.#bytes);
       this.#start += 8 * dropped;
     }
     this.#buffer.set(piece, length);

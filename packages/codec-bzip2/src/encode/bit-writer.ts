@@ -1,3 +1,5 @@
+import { discard } from '../discard.js';
+
 /** A string of bits: whole bytes, then the `restCount` low bits of `rest`. */
 export interface Bits {
   readonly bytes: Uint8Array;
@@ -59,6 +61,7 @@ export class BitWriter {
     if (this.#length + count <= this.#bytes.length) return;
     const bytes = new Uint8Array(2 * (this.#length + count));
     bytes.set(this.#bytes);
+    discard(this.#bytes);
     this.#bytes = bytes;
   }
 }

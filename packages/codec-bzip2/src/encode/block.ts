@@ -1,5 +1,7 @@
 import { blockCrc } from '../crc.js';
+import { discard } from '../discard.js';
 import { BLOCK_MARK } from '../format.js';
+import type { Parcel } from '../threads/block-runner.js';
 import { type Bits, BitWriter } from './bit-writer.js';
 import { burrowsWheeler } from './burrows-wheeler.js';
 import { canonicalCodes } from './huffman.js';
@@ -54,7 +56,7 @@ function writeSymbols(writer: BitWriter, symbols: Uint16Array, { lengths, select
 }
 
 /** Encodes one block of packed bytes, which is not empty. */
-export function encodeBlock(packed: Uint8Array): EncodedBlock {
+export function encodeBlock({ bytes: packed }: Parcel): EncodedBlock {
   const crc = blockCrc(packed);
   const { column, origin } = burrowsWheeler(packed);
   const used = usedBytes(column);
@@ -70,5 +72,7 @@ export function encodeBlock(packed: Uint8Array): EncodedBlock {
   writeSelectors(writer, tables.selectors);
   for (const lengths of tables.lengths) writeLengths(writer, lengths);
   writeSymbols(writer, symbols, tables);
+  discard(column);
+  discard(symbols);
   return { ...writer.take(), crc };
 }

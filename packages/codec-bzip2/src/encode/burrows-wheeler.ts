@@ -1,3 +1,4 @@
+import { discard } from '../discard.js';
 import { LEVEL_BYTES, MAX_LEVEL } from '../format.js';
 import { type SuffixSorter, suffixSorter } from './suffix-sort.js';
 
@@ -45,5 +46,6 @@ export function burrowsWheeler(block: Uint8Array): { column: Uint8Array; origin:
   const order = sortSuffixes(twice.subarray(start, start + length));
   const column = new Uint8Array(length);
   lastColumn(twice.subarray(start - 1), order, column);
+  discard(twice);
   return { column, origin: order.indexOf(length - start) };
 }

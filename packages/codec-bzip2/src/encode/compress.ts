@@ -1,7 +1,8 @@
 import type { CompressContext } from '@zipwright/core';
 import { combineCrc } from '../crc.js';
+import { discard } from '../discard.js';
 import { DIGIT_ZERO, END_MARK, LEVEL_BYTES, MAX_LEVEL, SIGNATURE } from '../format.js';
-import { BlockRunner, type HireWorkers } from '../threads/block-runner.js';
+import { BlockRunner, type HireWorkers, type Parcel } from '../threads/block-runner.js';
 import { BitWriter } from './bit-writer.js';
 import { type EncodedBlock, encodeBlock } from './block.js';
 import { RunPacker } from './run-packer.js';
@@ -9,25 +10,25 @@ import { RunPacker } from './run-packer.js';
 /** bzip2 itself leaves this much of a block unused, so other decoders are only tried that far. */
 const BLOCK_MARGIN = 18;
 
-export type HireEncoders = HireWorkers<Uint8Array, EncodedBlock>;
+export type HireEncoders = HireWorkers<Parcel, EncodedBlock>;
 
 /** Gives the blocks in order, while the runner works on the next few. */
 async function* encodeBlocks(
   input: AsyncIterable<Uint8Array>,
   level: number,
-  runner: BlockRunner<Uint8Array, EncodedBlock>,
+  runner: BlockRunner<Parcel, EncodedBlock>,
 ): AsyncGenerator<EncodedBlock> {
   const packer = new RunPacker(level * LEVEL_BYTES - BLOCK_MARGIN);
   const started: (() => Promise<EncodedBlock>)[] = [];
   for await (const chunk of input) {
     await runner.advance(chunk.length);
     for (const packed of packer.push(chunk)) {
-      started.push(runner.start(packed));
+      started.push(runner.start({ bytes: packed }));
       if (started.length >= runner.depth) yield started.splice(0, 1)[0]();
     }
   }
   const last = packer.take();
-  if (last.length > 0) started.push(runner.start(last));
+  if (last.length > 0) started.push(runner.start({ bytes: last }));
   for (const result of started) yield result();
 }
 
@@ -51,6 +52,7 @@ export async function* compress(
     for await (const block of encodeBlocks(input, level, runner)) {
       crc = combineCrc(crc, block.crc);
       writer.append(block);
+      discard(block.bytes);
       yield writer.take().bytes;
     }
     runner.finish();

@@ -1,4 +1,10 @@
 import type { DecompressContext } from '@zipwright/core';
+import { discard } from '../discard.js';
+
+/** A job or a result. Its bytes have a buffer to themselves, which the receiver frees. */
+export interface Parcel {
+  readonly bytes: Uint8Array;
+}
 
 /** One entry's use of worker threads. */
 export interface Workers<Job, Result> {
@@ -28,7 +34,7 @@ function nextTask(): Promise<void> {
 }
 
 /** Runs the blocks of one entry: on workers once it proves large, and on this thread otherwise. */
-export class BlockRunner<Job, Result> {
+export class BlockRunner<Job extends Parcel, Result> {
   readonly #work: (job: Job) => Result;
   readonly #context: DecompressContext;
   #hire: HireWorkers<Job, Result> | undefined;
@@ -73,7 +79,9 @@ export class BlockRunner<Job, Result> {
         this.#ranHere = true;
       }
       this.#context.signal?.throwIfAborted();
-      return result ?? this.#work(job);
+      const done = result ?? this.#work(job);
+      discard(job.bytes);
+      return done;
     };
   }
 

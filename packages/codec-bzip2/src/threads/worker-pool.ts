@@ -1,15 +1,9 @@
-import type { Worker, WorkerOptions } from 'node:worker_threads';
+import type { Worker } from 'node:worker_threads';
 import type { HireWorkers } from './block-runner.js';
 
 /** Each worker holds some tens of megabytes, so more than this must be asked for. */
 const DEFAULT_MAX_THREADS = 4;
 const IDLE_MILLISECONDS = 500;
-const WORKER_OPTIONS: WorkerOptions = {
-  // The host's flags are not for us: a worker refuses `--input-type`, and would run `--import` again.
-  execArgv: [],
-  // A small nursery is swept often, which frees each block's arrays before they pile up.
-  resourceLimits: { maxYoungGenerationSizeMb: 3 },
-};
 
 /** Stands for one entry. */
 interface Owner {
@@ -119,7 +113,8 @@ export function workersFor<Job, Result>(script: () => URL): HireWorkers<Job, Res
     const threads = asked ?? Math.min((await import('node:os')).availableParallelism(), DEFAULT_MAX_THREADS);
     if (!(threads > 1)) return undefined;
     const { Worker } = await import('node:worker_threads');
-    const pool = pools.get(script) ?? new WorkerPool(() => new Worker(script(), WORKER_OPTIONS));
+    // The host's flags are not for us: a worker refuses `--input-type`, and would run `--import` again.
+    const pool = pools.get(script) ?? new WorkerPool(() => new Worker(script(), { execArgv: [] }));
     pools.set(script, pool);
     const owner = { threads };
     return {
