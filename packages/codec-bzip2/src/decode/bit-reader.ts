@@ -9,38 +9,45 @@ export function bitsAt(bytes: Uint8Array, position: number, count: number): numb
 
 /** Stands in for seek-bzip's own reader, which is slower and reads zeros for ever past the end. */
 export class BitReader {
-  readonly bytes: Uint8Array;
-  /** In bits. */
-  position: number;
+  readonly #bytes: Uint8Array;
+  #at = 0;
+  /** Its low `#held` bits come next. It stays under 2^30, which engines keep as a plain integer. */
+  #word = 0;
+  #held = 0;
 
-  constructor(bytes: Uint8Array, position: number) {
-    this.bytes = bytes;
-    this.position = position;
+  /** Starts `offset` bits, fewer than eight, into `bytes`. */
+  constructor(bytes: Uint8Array, offset: number) {
+    this.#bytes = bytes;
+    this.read(offset);
   }
 
-  /** Whether a read has gone past the end. */
-  get exhausted(): boolean {
-    return this.position > 8 * this.bytes.length;
+  /** In bits. */
+  get position(): number {
+    return 8 * this.#at - this.#held;
   }
 
   /** Reads up to 32 bits. */
   read(count: number): number {
-    const { bytes, position } = this;
-    const at = position >> 3;
-    this.position = position + count;
-    if (count === 1 && at < bytes.length) return (bytes[at] >> (~position & 7)) & 1;
-    if (count > 17 || at + 2 >= bytes.length) return this.readSlowly(position, count);
-    const word = (bytes[at] << 24) | (bytes[at + 1] << 16) | (bytes[at + 2] << 8);
-    return (word << (position & 7)) >>> (32 - count);
+    if (count > 20) return (this.#take(count - 16) << 16) | this.#take(16);
+    return this.#take(count);
   }
 
-  readSlowly(position: number, count: number): number {
-    if (this.exhausted) throw new RangeError('out of input');
-    return bitsAt(this.bytes, position, count) | 0;
+  #take(count: number): number {
+    if (this.#held < count) this.#refill(count);
+    this.#held -= count;
+    return (this.#word >> this.#held) & ((1 << count) - 1);
   }
 
   /** Reads a mark, as hexadecimal. */
   pi(): string {
     return (this.read(24) * 0x1000000 + this.read(24)).toString(16);
+  }
+
+  #refill(count: number): void {
+    while (this.#held <= 22 && this.#at < this.#bytes.length) {
+      this.#word = ((this.#word & 0x3fffff) << 8) | this.#bytes[this.#at++];
+      this.#held += 8;
+    }
+    if (this.#held < count) throw new Error('a block is cut short');
   }
 }

@@ -50,11 +50,7 @@ function followRows(rows: Uint32Array, first: number, packed: Uint8Array): void 
 export function decodeBlock({ bytes, offset, capacity }: BlockJob): DecodedBlock {
   const reader = new BitReader(bytes, offset);
   const state: Partial<BlockState> = { reader, dbufSize: capacity, streamCRC: 0 };
-  try {
-    withPlainBuffer(() => Bunzip.prototype._get_next_block.call(state));
-  } catch (cause) {
-    throw new Error(reader.exhausted ? 'a block is cut short' : (cause as Error).message, { cause });
-  }
+  withPlainBuffer(() => Bunzip.prototype._get_next_block.call(state));
   const { dbuf, writePos, writeCount, targetBlockCRC } = state as BlockState;
   const packed = new Uint8Array(writeCount);
   followRows(dbuf, writePos, packed);
