@@ -1,1 +1,1 @@
-export {};
+export { file } from './file/storage.js';
