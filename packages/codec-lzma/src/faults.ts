@@ -1,0 +1,9 @@
+import { ZipError } from '@zipwright/core';
+
+export function damaged(what: string): ZipError {
+  return new ZipError('BAD_DATA', `The compressed data is damaged: ${what}`);
+}
+
+export function truncated(): ZipError {
+  return new ZipError('TRUNCATED', 'The compressed data ends too soon');
+}

@@ -1,0 +1,159 @@
+import type { Dictionary } from './dictionary.js';
+import { damaged } from './faults.js';
+import type { RangeDecoder } from './range-decoder.js';
+
+// Where each group of probabilities starts in the model.
+const IS_MATCH = 0;
+const IS_REPEAT = IS_MATCH + 12 * 16;
+const IS_OLDER = IS_REPEAT + 12;
+const IS_PAST_SECOND = IS_OLDER + 12;
+const IS_FOURTH = IS_PAST_SECOND + 12;
+const IS_LONG = IS_FOURTH + 12;
+const SLOT = IS_LONG + 12 * 16;
+const SHORT_DISTANCE = SLOT + 4 * 64;
+const ALIGN = SHORT_DISTANCE + 128;
+const MATCH_LENGTH = ALIGN + 16;
+const REPEAT_LENGTH = MATCH_LENGTH + 514;
+const LITERAL = REPEAT_LENGTH + 514;
+
+/** States below this one follow a literal. */
+const AFTER_MATCH = 7;
+const END_MARKER = -1;
+
+/** Turns LZMA's literals and matches into bytes. It can stop after any byte and go on later. */
+export class SymbolDecoder {
+  /** Whether the end marker has been read. */
+  ended = false;
+  /** Bytes of the last match that did not fit. */
+  pending = 0;
+  private state = 0;
+  /** The last four distances, less one, newest first. */
+  private readonly distances = new Int32Array(4);
+  private readonly model: Uint16Array;
+  private readonly contextBits: number;
+  private readonly literalMask: number;
+  private readonly positionMask: number;
+
+  /** `properties` packs the format's lc, lp and pb. LZMA2 allows fewer `maxLiteralBits` (lc + lp). */
+  constructor(
+    private readonly coder: RangeDecoder,
+    private readonly dictionary: Dictionary,
+    properties: number,
+    maxLiteralBits = 12,
+  ) {
+    const positionBits = Math.floor(properties / 9) % 5;
+    this.contextBits = properties % 9;
+    const literalBits = this.contextBits + positionBits;
+    if (properties >= 225 || literalBits > maxLiteralBits) throw damaged('invalid LZMA properties');
+    this.literalMask = (1 << positionBits) - 1;
+    this.positionMask = (1 << Math.floor(properties / 45)) - 1;
+    this.model = new Uint16Array(LITERAL + (0x300 << literalBits)).fill(1024);
+  }
+
+  /** Decodes at most `wanted` bytes. It starts no symbol once the coder is past `lastStart` in its input. */
+  decode(wanted: number, lastStart: number): Uint8Array {
+    const { coder, dictionary, model } = this;
+    const stop = dictionary.reserve(wanted);
+    const { bytes, position: start } = dictionary;
+    let at = this.copy(bytes, start, stop);
+    while (at < stop && coder.at <= lastStart) {
+      const phase = at & this.positionMask;
+      if (coder.bit(model, IS_MATCH + this.state * 16 + phase) === 0) {
+        bytes[at] = this.literal(bytes, at);
+        at++;
+        continue;
+      }
+      const length = coder.bit(model, IS_REPEAT + this.state) ? this.repeat(phase) : this.match(phase);
+      this.ended = this.distances[0] === END_MARKER;
+      if (this.ended || coder.at > coder.input.length) break;
+      if (this.distances[0] >>> 0 >= (dictionary.wrapped ? bytes.length : at)) {
+        throw damaged('a match reaches outside the dictionary');
+      }
+      this.pending = length;
+      at = this.copy(bytes, at, stop);
+    }
+    dictionary.position = at;
+    return bytes.slice(start, at);
+  }
+
+  private copy(bytes: Uint8Array, start: number, stop: number): number {
+    const end = Math.min(stop, start + this.pending);
+    let from = this.behind(bytes, start);
+    for (let at = start; at < end; at++) {
+      bytes[at] = bytes[from++];
+      if (from === bytes.length) from = 0;
+    }
+    this.pending -= end - start;
+    return end;
+  }
+
+  /** Where the newest distance points from `at`. */
+  private behind(bytes: Uint8Array, at: number): number {
+    const from = at - (this.distances[0] >>> 0) - 1;
+    return from < 0 ? from + bytes.length : from;
+  }
+
+  private literal(bytes: Uint8Array, at: number): number {
+    const { coder, model, state, contextBits } = this;
+    const previous = at > 0 ? bytes[at - 1] : this.dictionary.wrapped ? bytes[bytes.length - 1] : 0;
+    const base =
+      LITERAL + 0x300 * (((at & this.literalMask) << contextBits) + (previous >> (8 - contextBits)));
+    this.state = state < 4 ? 0 : state < 10 ? state - 3 : state - 6;
+    if (state < AFTER_MATCH) return coder.tree(model, base, 8);
+    // The byte that would have continued the match steers the model until a bit differs from it.
+    let guide = bytes[this.behind(bytes, at)];
+    let guided = 0x100;
+    let node = 1;
+    while (node < 0x100) {
+      guide <<= 1;
+      const bit = coder.bit(model, base + guided + (guide & guided) + node);
+      node = (node << 1) | bit;
+      guided &= guide ^ (bit - 1);
+    }
+    return node & 0xff;
+  }
+
+  /** Reads a match with a new distance, and returns its length. */
+  private match(phase: number): number {
+    const { coder, model } = this;
+    this.state = this.state < AFTER_MATCH ? 7 : 10;
+    const length = this.length(MATCH_LENGTH, phase);
+    const slot = coder.tree(model, SLOT + Math.min(length - 2, 3) * 64, 6);
+    let distance = slot;
+    if (slot >= 4) {
+      const bits = (slot >> 1) - 1;
+      distance = (2 | (slot & 1)) << bits;
+      if (slot < 14) distance |= coder.reverseTree(model, SHORT_DISTANCE + distance - slot, bits);
+      else distance |= (coder.direct(bits - 4) << 4) | coder.reverseTree(model, ALIGN, 4);
+    }
+    this.promote(distance, 3);
+    return length;
+  }
+
+  /** Reads a match that uses one of the last four distances again, and returns its length. */
+  private repeat(phase: number): number {
+    const { coder, model, state } = this;
+    if (coder.bit(model, IS_OLDER + state)) {
+      const age = coder.bit(model, IS_PAST_SECOND + state) ? 2 + coder.bit(model, IS_FOURTH + state) : 1;
+      this.promote(this.distances[age], age);
+    } else if (coder.bit(model, IS_LONG + state * 16 + phase) === 0) {
+      this.state = state < AFTER_MATCH ? 9 : 11;
+      return 1;
+    }
+    this.state = state < AFTER_MATCH ? 8 : 11;
+    return this.length(REPEAT_LENGTH, phase);
+  }
+
+  /** Makes `distance` the newest, in place of the one of that `age`. */
+  private promote(distance: number, age: number): void {
+    for (let place = age; place > 0; place--) this.distances[place] = this.distances[place - 1];
+    this.distances[0] = distance;
+  }
+
+  private length(base: number, phase: number): number {
+    const { coder, model } = this;
+    if (coder.bit(model, base) === 0) return 2 + coder.tree(model, base + 2 + phase * 8, 3);
+    if (coder.bit(model, base + 1) === 0) return 10 + coder.tree(model, base + 130 + phase * 8, 3);
+    return 18 + coder.tree(model, base + 258, 8);
+  }
+}
