@@ -1,1 +1,11 @@
-export {};
+import type { Codec } from '@zipwright/core';
+import { codecOn } from './codec.js';
+import { loadWasm } from './wasm-engine.js';
+
+/**
+ * Reads and writes Zstandard (method 93, and the older id 20 on reading). It uses `node:zlib` where
+ * that has Zstandard, and otherwise WebAssembly, which it loads on first use.
+ */
+export function zstd(): Codec {
+  return codecOn(loadWasm);
+}

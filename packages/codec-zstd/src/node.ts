@@ -1,0 +1,9 @@
+import type { Codec } from '@zipwright/core';
+import { codecOn } from './codec.js';
+import { nodeEngine } from './node-engine.js';
+import { loadWasm } from './wasm-engine.js';
+
+/** The Node form of the codec in `index.ts`. */
+export function zstd(): Codec {
+  return codecOn(async () => nodeEngine() ?? loadWasm());
+}

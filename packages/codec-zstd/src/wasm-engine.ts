@@ -1,0 +1,81 @@
+import { ZipError } from '@zipwright/core';
+import { BLOCK_SIZE, type Coder, type Engine } from './engine.js';
+
+// The library's public class shares one stream among all callers and copies its output through a
+// plain array. So this file calls the bindings under it, and package.json pins the exact version.
+type Call = (target: number, room: number, source: number, length: number) => number;
+
+interface Stream {
+  setCompressionLevel(level: number): void;
+  compressChunk: Call;
+  compressEnd(target: number, room: number): number;
+  decompressChunk: Call;
+  delete(): void;
+}
+
+interface Bindings {
+  HEAPU8: Uint8Array;
+  _malloc(size: number): number;
+  _free(address: number): void;
+  zstd: {
+    new (): Stream;
+    compress(target: number, room: number, source: number, length: number, level: number): number;
+    compressBound(length: number): number;
+    isError(result: number): number;
+    getErrorName(result: number): string;
+  };
+}
+
+export async function loadWasm(): Promise<Engine> {
+  const bindings = await import('@hpcc-js/wasm-zstd')
+    .then(({ Zstd }) => Zstd.load())
+    .then((library) => (library as unknown as { _mainModule: { _module: Bindings } })._mainModule._module)
+    .catch((cause: unknown) => {
+      const message =
+        "Zstandard's WebAssembly did not load; a content security policy must allow 'wasm-unsafe-eval'";
+      throw new ZipError('UNSUPPORTED_METHOD', message, { cause });
+    });
+  const { zstd } = bindings;
+
+  /** Lends `bytes` and `room` for output to one call, and copies out what it wrote. */
+  function run(bytes: Uint8Array, room: number, call: Call): Uint8Array {
+    const source = bindings._malloc(bytes.length + room) >>> 0;
+    if (source === 0) throw new ZipError('LIMIT_EXCEEDED', "Zstandard's WebAssembly memory is full");
+    try {
+      const target = source + bytes.length;
+      bindings.HEAPU8.set(bytes, source);
+      const result = call(target, room, source, bytes.length);
+      if (zstd.isError(result)) throw new Error(`Zstandard failed: ${zstd.getErrorName(result)}`);
+      return bindings.HEAPU8.slice(target, target + result);
+    } finally {
+      bindings._free(source);
+    }
+  }
+
+  return {
+    maxWindow: 1 << 27,
+    encoder(level): Coder {
+      const stream = new zstd();
+      stream.setCompressionLevel(level);
+      const room = zstd.compressBound(2 * BLOCK_SIZE);
+      return {
+        push(bytes, last) {
+          const output = [run(bytes, room, (...range) => stream.compressChunk(...range))];
+          if (last) output.push(run(new Uint8Array(), room, (target) => stream.compressEnd(target, room)));
+          return output;
+        },
+        close: () => stream.delete(),
+      };
+    },
+    decoder(): Coder {
+      const stream = new zstd();
+      return {
+        // This binding reports a failure as no output, which the caller looks for.
+        push: (bytes) => [run(bytes, BLOCK_SIZE, (...range) => stream.decompressChunk(...range))],
+        close: () => stream.delete(),
+      };
+    },
+    encode: (bytes, level) =>
+      run(bytes, zstd.compressBound(bytes.length), (...range) => zstd.compress(...range, level)),
+  };
+}
