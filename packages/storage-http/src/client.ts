@@ -1,0 +1,156 @@
+import { ZipError } from '@zipwright/core';
+import type { Endpoint } from './endpoint.js';
+
+const PASSING_STATUSES = [408, 429, 500, 502, 503, 504];
+const FIRST_BACKOFF_MS = 200;
+const LONGEST_WAIT_MS = 60_000;
+/** Timers overflow past this. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+interface Policy {
+  fetch(url: string, init: RequestInit): Promise<Response>;
+  timeout: number;
+  retries: number;
+}
+
+/** A successful response. Whatever is left unread of its body is discarded. */
+export interface Reply {
+  readonly status: number;
+  readonly headers: Headers;
+  /** The body, or its first `limit` bytes. One that ends before `promised` bytes fails the attempt. */
+  read(limit: number, promised?: number): Promise<Uint8Array>;
+}
+
+/** A failure that another attempt may get past, after at least `wait` milliseconds. */
+class Setback {
+  constructor(
+    readonly error: ZipError,
+    readonly wait = 0,
+  ) {}
+}
+
+/** Makes requests to one endpoint, with time-outs and retries. */
+export class Client {
+  readonly #policy: Policy;
+  readonly #closed = new AbortController();
+  /** One for each attempt or wait under way. Listeners on one signal would make Node warn. */
+  readonly #stoppers = new Set<(reason: unknown) => void>();
+
+  constructor(
+    readonly endpoint: Endpoint,
+    policy: Policy,
+  ) {
+    this.#policy = policy;
+  }
+
+  /** Fails every request, present and future, with `reason`. */
+  close(reason: unknown): void {
+    this.#closed.abort(reason);
+    for (const stop of this.#stoppers) stop(reason);
+  }
+
+  throwIfClosed(): void {
+    this.#closed.signal.throwIfAborted();
+  }
+
+  /** Runs `use` on the reply, anew for each attempt. An error for a status has that as its `actual`. */
+  async request<T>(method: string, range: string | undefined, use: (reply: Reply) => Promise<T>): Promise<T> {
+    for (let attempt = 0; ; attempt++) {
+      try {
+        return await this.#attempt(method, range, use);
+      } catch (failure) {
+        this.throwIfClosed();
+        if (!(failure instanceof Setback)) throw failure;
+        if (attempt === this.#policy.retries || failure.wait > LONGEST_WAIT_MS) throw failure.error;
+        const backoff = FIRST_BACKOFF_MS * 2 ** attempt * (1 - Math.random() / 2);
+        await this.#within(Math.min(Math.max(failure.wait, backoff), LONGEST_WAIT_MS));
+      }
+    }
+  }
+
+  async #attempt<T>(
+    method: string,
+    range: string | undefined,
+    use: (reply: Reply) => Promise<T>,
+  ): Promise<T> {
+    this.throwIfClosed();
+    const { fetch } = this.#policy;
+    const headers = new Headers(this.endpoint.headers);
+    if (range) headers.set('range', `bytes=${range}`);
+    const connection = new AbortController();
+    const init: RequestInit = { method, headers, signal: connection.signal, cache: 'no-store' };
+    let body: ReadableStreamDefaultReader<Uint8Array> | undefined;
+    try {
+      const response = await this.#hear(fetch(this.endpoint.url, init));
+      body = response.body?.getReader();
+      if (response.status !== 200 && response.status !== 206) throw this.#refusal(response);
+      const read: Reply['read'] = (limit, promised = 0) => this.#read(body, limit, promised);
+      return await use({ status: response.status, headers: response.headers, read });
+    } finally {
+      // Cancelling a body that has ended keeps the connection for the next request.
+      if (body) body.cancel().catch(() => {});
+      else connection.abort();
+    }
+  }
+
+  async #read(
+    body: ReadableStreamDefaultReader<Uint8Array> | undefined,
+    limit: number,
+    promised: number,
+  ): Promise<Uint8Array> {
+    // Pages that are never written cost nothing, and `promised` is at most `limit`.
+    let bytes = new Uint8Array(promised);
+    let length = 0;
+    for (let excess = false; body && !excess; ) {
+      const { done, value } = await this.#hear(body.read());
+      if (done) break;
+      const part = value.subarray(0, limit - length);
+      if (length + part.length > bytes.length) {
+        const smaller = bytes;
+        bytes = new Uint8Array(Math.min(limit, 2 * (length + part.length)));
+        bytes.set(smaller);
+      }
+      bytes.set(part, length);
+      length += part.length;
+      excess = part.length < value.length;
+    }
+    if (length >= promised) return bytes.subarray(0, length);
+    const details = { expected: promised, actual: length };
+    throw new Setback(this.endpoint.fault('TRUNCATED', `sent ${length} of ${promised} bytes`, details));
+  }
+
+  #refusal({ status, headers }: Response): ZipError | Setback {
+    const after = headers.get('retry-after') ?? '';
+    const wait = (/^\d+$/.test(after) ? Number(after) * 1000 : Date.parse(after) - Date.now()) || 0;
+    const advice = wait > 0 ? `; try again in ${Math.ceil(wait / 1000)} s` : '';
+    const code = status === 404 || status === 410 ? 'NOT_FOUND' : 'IO_ERROR';
+    const error = this.endpoint.fault(code, `answered with status ${status}${advice}`, { actual: status });
+    return PASSING_STATUSES.includes(status) ? new Setback(error, wait) : error;
+  }
+
+  /** Waits for the network's next word, for no longer than the time-out. */
+  async #hear<T>(word: Promise<T>): Promise<T> {
+    const { timeout } = this.#policy;
+    const heard = await this.#within(Math.min(timeout, LONGEST_TIMER_MS), word).catch((error) => {
+      throw error instanceof ZipError ? error : new Setback(this.endpoint.networkFault(error));
+    });
+    if (heard !== undefined) return heard;
+    const predicate = `was silent for ${timeout} ms; raise the timeout option if it is only slow`;
+    throw new Setback(this.endpoint.fault('TIMEOUT', predicate, { expected: timeout }));
+  }
+
+  /** Gives the result of `work`, or nothing once the time has passed. Closing the client rejects it. */
+  #within<T>(milliseconds: number, work?: Promise<T>): Promise<T | undefined> {
+    let release: () => void;
+    return new Promise<T | undefined>((resolve, reject) => {
+      const timer = setTimeout(() => resolve(undefined), milliseconds);
+      this.#stoppers.add(reject);
+      release = () => {
+        clearTimeout(timer);
+        this.#stoppers.delete(reject);
+      };
+      work?.then(resolve, reject);
+      this.throwIfClosed();
+    }).finally(() => release());
+  }
+}

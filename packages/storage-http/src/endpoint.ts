@@ -1,0 +1,42 @@
+import { ZipError, type ZipErrorCode, type ZipErrorDetails } from '@zipwright/core';
+
+/** Where requests go, and how to speak of that place without its secrets. */
+export interface Endpoint {
+  readonly url: string;
+  readonly headers: Headers;
+  /** An error whose message is the address, without credentials or query, and then `predicate`. */
+  fault(code: ZipErrorCode, predicate: string, details?: ZipErrorDetails): ZipError;
+  /** The same for a failure of `fetch`, which may quote the whole URL. */
+  networkFault(error: unknown): ZipError;
+}
+
+export function parseEndpoint(address: string | URL, headers: Headers): Endpoint {
+  const base = globalThis.location?.href;
+  // The platform's own error would carry the address.
+  const url = URL.canParse(address, base) ? new URL(address, base) : undefined;
+  if (url?.protocol !== 'http:' && url?.protocol !== 'https:') {
+    throw new TypeError('The address of an archive must be an http: or https: URL');
+  }
+  if ((url.username || url.password) && !headers.has('authorization')) {
+    const octets = `${url.username}:${url.password}`.replace(/%([\da-f]{2})/gi, (_, hex) =>
+      String.fromCharCode(Number.parseInt(hex, 16)),
+    );
+    headers.set('authorization', `Basic ${btoa(octets)}`);
+  }
+  headers.set('accept-encoding', 'identity');
+
+  const label = url.origin + url.pathname;
+  const fault: Endpoint['fault'] = (code, predicate, details) =>
+    new ZipError(code, `${label} ${predicate}`, details);
+  return {
+    url: label + url.search,
+    headers,
+    fault,
+    networkFault(error) {
+      const chain = [error, (error as Error | undefined)?.cause].filter(Boolean);
+      const text = chain.map((link) => (link as Error).message ?? link).join(': ');
+      const safe = text.replace(/\S*(:\/\/|\?)\S+/g, '…');
+      return fault('IO_ERROR', `could not be read (${safe})`, safe === text ? { cause: error } : {});
+    },
+  };
+}

@@ -1,0 +1,41 @@
+import type { Reply } from './client.js';
+
+/** What a reply tells of the state of the file. A browser may hide any of it. */
+export interface FileState {
+  readonly size?: number;
+  readonly tag?: string;
+  readonly modified?: string;
+}
+
+function toSize(text: string | null | undefined): number | undefined {
+  return text && /^\d{1,15}$/.test(text) ? Number(text) : undefined;
+}
+
+/** Whether the reply's lengths and ranges count compressed bytes, which `fetch` does not hand over. */
+export function isEncoded({ headers }: Reply): boolean {
+  return !/^(identity)?$/i.test(headers.get('content-encoding') ?? '');
+}
+
+/** The reply's `Content-Range`, with an exclusive end. */
+export function contentRange({ headers }: Reply): { start?: number; end?: number; size?: number } {
+  const [, first, last, size] =
+    /^bytes[ =](\d+)-(\d+)\/(.+)$/i.exec(headers.get('content-range') ?? '') ?? [];
+  const final = toSize(last);
+  return { start: toSize(first), end: final === undefined ? undefined : final + 1, size: toSize(size) };
+}
+
+export function stateOf(reply: Reply): FileState {
+  const { status, headers } = reply;
+  const modified = headers.get('last-modified') ?? undefined;
+  // An encoded form of the file has a size and a tag of its own.
+  if (isEncoded(reply)) return { modified };
+  const size = status === 206 ? contentRange(reply).size : toSize(headers.get('content-length'));
+  return { size, tag: headers.get('etag')?.replace(/^W\//, ''), modified };
+}
+
+/** The first property in which two states differ. A tag overrules the date, in which mirrors differ. */
+export function difference(known: FileState, seen: FileState): keyof FileState | undefined {
+  return (['size', known.tag && seen.tag ? 'tag' : 'modified'] as const).find(
+    (key) => known[key] !== undefined && seen[key] !== undefined && known[key] !== seen[key],
+  );
+}

@@ -1,0 +1,231 @@
+import { once } from 'node:events';
+import { inspect } from 'node:util';
+import { gzipSync } from 'node:zlib';
+import { type HttpOptions, http } from '@zipwright/storage-http';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { noise, sha256 } from '../../../test/support/data.js';
+import { answerFor, type Quirk, serve } from './server.js';
+
+const content = noise(600_000);
+
+/** Reads the end, the start and then everything, as one digest of the last. */
+async function readAll(url: string, options?: HttpOptions): Promise<string> {
+  const source = await http(url, options).open();
+  try {
+    await source.read(source.size - 22, 22);
+    await source.read(0, 30);
+    return sha256(await source.read(0, source.size));
+  } finally {
+    await source.close();
+  }
+}
+
+const ignoreRange: Quirk = (answer) => Object.assign(answer, answerFor(content));
+const hideRange: Quirk = ({ headers }) => delete headers['content-range'];
+const gzipped = gzipSync(content);
+const encode: Quirk = (answer, { request }) => {
+  Object.assign(answer, answerFor(gzipped, request.headers.range));
+  answer.headers['content-encoding'] = 'gzip';
+};
+const chunked: Quirk = ({ status, headers, body }, { response }) => {
+  response.writeHead(status, headers).write(body);
+  response.end();
+  return 'handled';
+};
+const refuse =
+  (status: number, retryAfter?: string): Quirk =>
+  (answer) =>
+    Object.assign(answer, {
+      status,
+      headers: retryAfter ? { 'retry-after': retryAfter } : {},
+      body: noise(9),
+    });
+const cut: Quirk = ({ status, headers, body }, { response }) => {
+  response.writeHead(status, { ...headers, 'content-length': body.length });
+  response.write(body.subarray(0, 100), () => response.destroy());
+  return 'handled';
+};
+const stall: Quirk = ({ status, headers, body }, { response }) => {
+  response.writeHead(status, headers).write(body.subarray(0, 100));
+  return 'handled';
+};
+const shorten: Quirk = (answer) => Object.assign(answer, { body: answer.body.subarray(0, 100) });
+const when =
+  (applies: (line: string, index: number) => boolean, quirk: Quirk): Quirk =>
+  (answer, exchange) =>
+    applies(`${exchange.request.method} ${exchange.request.headers.range}`, exchange.index) &&
+    quirk(answer, exchange);
+const nth = (n: number, quirk: Quirk) => when((_, index) => index === n, quirk);
+const later = (quirk: Quirk) => when((_, index) => index > 0, quirk);
+const onSuffix = (quirk: Quirk) => when((line) => line.includes('=-'), quirk);
+const noHead = when((line) => line.startsWith('HEAD'), refuse(403));
+const all =
+  (...quirks: Quirk[]): Quirk =>
+  (answer, exchange) =>
+    quirks.map((quirk) => quirk(answer, exchange)).at(-1);
+
+test.for<[string, Quirk, number]>([
+  ['refuses HEAD', noHead, 3],
+  ['ignores Range', ignoreRange, 1],
+  ['ignores Range and gives no length', all(ignoreRange, chunked), 1],
+  ['stops serving ranges', later(ignoreRange), 3],
+  ['ignores suffix ranges', onSuffix(all(ignoreRange, (a) => (a.headers['accept-ranges'] = 'bytes'))), 4],
+  ['refuses suffix ranges', onSuffix(refuse(416)), 5],
+  ['hides Content-Range', hideRange, 4],
+  ['hides Content-Range and refuses HEAD', all(hideRange, noHead), 5],
+  ['hides Content-Range and shortens the tail', all(hideRange, nth(0, shorten)), 5],
+  ['serves ranges of the gzipped file', encode, 4],
+  [
+    'gzips the whole file',
+    (answer, { request }) => {
+      delete request.headers.range;
+      encode(answer, { request } as never);
+    },
+    1,
+  ],
+  [
+    'caps its ranges',
+    (answer, { request }) => {
+      const start = Number(/^bytes=(\d+)/.exec(request.headers.range ?? '')?.[1] ?? 599_000);
+      Object.assign(answer, answerFor(content, `bytes=${start}-${start + 199_999}`));
+    },
+    5,
+  ],
+  ['drops a connection', nth(1, cut), 4],
+  ['sends one short body', nth(1, shorten), 4],
+  ['is busy once', nth(0, refuse(503)), 4],
+])('reads from a server that %s', async ([, quirk, requests]) => {
+  const server = await serve(content, quirk);
+  expect(await readAll(server.url)).toBe(sha256(content));
+  expect(server.log).toHaveLength(requests);
+});
+
+test.for<[string, Quirk, string]>([
+  ['has no such file', refuse(404), 'NOT_FOUND'],
+  ['forbids it', refuse(403), 'IO_ERROR'],
+  ['drops connections', later(cut), 'IO_ERROR'],
+  ['sends short bodies', later(shorten), 'TRUNCATED'],
+  ['sends another range', later((a) => Object.assign(a, answerFor(content, 'bytes=7-99999'))), 'IO_ERROR'],
+  ['redirects in a circle', (a) => Object.assign(a, { status: 302, headers: { location: '/' } }), 'IO_ERROR'],
+  ['changes the tag', later((a) => (a.headers.etag = '"two"')), 'SOURCE_CHANGED'],
+  [
+    'changes the tag and ignores Range',
+    later(all(ignoreRange, (a) => (a.headers.etag = '"2"'))),
+    'SOURCE_CHANGED',
+  ],
+  [
+    'changes the date',
+    later((a) => (a.headers = { 'last-modified': new Date(0).toUTCString() })),
+    'SOURCE_CHANGED',
+  ],
+  ['changes the size', later((a) => (a.headers['content-range'] = 'bytes 0-65535/700000')), 'SOURCE_CHANGED'],
+  ['shrinks the file', later(refuse(416)), 'SOURCE_CHANGED'],
+  ['loses the file', later(refuse(404)), 'SOURCE_CHANGED'],
+])('fails on a server that %s, and keeps credentials out of the error', async ([, quirk, code]) => {
+  const { url } = await serve(content, quirk);
+  const error = await readAll(`${url.replace('//', '//me:s3cret@')}?key=s3cret`, { retries: 0 }).catch(
+    (e) => e,
+  );
+  expect(error).toMatchObject({ code, message: expect.stringContaining(url) });
+  expect(inspect(error, { depth: 9 })).not.toContain('s3cret');
+});
+
+test.for<[string, Quirk]>([
+  ['with a length', ignoreRange],
+  ['without one', all(ignoreRange, chunked)],
+  ['encoded', encode],
+])('holds a whole download %s to maxDownload', async ([, quirk]) => {
+  const { url } = await serve(content, quirk);
+  const read = readAll(url, { maxDownload: content.length - 1 });
+  await expect(read).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' });
+  expect(await readAll(url, { maxDownload: content.length })).toBe(sha256(content));
+});
+
+describe('waiting', () => {
+  test.for<[string, Quirk]>([
+    ['headers', () => 'handled'],
+    ['body', stall],
+  ])('times out on %s that never come', async ([, quirk]) => {
+    const { url } = await serve(content, quirk);
+    await expect(readAll(url, { timeout: 50, retries: 0 })).rejects.toMatchObject({ code: 'TIMEOUT' });
+  });
+
+  test.for<[string, Quirk, number]>([
+    ['a failing server as often as told', refuse(500), 3],
+    ['no refusal', refuse(401), 1],
+    ['no server that asks for an hour', refuse(429, '3600'), 1],
+  ])('retries %s', async ([, quirk, requests]) => {
+    const server = await serve(content, quirk);
+    await expect(readAll(server.url, { retries: 2 })).rejects.toMatchObject({ code: 'IO_ERROR' });
+    expect(server.log).toHaveLength(requests);
+  });
+
+  test.for(['20', new Date(20_000).toUTCString()])('honours Retry-After: %s', async (after) => {
+    vi.useFakeTimers({ now: 0 });
+    onTestFinished(() => void vi.useRealTimers());
+    const times: number[] = [];
+    const fetch = async () =>
+      times.push(Date.now()) > 1
+        ? new Response('abc')
+        : new Response(null, { status: 429, headers: { 'retry-after': after } });
+    const opening = http((await serve(content)).url, { fetch }).open();
+    await vi.runAllTimersAsync();
+    expect((await opening).size).toBe(3);
+    expect(times).toEqual([0, 20_000]);
+  });
+
+  test('hangs up when opening is aborted', async () => {
+    const controller = new AbortController();
+    let hungUp: Promise<unknown> | undefined;
+    const { url } = await serve(content, (_, { response }) => {
+      hungUp = once(response, 'close');
+      controller.abort('enough');
+      return 'handled';
+    });
+    await expect(http(url).open({ signal: controller.signal })).rejects.toBe('enough');
+    await hungUp;
+  });
+
+  test('ends reads under way on close', async () => {
+    const source = await http((await serve(content, later(stall))).url).open();
+    const read = expect(source.read(0, 1000)).rejects.toMatchObject({ code: 'CANCELLED' });
+    await source.close();
+    await read;
+  });
+
+  test('does not remember a failed read', async () => {
+    const source = await http((await serve(content, nth(1, cut))).url, { retries: 0 }).open();
+    await expect(source.read(0, 9)).rejects.toMatchObject({ code: 'IO_ERROR' });
+    expect(await source.read(0, 9)).toEqual(content.slice(0, 9));
+  });
+});
+
+describe('credentials', () => {
+  test('go to their origin with the headers, and not on to another', async () => {
+    const seen = new Set<string>();
+    const note: Quirk = (_, { request }) =>
+      seen.add(`${request.headers.authorization} ${request.headers.accept}`);
+    const mirror = await serve(content, note);
+    const redirect: Quirk = (a) => Object.assign(a, { status: 302, headers: { location: mirror.url } });
+    const { url } = await serve(content, all(note, redirect));
+    const digest = await readAll(url.replace('//', '//zoë:p%40ss@'), { headers: { accept: 'x/y' } });
+    expect(digest).toBe(sha256(content));
+    expect([...seen]).toEqual([`Basic ${Buffer.from('zoë:p@ss').toString('base64')} x/y`, 'undefined x/y']);
+  });
+
+  test('stay out of errors from a custom fetch and from a malformed URL', async () => {
+    const { url } = await serve(content);
+    const fetch = (target: string) => Promise.reject(new Error(`request to ${target} failed`));
+    const failed = await readAll(`${url}?key=s3cret`, { fetch, retries: 0 }).catch((error) => error);
+    const malformed = await readAll('http://me:s3cret@').catch((error) => error);
+    expect([failed.code, malformed.name]).toEqual(['IO_ERROR', 'TypeError']);
+    expect(inspect([failed, malformed])).not.toContain('s3cret');
+  });
+});
+
+test('refuses invalid options', async () => {
+  const { url } = await serve(content);
+  for (const options of [{ timeout: 0 }, { retries: Infinity }, { maxDownload: Number.NaN }]) {
+    expect(() => http(url, options)).toThrow(RangeError);
+  }
+});
