@@ -1,0 +1,40 @@
+// A target is `{ text, limit, value(results) }`, and holds when the value is at most the limit.
+// The value is NaN when a run that it needs failed or was not chosen.
+import { JS_READERS, JS_WRITERS } from './runs.js';
+
+function figure(results, label, metric) {
+  return results.find((result) => result.label === label)?.[metric] ?? Number.NaN;
+}
+
+export function isJsPeer(result) {
+  return JS_READERS.includes(result.tool) || JS_WRITERS.includes(result.tool);
+}
+
+export function bestJsTime(results) {
+  const times = results.filter((result) => isJsPeer(result) && result.time).map((result) => result.time);
+  return times.length ? Math.min(...times) : Number.NaN;
+}
+
+export function ratio(metric, label, baseline, limit) {
+  return {
+    text: `${metric}: ${label} / ${baseline}`,
+    limit,
+    value: (results) => figure(results, label, metric) / figure(results, baseline, metric),
+  };
+}
+
+export function againstBestJs(limit) {
+  return {
+    text: 'time: zipwright / best JS',
+    limit,
+    value: (results) => figure(results, 'zipwright', 'time') / bestJsTime(results),
+  };
+}
+
+export function memoryUnder(limit, label = 'zipwright') {
+  return { text: `memory, MB: ${label}`, limit, value: (results) => figure(results, label, 'memory') / 1e6 };
+}
+
+export function delayUnder(limit, label) {
+  return { text: `p99 delay, ms: ${label}`, limit, value: (results) => figure(results, label, 'delay') };
+}
