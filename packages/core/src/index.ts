@@ -1,6 +1,33 @@
+export type { NameMatching } from './directory/name-index.js';
+export type { VolumeOptions } from './directory/open-source.js';
+export type { VolumeName } from './directory/volume-names.js';
+export { type EditorOptions, type PendingChange, type ReplaceOption, ZipEditor } from './editor/editor.js';
+export type { RenameOptions } from './editor/operations.js';
+export type { ContentOptions } from './entry/decode.js';
+export type { ZipEntry } from './entry/entry.js';
+export { type EntryFilter, entryMatcher } from './entry/filter.js';
+export type { ArchiveOptions, Checks, ReadingOptions } from './entry/settings.js';
 export { ZipError, type ZipErrorCode, type ZipErrorDetails } from './errors.js';
-export type { Cipher, CipherContext, Decryptor, EncryptionScheme, Encryptor } from './plugins/cipher.js';
+export { normalizeName } from './format/names.js';
+export { checkLimit, type Limits } from './limits.js';
+export type { Charset } from './plugins/charset.js';
+export type {
+  Cipher,
+  CipherContext,
+  Decryptor,
+  EncryptionScheme,
+  Encryptor,
+  Password,
+} from './plugins/cipher.js';
 export type { Codec, CompressContext, Crc32, DecompressContext } from './plugins/codec.js';
+export type {
+  ContentObserver,
+  EntryType,
+  Extension,
+  ExtraField,
+  ListingLayout,
+  ObservedEntry,
+} from './plugins/extension.js';
 export type {
   BeginOptions,
   Source,
@@ -9,3 +36,22 @@ export type {
   Volumes,
   VolumeTransaction,
 } from './plugins/storage.js';
+export type { OperationOptions, Progress } from './progress.js';
+export type { ReadOptions } from './reader/content.js';
+export { type ArchiveLayout, measureLayout, readPrefix } from './reader/layout.js';
+export type { ReaderOptions } from './reader/open.js';
+export { ZipReader } from './reader/reader.js';
+export type { ArchiveInfo, FindOptions, FolderChild, ZipView } from './reader/view.js';
+export type { ZipWarning, ZipWarningCode } from './warnings.js';
+export type { EntryData, EntryInput } from './writer/input.js';
+export type {
+  AddOptions,
+  CopyOptions,
+  EntryFormat,
+  EntryMetadata,
+  RawData,
+  WritingOptions,
+} from './writer/options.js';
+export type { NodeWritable } from './writer/stream-sinks.js';
+export type { ZipTarget } from './writer/target.js';
+export { type WriterOptions, ZipWriter } from './writer/writer.js';

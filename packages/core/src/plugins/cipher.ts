@@ -41,3 +41,14 @@ export interface Cipher {
   /** Starts on the entry that begins with `header`. Gives `undefined` when the password is wrong. */
   decrypt(header: Uint8Array, context: CipherContext): Decryptor | undefined | Promise<Decryptor | undefined>;
 }
+
+/**
+ * A password as text or bytes, or a function that is asked for each entry. When it gives `undefined`,
+ * reading fails with `PASSWORD_REQUIRED` and writing leaves the entry unencrypted.
+ */
+export type Password =
+  | string
+  | Uint8Array
+  | ((entry: {
+      readonly name: string;
+    }) => string | Uint8Array | undefined | Promise<string | Uint8Array | undefined>);

@@ -1,0 +1,59 @@
+import { ZipError } from '../errors.js';
+
+export const EMPTY: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
+
+/** The unit of streaming, and the size up to which an entry is handled in one piece. */
+export const CHUNK_SIZE = 0x100000;
+
+export function u16(bytes: Uint8Array, at: number): number {
+  return bytes[at] | (bytes[at + 1] << 8);
+}
+
+export function u32(bytes: Uint8Array, at: number): number {
+  return (bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24)) >>> 0;
+}
+
+/** Inexact past 2^53: for comparing, and for times. */
+export function u64Rounded(bytes: Uint8Array, at: number): number {
+  return u32(bytes, at) + u32(bytes, at + 4) * 2 ** 32;
+}
+
+export function u64(bytes: Uint8Array, at: number): number {
+  const actual = u64Rounded(bytes, at);
+  if (actual >= 2 ** 53) throw new ZipError('BAD_HEADER', 'A size or offset is past 2^53', { actual });
+  return actual;
+}
+
+/** Little-endian `values`, each as wide as its digit in `widths`, followed by `tails`. */
+export function pack(widths: string, values: readonly number[], ...tails: Uint8Array[]): Uint8Array {
+  let length = 0;
+  for (let i = 0; i < widths.length; i++) length += widths.charCodeAt(i) - 48;
+  for (const tail of tails) length += tail.length;
+  const bytes = new Uint8Array(length);
+  let at = 0;
+  for (let i = 0; i < widths.length; i++) {
+    const value = values[i];
+    const width = widths.charCodeAt(i) - 48;
+    for (let k = 0; k < width; k++) bytes[at++] = (k < 4 ? value : value / 2 ** 32) >>> (k * 8);
+  }
+  for (const tail of tails) {
+    bytes.set(tail, at);
+    at += tail.length;
+  }
+  return bytes;
+}
+
+/** Always a new buffer. */
+export function concat(parts: readonly Uint8Array[]): Uint8Array {
+  const bytes = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    bytes.set(part, at);
+    at += part.length;
+  }
+  return bytes;
+}
+
+export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
+  return a.length === b.length && a.every((byte, at) => byte === b[at]);
+}

@@ -1,0 +1,113 @@
+import { u16, u32, u64Rounded } from '../base/bytes.js';
+import { readExact } from '../base/source.js';
+import { ZipError } from '../errors.js';
+import {
+  CENTRAL_SIGNATURE,
+  END_LENGTH,
+  END_SIGNATURE,
+  END64_LENGTH,
+  END64_SIGNATURE,
+  LOCAL_SIGNATURE,
+  LOCATOR_LENGTH,
+  LOCATOR_SIGNATURE,
+  MAX16,
+} from '../format/constants.js';
+import { type DirectoryPointer, endLength, parseEnd, parseEnd64 } from '../format/end-record.js';
+import { localLength } from '../format/local-header.js';
+import type { Source } from '../plugins/storage.js';
+
+/** An end record whose directory was found. */
+export interface End extends DirectoryPointer {
+  zip64: boolean;
+  comment: Uint8Array;
+  /** Where the closing records start. */
+  position: number;
+  /** Bytes after the comment; negative when the comment is cut short. */
+  trailing: number;
+  /** What to add to recorded offsets; `undefined` when the directory starts on another volume. */
+  shift: number | undefined;
+}
+
+/** First the longest comment with the Zip64 records before it; then room for padding or an appended signature. */
+const WINDOWS = [0x10061, 0x400000];
+/** Bounds the reads that a tail full of look-alike records can cause. */
+const MOST_CANDIDATES = 64;
+
+export async function hasSignature(source: Source, at: number, signature: number): Promise<boolean> {
+  return at >= 0 && at + 4 <= source.size && u32(await readExact(source, at, 4), 0) === signature;
+}
+
+async function examine(source: Source, tail: Uint8Array, at: number): Promise<End | undefined> {
+  let position = source.size - tail.length + at;
+  let pointer = parseEnd(tail, at);
+  let zip64 = false;
+  const locator = at - LOCATOR_LENGTH;
+  if (locator >= 0 && u32(tail, locator) === LOCATOR_SIGNATURE) {
+    // The locator's own offset is wrong when a stub was put in front, so look right before it first.
+    for (const start of [position - LOCATOR_LENGTH - END64_LENGTH, u64Rounded(tail, locator + 8)]) {
+      if (zip64 || !(await hasSignature(source, start, END64_SIGNATURE))) continue;
+      pointer = parseEnd64(await readExact(source, start, END64_LENGTH));
+      position = start;
+      zip64 = true;
+    }
+  }
+  const { directoryOffset, directorySize, count } = pointer;
+  const adjoining = position - directorySize;
+  let shift: number | undefined;
+  if (count + directorySize === 0 || (await hasSignature(source, adjoining, CENTRAL_SIGNATURE))) {
+    shift = adjoining - directoryOffset;
+  } else if (directoryOffset < position && (await hasSignature(source, directoryOffset, CENTRAL_SIGNATURE))) {
+    shift = 0;
+  } else if (pointer.directoryVolume >= pointer.volume) return;
+  const end = at + endLength(tail, at);
+  const comment = tail.subarray(at + END_LENGTH, end);
+  return { ...pointer, zip64, comment, position, trailing: tail.length - end, shift };
+}
+
+/** Whether a local header ends at `start`: then this is a stored inner archive, and the outer one was cut off. */
+async function isNested(source: Source, start: number): Promise<boolean> {
+  const length = Math.min(start, MAX16);
+  const before = await readExact(source, start - length, length);
+  return before.some(
+    (_, at) => u32(before, at) === LOCAL_SIGNATURE && at + localLength(before, at) === length,
+  );
+}
+
+/**
+ * Finds the archive's end record. Comments, stored archives and trailing junk can all hold look-alikes,
+ * so a record that ends the file beats one that does not, and one with right offsets beats one without.
+ */
+export async function findEnd(source: Source): Promise<End> {
+  if (source.size === 0) throw new ZipError('EMPTY_FILE', 'The file is empty');
+  let damaged = false;
+  for (const window of WINDOWS) {
+    const length = Math.min(source.size, window);
+    const tail = await readExact(source, source.size - length, length);
+    const exact: number[] = [];
+    const loose: number[] = [];
+    for (let at = length - END_LENGTH; at >= 0; at--) {
+      if (tail[at] === 0x50 && u32(tail, at) === END_SIGNATURE) {
+        (at + endLength(tail, at) === length ? exact : loose).push(at);
+      }
+    }
+    let best: End | undefined;
+    for (const at of [...exact, ...loose].slice(0, MOST_CANDIDATES)) {
+      const end = await examine(source, tail, at);
+      if (best && end?.trailing) break;
+      damaged ||= !end;
+      if (!end || (end.shift && end.shift > 0 && (await isNested(source, end.shift)))) continue;
+      // Stray bytes pass for an empty archive or a last volume too easily to be believed mid-file.
+      if (end.trailing && end.position && (end.shift === undefined || (end.count === 0 && end.shift)))
+        continue;
+      if (end.shift === 0) return end;
+      best ??= end;
+    }
+    if (best) return best;
+    if (length === source.size) break;
+  }
+  if (damaged) throw new ZipError('BAD_DIRECTORY', 'The central directory is not where the end record says');
+  const start = await readExact(source, 0, Math.min(source.size, 4));
+  throw u16(start, 0) === 0x4b50 && !(start[2] > 7)
+    ? new ZipError('TRUNCATED', 'The archive is truncated: it has no end record')
+    : new ZipError('NOT_A_ZIP', 'The file is not a ZIP archive');
+}

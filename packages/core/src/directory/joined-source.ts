@@ -1,0 +1,84 @@
+import { concat } from '../base/bytes.js';
+import { ignore } from '../base/chunks.js';
+import { readExact } from '../base/source.js';
+import { ZipError } from '../errors.js';
+import type { Source } from '../plugins/storage.js';
+import { countBelow } from './directory.js';
+
+/** Volumes seen as one run of bytes. */
+export interface JoinedSource extends Source {
+  /** The position at which each volume starts. There may be gaps, which reads pass over. */
+  readonly starts: readonly number[];
+  /** The total length of the volumes seen so far. */
+  storedSize(): number;
+  /** Names the volumes that a range touches, for error messages. */
+  describe(start: number, end: number): string;
+}
+
+export function isMissing(error: unknown): boolean {
+  return error instanceof ZipError && error.code === 'NOT_FOUND';
+}
+
+export function missingVolume(name: string, cause: unknown): ZipError {
+  return new ZipError('MISSING_VOLUME', `Volume ${name} is missing`, { expected: name, cause });
+}
+
+/**
+ * Keeps one volume open at a time, and reads in turn, so that thousands of volumes need one handle and
+ * removable media one drive. `seen` holds the volumes' earlier states, by which a swap is noticed.
+ */
+export function joinVolumes(
+  starts: readonly number[],
+  size: number,
+  name: (volume: number) => string,
+  open: (volume: number) => Promise<Source>,
+  seen: Pick<Source, 'size' | 'version'>[],
+): JoinedSource {
+  let current: Source | undefined;
+  let mounted = -1;
+  let turn: Promise<unknown> = Promise.resolve();
+  const inTurn = <T>(task: () => Promise<T>): Promise<T> => {
+    const result = turn.then(task);
+    turn = result.catch(ignore);
+    return result;
+  };
+  const unmount = async (): Promise<void> => {
+    mounted = -1;
+    await current?.close();
+  };
+  const mount = async (volume: number): Promise<Source> => {
+    if (current && mounted === volume) return current;
+    await unmount();
+    current = await open(volume).catch((error) => {
+      throw isMissing(error) ? missingVolume(name(volume), error) : error;
+    });
+    seen[volume] ??= { size: current.size };
+    const { size, version = current.version } = seen[volume];
+    if (size !== current.size || version !== current.version) {
+      throw new ZipError('WRONG_VOLUME', `Volume ${name(volume)} is not the one seen before`);
+    }
+    mounted = volume;
+    return current;
+  };
+  const volumeAt = (position: number): number => Math.max(countBelow(starts, position + 1) - 1, 0);
+  return {
+    starts,
+    size,
+    storedSize: () => seen.reduce((sum, volume) => sum + volume.size, 0),
+    describe: (start, end) => [...new Set([name(volumeAt(start)), name(volumeAt(end))])].join(' to '),
+    read: (position, length) =>
+      inTurn(async () => {
+        const parts: Uint8Array[] = [];
+        let volume = volumeAt(position);
+        for (let offset = position - starts[volume]; length > 0 && volume < starts.length; volume++) {
+          const { size } = seen[volume] ?? (await mount(volume));
+          const taken = Math.min(length, size - offset);
+          if (taken > 0) parts.push(await readExact(await mount(volume), offset, taken));
+          length -= Math.max(taken, 0);
+          offset = Math.max(offset - size, 0);
+        }
+        return parts.length === 1 ? parts[0] : concat(parts);
+      }),
+    close: () => inTurn(unmount),
+  };
+}

@@ -1,0 +1,262 @@
+import { ignore } from '../base/chunks.js';
+import { io } from '../base/source.js';
+import type { ZipEntry } from '../entry/entry.js';
+import { resolveSettings, type Settings } from '../entry/settings.js';
+import { ZipError } from '../errors.js';
+import type { Storage } from '../plugins/storage.js';
+import type { OperationOptions } from '../progress.js';
+import type { ReaderOptions } from '../reader/open.js';
+import type { Snapshot } from '../reader/snapshot.js';
+import { ZipView } from '../reader/view.js';
+import { encodeComment } from '../writer/assembly.js';
+import { checkWritable } from '../writer/begin.js';
+import { newDraft } from '../writer/draft.js';
+import type { EntryInput } from '../writer/input.js';
+import { describeEntry, overlay } from '../writer/new-entry.js';
+import type { AddOptions, CopyOptions, EntryMetadata, WritingOptions } from '../writer/options.js';
+import { describeCopy, entryWritable, type ZipTarget } from '../writer/target.js';
+import { commitPlan } from './commit.js';
+import { hold } from './hold.js';
+import { type Base, checkEditable, loadBase } from './load.js';
+import { put, type RenameOptions, remove, rename, update } from './operations.js';
+import { Plan } from './plan.js';
+
+/** What {@link ZipEditor.open} takes. */
+export interface EditorOptions extends ReaderOptions, WritingOptions {
+  /** `manual`, the default, commits on `commit()`. `auto` commits after every change. */
+  readonly commit?: 'manual' | 'auto';
+  /**
+   * `rewrite`, the default, replaces the archive with a new one. `in-place` keeps the entries where they
+   * lie and writes only new ones and the directory.
+   */
+  readonly strategy?: 'rewrite' | 'in-place';
+}
+
+/** Whether an entry may take the place of one with its name. */
+export interface ReplaceOption {
+  /** `false` makes a name that is taken a `DUPLICATE_NAME`. Default: `true`. */
+  readonly replace?: boolean;
+}
+
+/** A change that has not been committed. */
+export type PendingChange =
+  | { readonly kind: 'add' | 'update'; readonly name: string }
+  | { readonly kind: 'remove'; readonly names: readonly string[] }
+  | { readonly kind: 'rename'; readonly name: string; readonly to: string }
+  | { readonly kind: 'comment'; readonly comment: string };
+
+/**
+ * Changes an archive in transactions. Reads show the committed state. Changes and commits take effect
+ * in call order, awaited or not. A commit that fails leaves the archive as it was and the changes pending.
+ */
+export class ZipEditor extends ZipView implements ZipTarget {
+  /** Where the archive is kept. */
+  readonly storage: Storage;
+  readonly #options: EditorOptions;
+  readonly #settings: Settings;
+  #base: Base;
+  #plan: Plan;
+  #log: { change: PendingChange; apply: (plan: Plan) => unknown }[] = [];
+  /** Replaced snapshots that reads still use. */
+  #retired: Snapshot[] = [];
+  #turn: Promise<unknown> = Promise.resolve();
+
+  private constructor(storage: Storage, base: Base, options: EditorOptions, settings: Settings) {
+    super(base.snapshot);
+    this.storage = storage;
+    this.#options = options;
+    this.#settings = settings;
+    this.#base = base;
+    this.#plan = new Plan(base.snapshot);
+  }
+
+  /** Opens an archive, or starts one if there is none. It first undoes an edit that a crash interrupted. */
+  static async open(storage: Storage, options: EditorOptions = {}): Promise<ZipEditor> {
+    const { commit = 'manual', strategy = 'rewrite' } = options;
+    if (!['manual', 'auto'].includes(commit)) throw new RangeError("commit must be 'manual' or 'auto'");
+    if (!['rewrite', 'in-place'].includes(strategy))
+      throw new RangeError("strategy must be 'rewrite' or 'in-place'");
+    checkWritable(storage);
+    const settings = resolveSettings(options, storage);
+    await io(async () => storage.recover?.());
+    return new ZipEditor(storage, await loadBase(storage, options, settings), options, settings);
+  }
+
+  /**
+   * Adds or replaces an entry. A blob, a storage or a function is opened at the commit. Bytes are copied,
+   * and a stream is read into memory, now.
+   */
+  async add(name: string, input?: EntryInput, options: AddOptions & ReplaceOption = {}): Promise<void> {
+    const own = overlay({ mtime: new Date() }, options);
+    const { draft, type } = describeEntry(name, input, own, this.#options, this.#settings);
+    const held = Promise.resolve(hold(input, draft.name, this.#settings));
+    held.catch(ignore);
+    await this.#inTurn(async () => {
+      const origin = { kind: 'new', input: await held, options: own } as const;
+      await this.#apply({ kind: 'add', name: draft.name }, (plan) =>
+        put(plan, draft.name, type, origin, own.replace !== false),
+      );
+    });
+  }
+
+  /** Adds or replaces an entry with one of another archive, which must stay open until the commit. */
+  async copy(
+    source: ZipView,
+    entry: string | ZipEntry,
+    options: CopyOptions & ReplaceOption = {},
+  ): Promise<void> {
+    const found = source.resolve(entry);
+    const changes = describeCopy(found, options, this.#options, this.#settings);
+    const name = changes.name as string;
+    const origin = { kind: 'copy', entry: found, from: source.snapshot, changes } as const;
+    // The source may be this editor, whose snapshot a commit or refresh replaces before this one's turn.
+    origin.from.readers++;
+    await this.#change({ kind: 'add', name }, (plan) =>
+      put(plan, name, found.type, origin, options.replace !== false),
+    ).finally(() => origin.from.readers--);
+  }
+
+  /** Adds or replaces an entry whose content is written to the stream, and held in memory until the commit. */
+  writable(name: string, options?: AddOptions & ReplaceOption): WritableStream<Uint8Array> {
+    return entryWritable((input) => this.add(name, input, options));
+  }
+
+  /**
+   * Removes entries, and gives their number. Each target is a name, else a folder with all that is in it,
+   * else a glob. One that matches nothing is an `ENTRY_NOT_FOUND`.
+   */
+  async remove(targets: string | readonly string[]): Promise<number> {
+    const names = [targets].flat();
+    if (!names.every((name) => name && typeof name === 'string'))
+      throw new TypeError('Pass names, folders or globs');
+    return this.#change({ kind: 'remove', names }, (plan) => remove(plan, names));
+  }
+
+  /** Renames an entry, or a folder with all that is in it. */
+  rename(from: string, to: string, options: RenameOptions = {}): Promise<void> {
+    return this.#change({ kind: 'rename', name: from, to }, (plan) => rename(plan, from, to, options));
+  }
+
+  /** Changes an entry's comment, times, mode, attributes or extra fields. */
+  async update(name: string, metadata: EntryMetadata): Promise<void> {
+    const { mtime, atime, birthtime, mode, dosAttributes, comment, extraFields, localExtraFields } = metadata;
+    const changes = { mtime, atime, birthtime, mode, dosAttributes, comment, extraFields, localExtraFields };
+    // Refuses bad values now, rather than at every commit.
+    newDraft(name, 'file', changes, undefined);
+    return this.#change({ kind: 'update', name }, (plan) => update(plan, name, changes));
+  }
+
+  /** Changes the archive's comment. */
+  async setComment(comment: string): Promise<void> {
+    const bytes = encodeComment(comment, this.#settings);
+    return this.#change({ kind: 'comment', comment }, (plan) => {
+      plan.comment = bytes;
+    });
+  }
+
+  /** The changes since the last commit, oldest first. */
+  pending(): PendingChange[] {
+    return this.#log.map(({ change }) => change);
+  }
+
+  /** Drops the pending changes. */
+  rollback(): Promise<void> {
+    return this.#inTurn(async () => this.#clear());
+  }
+
+  /** Applies the pending changes, all or none. `CONFLICT` means that another writer came first: see `refresh`. */
+  commit(options: OperationOptions = {}): Promise<void> {
+    return this.#inTurn(async () => {
+      if (this.#log.length || !this.#base.exists) await this.#commit(this.#options.strategy, options);
+    });
+  }
+
+  /** Commits by rewriting, whatever the strategy, which drops the dead space of in-place edits. */
+  compact(options: OperationOptions = {}): Promise<void> {
+    return this.#inTurn(() => this.#commit('rewrite', options));
+  }
+
+  /**
+   * Moves to the storage's latest state, and lays the pending changes over that. If one no longer applies,
+   * this fails and nothing changes.
+   */
+  refresh(): Promise<void> {
+    return this.#inTurn(() => this.#reload(this.snapshot));
+  }
+
+  /** Releases the storage. With pending changes it fails with `PENDING_CHANGES`, and the editor stays open. */
+  override close(): Promise<void> {
+    return this.#release(() => {
+      const actual = this.#log.length;
+      if (actual)
+        throw new ZipError('PENDING_CHANGES', 'Commit or roll back the pending changes first', { actual });
+    });
+  }
+
+  /** Drops any pending changes, and closes the editor. */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.#release(() => this.#clear());
+  }
+
+  #inTurn<T>(task: () => Promise<T>): Promise<T> {
+    const result = this.#turn.then(task);
+    this.#turn = result.catch(ignore);
+    return result;
+  }
+
+  #change<T>(change: PendingChange, apply: (plan: Plan) => T): Promise<T> {
+    return this.#inTurn(() => this.#apply(change, apply));
+  }
+
+  async #apply<T>(change: PendingChange, apply: (plan: Plan) => T): Promise<T> {
+    checkEditable(this.snapshot);
+    const result = apply(this.#plan);
+    this.#log.push({ change, apply });
+    if (this.#options.commit === 'auto') await this.#commit(this.#options.strategy, {});
+    return result;
+  }
+
+  #clear(): void {
+    this.#log = [];
+    this.#plan = new Plan(this.#base.snapshot);
+  }
+
+  async #commit(strategy: EditorOptions['strategy'], operation: OperationOptions): Promise<void> {
+    checkEditable(this.snapshot);
+    const { ifVersion, exists } = this.#base;
+    const inPlace = exists && strategy === 'in-place';
+    await commitPlan(this.#plan, this.storage, { inPlace, ifVersion }, overlay(this.#options, operation));
+    this.#clear();
+    await this.#reload(this.snapshot);
+  }
+
+  async #reload(old: Snapshot): Promise<void> {
+    // Without the signal: once a commit has landed, an abort must not report it as failed.
+    const settings = { ...this.#settings, signal: undefined };
+    const base = await loadBase(this.storage, { ...this.#options, signal: undefined }, settings);
+    Object.assign(base.snapshot.settings, this.#settings);
+    const plan = new Plan(base.snapshot);
+    try {
+      for (const { apply } of this.#log) apply(plan);
+    } catch (error) {
+      await base.snapshot.source.close();
+      throw error;
+    }
+    const replaced = [...this.#retired, old];
+    this.#base = base;
+    this.#plan = plan;
+    this.current = base.snapshot;
+    // A pending copy may still need one of them.
+    this.#retired = replaced.filter(({ readers }) => readers > 0 || this.#log.length > 0);
+    for (const snapshot of replaced) if (!this.#retired.includes(snapshot)) await snapshot.source.close();
+  }
+
+  #release(before: () => void): Promise<void> {
+    return this.#inTurn(async () => {
+      if (!this.current) return;
+      before();
+      this.current = undefined;
+      for (const { source } of [...this.#retired, this.#base.snapshot]) await source.close();
+    });
+  }
+}

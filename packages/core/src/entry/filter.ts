@@ -1,0 +1,21 @@
+import { globToRegExp } from '../directory/glob.js';
+import type { ZipEntry } from './entry.js';
+
+/**
+ * Selects entries by a glob, by any of several, or by a predicate. A glob matches whole names: `*`
+ * stays within a segment and `**` crosses them. One that matches a folder selects all that is in it.
+ */
+export type EntryFilter = string | readonly string[] | ((entry: ZipEntry) => boolean);
+
+/** Turns globs into a test of names, by the rules of {@link EntryFilter}. */
+export function globMatcher(globs: string | readonly string[]): (name: string) => boolean {
+  const patterns = [globs].flat().map(globToRegExp);
+  return (name) => patterns.some((pattern) => pattern.test(name.normalize()));
+}
+
+/** Turns a filter into a predicate. Without a filter, every entry passes. */
+export function entryMatcher(filter: EntryFilter = () => true): (entry: ZipEntry) => boolean {
+  if (typeof filter === 'function') return filter;
+  const matches = globMatcher(filter);
+  return (entry) => matches(entry.name);
+}

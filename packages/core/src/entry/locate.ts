@@ -1,0 +1,76 @@
+import { CHUNK_SIZE, u32 } from '../base/bytes.js';
+import { readExact, readRange } from '../base/source.js';
+import type { Directory } from '../directory/directory.js';
+import type { JoinedSource } from '../directory/joined-source.js';
+import { ZipError } from '../errors.js';
+import { LOCAL_LENGTH, LOCAL_SIGNATURE } from '../format/constants.js';
+import { MAX_DESCRIPTOR_LENGTH } from '../format/descriptor.js';
+import { localLength } from '../format/local-header.js';
+import type { Source } from '../plugins/storage.js';
+import type { ZipEntry } from './entry.js';
+
+/** Where an entry's bytes lie. */
+export interface Located {
+  readonly source: Source;
+  /** The position of the local header. */
+  readonly start: number;
+  readonly dataStart: number;
+  readonly dataEnd: number;
+  /** Where the next entry or the directory starts. */
+  readonly boundary: number;
+  /** The bytes from `start` on that were read already: the local header, and all of a small entry. */
+  readonly head: Uint8Array;
+}
+
+/** Room for a local header's extra data, so that one read nearly always takes a small entry whole. */
+const EXTRA_ALLOWANCE = 1024;
+
+export async function locateEntry(
+  source: Source | JoinedSource,
+  directory: Directory,
+  entry: ZipEntry,
+  withData: boolean,
+): Promise<Located> {
+  const { compressedSize, name, header, index } = entry;
+  const start = directory.positions[index];
+  const boundary = entry.settings.checks.overlap === false ? source.size : directory.boundary(index);
+  if (!(start >= 0 && start + LOCAL_LENGTH <= source.size)) {
+    throw new ZipError('BAD_HEADER', 'The offset is outside the archive', { entry: name, actual: start });
+  }
+  const data = withData && compressedSize <= CHUNK_SIZE ? compressedSize + MAX_DESCRIPTOR_LENGTH : 0;
+  const wanted = Math.min(LOCAL_LENGTH + header.name.length + EXTRA_ALLOWANCE + data, boundary - start);
+  let head = await readExact(source, start, Math.max(wanted, LOCAL_LENGTH));
+  if (u32(head, 0) !== LOCAL_SIGNATURE) {
+    throw 'describe' in source
+      ? new ZipError('WRONG_VOLUME', `Volume ${source.describe(start, start)} is wrong or damaged`, {
+          entry: name,
+        })
+      : new ZipError('BAD_HEADER', `There is no local header at offset ${start}`, { entry: name });
+  }
+  const dataStart = start + localLength(head);
+  const dataEnd = dataStart + compressedSize;
+  if (dataEnd > boundary) {
+    const details = { entry: name, expected: boundary, actual: dataEnd };
+    throw dataEnd > source.size
+      ? new ZipError('TRUNCATED', 'The data runs past the end of the archive', details)
+      : new ZipError('OVERLAP', 'The data overlaps another entry or the directory', details);
+  }
+  if (start + head.length < dataStart) head = await readExact(source, start, dataStart - start);
+  return { source, start, dataStart, dataEnd, boundary, head };
+}
+
+/** The range, if it was read already. */
+export function inHead({ start, head }: Located, from: number, to: number): Uint8Array | undefined {
+  return to <= start + head.length ? head.subarray(from - start, to - start) : undefined;
+}
+
+/** A range of an entry's bytes; by default, its data. */
+export async function* storedBytes(
+  located: Located,
+  from: number = located.dataStart,
+  to: number = located.dataEnd,
+): AsyncGenerator<Uint8Array> {
+  const whole = inHead(located, from, to);
+  if (!whole) yield* readRange(located.source, from, to);
+  else if (whole.length) yield whole;
+}

@@ -1,0 +1,99 @@
+import { fastestCrc32 } from '../base/crc32.js';
+import { resolveCharset } from '../format/charsets.js';
+import { type Limits, resolveLimits } from '../limits.js';
+import type { Charset } from '../plugins/charset.js';
+import type { Cipher, Password } from '../plugins/cipher.js';
+import type { Codec, Crc32 } from '../plugins/codec.js';
+import type { Extension } from '../plugins/extension.js';
+import { type Warn, warner, type ZipWarning } from '../warnings.js';
+
+/** What readers, writers and editors all take. */
+export interface ArchiveOptions {
+  /** The compression methods. Storing needs none. The first that compresses is the default for writing. */
+  readonly codecs?: readonly Codec[];
+  /** The encryption schemes. */
+  readonly ciphers?: readonly Cipher[];
+  /** Plug-ins that add or check evidence about content, such as signatures. */
+  readonly extensions?: readonly Extension[];
+  /** Decrypts the entries that are read and encrypts those that are written. */
+  readonly password?: Password;
+  /**
+   * The code page of names and comments that do not declare UTF-8: a WHATWG label, `cp437`, a Windows
+   * code page number, or the caller's own functions.
+   */
+  readonly encoding?: string | Charset;
+  /** The most threads that a codec keeps busy. Output bytes do not depend on it. */
+  readonly threads?: number;
+  /** Stops opening and everything done afterwards. */
+  readonly signal?: AbortSignal;
+  /** Told of each kind of tolerated oddity, once. */
+  readonly onWarning?: (warning: ZipWarning) => void;
+}
+
+/** The consistency checks. Each is on unless set to `false`. */
+export interface Checks {
+  /** Content matches its CRC-32. */
+  readonly crc?: boolean;
+  /** Content has its declared size. Without this check only the limits bound it. */
+  readonly size?: boolean;
+  /** No two entries share bytes. */
+  readonly overlap?: boolean;
+  /** Local headers agree with the central directory. Checked by validation and forward-only reading. */
+  readonly localHeaders?: boolean;
+  /** Data descriptors agree with the central directory. Checked by validation. */
+  readonly descriptors?: boolean;
+  /** No two entries have one name. Checked by validation. */
+  readonly duplicates?: boolean;
+}
+
+/** What every way of reading takes. */
+export interface ReadingOptions extends ArchiveOptions {
+  /** Raises or lowers limits. */
+  readonly limits?: Partial<Limits>;
+  /** Relaxes single checks. */
+  readonly checks?: Checks;
+  /** Fails with `IRREGULAR` on anything that would be a warning. */
+  readonly strict?: boolean;
+}
+
+/** The options with their defaults filled in. */
+export interface Settings {
+  readonly codecs: readonly Codec[];
+  readonly ciphers: readonly Cipher[];
+  readonly extensions: readonly Extension[];
+  readonly password: Password | undefined;
+  readonly charset: Charset | undefined;
+  readonly threads: number | undefined;
+  readonly signal: AbortSignal | undefined;
+  readonly limits: Limits;
+  readonly checks: Checks;
+  readonly crc32: Crc32;
+  readonly warn: Warn;
+}
+
+export function resolveSettings(options: ReadingOptions, storage: { readonly crc32?: Crc32 } = {}): Settings {
+  const { codecs = [], ciphers = [], extensions = [], checks = {}, password, threads, signal } = options;
+  if ([...codecs, ...ciphers, ...extensions].some((plugin) => typeof plugin !== 'object')) {
+    throw new TypeError('Call a plug-in to pass it: [deflate()], not [deflate]');
+  }
+  if (threads !== undefined && !(threads >= 1)) throw new RangeError('threads must be at least 1');
+  return {
+    codecs,
+    ciphers,
+    extensions,
+    checks,
+    password,
+    threads,
+    signal,
+    charset: resolveCharset(options.encoding),
+    limits: resolveLimits(options.limits),
+    crc32: fastestCrc32([...codecs, storage]),
+    warn: warner(options),
+  };
+}
+
+export function findCodec({ codecs }: Settings, method: number): Codec | undefined {
+  return codecs.find(
+    (codec) => codec.decompress && (codec.method === method || codec.aliases?.includes(method)),
+  );
+}

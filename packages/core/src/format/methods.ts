@@ -1,0 +1,44 @@
+// Compression method ids (APPNOTE 4.4.5).
+import { ZipError } from '../errors.js';
+
+const NAMES: Record<number, string> = {
+  0: 'store',
+  1: 'shrink',
+  2: 'reduce',
+  3: 'reduce',
+  4: 'reduce',
+  5: 'reduce',
+  6: 'implode',
+  8: 'deflate',
+  9: 'deflate64',
+  12: 'bzip2',
+  14: 'lzma',
+  20: 'zstd',
+  93: 'zstd',
+  95: 'xz',
+  96: 'jpeg',
+  97: 'wavpack',
+  98: 'ppmd',
+};
+
+const PACKAGES: Record<string, string> = {
+  deflate: 'deflate',
+  deflate64: 'deflate',
+  bzip2: 'bzip2',
+  lzma: 'lzma',
+  xz: 'lzma',
+  zstd: 'zstd',
+};
+
+export function methodName(method: number): string | undefined {
+  return NAMES[method];
+}
+
+export function missingCodec(method: number | string, action: string, entry: string): ZipError {
+  const name = typeof method === 'number' ? (NAMES[method] ?? method) : method;
+  const hint = PACKAGES[name] ? `; pass ${name}() from @zipwright/codec-${PACKAGES[name]} in codecs` : '';
+  return new ZipError('UNSUPPORTED_METHOD', `No codec ${action} method ${name}${hint}`, {
+    entry,
+    actual: method,
+  });
+}

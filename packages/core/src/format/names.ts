@@ -1,0 +1,26 @@
+import { ZipError } from '../errors.js';
+
+/**
+ * The name that an entry gets when it is added as `name`: `/` separators, no drive, no leading `/`,
+ * and no `.` or `..` segments. Throws `UNSAFE_NAME` when it would escape, holds a NUL or is empty.
+ */
+export function normalizeName(name: string): string {
+  if (typeof name !== 'string') throw new TypeError('An entry name must be a string');
+  const refuse = (why: string): never => {
+    throw new ZipError('UNSAFE_NAME', `The name ${why}`, { entry: name });
+  };
+  if (name.includes('\0')) refuse('holds a NUL');
+  const segments: string[] = [];
+  for (const segment of name.split(/[\\/]/)) {
+    if (segment === '..') segments.pop() ?? refuse('leads out of the archive');
+    else if (segment && segment !== '.' && (segments.length || !/^[a-z]:$/i.test(segment)))
+      segments.push(segment);
+  }
+  if (segments.length === 0) refuse('is empty');
+  return segments.join('/') + (/[\\/]$/.test(name) ? '/' : '');
+}
+
+/** A file and a folder of one name cannot both exist, so names are compared without the last slash. */
+export function withoutSlash(name: string): string {
+  return name.endsWith('/') ? name.slice(0, -1) : name;
+}

@@ -1,0 +1,48 @@
+// Names and comments (APPNOTE appendix D, 4.6.8 and 4.6.9).
+import { pack, sameBytes, u32 } from '../base/bytes.js';
+import { crc32 } from '../base/crc32.js';
+import type { Charset } from '../plugins/charset.js';
+import type { ExtraField } from '../plugins/extension.js';
+import { cp437, decodeUtf8, encodeUtf8 } from './charsets.js';
+import { FLAG_UTF8 } from './constants.js';
+import { findField } from './extra-fields.js';
+import type { Header } from './header.js';
+
+/** The caller's code page, else UTF-8 if the bytes are valid as that, else CP437. */
+export function decodeUndeclared(
+  bytes: Uint8Array,
+  charset?: Charset,
+  onGuess?: (text: string) => void,
+): string {
+  if (charset) return charset.decode(bytes);
+  const text = decodeUtf8(bytes);
+  if (!text.includes('\ufffd') || sameBytes(encodeUtf8(text), bytes)) return text;
+  const guess = cp437.decode(bytes);
+  onGuess?.(guess);
+  return guess;
+}
+
+/** The UTF-8 flag comes first, then the Unicode field `fieldId`, unless a tool changed the text and left it stale. */
+export function decodeText(
+  bytes: Uint8Array,
+  header: Header,
+  fieldId: number,
+  charset?: Charset,
+  onGuess?: (text: string) => void,
+): string {
+  if (header.flags & FLAG_UTF8) return decodeUtf8(bytes);
+  const field = findField(header.extra, fieldId);
+  if (field && field.length > 5 && field[0] === 1 && u32(field, 1) === crc32(bytes, 0)) {
+    return decodeUtf8(field.subarray(5));
+  }
+  return decodeUndeclared(bytes, charset, onGuess);
+}
+
+export function isAscii(text: string): boolean {
+  return !/[\x80-\uffff]/.test(text);
+}
+
+/** The field that carries `text` beside its legacy bytes; none is needed for ASCII. */
+export function unicodeFields(id: number, text: string, legacy: Uint8Array): ExtraField[] {
+  return isAscii(text) ? [] : [{ id, data: pack('14', [1, crc32(legacy, 0)], encodeUtf8(text)) }];
+}

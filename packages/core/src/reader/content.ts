@@ -1,0 +1,124 @@
+import { type Chunks, drain } from '../base/chunks.js';
+import { overdue, pause } from '../base/pace.js';
+import { type ContentOptions, decode, decodeWhole } from '../entry/decode.js';
+import type { ZipEntry } from '../entry/entry.js';
+import { gather } from '../entry/gather.js';
+import { inHead, type Located, storedBytes } from '../entry/locate.js';
+import { METHOD_STORE } from '../format/constants.js';
+import { checkLimit } from '../limits.js';
+import type { ContentObserver } from '../plugins/extension.js';
+import type { Snapshot } from './snapshot.js';
+
+/** Which bytes of an entry to read, and how. */
+export interface ReadOptions extends ContentOptions {
+  /**
+   * The first byte wanted. A stored entry is read right there; any other from its start. A range
+   * that stops short of the end, or skips the start of a stored entry, is not checked against the CRC.
+   */
+  readonly start?: number;
+  /** The byte after the last one wanted. */
+  readonly end?: number;
+  /** Gives the data as stored: still compressed and encrypted, and unchecked. */
+  readonly raw?: boolean;
+}
+
+async function* slice(
+  chunks: Chunks,
+  start: number,
+  end: number,
+  readAll: boolean,
+): AsyncGenerator<Uint8Array> {
+  let at = 0;
+  for await (const chunk of chunks) {
+    const part = chunk.subarray(Math.max(start - at, 0), Math.max(end - at, 0));
+    at += chunk.length;
+    if (part.length) yield part;
+    if (at >= end && !readAll) return;
+  }
+}
+
+async function* copies(chunks: Chunks, signal: AbortSignal | undefined): AsyncGenerator<Uint8Array> {
+  for await (const chunk of chunks) {
+    signal?.throwIfAborted();
+    yield new Uint8Array(chunk);
+  }
+}
+
+async function* streamed(
+  { source, settings, listing }: Snapshot,
+  entry: ZipEntry,
+  located: Located,
+  options: ReadOptions,
+): AsyncGenerator<Uint8Array> {
+  const { start = 0, end = Infinity, raw, signal = settings.signal } = options;
+  const { dataStart, dataEnd } = located;
+  const observers: ContentObserver<void>[] = [];
+  for (const extension of raw ? [] : settings.extensions) {
+    const observer = await extension.check?.(entry, listing);
+    if (observer) observers.push(observer);
+  }
+  // Authenticity is known only at the end, so a range of such an entry still reads all of it.
+  const guarded = !!entry.encryption || observers.length > 0;
+  const partial = start > 0 || end < entry.size;
+  const verbatim = entry.method === METHOD_STORE && !entry.encryption;
+  if (raw || (verbatim && partial && !guarded)) {
+    const clamp = (offset: number): number => Math.min(dataStart + offset, dataEnd);
+    return yield* copies(storedBytes(located, clamp(start), clamp(end)), signal);
+  }
+  const trial = (password: Uint8Array): Promise<boolean> =>
+    drain(decode(storedBytes(located), entry, { password, signal })).then(
+      () => true,
+      () => false,
+    );
+  const place = 'describe' in source ? source.describe(dataStart, dataEnd) : undefined;
+  // Bytes straight from the storage are copied, since the caller may change what it gets.
+  const stored = verbatim ? copies(storedBytes(located), signal) : storedBytes(located);
+  const content = decode(stored, entry, { ...options, observers, trial, place });
+  yield* partial ? slice(content, start, end, guarded || end >= entry.size) : content;
+}
+
+/** An entry's content: in one piece when it is small, else as chunks. */
+async function openContent(
+  snapshot: Snapshot,
+  entry: ZipEntry,
+  options: ReadOptions,
+): Promise<Uint8Array | Chunks> {
+  const { start = 0, end = Infinity, raw, signal = snapshot.settings.signal } = options;
+  if (!(Number.isInteger(start) && start >= 0 && end >= start)) throw new RangeError('Invalid byte range');
+  while (overdue()) await pause();
+  signal?.throwIfAborted();
+  const whole = start === 0 && end === Infinity;
+  const located = await snapshot.locate(entry, whole);
+  const stored =
+    whole &&
+    !raw &&
+    !snapshot.settings.extensions.length &&
+    inHead(located, located.dataStart, located.dataEnd);
+  const content = stored && (await decodeWhole(stored, entry));
+  if (!content) return streamed(snapshot, entry, located, options);
+  options.onProgress?.({ entry: entry.name, bytes: content.length, totalBytes: content.length });
+  return content;
+}
+
+export async function* contentChunks(
+  snapshot: Snapshot,
+  entry: ZipEntry,
+  options: ReadOptions,
+): AsyncGenerator<Uint8Array> {
+  const content = await openContent(snapshot, entry, options);
+  if (!(content instanceof Uint8Array)) yield* content;
+  else if (content.length) yield content;
+}
+
+export async function contentBytes(
+  snapshot: Snapshot,
+  entry: ZipEntry,
+  options: ReadOptions,
+): Promise<Uint8Array> {
+  const { limits } = snapshot.settings;
+  const { start = 0, end = Infinity, raw } = options;
+  const declared = Math.min(raw ? entry.compressedSize : entry.size, end) - start;
+  checkLimit(limits, 'readSize', declared, entry.name);
+  const content = await openContent(snapshot, entry, options);
+  return content instanceof Uint8Array ? content : gather(content, declared, limits, entry.name);
+}

@@ -1,0 +1,50 @@
+import { toStream } from '../base/chunks.js';
+import { overdue, pause } from '../base/pace.js';
+import { readRange } from '../base/source.js';
+import { findPrefix } from '../directory/prefix.js';
+import { descriptorLength } from '../entry/extent.js';
+import { parseLocal } from '../format/local-header.js';
+import type { OperationOptions } from '../progress.js';
+import type { ZipView } from './view.js';
+
+/** The bytes of an archive that belong to no entry. */
+export interface ArchiveLayout {
+  /** The length of what comes before the archive, such as a self-extractor's stub. */
+  readonly prefixSize: number;
+  /** Bytes between the prefix and the directory that no entry uses. A rewrite or `compact` drops them. */
+  readonly deadSpace: number;
+}
+
+/** Measures prefix and dead space, which takes reading every local header. */
+export async function measureLayout(
+  archive: ZipView,
+  { signal }: Pick<OperationOptions, 'signal'> = {},
+): Promise<ArchiveLayout> {
+  const { snapshot } = archive;
+  const { source, directory } = snapshot;
+  const prefixSize = await findPrefix(source, directory);
+  // Volumes cannot be edited in place, and their positions need not be contiguous.
+  if ('starts' in source) return { prefixSize, deadSpace: 0 };
+  let deadSpace = directory.dataEnd - prefixSize;
+  for (const entry of archive.entries()) {
+    while (overdue()) await pause();
+    signal?.throwIfAborted();
+    const located = await snapshot.locate(entry, false);
+    deadSpace -=
+      located.dataEnd -
+      located.start +
+      ((await descriptorLength(located, entry, parseLocal(located.head))) ?? 0);
+  }
+  return { prefixSize, deadSpace: Math.max(deadSpace, 0) };
+}
+
+/** What comes before the archive. To strip it, copy the entries to a writer; to keep it, pass this as `prefix`. */
+export function readPrefix(archive: ZipView): ReadableStream<Uint8Array> {
+  const { source, directory } = archive.snapshot;
+  return toStream(
+    (async function* () {
+      for await (const chunk of readRange(source, 0, await findPrefix(source, directory)))
+        yield new Uint8Array(chunk);
+    })(),
+  );
+}

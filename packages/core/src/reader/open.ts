@@ -1,0 +1,68 @@
+import { u64 } from '../base/bytes.js';
+import { ignore } from '../base/chunks.js';
+import { Directory } from '../directory/directory.js';
+import { checkCount, isListing, loadDirectory } from '../directory/load.js';
+import { findVolumes, openBytes, type VolumeOptions } from '../directory/open-source.js';
+import type { ReadingOptions, Settings } from '../entry/settings.js';
+import { ZipError } from '../errors.js';
+import { FIELD_LISTING } from '../format/constants.js';
+import { findField } from '../format/extra-fields.js';
+import { checkLimit } from '../limits.js';
+import type { Source, Storage } from '../plugins/storage.js';
+import { contentBytes } from './content.js';
+import { Snapshot } from './snapshot.js';
+
+/** What {@link ZipReader.open} takes. */
+export interface ReaderOptions extends ReadingOptions, VolumeOptions {}
+
+/** A writer that commits in place this often during one opening is reported rather than waited out. */
+const MOST_ATTEMPTS = 100;
+
+async function load(
+  storage: Storage,
+  first: Source,
+  options: VolumeOptions,
+  settings: Settings,
+): Promise<Snapshot> {
+  const { source, end, starts } = await findVolumes(storage, first, options, settings.warn);
+  try {
+    const { directory, locate } = await loadDirectory(source, end, starts, settings);
+    const outer = new Snapshot(source, directory, end, settings);
+    if (!isListing(directory)) return outer;
+    const listing = outer.entry(0);
+    checkLimit(settings.limits, 'directorySize', listing.size);
+    const inner = new Directory(
+      await contentBytes(outer, listing, {}),
+      directory.positions[0],
+      locate,
+      settings.limits,
+    );
+    checkCount(inner, u64(findField(listing.header.extra, FIELD_LISTING) as Uint8Array, 0), settings.warn);
+    return new Snapshot(source, inner, end, settings, listing);
+  } catch (error) {
+    if (source !== first) await source.close().catch(ignore);
+    throw error;
+  }
+}
+
+export async function openSnapshot(
+  storage: Storage,
+  options: ReaderOptions,
+  settings: Settings,
+): Promise<Snapshot> {
+  if (typeof storage?.open !== 'function')
+    throw new TypeError('Pass a storage, such as file(path) or memory(bytes)');
+  for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
+    settings.signal?.throwIfAborted();
+    const source = await openBytes(storage, options);
+    const [loaded] = await Promise.allSettled([load(storage, source, options, settings)]);
+    // A split set has its own source, and is never edited in place.
+    if (loaded.status === 'fulfilled' && loaded.value.source !== source) return loaded.value;
+    const disturbed = await source.disturbed?.().catch(ignore);
+    if (loaded.status === 'fulfilled' && !disturbed) return loaded.value;
+    await source.close().catch(ignore);
+    settings.signal?.throwIfAborted();
+    if (loaded.status === 'rejected' && !disturbed) throw loaded.reason;
+  }
+  throw new ZipError('SOURCE_CHANGED', 'The archive keeps changing while it is opened');
+}

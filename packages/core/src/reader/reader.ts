@@ -1,0 +1,34 @@
+import { resolveSettings } from '../entry/settings.js';
+import type { Storage } from '../plugins/storage.js';
+import { openSnapshot, type ReaderOptions } from './open.js';
+import type { Snapshot } from './snapshot.js';
+import { ZipView } from './view.js';
+
+/** Reads an archive by its central directory. It keeps seeing the archive as it was when opened. */
+export class ZipReader extends ZipView {
+  private constructor(snapshot: Snapshot) {
+    super(snapshot);
+  }
+
+  /** Reads the central directory. Entries' data is read only when asked for. */
+  static async open(storage: Storage, options: ReaderOptions = {}): Promise<ZipReader> {
+    return new ZipReader(await openSnapshot(storage, options, resolveSettings(options, storage)));
+  }
+
+  /** @internal */
+  static of(snapshot: Snapshot): ZipReader {
+    return new ZipReader(snapshot);
+  }
+
+  /** Releases the storage. Reads still in progress fail. */
+  override async close(): Promise<void> {
+    const { current } = this;
+    this.current = undefined;
+    await current?.source.close();
+  }
+
+  /** Closes the reader. */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+}

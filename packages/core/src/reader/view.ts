@@ -1,0 +1,212 @@
+import { toStream } from '../base/chunks.js';
+import type { NameMatching } from '../directory/name-index.js';
+import type { ZipEntry } from '../entry/entry.js';
+import { type EntryFilter, entryMatcher } from '../entry/filter.js';
+import { ZipError } from '../errors.js';
+import { parseFields } from '../format/extra-fields.js';
+import { parseLocal } from '../format/local-header.js';
+import { withoutSlash } from '../format/names.js';
+import { decodeUndeclared } from '../format/text.js';
+import type { Limits } from '../limits.js';
+import type { EntryType, ExtraField } from '../plugins/extension.js';
+import { contentBytes, contentChunks, type ReadOptions } from './content.js';
+import type { Snapshot } from './snapshot.js';
+
+/** Facts about an archive as a whole. */
+export interface ArchiveInfo {
+  /** The length in bytes, over all volumes. */
+  readonly size: number;
+  /** The length of the central directory. */
+  readonly directorySize: number;
+  /** Whether the archive has the Zip64 end record. */
+  readonly zip64: boolean;
+  /** The number of volumes; 1 for an ordinary archive. */
+  readonly volumes: number;
+  /** Whether the central directory is stored as an entry. */
+  readonly zippedDirectory: boolean;
+}
+
+/** How {@link ZipView.find} matches. */
+export interface FindOptions extends NameMatching {
+  /** Matches only an entry with exactly this comment. */
+  readonly comment?: string;
+}
+
+/** Something directly inside a folder. */
+export interface FolderChild {
+  /** The whole name from the archive's root. A folder's ends in `/`. */
+  readonly name: string;
+  /** File, directory or symlink. */
+  readonly type: EntryType;
+  /** Absent for a folder that is only implied by the names inside it. */
+  readonly entry?: ZipEntry;
+}
+
+/** The reading side of a {@link ZipReader} or {@link ZipEditor}. Any number of reads may run at once. */
+export abstract class ZipView {
+  /** Absent once closed. @internal */
+  current: Snapshot | undefined;
+
+  /** @internal */
+  constructor(snapshot: Snapshot) {
+    this.current = snapshot;
+  }
+
+  /** @internal */
+  get snapshot(): Snapshot {
+    if (!this.current) throw new TypeError('The archive is closed');
+    return this.current;
+  }
+
+  /** The number of entries. */
+  get count(): number {
+    return this.snapshot.directory.count;
+  }
+
+  /** The archive's comment, or the empty string. */
+  get comment(): string {
+    return decodeUndeclared(this.snapshot.end.comment, this.snapshot.settings.charset);
+  }
+
+  /** Facts about the archive as a whole. */
+  get info(): ArchiveInfo {
+    const { source, directory, end, listing } = this.snapshot;
+    return {
+      size: 'starts' in source ? source.storedSize() : source.size,
+      directorySize: directory.starts[directory.count],
+      zip64: end.zip64,
+      volumes: 'starts' in source ? source.starts.length : 1,
+      zippedDirectory: !!listing,
+    };
+  }
+
+  /** The limits in force. */
+  get limits(): Limits {
+    return this.snapshot.settings.limits;
+  }
+
+  /** The entries in directory order. */
+  *entries(filter?: EntryFilter): IterableIterator<ZipEntry> {
+    const { snapshot } = this;
+    const matches = entryMatcher(filter);
+    for (let index = 0; index < snapshot.directory.count; index++) {
+      const entry = snapshot.entry(index);
+      if (matches(entry)) yield entry;
+    }
+  }
+
+  /** The entry at a position in the directory, if there is one. */
+  entryAt(index: number): ZipEntry | undefined {
+    return index in this.snapshot.directory.positions ? this.snapshot.entry(index) : undefined;
+  }
+
+  /** Looks an entry up in constant time. An exact match beats a loose one; of equal ones, the last wins. */
+  find(name: string, options: FindOptions = {}): ZipEntry | undefined {
+    let loose: ZipEntry | undefined;
+    for (const entry of this.snapshot.lookup(name, options)) {
+      if (options.comment !== undefined && entry.comment !== options.comment) continue;
+      if (entry.name === name) return entry;
+      loose ??= entry;
+    }
+    return loose;
+  }
+
+  /** What lies directly inside a folder, by default the root, including implied folders. */
+  children(folder = ''): FolderChild[] {
+    const prefix = `${withoutSlash(folder.replaceAll('\\', '/'))}/`.replace(/^\/$/, '').normalize();
+    const depth = prefix.split('/').length;
+    const children = new Map<string, FolderChild>();
+    for (const entry of this.entries(({ name }) => name.normalize().startsWith(prefix))) {
+      const segments = entry.name.split('/', depth + 1);
+      if (!segments[depth - 1]) continue;
+      const name = segments.slice(0, depth).join('/') + (segments.length > depth ? '/' : '');
+      if (name === entry.name) children.set(name, { name, type: entry.type, entry });
+      else if (!children.has(name)) children.set(name, { name, type: 'directory' });
+    }
+    return [...children.values()];
+  }
+
+  /** The sum of the declared sizes: what extracting these entries would write. */
+  totalSize(filter?: EntryFilter): number {
+    let total = 0;
+    for (const entry of this.entries(filter)) total += entry.size;
+    return total;
+  }
+
+  /** An entry's content in a new buffer, once it has passed every check. */
+  bytes(entry: string | ZipEntry, options: ReadOptions = {}): Promise<Uint8Array> {
+    return this.#read(entry, (snapshot, found) => contentBytes(snapshot, found, options));
+  }
+
+  /** An entry's content as UTF-8 text, without a byte-order mark. */
+  async text(entry: string | ZipEntry, options?: ReadOptions): Promise<string> {
+    return new TextDecoder().decode(await this.bytes(entry, options));
+  }
+
+  /**
+   * An entry's content as a stream, in bounded memory. Only its end without an error proves the
+   * content right; the last chunk is held back until then.
+   */
+  stream(entry: string | ZipEntry, options: ReadOptions = {}): ReadableStream<Uint8Array> {
+    const { snapshot } = this;
+    const chunks = contentChunks(snapshot, this.resolve(entry), options);
+    let reading = 1;
+    snapshot.readers++;
+    return toStream(chunks, () => {
+      snapshot.readers -= reading;
+      reading = 0;
+    });
+  }
+
+  /** Reads content into the caller's buffer, and gives its length. After a failure the buffer is zeroed. */
+  readInto(entry: string | ZipEntry, buffer: Uint8Array, options: ReadOptions = {}): Promise<number> {
+    return this.#read(entry, async (snapshot, found) => {
+      let length = 0;
+      try {
+        for await (const chunk of contentChunks(snapshot, found, options)) {
+          if (length + chunk.length > buffer.length)
+            throw new RangeError(`${found.name} does not fit the buffer`);
+          buffer.set(chunk, length);
+          length += chunk.length;
+        }
+        return length;
+      } catch (error) {
+        buffer.fill(0, 0, length);
+        throw error;
+      }
+    });
+  }
+
+  /** The extra fields of an entry's local header. */
+  localExtraFields(entry: string | ZipEntry): Promise<ExtraField[]> {
+    return this.#read(entry, async (snapshot, found) => {
+      return parseFields(new Uint8Array(parseLocal((await snapshot.locate(found, false)).head).extra));
+    });
+  }
+
+  /** Releases the storage. Reads still in progress fail. */
+  abstract close(): Promise<void>;
+
+  /** An entry of another snapshot, such as an editor's before a commit, stands for its name. @internal */
+  resolve(entry: string | ZipEntry): ZipEntry {
+    if (typeof entry !== 'string' && entry?.settings === this.snapshot.settings) return entry;
+    const name = typeof entry === 'string' ? entry : entry?.name;
+    if (name === undefined) throw new TypeError('Pass an entry or its name');
+    const found = this.find(name);
+    if (!found) throw new ZipError('ENTRY_NOT_FOUND', 'There is no such entry', { entry: name });
+    return found;
+  }
+
+  async #read<T>(
+    entry: string | ZipEntry,
+    read: (snapshot: Snapshot, entry: ZipEntry) => Promise<T>,
+  ): Promise<T> {
+    const { snapshot } = this;
+    snapshot.readers++;
+    try {
+      return await read(snapshot, this.resolve(entry));
+    } finally {
+      snapshot.readers--;
+    }
+  }
+}

@@ -1,0 +1,198 @@
+// The way from an input to an entry's stored bytes: measure, compress, encrypt.
+import { type Chunks, chunksOf, collect, drain } from '../base/chunks.js';
+import { overdue, pause } from '../base/pace.js';
+import { findCodec } from '../entry/settings.js';
+import { ZipError } from '../errors.js';
+import { FLAG_DESCRIPTOR, METHOD_STORE } from '../format/constants.js';
+import type { CompressContext } from '../plugins/codec.js';
+import { type Compressor, compressWhole, framing, shrinks } from './compress.js';
+import { type Content, openContent, wholeContent } from './content.js';
+import {
+  chooseEncryption,
+  declareEncryption,
+  type Encryption,
+  encrypt,
+  omitsCrc,
+  overhead,
+} from './encrypt.js';
+import { releaseInput } from './input.js';
+import { finishSeals, type Job, type Seal, startSeals, type WriteContext, type WriteStep } from './job.js';
+import { streamLayout } from './layout.js';
+import { inputSize, type NewEntry } from './new-entry.js';
+import { type Body, writeEntry } from './write-entry.js';
+
+/** One entry while it is being made. */
+interface Making extends NewEntry {
+  readonly context: WriteContext;
+  readonly encryption: Encryption | undefined;
+  readonly seals: readonly Seal[];
+}
+
+interface Totals {
+  crc32: number;
+  size: number;
+  compressedSize: number;
+}
+
+function codecContext({ options, context }: Making, size: number | undefined): CompressContext {
+  const { level, codecOptions } = options;
+  return { level, options: codecOptions, size, threads: context.settings.threads, signal: context.signal };
+}
+
+/** Puts method and encryption into the headers. */
+export function declare(
+  making: Omit<Making, 'seals'>,
+  codec: Compressor | undefined,
+  descriptor: boolean,
+): void {
+  const { draft, options, encryption, context } = making;
+  const { header } = draft;
+  header.method = options.raw?.method ?? codec?.method ?? METHOD_STORE;
+  if (header.method !== METHOD_STORE) {
+    header.versionNeeded = (codec ?? findCodec(context.settings, header.method))?.versionNeeded ?? 20;
+  }
+  header.flags |= (codec?.flags?.({ level: options.level, options: options.codecOptions }) ?? 0) & 6;
+  if (descriptor) {
+    header.flags |= FLAG_DESCRIPTOR;
+    header.versionNeeded = Math.max(header.versionNeeded, 20);
+  }
+  if (encryption) declareEncryption(draft, encryption);
+}
+
+function setTotals({ draft, options, encryption }: Making, totals: Totals): void {
+  const { raw, size: expected = raw?.method === METHOD_STORE ? raw.size : totals.size } = options;
+  if (totals.size !== expected) {
+    const details = { entry: draft.name, expected, actual: totals.size };
+    throw new ZipError('SIZE_MISMATCH', `The input is ${totals.size} bytes long, not ${expected}`, details);
+  }
+  draft.header.crc32 = omitsCrc(encryption) ? 0 : (raw ?? totals).crc32;
+  draft.header.size = (raw ?? totals).size;
+  draft.header.compressedSize = totals.compressedSize + overhead(encryption);
+}
+
+async function wholeBody(making: Making, bytes: Uint8Array): Promise<Body> {
+  const { draft, codec, encryption, context, seals } = making;
+  while (overdue()) await pause();
+  context.signal.throwIfAborted();
+  const compressing =
+    codec && bytes.length > 0 ? compressWhole(bytes, codec, codecContext(making, bytes.length)) : bytes;
+  const crc32 = context.settings.crc32(bytes, 0);
+  const compressed = await compressing;
+  const shrunk = compressed.length < bytes.length;
+  // Copied, because the storage may keep the bytes and the caller may reuse its buffer.
+  const data = shrunk ? compressed : new Uint8Array(bytes);
+  for (const seal of seals) seal.update(bytes);
+  if (seals.length) await finishSeals(draft, seals);
+  declare(making, shrunk ? codec : undefined, making.options.descriptor === 'always');
+  setTotals(making, { crc32, size: bytes.length, compressedSize: data.length });
+  return { data: encryption ? await collect(encrypt(chunksOf(data), draft, encryption)) : data, known: true };
+}
+
+/** One pass over the content. It yields the compressed bytes, and has filled `totals` when it ends. */
+async function* pass(
+  making: Making,
+  content: Content,
+  codec: Compressor | undefined,
+  totals: Totals,
+  size: number | undefined,
+  see?: (chunk: Uint8Array) => void,
+): Chunks {
+  const { crc32 } = making.context.settings;
+  async function* measured(): Chunks {
+    for await (const chunk of content.chunks()) {
+      while (overdue()) await pause();
+      making.context.signal.throwIfAborted();
+      totals.size += chunk.length;
+      if (totals.size > (size ?? Infinity)) setTotals(making, totals);
+      totals.crc32 = crc32(chunk, totals.crc32);
+      see?.(chunk);
+      yield chunk;
+    }
+  }
+  for await (const chunk of codec?.compress(measured(), codecContext(making, size)) ?? measured()) {
+    totals.compressedSize += chunk.length;
+    yield chunk;
+  }
+}
+
+/** A function with a `size` counts as a stream whatever it returns, so that the archive's size can be predicted. */
+export function countsAsRepeatable({ input, options }: NewEntry): boolean {
+  return typeof input !== 'function' || options.size === undefined;
+}
+
+async function streamedBody(making: Making, content: Content): Promise<Body> {
+  const { draft, options, encryption, context, seals } = making;
+  const { header, name } = draft;
+  const size = content.repeatable ? (await content.peek(0)).source.size : options.size;
+  let codec =
+    making.codec && (await shrinks(content, making.codec, codecContext(making, size)))
+      ? making.codec
+      : undefined;
+  const declared = !!options.raw && size !== undefined && options.descriptor !== 'always';
+  const layout = streamLayout(name, options.descriptor, {
+    stored: !codec && !options.raw?.method,
+    repeatable: content.repeatable && countsAsRepeatable(making),
+    canPatch: context.output.canPatch || declared,
+    encryption: declared ? undefined : encryption,
+  });
+  if (layout.frame && !options.raw) codec = framing;
+  declare(making, codec, layout.descriptor);
+  header.size = options.raw && size !== undefined ? Math.max(size, options.raw.size) : (size ?? Infinity);
+
+  const first = { crc32: 0, size: 0, compressedSize: 0 };
+  if (layout.measure) await drain(pass(making, content, codec, first, size));
+  if (declared) first.size = first.compressedSize = size;
+  const known = layout.measure || declared;
+  if (known) setTotals(making, first);
+
+  async function* data(): Chunks {
+    const totals = { crc32: 0, size: 0, compressedSize: 0 };
+    const compressed = pass(making, content, codec, totals, size, (chunk) => {
+      for (const seal of seals) seal.update(chunk);
+      context.report(name, chunk.length);
+    });
+    yield* encryption ? encrypt(compressed, draft, encryption) : compressed;
+    if (layout.measure && (totals.crc32 !== first.crc32 || totals.compressedSize !== first.compressedSize)) {
+      throw new ZipError('SOURCE_CHANGED', 'The input changed while it was read', { entry: name });
+    }
+    setTotals(making, totals);
+    await finishSeals(draft, seals);
+  }
+  return { data: data(), known };
+}
+
+export function addJob(entry: NewEntry, isListing = false): Job {
+  const { draft, input, options, type } = entry;
+  let content: Content | undefined;
+  return {
+    name: draft.name,
+    size: options.size ?? (typeof input === 'string' ? input.length : inputSize(input)),
+    async prepare(context): Promise<WriteStep> {
+      const { settings, output, signal } = context;
+      const seals = type === 'directory' ? [] : startSeals(settings, draft.name, isListing);
+      if (seals.length && options.raw?.method)
+        throw new TypeError('Raw data cannot be sealed: its content is unknown');
+      const making: Making = {
+        ...entry,
+        context,
+        seals,
+        encryption: await chooseEncryption(draft.name, options, settings),
+      };
+      const opened = await openContent(input, signal);
+      content = opened;
+      const listing = isListing ? undefined : context.listing;
+      const bytes = await wholeContent(opened);
+      if (!bytes)
+        return async () => writeEntry(output, draft, await streamedBody(making, opened), signal, listing);
+      const { length } = bytes;
+      content = undefined;
+      await opened.close();
+      const body = await wholeBody(making, bytes);
+      return () => {
+        context.report(draft.name, length);
+        return writeEntry(output, draft, body, signal, listing);
+      };
+    },
+    release: () => (content ? content.close() : void releaseInput(input)),
+  };
+}

@@ -1,0 +1,117 @@
+import { concat } from '../base/bytes.js';
+import { ignore } from '../base/chunks.js';
+import type { Settings } from '../entry/settings.js';
+import { encodeExactly, encodeUtf8 } from '../format/charsets.js';
+import { fit16 } from '../format/extra-fields.js';
+import type { Transaction } from '../plugins/storage.js';
+import { addJob } from './add-job.js';
+import type { Job, WriteContext } from './job.js';
+import { describeEntry } from './new-entry.js';
+import type { WritingOptions } from './options.js';
+import { Output } from './output.js';
+import { JobQueue } from './queue.js';
+import { Records, writeDirectory } from './records.js';
+
+export function encodeComment(comment: string, { charset }: Settings): Uint8Array {
+  const bytes = encodeExactly(comment, charset) ?? encodeUtf8(comment);
+  fit16(bytes, 'The comment');
+  if (comment.includes('PK\x05\x06'))
+    throw new RangeError('The comment holds the signature of an end record');
+  return bytes;
+}
+
+/** One transaction being filled with entries. Its first failure aborts it. Writers and editors both use it. */
+export class Assembly {
+  readonly context: WriteContext;
+  readonly records: Records = new Records();
+  /** The length of all content to come, when it is known. */
+  totalBytes: number | undefined;
+  readonly #options: WritingOptions;
+  readonly #controller = new AbortController();
+  readonly #queue: JobQueue;
+  readonly #forward = (): void => void this.abort(this.#options.signal?.reason);
+  /** The calls on the output other than jobs, which an abort must wait for. */
+  #busy: Promise<unknown> | undefined;
+  #aborting: Promise<void> | undefined;
+  #committed = false;
+
+  constructor(
+    transaction: Transaction,
+    start: { keep: number; isStream: boolean },
+    options: WritingOptions,
+    settings: Settings,
+  ) {
+    const { signal } = this.#controller;
+    let bytes = 0;
+    this.#options = options;
+    this.context = {
+      settings,
+      signal,
+      output: new Output(transaction, start.keep, signal, start.isStream),
+      listing: settings.extensions.find((extension) => extension.listing)?.listing,
+      report: (entry, length) => {
+        bytes += length;
+        options.onProgress?.({ entry, bytes, totalBytes: this.totalBytes });
+      },
+    };
+    this.#queue = new JobQueue(this.context, (error) => this.abort(error));
+    options.signal?.addEventListener('abort', this.#forward);
+    if (options.signal?.aborted) this.#forward();
+  }
+
+  /** Rejects only after everything has been released, so that a caller may exit at once. */
+  push(job: Job, onRecord = (record: Uint8Array): void => this.records.add(record)): Promise<void> {
+    const pushed = this.#queue.push(job, onRecord).catch((error) => this.#failWith(error));
+    // Calls need not be awaited: `finish` reports the same failure.
+    pushed.catch(ignore);
+    return pushed;
+  }
+
+  /** Runs a task that writes to the output, once the jobs so far are done. */
+  async run(task: () => Promise<void>): Promise<void> {
+    try {
+      await this.#queue.settled();
+      this.context.signal.throwIfAborted();
+      this.#busy = task();
+      await this.#busy;
+    } catch (error) {
+      await this.#failWith(error);
+    }
+  }
+
+  /** Writes the directory and commits. */
+  async finish(comment: Uint8Array): Promise<void> {
+    const { listing, output, settings } = this.context;
+    let { records } = this;
+    await this.run(async () => {});
+    const count = records.count + (listing ? 1 : 0);
+    if (listing) {
+      const { name, centralExtraFields } = listing.entry(records.count);
+      const own = { extraFields: centralExtraFields };
+      const entry = describeEntry(name, concat(records.batches()), own, this.#options, settings);
+      records = new Records();
+      await this.push(addJob(entry, true), (record) => records.add(record));
+    }
+    await this.run(async () => {
+      await writeDirectory(output, records, { comment, count, forceZip64: this.#options.zip64 === 'always' });
+      await output.commit();
+      this.#committed = true;
+    });
+    this.#options.signal?.removeEventListener('abort', this.#forward);
+  }
+
+  /** Fails every job, and resolves when inputs and transaction are released. It never rejects. */
+  abort(reason: unknown): Promise<void> {
+    if (!this.#committed) this.#controller.abort(reason);
+    this.#options.signal?.removeEventListener('abort', this.#forward);
+    this.#aborting ??= Promise.allSettled([this.#queue.settled(), this.#busy]).then(async () => {
+      if (!this.#committed) await this.context.output.abort();
+    });
+    return this.#aborting;
+  }
+
+  async #failWith(error: unknown): Promise<never> {
+    await this.abort(error);
+    throw this.context.signal.reason;
+  }
+}

@@ -1,0 +1,14 @@
+import { io } from '../base/source.js';
+import { ZipError } from '../errors.js';
+import type { BeginOptions, Storage, Transaction } from '../plugins/storage.js';
+
+export function checkWritable(storage: Storage): void {
+  if (typeof storage?.open !== 'function')
+    throw new TypeError('Pass a storage, such as file(path) or memory()');
+  if (!storage.begin) throw new ZipError('READ_ONLY', 'The storage is read-only');
+}
+
+export function begin(storage: Storage, options: BeginOptions): Promise<Transaction> {
+  checkWritable(storage);
+  return io(() => storage.begin?.(options) as Promise<Transaction>, options.signal);
+}

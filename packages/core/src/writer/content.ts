@@ -1,0 +1,131 @@
+import { unlessAborted } from '../base/abort.js';
+import { CHUNK_SIZE, concat } from '../base/bytes.js';
+import { type Chunks, ignore } from '../base/chunks.js';
+import { readExact, readRange } from '../base/source.js';
+import { encodeUtf8 } from '../format/charsets.js';
+import type { Source } from '../plugins/storage.js';
+import {
+  acceptInput,
+  asBytes,
+  type EntryData,
+  type EntryInput,
+  isBlob,
+  isOneShot,
+  releaseInput,
+} from './input.js';
+
+/** An opened input. */
+export interface Content {
+  /** Whether `chunks` may be called more than once, whatever the content's length. */
+  readonly repeatable: boolean;
+  /** Random access to the content or, for a stream that is longer than `limit`, to its start. */
+  peek(limit: number): Promise<{ source: Source; complete: boolean }>;
+  chunks(): Chunks;
+  close(): Promise<void>;
+}
+
+function fromSource(source: Source): Content {
+  return {
+    repeatable: true,
+    peek: async () => ({ source, complete: true }),
+    chunks: () => readRange(source, 0, source.size),
+    close: () => source.close(),
+  };
+}
+
+export function bytesSource(bytes: Uint8Array): Source {
+  return {
+    size: bytes.length,
+    read: async (at, length) => bytes.subarray(at, at + length),
+    close: async () => {},
+  };
+}
+
+function iterate(input: EntryData): AsyncIterator<unknown> | Iterator<unknown> {
+  if (!('getReader' in Object(input))) {
+    const iterable = input as Partial<AsyncIterable<unknown>> & Iterable<unknown>;
+    return iterable[Symbol.asyncIterator]?.() ?? iterable[Symbol.iterator]();
+  }
+  // Through a reader: Safari cannot iterate a stream, and only `cancel` ends a read that is waiting.
+  const reader = (input as ReadableStream<unknown>).getReader();
+  return {
+    next: () => reader.read() as Promise<IteratorResult<unknown>>,
+    return: () => reader.cancel().then(() => ({ done: true, value: undefined })),
+  };
+}
+
+function fromStream(input: EntryData, signal: AbortSignal): Content {
+  const iterator = iterate(input);
+  let ahead: Uint8Array[] = [];
+  let held = 0;
+  let ended = false;
+  const pull = async (): Promise<void> => {
+    const { done, value } = await unlessAborted(iterator.next(), signal);
+    ended = !!done;
+    if (done) return;
+    const bytes = asBytes(value);
+    if (!bytes && typeof value !== 'string') throw new TypeError('An input must yield bytes or text');
+    // Copied, because a producer may fill the same buffer again.
+    const chunk = bytes ? new Uint8Array(bytes) : encodeUtf8(value as string);
+    ahead.push(chunk);
+    held += chunk.length;
+  };
+  return {
+    repeatable: false,
+    async peek(limit) {
+      while (!ended && held <= limit) await pull();
+      if (ahead.length !== 1) ahead = [concat(ahead)];
+      return { source: bytesSource(ahead[0]), complete: ended };
+    },
+    async *chunks() {
+      while (ahead.length || !ended) {
+        if (ahead.length === 0) await pull();
+        for (const chunk of ahead.splice(0)) {
+          for (let at = 0; at < chunk.length; at += CHUNK_SIZE) yield chunk.subarray(at, at + CHUNK_SIZE);
+        }
+      }
+    },
+    async close() {
+      if (ended) return;
+      // Not awaited: a generator that is stuck in a read would never answer.
+      Promise.resolve(iterator.return?.()).catch(ignore);
+      releaseInput(input);
+    },
+  };
+}
+
+export async function openContent(input: EntryInput, signal: AbortSignal): Promise<Content> {
+  let data = input as EntryData;
+  if (typeof input === 'function') {
+    const opening = Promise.resolve(input());
+    data = await unlessAborted(opening, signal).catch((error) => {
+      opening.then(releaseInput, ignore);
+      throw error;
+    });
+    acceptInput(data);
+  }
+  if (typeof data === 'string') return fromSource(bytesSource(encodeUtf8(data)));
+  const bytes = asBytes(data);
+  if (bytes) {
+    // Chunks are copied, because the storage may keep them and the caller may reuse its buffer.
+    const copying: Source = {
+      ...bytesSource(bytes),
+      read: async (at, length) => new Uint8Array(bytes.subarray(at, at + length)),
+    };
+    return { ...fromSource(copying), peek: fromSource(bytesSource(bytes)).peek };
+  }
+  if (isOneShot(data)) return fromStream(data, signal);
+  if (!isBlob(data)) return fromSource(await (data as { open(): Promise<Source> }).open());
+  const blob = data;
+  return fromSource({
+    size: blob.size,
+    read: async (at, length) => new Uint8Array(await blob.slice(at, at + length).arrayBuffer()),
+    close: async () => {},
+  });
+}
+
+/** All of the content, if it is small enough to handle in one piece. It may be the caller's own buffer. */
+export async function wholeContent(content: Content): Promise<Uint8Array | undefined> {
+  const { source } = await content.peek(CHUNK_SIZE);
+  return source.size <= CHUNK_SIZE ? readExact(source, 0, source.size) : undefined;
+}

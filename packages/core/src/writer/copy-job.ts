@@ -1,0 +1,178 @@
+// Carries an existing entry over without recompressing it.
+import type { Chunks } from '../base/chunks.js';
+import { overdue, pause } from '../base/pace.js';
+import { decryption } from '../entry/decrypt.js';
+import type { ZipEntry } from '../entry/entry.js';
+import { descriptorLength } from '../entry/extent.js';
+import { inHead, type Located, storedBytes } from '../entry/locate.js';
+import { findCodec } from '../entry/settings.js';
+import { reencodeCentral, relocateCentral } from '../format/central-header.js';
+import {
+  FIELD_AES,
+  FLAG_DESCRIPTOR,
+  FLAG_ENCRYPTED,
+  FLAG_MASKED,
+  METHOD_STORE,
+} from '../format/constants.js';
+import { framing, hasCrc } from '../format/encryption.js';
+import { declaredAlignment, parseLocal } from '../format/local-header.js';
+import type { EncryptionScheme } from '../plugins/cipher.js';
+import { contentChunks } from '../reader/content.js';
+import type { Snapshot } from '../reader/snapshot.js';
+import { type Draft, setFields } from './draft.js';
+import {
+  chooseEncryption,
+  declareEncryption,
+  type Encryption,
+  encrypt,
+  omitsCrc,
+  overhead,
+} from './encrypt.js';
+import { finishSeals, type Job, type Seal, startSeals, type WriteContext, type WriteStep } from './job.js';
+import type { Place } from './output.js';
+import { type Changes, changesCentral, changesLocal, redraft } from './redraft.js';
+import { centralRecord, writeData, writeEntry } from './write-entry.js';
+
+/** The central record of an entry whose local header, unchanged, lies at `place`. */
+export function recordAt(
+  snapshot: Snapshot,
+  entry: ZipEntry,
+  place: Place,
+  changes: Changes,
+  context: WriteContext,
+): Uint8Array {
+  if (changesCentral(changes) || changesLocal(entry, changes)) {
+    const draft = redraft(entry, entry.header.extra, changes, context.settings.charset);
+    Object.assign(draft.header, place);
+    return centralRecord(draft);
+  }
+  const { bytes, starts, unwrapped } = snapshot.directory;
+  if (unwrapped.has(entry.index)) return reencodeCentral({ ...entry.header, ...place });
+  return relocateCentral(bytes.subarray(starts[entry.index], starts[entry.index + 1]), place);
+}
+
+/** Decodes the entry once, which proves its password right and shows its content to `seals`. Gives the CRC. */
+async function inspect(
+  snapshot: Snapshot,
+  entry: ZipEntry,
+  seals: readonly Seal[],
+  context: WriteContext,
+): Promise<number> {
+  let crc = 0;
+  for await (const chunk of contentChunks(snapshot, entry, { signal: context.signal })) {
+    crc = context.settings.crc32(chunk, crc);
+    for (const seal of seals) seal.update(chunk);
+  }
+  return crc;
+}
+
+/** Swaps the draft's encryption for `encryption`, or for none, and gives the data to match. */
+async function recrypt(
+  draft: Draft,
+  entry: ZipEntry,
+  stored: Chunks,
+  encryption: Encryption | undefined,
+  crc: number,
+): Promise<Chunks> {
+  const { header } = draft;
+  const decrypt = entry.encryption && (await decryption(entry, undefined));
+  const [before, after] = decrypt ? framing(entry.encryption as EncryptionScheme) : [0, 0];
+  header.method = entry.method;
+  header.flags &= ~(FLAG_ENCRYPTED | FLAG_DESCRIPTOR);
+  header.compressedSize += overhead(encryption) - before - after;
+  header.crc32 = omitsCrc(encryption) ? 0 : crc;
+  // 5.1 stands for AES alone.
+  if (header.versionNeeded === 51)
+    header.versionNeeded = findCodec(entry.settings, entry.method)?.versionNeeded ?? 20;
+  setFields(draft, [FIELD_AES], []);
+  const plain = decrypt ? decrypt(stored) : stored;
+  if (!encryption) return plain;
+  declareEncryption(draft, encryption);
+  return encrypt(plain, draft, encryption);
+}
+
+/** Reports an entry's share of the progress as its stored bytes go by. */
+async function* reporting(chunks: Chunks, entry: ZipEntry, length: number, context: WriteContext): Chunks {
+  let done = 0;
+  let reported = 0;
+  for await (const chunk of chunks) {
+    done += chunk.length;
+    const share = Math.floor(entry.size * (done / length));
+    context.report(entry.name, share - reported);
+    reported = share;
+    yield chunk;
+  }
+}
+
+function range(
+  located: Located,
+  from: number,
+  to: number,
+  entry: ZipEntry,
+  context: WriteContext,
+): Uint8Array | Chunks {
+  const whole = inHead(located, from, to);
+  if (whole) context.report(entry.name, entry.size);
+  return whole ?? reporting(storedBytes(located, from, to), entry, to - from, context);
+}
+
+/** `foreign` is false for an editor's own entries, which are neither sealed nor encrypted anew. */
+export function copyJob(snapshot: Snapshot, entry: ZipEntry, changes: Changes, foreign: boolean): Job {
+  const name = changes.name ?? entry.name;
+  return {
+    name,
+    size: entry.compressedSize,
+    async prepare(context): Promise<WriteStep> {
+      const { output, signal, settings, listing } = context;
+      while (overdue()) await pause();
+      const located = await snapshot.locate(entry, true);
+      const { start, dataStart, dataEnd } = located;
+      const local = parseLocal(located.head);
+      const descriptor = await descriptorLength(located, entry, local);
+      const treated = foreign && entry.type !== 'directory';
+      const encryption = treated ? await chooseEncryption(name, changes, settings) : undefined;
+      const recrypts = !!encryption || (treated && changes.encryption === false && !!entry.encryption);
+      const seals = treated ? startSeals(settings, name, false) : [];
+      const masked = !!listing || local.flags & FLAG_MASKED;
+      const intact = !(
+        recrypts ||
+        seals.length ||
+        masked ||
+        changesLocal(entry, changes) ||
+        descriptor === undefined
+      );
+
+      return async () => {
+        const align = changes.align ?? declaredAlignment(local.extra);
+        const place = await output.place(dataStart - start);
+        if (intact && (place.offset + dataStart - start) % align === 0 && !(output.isSplit && descriptor)) {
+          await writeData(output, range(located, start, dataEnd + descriptor, entry, context), signal);
+          return recordAt(snapshot, entry, place, changes, context);
+        }
+        const draft = redraft(entry, local.extra, changes, settings.charset);
+        // The sizes are known now, but ZipCrypto's password check depends on this flag.
+        if (entry.encryption !== 'zipcrypto') draft.header.flags &= ~FLAG_DESCRIPTOR;
+        const readable = entry.method === METHOD_STORE || findCodec(entry.settings, entry.method);
+        const unproven =
+          entry.encryption === 'zipcrypto' ? readable : !hasCrc(entry.header) && !omitsCrc(encryption);
+        const crc =
+          seals.length || (recrypts && unproven)
+            ? await inspect(snapshot, entry, seals, context)
+            : entry.crc32;
+        await finishSeals(draft, seals);
+        if (!recrypts) {
+          return writeEntry(
+            output,
+            draft,
+            { data: range(located, dataStart, dataEnd, entry, context), known: true },
+            signal,
+            listing,
+          );
+        }
+        const stored = reporting(storedBytes(located), entry, entry.compressedSize, context);
+        const data = await recrypt(draft, entry, stored, encryption, crc);
+        return writeEntry(output, draft, { data, known: true }, signal, listing);
+      };
+    },
+  };
+}

@@ -1,0 +1,93 @@
+import type { ArchiveOptions } from '../entry/settings.js';
+import type { EncryptionScheme, Password } from '../plugins/cipher.js';
+import type { EntryType, ExtraField } from '../plugins/extension.js';
+import type { OperationOptions } from '../progress.js';
+
+/** How entries are written. An archive's options set these for all entries, and an entry's own override them. */
+export interface EntryFormat {
+  /** A codec's name or id, or `store`. Default: the first codec that compresses. Data that does not shrink is stored. */
+  readonly method?: string | number;
+  /** From 1 (fastest) to 9 (smallest); 0 stores. */
+  readonly level?: number;
+  /** Handed to the codec. Deflate takes `strategy`, `windowBits` and `memLevel`. */
+  readonly codecOptions?: Readonly<Record<string, unknown>>;
+  /** Encrypts the entry. */
+  readonly password?: Password;
+  /** The scheme; `aes256` when there is a password. `false` leaves the entry unencrypted. */
+  readonly encryption?: EncryptionScheme | false;
+  /** 2, the default, leaves the CRC out (AE-2); 1 keeps it (AE-1). */
+  readonly aesVersion?: 1 | 2;
+  /**
+   * The time fields to write. `unix`, the default, is the DOS time plus UTC seconds; `ntfs` adds
+   * milliseconds; `dos` is the DOS time alone, which leaves the entry without extra fields.
+   */
+  readonly timestamps?: 'dos' | 'unix' | 'ntfs';
+  /** The system that the attributes belong to. Default: 3, Unix. */
+  readonly hostSystem?: number;
+  /** Starts the data at a multiple of this power of two, up to 32,768. */
+  readonly align?: number;
+  /** `auto`, the default, uses Zip64 only for values that need it. */
+  readonly zip64?: 'auto' | 'always';
+  /** `auto`, the default, writes a data descriptor only when the local header cannot get the real sizes. */
+  readonly descriptor?: 'auto' | 'always' | 'never';
+}
+
+/** What an entry says about itself. */
+export interface EntryMetadata {
+  /** When it was last modified. Default: now. */
+  readonly mtime?: Date;
+  /** When it was last accessed. Stored in the NTFS field. */
+  readonly atime?: Date;
+  /** When it was created. Stored in the NTFS field. */
+  readonly birthtime?: Date;
+  /** Unix permission bits. Default: 0644, or 0755 for a directory. */
+  readonly mode?: number;
+  /** DOS attribute bits. By default they follow from the mode, and the mode from them. */
+  readonly dosAttributes?: number;
+  /** The entry's comment. */
+  readonly comment?: string;
+  /** The caller's fields for the central header. They replace all but those derived from other options. */
+  readonly extraFields?: readonly ExtraField[];
+  /** The same for the local header. */
+  readonly localExtraFields?: readonly ExtraField[];
+}
+
+/** Describes data that is compressed already. */
+export interface RawData {
+  /** The id of the method that compressed it. */
+  readonly method: number;
+  /** The CRC-32 of the uncompressed content. */
+  readonly crc32: number;
+  /** The length of the uncompressed content. */
+  readonly size: number;
+}
+
+/** What adding an entry takes. */
+export interface AddOptions extends EntryFormat, EntryMetadata {
+  /** Default: `directory` when the name ends in `/`, else `file`. A symlink's input is its target. */
+  readonly type?: EntryType;
+  /** The length of the input, when the input cannot tell. Any other length is a `SIZE_MISMATCH`. */
+  readonly size?: number;
+  /** Says that the input is compressed already, and is to be written as it is. */
+  readonly raw?: RawData;
+}
+
+/**
+ * What copying an entry takes. With none of these, the entry keeps its exact bytes. With a password,
+ * here or for the archive, it is encrypted anew; `encryption: false` decrypts it. It is never recompressed.
+ */
+export interface CopyOptions
+  extends EntryMetadata,
+    Pick<EntryFormat, 'password' | 'encryption' | 'aesVersion' | 'timestamps' | 'align'> {
+  /** The name of the copy. */
+  readonly name?: string;
+}
+
+/** What writers and editors both take. */
+export interface WritingOptions extends ArchiveOptions, EntryFormat, Pick<OperationOptions, 'onProgress'> {
+  /**
+   * Makes the same entries give the same bytes anywhere: every time is `SOURCE_DATE_EPOCH`, or else
+   * 1980-01-01, in UTC, and every mode is 0644 or 0755.
+   */
+  readonly reproducible?: boolean;
+}

@@ -1,0 +1,108 @@
+import { unlessAborted } from '../base/abort.js';
+import { EMPTY } from '../base/bytes.js';
+import { ignore } from '../base/chunks.js';
+import { io } from '../base/source.js';
+import type { Transaction } from '../plugins/storage.js';
+
+/** A volume, from 0, and an offset in it. */
+export interface Place {
+  volume: number;
+  offset: number;
+}
+
+/** A transaction that cuts the archive into volumes whose offsets each count from 0. */
+export interface SplitTransaction extends Transaction {
+  /** Starts a new volume unless `length` more bytes fit, and tells where they will lie. */
+  place?(length: number): Promise<Place>;
+}
+
+const BUFFER_SIZE = 0x40000;
+
+/** Counts and batches what goes into a transaction. One write runs while the next is being made. */
+export class Output {
+  /** The length of the archive so far. */
+  position: number;
+  readonly canPatch: boolean;
+  readonly isSplit: boolean;
+  readonly #transaction: SplitTransaction;
+  readonly #signal: AbortSignal;
+  readonly #isStream: boolean;
+  #buffer: Uint8Array = EMPTY;
+  #filled = 0;
+  #writing: Promise<void> | undefined;
+
+  constructor(transaction: SplitTransaction, position: number, signal: AbortSignal, isStream = false) {
+    this.#transaction = transaction;
+    this.#signal = signal;
+    this.#isStream = isStream;
+    this.position = position;
+    this.canPatch = !!transaction.patch;
+    this.isSplit = !!transaction.place;
+  }
+
+  /** Where a record of up to `length` bytes will lie, uncut. */
+  async place(length: number): Promise<Place> {
+    if (!this.#transaction.place) return { volume: 0, offset: this.position };
+    await this.#settle();
+    return io(() => this.#transaction.place?.(length) as Promise<Place>, this.#signal);
+  }
+
+  /** Large `bytes` are handed on as they are, and must not change afterwards. */
+  async write(bytes: Uint8Array): Promise<void> {
+    const large = bytes.length >= BUFFER_SIZE / 2;
+    if (large || this.#filled + bytes.length > this.#buffer.length) {
+      await this.flush();
+      if (large) await this.#send(bytes);
+      else
+        this.#buffer = new Uint8Array(
+          this.position < BUFFER_SIZE ? bytes.length + BUFFER_SIZE / 8 : BUFFER_SIZE,
+        );
+    }
+    if (!large) {
+      this.#buffer.set(bytes, this.#filled);
+      this.#filled += bytes.length;
+    }
+    this.position += bytes.length;
+  }
+
+  /** Hands on what is buffered. */
+  async flush(): Promise<void> {
+    if (this.#filled === 0) return;
+    const bytes = this.#buffer.subarray(0, this.#filled);
+    this.#buffer = this.#buffer.subarray(this.#filled);
+    this.#filled = 0;
+    await this.#send(bytes);
+  }
+
+  /** A stream's consumer should not wait for a buffer to fill while the producer is idle. */
+  async idle(): Promise<void> {
+    if (this.#isStream) await this.flush();
+  }
+
+  async patch(position: number, bytes: Uint8Array): Promise<void> {
+    await this.#settle();
+    await io(async () => this.#transaction.patch?.(position, bytes), this.#signal);
+  }
+
+  async commit(): Promise<void> {
+    await this.#settle();
+    await io(() => this.#transaction.commit());
+  }
+
+  async abort(): Promise<void> {
+    // A storage is promised one call at a time, but a stream's write may never return.
+    if (!this.#isStream) await this.#writing?.catch(ignore);
+    await this.#transaction.abort().catch(ignore);
+  }
+
+  async #send(bytes: Uint8Array): Promise<void> {
+    await unlessAborted(this.#writing, this.#signal);
+    this.#writing = io(() => this.#transaction.write(bytes), this.#signal);
+    this.#writing.catch(ignore);
+  }
+
+  async #settle(): Promise<void> {
+    await this.flush();
+    await unlessAborted(this.#writing, this.#signal);
+  }
+}
