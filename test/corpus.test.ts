@@ -2,7 +2,7 @@ import { bzip2 } from '@zipwright/codec-bzip2';
 import { deflate, deflate64 } from '@zipwright/codec-deflate';
 import { lzma, xz } from '@zipwright/codec-lzma';
 import { zstd } from '@zipwright/codec-zstd';
-import { ZipReader, ZipWriter } from '@zipwright/core';
+import { copyEntry, ZipReader, ZipWriter } from '@zipwright/core';
 import { aes, zipCrypto } from '@zipwright/encryption';
 import { file } from '@zipwright/storage-fs';
 import { memory } from '@zipwright/storage-memory';
@@ -49,7 +49,7 @@ test.for(corpus)('copies the entries of $file unchanged', async (archive) => {
   const entries = [...reader.entries()].filter(
     ({ name, index }) => name !== '/' && reader.find(name)?.index === index,
   );
-  for (const entry of entries) await writer.copy(reader, entry);
+  for (const entry of entries) await copyEntry(writer, reader, entry);
   await writer.close();
   await using copy = await open(archive, store);
   for (const [index, entry] of [...copy.entries()].entries()) {

@@ -1,7 +1,7 @@
 export type { NameMatching } from './directory/name-index.js';
 export type { VolumeOptions } from './directory/open-source.js';
 export type { VolumeName } from './directory/volume-names.js';
-export { type EditorOptions, type PendingChange, type ReplaceOption, ZipEditor } from './editor/editor.js';
+export { type EditorOptions, type PendingChange, ZipEditor } from './editor/editor.js';
 export type { RenameOptions } from './editor/operations.js';
 export type { ContentOptions } from './entry/decode.js';
 export type { ZipEntry } from './entry/entry.js';
@@ -43,6 +43,7 @@ export type { ReaderOptions } from './reader/open.js';
 export { ZipReader } from './reader/reader.js';
 export type { ArchiveInfo, FindOptions, FolderChild, ZipView } from './reader/view.js';
 export type { ZipWarning, ZipWarningCode } from './warnings.js';
+export { copyEntry } from './writer/copy-entry.js';
 export type { EntryData, EntryInput } from './writer/input.js';
 export type {
   AddOptions,

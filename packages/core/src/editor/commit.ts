@@ -27,8 +27,7 @@ function jobFor(item: Item, plan: Plan, options: WritingOptions): Job {
   const { origin, name, metadata } = item;
   if (origin.kind === 'own')
     return copyJob(plan.base, origin.entry, { ...ownChanges(item, options), align: options.align }, false);
-  if (origin.kind === 'copy')
-    return copyJob(origin.from, origin.entry, { ...overlay(origin.changes, metadata), name }, true);
+  if (origin.kind === 'copy') return origin.job({ ...metadata, name });
   return addJob(
     describeEntry(name, origin.input, overlay(origin.options, metadata), options, plan.base.settings),
   );

@@ -1,6 +1,5 @@
 import { ignore } from '../base/chunks.js';
 import { io } from '../base/source.js';
-import type { ZipEntry } from '../entry/entry.js';
 import { resolveSettings, type Settings } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
 import type { Storage } from '../plugins/storage.js';
@@ -13,8 +12,8 @@ import { checkWritable } from '../writer/begin.js';
 import { newDraft } from '../writer/draft.js';
 import type { EntryInput } from '../writer/input.js';
 import { describeEntry, overlay } from '../writer/new-entry.js';
-import type { AddOptions, CopyOptions, EntryMetadata, WritingOptions } from '../writer/options.js';
-import { describeCopy, entryWritable, type ZipTarget } from '../writer/target.js';
+import type { AddOptions, EntryMetadata, WritingOptions } from '../writer/options.js';
+import { type DescribeCopy, entryWritable, type ZipTarget } from '../writer/target.js';
 import { commitPlan } from './commit.js';
 import { hold } from './hold.js';
 import { type Base, checkEditable, loadBase } from './load.js';
@@ -30,12 +29,6 @@ export interface EditorOptions extends ReaderOptions, WritingOptions {
    * lie and writes only new ones and the directory.
    */
   readonly strategy?: 'rewrite' | 'in-place';
-}
-
-/** Whether an entry may take the place of one with its name. */
-export interface ReplaceOption {
-  /** `false` makes a name that is taken a `DUPLICATE_NAME`. Default: `true`. */
-  readonly replace?: boolean;
 }
 
 /** A change that has not been committed. */
@@ -86,7 +79,7 @@ export class ZipEditor extends ZipView implements ZipTarget {
    * Adds or replaces an entry. A blob, a storage or a function is opened at the commit. Bytes are copied,
    * and a stream is read into memory, now.
    */
-  async add(name: string, input?: EntryInput, options: AddOptions & ReplaceOption = {}): Promise<void> {
+  async add(name: string, input?: EntryInput, options: AddOptions = {}): Promise<void> {
     const own = overlay({ mtime: new Date() }, options);
     const { draft, type } = describeEntry(name, input, own, this.#options, this.#settings);
     const held = Promise.resolve(hold(input, draft.name, this.#settings));
@@ -99,25 +92,23 @@ export class ZipEditor extends ZipView implements ZipTarget {
     });
   }
 
-  /** Adds or replaces an entry with one of another archive, which must stay open until the commit. */
-  async copy(
-    source: ZipView,
-    entry: string | ZipEntry,
-    options: CopyOptions & ReplaceOption = {},
-  ): Promise<void> {
-    const found = source.resolve(entry);
-    const changes = describeCopy(found, options, this.#options, this.#settings);
-    const name = changes.name as string;
-    const origin = { kind: 'copy', entry: found, from: source.snapshot, changes } as const;
+  /** @internal */
+  async accept(describe: DescribeCopy, replace = true): Promise<void> {
+    const copy = describe(this.#options, this.#settings);
+    const { name, entry, from } = copy;
     // The source may be this editor, whose snapshot a commit or refresh replaces before this one's turn.
-    origin.from.readers++;
-    await this.#change({ kind: 'add', name }, (plan) =>
-      put(plan, name, found.type, origin, options.replace !== false),
-    ).finally(() => origin.from.readers--);
+    from.readers++;
+    try {
+      await this.#change({ kind: 'add', name }, (plan) =>
+        put(plan, name, entry.type, { kind: 'copy', ...copy }, replace),
+      );
+    } finally {
+      from.readers--;
+    }
   }
 
   /** Adds or replaces an entry whose content is written to the stream, and held in memory until the commit. */
-  writable(name: string, options?: AddOptions & ReplaceOption): WritableStream<Uint8Array> {
+  writable(name: string, options?: AddOptions): WritableStream<Uint8Array> {
     return entryWritable((input) => this.add(name, input, options));
   }
 

@@ -4,11 +4,11 @@ import type { EntryType } from '../plugins/extension.js';
 import type { Snapshot } from '../reader/snapshot.js';
 import type { EntryInput } from '../writer/input.js';
 import type { AddOptions, EntryMetadata } from '../writer/options.js';
-import type { Changes } from '../writer/redraft.js';
+import type { Copy } from '../writer/target.js';
 
 export type Origin =
   | { readonly kind: 'own'; readonly entry: ZipEntry }
-  | { readonly kind: 'copy'; readonly entry: ZipEntry; readonly from: Snapshot; readonly changes: Changes }
+  | ({ readonly kind: 'copy' } & Copy)
   | { readonly kind: 'new'; readonly input: EntryInput | undefined; readonly options: AddOptions };
 
 /** An entry as it will be after the commit. */

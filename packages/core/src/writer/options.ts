@@ -70,6 +70,8 @@ export interface AddOptions extends EntryFormat, EntryMetadata {
   readonly size?: number;
   /** Says that the input is compressed already, and is to be written as it is. */
   readonly raw?: RawData;
+  /** An editor replaces an entry of the same name unless this is `false`. A writer never does. */
+  readonly replace?: boolean;
 }
 
 /**
@@ -78,7 +80,7 @@ export interface AddOptions extends EntryFormat, EntryMetadata {
  */
 export interface CopyOptions
   extends EntryMetadata,
-    Pick<EntryFormat, 'password' | 'encryption' | 'aesVersion' | 'timestamps' | 'align'> {
+    Pick<AddOptions, 'password' | 'encryption' | 'aesVersion' | 'timestamps' | 'align' | 'replace'> {
   /** The name of the copy. */
   readonly name?: string;
 }

@@ -1,14 +1,11 @@
-import { EMPTY } from '../base/bytes.js';
 import { ignore } from '../base/chunks.js';
 import type { ZipEntry } from '../entry/entry.js';
 import type { Settings } from '../entry/settings.js';
 import type { Storage } from '../plugins/storage.js';
-import type { ZipView } from '../reader/view.js';
-import { reproducibleMetadata } from './draft.js';
+import type { Snapshot } from '../reader/snapshot.js';
 import type { EntryInput } from './input.js';
-import { nameForType, overlay } from './new-entry.js';
+import type { Job } from './job.js';
 import type { AddOptions, CopyOptions, WritingOptions } from './options.js';
-import { type Changes, redraft } from './redraft.js';
 
 /** The writing side of a {@link ZipWriter} or {@link ZipEditor}. */
 export interface ZipTarget {
@@ -16,27 +13,22 @@ export interface ZipTarget {
   readonly storage: Storage | undefined;
   /** Adds an entry. A directory takes no input. */
   add(name: string, input?: EntryInput, options?: AddOptions): Promise<void>;
-  /** Adds an entry of another archive without recompressing it. */
-  copy(source: ZipView, entry: string | ZipEntry, options?: CopyOptions): Promise<void>;
   /** Adds an entry whose content is written to the stream. Closing the stream ends the entry. */
   writable(name: string, options?: AddOptions): WritableStream<Uint8Array>;
+  /** The way in for `copyEntry`. @internal */
+  accept(describe: DescribeCopy, replace?: boolean): Promise<void>;
 }
 
-/** Checks the options of a copy and puts the archive's under them. */
-export function describeCopy(
-  entry: ZipEntry,
-  own: CopyOptions,
-  defaults: WritingOptions,
-  settings: Settings,
-): Changes {
-  const { password, encryption, aesVersion, timestamps, align, reproducible } = defaults;
-  const changes: Changes = {
-    ...overlay({ password, encryption, aesVersion, timestamps, align, reproducible }, own),
-    ...(reproducible && reproducibleMetadata(entry.type, own.mode ?? entry.mode)),
-    name: nameForType(own.name ?? entry.name, entry.type),
-  };
-  redraft(entry, EMPTY, changes, settings.charset);
-  return changes;
+/** Checks a copy's options, over those of its target. */
+export type DescribeCopy = (defaults: WritingOptions, settings: Settings) => Copy;
+
+/** An entry of another archive, ready to be written. */
+export interface Copy {
+  readonly name: string;
+  readonly entry: ZipEntry;
+  readonly from: Snapshot;
+  /** Makes a job, with any further changes. */
+  job(later?: CopyOptions): Job;
 }
 
 export function entryWritable(

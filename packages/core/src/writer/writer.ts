@@ -1,20 +1,17 @@
-import type { ZipEntry } from '../entry/entry.js';
 import { resolveSettings } from '../entry/settings.js';
 import { toZipError, ZipError } from '../errors.js';
 import { withoutSlash } from '../format/names.js';
 import type { Storage } from '../plugins/storage.js';
-import type { ZipView } from '../reader/view.js';
 import { addJob } from './add-job.js';
 import { Assembly, encodeComment } from './assembly.js';
 import { begin } from './begin.js';
 import { openContent } from './content.js';
-import { copyJob } from './copy-job.js';
 import { acceptInput, type EntryInput } from './input.js';
 import type { Job } from './job.js';
 import { describeEntry } from './new-entry.js';
-import type { AddOptions, CopyOptions, WritingOptions } from './options.js';
+import type { AddOptions, WritingOptions } from './options.js';
 import { type NodeWritable, streamTransaction } from './stream-sinks.js';
-import { describeCopy, entryWritable, type ZipTarget } from './target.js';
+import { type DescribeCopy, entryWritable, type ZipTarget } from './target.js';
 import { writeData } from './write-entry.js';
 
 /** What {@link ZipWriter.create} takes. */
@@ -91,13 +88,9 @@ export class ZipWriter implements ZipTarget {
     );
   }
 
-  /** Adds an entry of another archive without recompressing it. `source` must stay open until this resolves. */
-  copy(source: ZipView, entry: string | ZipEntry, options: CopyOptions = {}): Promise<void> {
-    return this.#push(() => {
-      const found = source.resolve(entry);
-      const changes = describeCopy(found, options, this.#options, this.#assembly.context.settings);
-      return copyJob(source.snapshot, found, changes, true);
-    });
+  /** @internal */
+  accept(describe: DescribeCopy): Promise<void> {
+    return this.#push(() => describe(this.#options, this.#assembly.context.settings).job());
   }
 
   /** Adds an entry whose content is written to the stream. Later entries wait until that is closed. */
