@@ -5,6 +5,7 @@ const MIN_FETCH = 1 << 16;
 const MAX_READ_AHEAD = 1 << 22;
 /** Room for the read-ahead of sixteen entries that are read side by side. */
 const CAPACITY = 16 * MAX_READ_AHEAD;
+const SIGNATURE_LENGTH = 4;
 
 interface Span {
   readonly start: number;
@@ -19,6 +20,8 @@ export class RangeCache {
   /** Least recently used first. A span counts from its request on, so concurrent reads share it. */
   readonly #spans = new Set<Span>();
   #held = 0;
+  /** Whether anything but the tail has been fetched. */
+  #fetched = false;
   readonly #file: RemoteFile;
 
   constructor(file: RemoteFile, tail: Piece | undefined) {
@@ -59,7 +62,12 @@ export class RangeCache {
       else if (span.end > at) return this.#keep(span);
       else if (at - span.end <= MIN_FETCH && span.end > (before?.end ?? -1)) before = span;
     }
-    const end = Math.min(limit, Math.max(wantedEnd, at + (before?.nextFetch ?? MIN_FETCH)));
+    // Core checks the directory's signature before it reads the directory, which runs up to the tail.
+    const isDirectory = !this.#fetched && wantedEnd - at <= SIGNATURE_LENGTH && limit - at <= CAPACITY / 2;
+    this.#fetched = true;
+    const end = isDirectory
+      ? limit
+      : Math.min(limit, Math.max(wantedEnd, at + (before?.nextFetch ?? MIN_FETCH)));
     const nextFetch = Math.min(MAX_READ_AHEAD, Math.max(2 * (end - at), before?.nextFetch ?? MIN_FETCH));
     const span = { start: at, end, nextFetch, bytes: this.#file.fetch(at, end) };
     span.bytes.catch(() => this.#drop(span));
