@@ -86,7 +86,7 @@ test.for([
   ['source text', sourceText],
   ['a small file', () => sourceText().subarray(0, 20_000)],
   ['noise', () => noise(200_000)],
-] as const)('%s comes within 1%% of bzip2 -9', async ([, make], t) => {
+] as const)('%s comes within one percent of bzip2 -9', async ([, make], t) => {
   needTools(t, 'bzip2');
   const content = make();
   const encoded = await encode(content);
