@@ -1,0 +1,36 @@
+import { type ZipEntry, ZipError } from '@zipwright/core';
+import { hasCode } from '../file/failures.js';
+import { fromSystemError } from '../system-error.js';
+import type { ExtractOptions } from './options.js';
+
+/** The total size, the one limit that names no entry, and a full disk would fail every later entry too. */
+function endsEverything(error: ZipError): boolean {
+  const isTotal = error.code === 'LIMIT_EXCEEDED' && error.entry === undefined;
+  return isTotal || hasCode(error.cause, 'ENOSPC', 'EDQUOT', 'EROFS');
+}
+
+/** Decides whether an extraction goes on past a failure. */
+export class Failures {
+  #first: ZipError | undefined;
+  #count = 0;
+
+  constructor(readonly options: Pick<ExtractOptions, 'onError' | 'signal'>) {}
+
+  /** Throws, unless the extraction is to go on. */
+  note(cause: unknown, entry: ZipEntry): void {
+    const { onError, signal } = this.options;
+    signal?.throwIfAborted();
+    const error = fromSystemError(cause, 'write it', entry.name);
+    if (!onError || !(error instanceof ZipError) || endsEverything(error)) throw error;
+    this.#first ??= error;
+    this.#count++;
+    onError(error, entry);
+  }
+
+  /** Throws if any entry has failed. */
+  conclude(): void {
+    if (!this.#first) return;
+    const message = `${this.#count} ${this.#count === 1 ? 'entry' : 'entries'} could not be extracted`;
+    throw new ZipError(this.#first.code, message, { cause: this.#first, actual: this.#count });
+  }
+}
