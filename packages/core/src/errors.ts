@@ -84,3 +84,7 @@ export function toZipError(error: unknown, code: ZipErrorCode, entry?: string): 
   const { expected, actual, cause } = error;
   return new ZipError(error.code, error.message, { entry, expected, actual, cause });
 }
+
+export function isMissing(error: unknown): boolean {
+  return error instanceof ZipError && error.code === 'NOT_FOUND';
+}

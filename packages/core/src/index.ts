@@ -1,6 +1,5 @@
 export type { NameMatching } from './directory/name-index.js';
-export type { VolumeOptions } from './directory/open-source.js';
-export type { VolumeName } from './directory/volume-names.js';
+export type { VolumeOptions } from './directory/volumes.js';
 export { type EditorOptions, type PendingChange, ZipEditor } from './editor/editor.js';
 export type { RenameOptions } from './editor/operations.js';
 export type { ContentOptions } from './entry/decode.js';
@@ -9,6 +8,9 @@ export { type EntryFilter, entryMatcher } from './entry/filter.js';
 export type { ArchiveOptions, Checks, ReadingOptions } from './entry/settings.js';
 export { ZipError, type ZipErrorCode, type ZipErrorDetails } from './errors.js';
 export { normalizeName } from './format/names.js';
+export { type StreamInput, ZipStreamReader } from './forward/stream-reader.js';
+export { type SliceRange, slice } from './inspect/slice.js';
+export { type ValidateOptions, type ValidationResult, validate } from './inspect/validate.js';
 export { checkLimit, type Limits } from './limits.js';
 export type { Charset } from './plugins/charset.js';
 export type {
@@ -33,6 +35,9 @@ export type {
   Source,
   Storage,
   Transaction,
+  VolumeAccess,
+  VolumeName,
+  VolumeSets,
   Volumes,
   VolumeTransaction,
 } from './plugins/storage.js';
@@ -42,6 +47,9 @@ export { type ArchiveLayout, measureLayout, readPrefix } from './reader/layout.j
 export type { ReaderOptions } from './reader/open.js';
 export { ZipReader } from './reader/reader.js';
 export type { ArchiveInfo, FindOptions, FolderChild, ZipView } from './reader/view.js';
+export { defineVolumes } from './volumes/sets.js';
+export { type SpannedOptions, spanned, type VolumeRequest } from './volumes/spanned.js';
+export { type SplitOptions, split } from './volumes/split.js';
 export type { ZipWarning, ZipWarningCode } from './warnings.js';
 export { copyEntry } from './writer/copy-entry.js';
 export type { EntryData, EntryInput } from './writer/input.js';
@@ -53,6 +61,13 @@ export type {
   RawData,
   WritingOptions,
 } from './writer/options.js';
+export {
+  type PlannedEntry,
+  type PredictOptions,
+  predictSize,
+  type SizePrediction,
+} from './writer/predict.js';
 export type { NodeWritable } from './writer/stream-sinks.js';
 export type { ZipTarget } from './writer/target.js';
 export { type WriterOptions, ZipWriter } from './writer/writer.js';
+export { zipStream } from './writer/zip-stream.js';

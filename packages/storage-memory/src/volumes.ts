@@ -1,4 +1,4 @@
-import type { Storage, VolumeTransaction } from '@zipwright/core';
+import { defineVolumes, type Storage, type VolumeTransaction } from '@zipwright/core';
 import { openContent } from './content.js';
 import { assemble, type Draft } from './draft.js';
 import { slot } from './slot.js';
@@ -16,11 +16,11 @@ export function memoryVolumes(name: string, files: Map<string, Uint8Array>): Sto
       () => files.get(name),
       (bytes) => files.set(name, bytes),
     ),
-    volumes: {
+    volumes: defineVolumes({
       name,
       open: async (volume) => openContent(files.get(volume), volume),
       begin: async () => beginSet(files),
-    },
+    }),
   };
 }
 

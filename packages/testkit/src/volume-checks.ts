@@ -6,6 +6,7 @@ import { checkHolds } from './stored.js';
 export function testVolumes(test: TestFunction, create: () => Promise<Storage>): void {
   test('volumes, if present, appear together on commit, and stale ones go', async () => {
     const { volumes } = await create();
+    if (volumes && !volumes.sets) throw new Error('volumes must be made by defineVolumes()');
     if (!volumes?.begin) return;
     const names = [`${volumes.name}.z01`, volumes.name];
     const checkAbsent = (name: string, when: string) =>

@@ -54,7 +54,9 @@ async function examine(source: Source, tail: Uint8Array, at: number): Promise<En
   const { directoryOffset, directorySize, count } = pointer;
   const adjoining = position - directorySize;
   let shift: number | undefined;
-  if (count + directorySize === 0 || (await hasSignature(source, adjoining, CENTRAL_SIGNATURE))) {
+  // Offset and size that add up need no probe, which would cost a remote storage a request.
+  const fits = adjoining === directoryOffset || count + directorySize === 0;
+  if (fits || (await hasSignature(source, adjoining, CENTRAL_SIGNATURE))) {
     shift = adjoining - directoryOffset;
   } else if (directoryOffset < position && (await hasSignature(source, directoryOffset, CENTRAL_SIGNATURE))) {
     shift = 0;

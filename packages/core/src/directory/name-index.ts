@@ -89,6 +89,6 @@ export class NameIndex {
   }
 }
 
-function mix(hash: number, unit: number): number {
+export function mix(hash: number, unit: number): number {
   return Math.imul(hash ^ (hash >>> 15) ^ unit, 0x9e3779b1);
 }

@@ -218,7 +218,13 @@ export class ZipEditor extends ZipView implements ZipTarget {
     const inPlace = exists && strategy === 'in-place';
     await commitPlan(this.#plan, this.storage, { inPlace, ifVersion }, overlay(this.#options, operation));
     this.#clear();
-    await this.#reload(this.snapshot);
+    await this.#reload(this.snapshot).catch(async (cause) => {
+      // Going on from the old state would undo this commit.
+      await this.#shut();
+      throw new ZipError('IO_ERROR', 'The commit landed, but the archive could not be opened again', {
+        cause,
+      });
+    });
   }
 
   async #reload(old: Snapshot): Promise<void> {
@@ -246,8 +252,12 @@ export class ZipEditor extends ZipView implements ZipTarget {
     return this.#inTurn(async () => {
       if (!this.current) return;
       before();
-      this.current = undefined;
-      for (const { source } of [...this.#retired, this.#base.snapshot]) await source.close();
+      await this.#shut();
     });
+  }
+
+  async #shut(): Promise<void> {
+    this.current = undefined;
+    for (const { source } of [...this.#retired, this.#base.snapshot]) await source.close();
   }
 }

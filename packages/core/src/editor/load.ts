@@ -1,9 +1,8 @@
 import { EMPTY } from '../base/bytes.js';
 import { io } from '../base/source.js';
 import { Directory } from '../directory/directory.js';
-import { isMissing } from '../directory/joined-source.js';
 import type { Settings } from '../entry/settings.js';
-import { ZipError } from '../errors.js';
+import { isMissing, ZipError } from '../errors.js';
 import type { Storage } from '../plugins/storage.js';
 import { openSnapshot, type ReaderOptions } from '../reader/open.js';
 import { Snapshot } from '../reader/snapshot.js';

@@ -1,12 +1,11 @@
 import { CHUNK_SIZE, u32 } from '../base/bytes.js';
 import { readExact, readRange } from '../base/source.js';
 import type { Directory } from '../directory/directory.js';
-import type { JoinedSource } from '../directory/joined-source.js';
 import { ZipError } from '../errors.js';
 import { LOCAL_LENGTH, LOCAL_SIGNATURE } from '../format/constants.js';
 import { MAX_DESCRIPTOR_LENGTH } from '../format/descriptor.js';
 import { localLength } from '../format/local-header.js';
-import type { Source } from '../plugins/storage.js';
+import type { JoinedSource, Source } from '../plugins/storage.js';
 import type { ZipEntry } from './entry.js';
 
 /** Where an entry's bytes lie. */

@@ -40,7 +40,8 @@ export interface DecompressContext {
  *
  * Throw on damaged or truncated data: core reports anything that is not a `ZipError` as `BAD_DATA`.
  * Core checks size and CRC, and stops pulling once the output passes the declared size, so keep
- * each output chunk to a few megabytes.
+ * each output chunk to a few megabytes. Compressing must not grow data by more than a seventh plus
+ * 1 KiB: size prediction and the choice of Zip64 rest on that.
  */
 export interface Codec {
   /** The method id in the headers. */
@@ -52,8 +53,9 @@ export interface Codec {
   /** The "version needed to extract" of entries written with this method. Default: 20. */
   readonly versionNeeded?: number;
   /**
-   * Promises that `decompress` pulls a chunk only when it cannot go on without one, and returns at
-   * the end mark of the data. A forward-only reader then trusts that end above any look-alike record.
+   * Promises that `decompress`, when it is not told the `size`, pulls a chunk only when it cannot go on
+   * without one, and returns at the end mark of the data. A forward-only reader then trusts that end
+   * above any look-alike record.
    */
   readonly stopsAtEnd?: boolean;
   /** A faster CRC-32 from the platform. Core uses it for all entries. */

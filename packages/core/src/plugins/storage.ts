@@ -16,7 +16,7 @@ export interface Storage {
   readonly canKeep?: boolean;
   /** Undoes what an interrupted write left behind, and says whether there was any. An editor calls it on opening. */
   recover?(): Promise<boolean>;
-  /** The archive's neighbours, for split sets. */
+  /** The archive's neighbours, for split sets, as made by {@link defineVolumes}. */
   readonly volumes?: Volumes;
   /** A faster CRC-32 from the platform. */
   readonly crc32?: Crc32;
@@ -78,8 +78,39 @@ export interface Transaction {
   abort(): Promise<void>;
 }
 
+/** What {@link defineVolumes} makes. */
+export interface Volumes extends VolumeAccess {
+  /** Core's code for sets of volumes. */
+  readonly sets: VolumeSets;
+}
+
+/** Names a volume, which counts from 0, given the archive's own name. */
+export type VolumeName = (volume: number, archiveName: string) => string;
+
+/** Opaque outside core. */
+export interface VolumeSets {
+  /** Opens the archive's bytes, be they whole or a binary set. @internal */
+  open(openWhole: () => Promise<Source>, volumeName?: VolumeName): Promise<Source | JoinedSource>;
+  /** Joins the standard set whose last volume is `last`. @internal */
+  openSplit(count: number, last: Source, volumeName?: VolumeName): Promise<JoinedSource>;
+  /** Makes the write of an ordinary archive remove the volumes of a set that it replaces. @internal */
+  replacing?: (transaction: Transaction) => Transaction;
+}
+
+/** Volumes seen as one run of bytes. */
+export interface JoinedSource extends Source {
+  /** The position at which each volume starts. There may be gaps, which reads pass over. */
+  readonly starts: readonly number[];
+  /** The total length of the volumes seen so far. */
+  storedSize(): number;
+  /** Names the volumes that a range touches, for error messages. */
+  describe(start: number, end: number): string;
+  /** The error for a set that stops too soon. */
+  lacksNext(): Error;
+}
+
 /** Named byte sequences beside an archive. Core chooses the names and the boundaries. */
-export interface Volumes {
+export interface VolumeAccess {
   /** The archive's own name among them, such as `backup.zip`. */
   readonly name: string;
   /** Opens one. Rejects with `NOT_FOUND` when there is none of that name. */

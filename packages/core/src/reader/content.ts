@@ -78,17 +78,18 @@ async function* streamed(
 }
 
 /** An entry's content: in one piece when it is small, else as chunks. */
-async function openContent(
+export async function openContent(
   snapshot: Snapshot,
   entry: ZipEntry,
   options: ReadOptions,
+  known?: Located,
 ): Promise<Uint8Array | Chunks> {
   const { start = 0, end = Infinity, raw, signal = snapshot.settings.signal } = options;
   if (!(Number.isInteger(start) && start >= 0 && end >= start)) throw new RangeError('Invalid byte range');
   while (overdue()) await pause();
   signal?.throwIfAborted();
   const whole = start === 0 && end === Infinity;
-  const located = await snapshot.locate(entry, whole);
+  const located = known ?? (await snapshot.locate(entry, whole));
   const stored =
     whole &&
     !raw &&
@@ -106,7 +107,7 @@ export async function* contentChunks(
   options: ReadOptions,
 ): AsyncGenerator<Uint8Array> {
   const content = await openContent(snapshot, entry, options);
-  if (!(content instanceof Uint8Array)) yield* content;
+  if (!ArrayBuffer.isView(content)) yield* content;
   else if (content.length) yield content;
 }
 
@@ -120,5 +121,5 @@ export async function contentBytes(
   const declared = Math.min(raw ? entry.compressedSize : entry.size, end) - start;
   checkLimit(limits, 'readSize', declared, entry.name);
   const content = await openContent(snapshot, entry, options);
-  return content instanceof Uint8Array ? content : gather(content, declared, limits, entry.name);
+  return ArrayBuffer.isView(content) ? content : gather(content, declared, limits, entry.name);
 }

@@ -1,8 +1,9 @@
 import { u64 } from '../base/bytes.js';
 import { ignore } from '../base/chunks.js';
+import { io } from '../base/source.js';
 import { Directory } from '../directory/directory.js';
 import { checkCount, isListing, loadDirectory } from '../directory/load.js';
-import { findVolumes, openBytes, type VolumeOptions } from '../directory/open-source.js';
+import { findVolumes, type VolumeOptions } from '../directory/volumes.js';
 import type { ReadingOptions, Settings } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
 import { FIELD_LISTING } from '../format/constants.js';
@@ -52,16 +53,18 @@ export async function openSnapshot(
 ): Promise<Snapshot> {
   if (typeof storage?.open !== 'function')
     throw new TypeError('Pass a storage, such as file(path) or memory(bytes)');
+  const { signal } = settings;
+  const openWhole = (): Promise<Source> => io(() => storage.open({ signal }), signal);
   for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
-    settings.signal?.throwIfAborted();
-    const source = await openBytes(storage, options);
+    signal?.throwIfAborted();
+    const source = await (storage.volumes?.sets.open(openWhole, options.volumeName) ?? openWhole());
     const [loaded] = await Promise.allSettled([load(storage, source, options, settings)]);
     // A split set has its own source, and is never edited in place.
     if (loaded.status === 'fulfilled' && loaded.value.source !== source) return loaded.value;
     const disturbed = await source.disturbed?.().catch(ignore);
     if (loaded.status === 'fulfilled' && !disturbed) return loaded.value;
     await source.close().catch(ignore);
-    settings.signal?.throwIfAborted();
+    signal?.throwIfAborted();
     if (loaded.status === 'rejected' && !disturbed) throw loaded.reason;
   }
   throw new ZipError('SOURCE_CHANGED', 'The archive keeps changing while it is opened');

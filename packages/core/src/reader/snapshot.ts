@@ -1,11 +1,10 @@
 import type { Directory } from '../directory/directory.js';
 import type { End } from '../directory/find-end.js';
-import type { JoinedSource } from '../directory/joined-source.js';
 import { NameIndex, type NameMatching } from '../directory/name-index.js';
 import { ZipEntry } from '../entry/entry.js';
 import { type Located, locateEntry } from '../entry/locate.js';
 import type { Settings } from '../entry/settings.js';
-import type { Source } from '../plugins/storage.js';
+import type { JoinedSource, Source } from '../plugins/storage.js';
 
 /** One state of an archive: its bytes and its directory. */
 export class Snapshot {

@@ -134,8 +134,11 @@ export abstract class ZipView {
   }
 
   /** An entry's content in a new buffer, once it has passed every check. */
-  bytes(entry: string | ZipEntry, options: ReadOptions = {}): Promise<Uint8Array> {
-    return this.#read(entry, (snapshot, found) => contentBytes(snapshot, found, options));
+  bytes(entry: string | ZipEntry, options: ReadOptions = {}): Promise<Uint8Array<ArrayBuffer>> {
+    return this.#read(
+      entry,
+      (snapshot, found) => contentBytes(snapshot, found, options) as Promise<Uint8Array<ArrayBuffer>>,
+    );
   }
 
   /** An entry's content as UTF-8 text, without a byte-order mark. */

@@ -1,30 +1,21 @@
 // The way from an input to an entry's stored bytes: measure, compress, encrypt.
 import { type Chunks, chunksOf, collect, drain } from '../base/chunks.js';
 import { overdue, pause } from '../base/pace.js';
-import { findCodec } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
-import { FLAG_DESCRIPTOR, METHOD_STORE } from '../format/constants.js';
+import { METHOD_STORE } from '../format/constants.js';
 import type { CompressContext } from '../plugins/codec.js';
-import { type Compressor, compressWhole, framing, shrinks } from './compress.js';
+import { type Compressor, compressWhole, shrinks } from './compress.js';
 import { type Content, openContent, wholeContent } from './content.js';
-import {
-  chooseEncryption,
-  declareEncryption,
-  type Encryption,
-  encrypt,
-  omitsCrc,
-  overhead,
-} from './encrypt.js';
+import { chooseEncryption, encrypt, omitsCrc, overhead } from './encrypt.js';
 import { releaseInput } from './input.js';
 import { finishSeals, type Job, type Seal, startSeals, type WriteContext, type WriteStep } from './job.js';
-import { streamLayout } from './layout.js';
+import { declare, type Planned, planStream } from './layout.js';
 import { inputSize, type NewEntry } from './new-entry.js';
 import { type Body, writeEntry } from './write-entry.js';
 
 /** One entry while it is being made. */
-interface Making extends NewEntry {
+interface Making extends Planned {
   readonly context: WriteContext;
-  readonly encryption: Encryption | undefined;
   readonly seals: readonly Seal[];
 }
 
@@ -37,26 +28,6 @@ interface Totals {
 function codecContext({ options, context }: Making, size: number | undefined): CompressContext {
   const { level, codecOptions } = options;
   return { level, options: codecOptions, size, threads: context.settings.threads, signal: context.signal };
-}
-
-/** Puts method and encryption into the headers. */
-export function declare(
-  making: Omit<Making, 'seals'>,
-  codec: Compressor | undefined,
-  descriptor: boolean,
-): void {
-  const { draft, options, encryption, context } = making;
-  const { header } = draft;
-  header.method = options.raw?.method ?? codec?.method ?? METHOD_STORE;
-  if (header.method !== METHOD_STORE) {
-    header.versionNeeded = (codec ?? findCodec(context.settings, header.method))?.versionNeeded ?? 20;
-  }
-  header.flags |= (codec?.flags?.({ level: options.level, options: options.codecOptions }) ?? 0) & 6;
-  if (descriptor) {
-    header.flags |= FLAG_DESCRIPTOR;
-    header.versionNeeded = Math.max(header.versionNeeded, 20);
-  }
-  if (encryption) declareEncryption(draft, encryption);
 }
 
 function setTotals({ draft, options, encryption }: Making, totals: Totals): void {
@@ -115,34 +86,25 @@ async function* pass(
   }
 }
 
-/** A function with a `size` counts as a stream whatever it returns, so that the archive's size can be predicted. */
-export function countsAsRepeatable({ input, options }: NewEntry): boolean {
-  return typeof input !== 'function' || options.size === undefined;
-}
-
 async function streamedBody(making: Making, content: Content): Promise<Body> {
-  const { draft, options, encryption, context, seals } = making;
-  const { header, name } = draft;
+  const { draft, input, options, encryption, context, seals } = making;
+  const { name } = draft;
   const size = content.repeatable ? (await content.peek(0)).source.size : options.size;
-  let codec =
-    making.codec && (await shrinks(content, making.codec, codecContext(making, size)))
-      ? making.codec
-      : undefined;
-  const declared = !!options.raw && size !== undefined && options.descriptor !== 'always';
-  const layout = streamLayout(name, options.descriptor, {
-    stored: !codec && !options.raw?.method,
-    repeatable: content.repeatable && countsAsRepeatable(making),
-    canPatch: context.output.canPatch || declared,
-    encryption: declared ? undefined : encryption,
-  });
-  if (layout.frame && !options.raw) codec = framing;
-  declare(making, codec, layout.descriptor);
-  header.size = options.raw && size !== undefined ? Math.max(size, options.raw.size) : (size ?? Infinity);
+  const useful = making.codec && (await shrinks(content, making.codec, codecContext(making, size)));
+  // A function with a `size` counts as a stream whatever it returns, so that the archive's size can be predicted.
+  const repeatable = content.repeatable && (typeof input !== 'function' || options.size === undefined);
+  const { codec, measure, declared } = planStream(
+    making,
+    useful ? making.codec : undefined,
+    size,
+    repeatable,
+    context.output.canPatch,
+  );
 
   const first = { crc32: 0, size: 0, compressedSize: 0 };
-  if (layout.measure) await drain(pass(making, content, codec, first, size));
-  if (declared) first.size = first.compressedSize = size;
-  const known = layout.measure || declared;
+  if (measure) await drain(pass(making, content, codec, first, size));
+  if (declared) first.size = first.compressedSize = size as number;
+  const known = measure || declared;
   if (known) setTotals(making, first);
 
   async function* data(): Chunks {
@@ -152,7 +114,7 @@ async function streamedBody(making: Making, content: Content): Promise<Body> {
       context.report(name, chunk.length);
     });
     yield* encryption ? encrypt(compressed, draft, encryption) : compressed;
-    if (layout.measure && (totals.crc32 !== first.crc32 || totals.compressedSize !== first.compressedSize)) {
+    if (measure && (totals.crc32 !== first.crc32 || totals.compressedSize !== first.compressedSize)) {
       throw new ZipError('SOURCE_CHANGED', 'The input changed while it was read', { entry: name });
     }
     setTotals(making, totals);
@@ -174,6 +136,7 @@ export function addJob(entry: NewEntry, isListing = false): Job {
         throw new TypeError('Raw data cannot be sealed: its content is unknown');
       const making: Making = {
         ...entry,
+        settings,
         context,
         seals,
         encryption: await chooseEncryption(draft.name, options, settings),

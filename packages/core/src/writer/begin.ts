@@ -12,3 +12,9 @@ export function begin(storage: Storage, options: BeginOptions): Promise<Transact
   checkWritable(storage);
   return io(() => storage.begin?.(options) as Promise<Transaction>, options.signal);
 }
+
+/** Begins a new archive, which takes the place of a whole set of volumes too. */
+export async function beginReplacing(storage: Storage, options: BeginOptions): Promise<Transaction> {
+  const transaction = await begin(storage, options);
+  return (options.ifVersion === undefined && storage.volumes?.sets.replacing?.(transaction)) || transaction;
+}

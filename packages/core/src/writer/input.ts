@@ -27,7 +27,8 @@ interface NodeStream {
 export function asBytes(value: unknown): Uint8Array | undefined {
   if (value instanceof Uint8Array) return value;
   if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
-  return value instanceof ArrayBuffer ? new Uint8Array(value) : undefined;
+  // No instanceof: the value may come from another realm, such as a frame or a test sandbox.
+  return 'byteLength' in Object(value) ? new Uint8Array(value as ArrayBuffer) : undefined;
 }
 
 export function isBlob(input: object): input is Blob {

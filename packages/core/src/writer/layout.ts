@@ -1,32 +1,61 @@
+// Decides what an entry's headers declare. Writing and predicting both follow it.
+import { findCodec, type Settings } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
-import type { Encryption } from './encrypt.js';
-import type { EntryFormat } from './options.js';
+import { FLAG_DESCRIPTOR, METHOD_STORE } from '../format/constants.js';
+import { type Compressor, framing } from './compress.js';
+import { declareEncryption, type Encryption } from './encrypt.js';
+import type { NewEntry } from './new-entry.js';
 
-/** How a large entry's CRC and sizes get into the archive. Without either flag, the header is patched. */
-export interface StreamLayout {
-  /** A first pass over the input finds them. */
-  readonly measure: boolean;
-  /** They follow the data. */
-  readonly descriptor: boolean;
-  /** The data is wrapped as level-0 deflate, since it would be stored with a descriptor. */
-  readonly frame: boolean;
+/** An entry whose encryption is settled. */
+export interface Planned extends NewEntry {
+  readonly settings: Settings;
+  readonly encryption: Encryption | undefined;
 }
 
-export function streamLayout(
-  name: string,
-  wish: EntryFormat['descriptor'],
-  facts: { stored: boolean; repeatable: boolean; canPatch: boolean; encryption: Encryption | undefined },
-): StreamLayout {
-  // ZipCrypto's header holds a byte of the CRC, which no patch can supply afterwards.
-  const unpatchable = !facts.canPatch || facts.encryption?.scheme === 'zipcrypto';
-  if (wish === 'always' || !unpatchable)
-    return { measure: false, descriptor: wish === 'always', frame: false };
-  if (facts.repeatable && (facts.stored || wish === 'never'))
-    return { measure: true, descriptor: false, frame: false };
-  if (wish === 'never') {
-    const message =
-      'A long stream needs a data descriptor here; allow one, or pass input that can be read twice';
-    throw new ZipError('UNSUPPORTED_OPERATION', message, { entry: name });
+/** Puts method and encryption into the headers. */
+export function declare(making: Planned, codec: Compressor | undefined, descriptor: boolean): void {
+  const { draft, options, encryption, settings } = making;
+  const { header } = draft;
+  header.method = options.raw?.method ?? codec?.method ?? METHOD_STORE;
+  if (header.method !== METHOD_STORE) {
+    header.versionNeeded = (codec ?? findCodec(settings, header.method))?.versionNeeded ?? 20;
   }
-  return { measure: false, descriptor: true, frame: facts.stored && !facts.encryption };
+  header.flags |= (codec?.flags?.({ level: options.level, options: options.codecOptions }) ?? 0) & 6;
+  if (descriptor) {
+    header.flags |= FLAG_DESCRIPTOR;
+    header.versionNeeded = Math.max(header.versionNeeded, 20);
+  }
+  if (encryption) declareEncryption(draft, encryption);
+}
+
+/** How a large entry is written. When its CRC and sizes are not known first, a descriptor or a patch supplies them. */
+export interface StreamPlan {
+  readonly codec: Compressor | undefined;
+  /** A first pass over the input finds CRC and sizes. */
+  readonly measure: boolean;
+  /** The caller gave them. */
+  readonly declared: boolean;
+}
+
+export function planStream(
+  making: Planned,
+  chosen: Compressor | undefined,
+  size: number | undefined,
+  repeatable: boolean,
+  canPatch: boolean,
+): StreamPlan {
+  const { draft, options, encryption } = making;
+  const { raw, descriptor: wish } = options;
+  const declared = !!raw && size !== undefined;
+  // ZipCrypto's header holds a byte of the CRC, which no patch can supply afterwards.
+  const stuck = wish !== 'always' && !declared && (!canPatch || encryption?.scheme === 'zipcrypto');
+  const measure = stuck && repeatable && (!chosen || wish === 'never');
+  const descriptor = wish === 'always' || (stuck && !measure);
+  if (descriptor && wish === 'never') {
+    throw new ZipError('UNSUPPORTED_OPERATION', 'This stream needs a data descriptor', { entry: draft.name });
+  }
+  const codec = chosen ?? (stuck && descriptor && !encryption && !raw ? framing : undefined);
+  declare(making, codec, descriptor);
+  draft.header.size = Math.max(size ?? Infinity, raw?.size ?? 0);
+  return { codec, measure, declared };
 }

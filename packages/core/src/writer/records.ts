@@ -1,7 +1,6 @@
 import { concat } from '../base/bytes.js';
 import { overdue, pause } from '../base/pace.js';
 import { centralLength } from '../format/central-header.js';
-import { END_LENGTH, END64_LENGTH, LOCATOR_LENGTH } from '../format/constants.js';
 import { encodeEnd } from '../format/end-record.js';
 import type { Output, Place } from './output.js';
 
@@ -48,13 +47,11 @@ export async function writeDirectory(
       await output.write(batch.subarray(at, at + length));
     }
   }
-  const end = await output.place(END64_LENGTH + LOCATOR_LENGTH + END_LENGTH + comment.length);
-  start ??= end;
-  const countOnVolume = start.volume === end.volume ? count : volume === end.volume ? onVolume : 0;
-  const pointer = {
-    directoryVolume: start.volume,
-    directoryOffset: start.offset,
-    directorySize: records.size,
+  const encode = (end: Place): Uint8Array => {
+    const { volume: directoryVolume, offset: directoryOffset } = start ?? end;
+    const countOnVolume = directoryVolume === end.volume ? count : volume === end.volume ? onVolume : 0;
+    const pointer = { directoryVolume, directoryOffset, directorySize: records.size, count, countOnVolume };
+    return encodeEnd({ ...end, ...pointer, comment }, forceZip64);
   };
-  await output.write(encodeEnd({ ...end, ...pointer, count, countOnVolume, comment }, forceZip64));
+  await output.write(encode(await output.place(encode({ volume: volume + 1, offset: 0 }).length)));
 }

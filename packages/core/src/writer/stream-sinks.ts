@@ -1,5 +1,4 @@
 import { ignore } from '../base/chunks.js';
-import { ZipError } from '../errors.js';
 import type { Transaction } from '../plugins/storage.js';
 
 /** The parts of a Node `Writable`, such as an HTTP response, that a writer uses. */
@@ -18,6 +17,7 @@ export interface NodeWritable {
 export function streamTransaction(
   stream: WritableStream<Uint8Array> | NodeWritable,
   onBroken: (error: unknown) => void,
+  abortReason: () => unknown,
 ): Transaction {
   if ('getWriter' in stream) {
     const writer = stream.getWriter();
@@ -26,8 +26,7 @@ export function streamTransaction(
       write: (bytes) => writer.write(bytes),
       commit: () => writer.close(),
       // Not awaited: it waits for the write in flight, which a stalled consumer never takes.
-      abort: async () =>
-        void writer.abort(new ZipError('CANCELLED', 'The archive was not finished')).catch(ignore),
+      abort: async () => void writer.abort(abortReason()).catch(ignore),
     };
   }
   let ending = false;

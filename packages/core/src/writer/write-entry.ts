@@ -22,7 +22,7 @@ export interface Body {
 }
 
 /** Below this, no method can push the compressed size past 4 GiB. */
-const SURELY_NARROW = 0xf0000000;
+const SURELY_NARROW = 0xd0000000;
 
 function isWide({ size, compressedSize }: Header): boolean {
   return size >= MAX32 || compressedSize >= MAX32;
@@ -59,7 +59,7 @@ export async function writeData(
   data: Uint8Array | Chunks,
   signal: AbortSignal,
 ): Promise<void> {
-  if (data instanceof Uint8Array) return output.write(data);
+  if (ArrayBuffer.isView(data)) return output.write(data);
   for await (const chunk of data) {
     while (overdue()) await pause();
     signal.throwIfAborted();

@@ -4,7 +4,7 @@ import { withoutSlash } from '../format/names.js';
 import type { Storage } from '../plugins/storage.js';
 import { addJob } from './add-job.js';
 import { Assembly, encodeComment } from './assembly.js';
-import { begin } from './begin.js';
+import { beginReplacing } from './begin.js';
 import { openContent } from './content.js';
 import { acceptInput, type EntryInput } from './input.js';
 import type { Job } from './job.js';
@@ -61,10 +61,12 @@ export class ZipWriter implements ZipTarget {
     if (prefix !== undefined) acceptInput(prefix);
     signal?.throwIfAborted();
     const transaction = isStream
-      ? streamTransaction(destination as NodeWritable, (error) =>
-          assembly.abort(toZipError(error, 'IO_ERROR')),
+      ? streamTransaction(
+          destination as NodeWritable,
+          (error) => assembly.abort(toZipError(error, 'IO_ERROR')),
+          () => assembly.context.signal.reason,
         )
-      : await begin(destination as Storage, {
+      : await beginReplacing(destination as Storage, {
           keep: 0,
           ifVersion: replace === false ? null : undefined,
           signal,
@@ -72,6 +74,7 @@ export class ZipWriter implements ZipTarget {
     const assembly: Assembly = new Assembly(transaction, { keep: 0, isStream }, options, settings);
     if (prefix !== undefined) {
       await assembly.run(async () => {
+        if (assembly.context.output.isSplit) throw new TypeError('A standard split set cannot have a prefix');
         const content = await openContent(prefix, assembly.context.signal);
         await writeData(assembly.context.output, content.chunks(), assembly.context.signal).finally(
           content.close,

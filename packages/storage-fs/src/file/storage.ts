@@ -1,5 +1,5 @@
 import { basename, join } from 'node:path';
-import type { Crc32, Storage } from '@zipwright/core';
+import { type Crc32, defineVolumes, type Storage } from '@zipwright/core';
 import { type Disk, nodeDisk } from './disk.js';
 import { explained } from './failures.js';
 import { OWN_FILES, type OwnsFiles, ownFilesIn } from './own-files.js';
@@ -39,7 +39,7 @@ export function fileOn(disk: Disk, path: string): Storage & OwnsFiles {
     get crc32() {
       return nativeCrc32();
     },
-    volumes: {
+    volumes: defineVolumes({
       get name() {
         try {
           return basename(place().path);
@@ -57,7 +57,7 @@ export function fileOn(disk: Disk, path: string): Storage & OwnsFiles {
         split = true;
         return explained('write', path, () => beginVolumes(place()));
       },
-    },
+    }),
     [OWN_FILES]: () => ownFilesIn(place(), split),
   };
 }

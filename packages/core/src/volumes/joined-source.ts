@@ -1,25 +1,11 @@
 import { concat } from '../base/bytes.js';
 import { ignore } from '../base/chunks.js';
 import { readExact } from '../base/source.js';
-import { ZipError } from '../errors.js';
-import type { Source } from '../plugins/storage.js';
-import { countBelow } from './directory.js';
+import { countBelow } from '../directory/directory.js';
+import { isMissing, ZipError } from '../errors.js';
+import type { JoinedSource, Source } from '../plugins/storage.js';
 
-/** Volumes seen as one run of bytes. */
-export interface JoinedSource extends Source {
-  /** The position at which each volume starts. There may be gaps, which reads pass over. */
-  readonly starts: readonly number[];
-  /** The total length of the volumes seen so far. */
-  storedSize(): number;
-  /** Names the volumes that a range touches, for error messages. */
-  describe(start: number, end: number): string;
-}
-
-export function isMissing(error: unknown): boolean {
-  return error instanceof ZipError && error.code === 'NOT_FOUND';
-}
-
-export function missingVolume(name: string, cause: unknown): ZipError {
+export function missingVolume(name: string, cause?: unknown): ZipError {
   return new ZipError('MISSING_VOLUME', `Volume ${name} is missing`, { expected: name, cause });
 }
 
@@ -64,6 +50,7 @@ export function joinVolumes(
   return {
     starts,
     size,
+    lacksNext: () => missingVolume(name(starts.length)),
     storedSize: () => seen.reduce((sum, volume) => sum + volume.size, 0),
     describe: (start, end) => [...new Set([name(volumeAt(start)), name(volumeAt(end))])].join(' to '),
     read: (position, length) =>

@@ -1,5 +1,4 @@
-/** Names a volume, which counts from 0, given the archive's own name. */
-export type VolumeName = (volume: number, archiveName: string) => string;
+import type { VolumeName } from '../plugins/storage.js';
 
 /** `a.z01`, `a.z02` and on past `a.z99`. The last volume keeps the archive's name. */
 export const zipVolumeName: VolumeName = (volume, name) =>

@@ -1,0 +1,103 @@
+import { CHUNK_SIZE, EMPTY } from '../base/bytes.js';
+import { resolveSettings } from '../entry/settings.js';
+import { FLAG_DESCRIPTOR } from '../format/constants.js';
+import { encodeEnd } from '../format/end-record.js';
+import { encodeComment } from './assembly.js';
+import { framedSize, framing } from './compress.js';
+import { openContent } from './content.js';
+import { chooseEncryption, overhead } from './encrypt.js';
+import { type EntryInput, isOneShot } from './input.js';
+import { declare, planStream } from './layout.js';
+import { describeEntry } from './new-entry.js';
+import type { AddOptions } from './options.js';
+import { centralRecord, descriptorOf, localHeader, localZip64 } from './write-entry.js';
+import type { WriterOptions } from './writer.js';
+
+/** The arguments of one `add`. A stream or a function is not opened, so it needs a `size`, and may be left out. */
+export interface PlannedEntry extends AddOptions {
+  /** The entry's name. */
+  readonly name: string;
+  /** The entry's input. */
+  readonly input?: EntryInput;
+}
+
+/** What {@link predictSize} takes: the writer's options, and where it will write. */
+export interface PredictOptions extends WriterOptions {
+  /** `stream`, the default, also stands for a storage without `patch`. Files and memory are `storage`. */
+  readonly destination?: 'stream' | 'storage';
+}
+
+/** The length of an archive that is yet to be written. */
+export interface SizePrediction {
+  /** The length in bytes or, unless `exact`, an upper bound on it. */
+  readonly size: number;
+  /** True when every entry is stored or raw. */
+  readonly exact: boolean;
+}
+
+async function measure(
+  input: EntryInput | undefined,
+  size: number | undefined,
+  what: string,
+): Promise<{ size: number; repeatable: boolean }> {
+  const repeatable = input !== undefined && typeof input !== 'function' && !isOneShot(input);
+  if (size !== undefined) return { size, repeatable };
+  if (!repeatable) throw new TypeError(`Predicting needs the size of ${what}`);
+  const content = await openContent(input, new AbortController().signal);
+  return { size: (await content.peek(0).finally(content.close)).source.size, repeatable };
+}
+
+/** The length of the archive that a {@link ZipWriter} with these options makes of these entries. */
+export async function predictSize(
+  entries: Iterable<PlannedEntry>,
+  options: PredictOptions = {},
+): Promise<SizePrediction> {
+  const settings = resolveSettings(options);
+  if (settings.extensions.some(({ seal, listing }) => seal ?? listing)) {
+    throw new TypeError('What extensions add cannot be predicted');
+  }
+  let offset =
+    options.prefix === undefined ? 0 : (await measure(options.prefix, undefined, 'the prefix')).size;
+  let exact = true;
+  let count = 0;
+  let directorySize = 0;
+  for (const { name, input, ...own } of entries) {
+    const entry = describeEntry(name, input ?? EMPTY, own, options, settings);
+    const { draft } = entry;
+    const { size, repeatable } = await measure(entry.type === 'directory' ? EMPTY : input, own.size, name);
+    const encryption = await chooseEncryption(draft.name, entry.options, settings);
+    const making = { ...entry, encryption, settings };
+    let known = true;
+    let stored = size;
+    if (size <= CHUNK_SIZE) {
+      declare(making, undefined, entry.options.descriptor === 'always');
+    } else {
+      const plan = planStream(making, entry.codec, size, repeatable, options.destination === 'storage');
+      known = plan.measure || plan.declared;
+      // The codec contract bounds how much data may grow.
+      if (plan.codec) stored = plan.codec === framing ? framedSize(size) : Math.ceil((size * 8) / 7) + 1024;
+    }
+    const totals = { size: own.raw?.size ?? size, compressedSize: stored + overhead(encryption) };
+    Object.assign(draft.header, { offset }, known && totals);
+    const zip64 = localZip64(draft, known);
+    Object.assign(draft.header, totals);
+    // After a compressed entry the offset is a guess, and the padding may be anything up to its most.
+    offset +=
+      localHeader(draft, zip64, known).length + draft.header.compressedSize + (exact ? 0 : draft.align - 1);
+    if (draft.header.flags & FLAG_DESCRIPTOR) offset += descriptorOf(draft, zip64).length;
+    directorySize += centralRecord(draft).length;
+    exact &&= !entry.codec || size === 0;
+    count++;
+  }
+  const comment = encodeComment(options.comment ?? '', settings);
+  const pointer = {
+    volume: 0,
+    directoryVolume: 0,
+    count,
+    countOnVolume: count,
+    directorySize,
+    directoryOffset: offset,
+  };
+  const end = encodeEnd({ ...pointer, offset: 0, comment }, options.zip64 === 'always');
+  return { size: offset + directorySize + end.length, exact };
+}
