@@ -1,0 +1,42 @@
+// What an <archive> argument can stand for.
+import { type Stats, statSync } from 'node:fs';
+import { explain, isZipError } from '../explain.js';
+import { Failure } from '../failure.js';
+
+export function isUrl(location: string): boolean {
+  return /^https?:\/\//i.test(location);
+}
+
+/** `undefined` for any failure, which opening the path then reports properly. */
+export function statOf(path: string): Stats | undefined {
+  try {
+    return statSync(path);
+  } catch {
+    return;
+  }
+}
+
+/** Standard input, a named pipe, or a shell's `<(…)`. */
+export function isPipe(location: string): boolean {
+  return location === '-' || location === '/dev/stdin' || !!statOf(location)?.isFIFO();
+}
+
+/** For messages. A URL loses its credentials and its query, which may hold a token. */
+export function labelOf(location: string): string {
+  if (location === '-') return 'standard input';
+  return isUrl(location) ? location.replace(/\/\/[^/]*@/, '//').replace(/[?#].*/s, '') : location;
+}
+
+/** Puts the archive's name on a failure to open it, unless it is there. */
+export async function naming<T>(location: string, opening: Promise<T>): Promise<T> {
+  try {
+    return await opening;
+  } catch (error) {
+    if (!isZipError(error)) throw error;
+    const label = labelOf(location);
+    const { message, wayOut } = explain(error);
+    const isNamed =
+      ['NOT_FOUND', 'IO_ERROR', 'UNSUPPORTED_FILE'].includes(error.code) || /^https?:/.test(message);
+    throw new Failure(isNamed ? message : `${label}: ${message}`, wayOut);
+  }
+}

@@ -1,0 +1,35 @@
+import { entryMatcher, type ZipEntry } from '@zipwright/core';
+import { Failure } from '../failure.js';
+
+/** The failure for a glob or name that matches nothing. */
+export function noMatch(globs: readonly string[]): Failure {
+  const shallow = globs.find((glob) => /^\*[^*/]*$/.test(glob));
+  return new Failure(
+    `No entry matches ${globs.join(', ')}`,
+    shallow
+      ? `A * stays within one folder. To search them all, use '**/${shallow}'.`
+      : 'To see the names, run: zipwright list ARCHIVE',
+  );
+}
+
+/** The entries that the globs on the command line choose. No glob chooses all. */
+export class Selection {
+  readonly #matchesAny: (entry: ZipEntry) => boolean;
+  readonly #unmatched: Map<string, (entry: ZipEntry) => boolean>;
+
+  constructor(globs: readonly string[]) {
+    this.#matchesAny = entryMatcher(globs.length ? globs : undefined);
+    this.#unmatched = new Map(globs.map((glob) => [glob, entryMatcher(glob)]));
+  }
+
+  readonly has = (entry: ZipEntry): boolean => {
+    if (!this.#matchesAny(entry)) return false;
+    for (const [glob, matches] of this.#unmatched) if (matches(entry)) this.#unmatched.delete(glob);
+    return true;
+  };
+
+  /** Fails if a glob has matched none of the entries that `has` has seen. */
+  checkAllMatched(): void {
+    if (this.#unmatched.size) throw noMatch([...this.#unmatched.keys()]);
+  }
+}

@@ -1,0 +1,64 @@
+import type { EncryptionScheme } from '@zipwright/core';
+
+/** Every flag of every command, parsed. `options.ts` says what each means. */
+export interface Flags {
+  readonly quiet?: boolean;
+  readonly verbose?: boolean;
+  readonly encoding?: string;
+  readonly password?: string;
+  readonly passwordFile?: string;
+  readonly threads?: number;
+  readonly plugin?: string[];
+
+  readonly maxSize?: number;
+  readonly maxEntries?: number;
+  readonly maxDirectorySize?: number;
+  readonly maxReadSize?: number;
+  readonly maxCodecMemory?: number;
+  readonly maxDepth?: number;
+  readonly maxDownload?: number;
+
+  readonly offset?: number;
+  readonly ignoreDiskNumbers?: boolean;
+  readonly skipCheck?: string[];
+  readonly strict?: boolean;
+  readonly headersOnly?: boolean;
+  readonly json?: boolean;
+  readonly tree?: boolean;
+
+  readonly directory?: string;
+  readonly overwrite?: boolean;
+  readonly skipExisting?: boolean;
+  readonly flatten?: boolean;
+  readonly strip?: number;
+  readonly keepGoing?: boolean;
+  readonly keepBroken?: boolean;
+
+  readonly include?: string[];
+  readonly exclude?: string[];
+  readonly filesFrom?: string;
+  readonly followSymlinks?: boolean;
+  readonly method?: string;
+  readonly level?: number;
+  readonly comment?: string;
+  readonly reproducible?: boolean;
+  readonly align?: number;
+  readonly encrypt?: EncryptionScheme;
+  readonly decrypt?: boolean;
+  readonly sourcePassword?: string;
+  readonly sourcePasswordFile?: string;
+  readonly force?: boolean;
+  readonly split?: number;
+  readonly splitStyle?: 'zip' | 'binary';
+  readonly prefix?: string;
+  readonly inPlace?: boolean;
+  readonly output?: string;
+
+  readonly digest?: boolean;
+  readonly sign?: string;
+  readonly signKey?: string;
+  readonly signPasswordFile?: string;
+  readonly zipDirectory?: boolean;
+  readonly trust?: string[];
+  readonly requireSignedDirectory?: boolean;
+}

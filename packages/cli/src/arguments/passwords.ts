@@ -1,0 +1,69 @@
+import type { Password } from '@zipwright/core';
+import { Failure, UsageError } from '../failure.js';
+import type { Session } from '../session.js';
+
+/** Ways of giving one password. */
+interface Given {
+  readonly text: string | undefined;
+  readonly file: string | undefined;
+}
+
+async function readPasswordFile(session: Session, path: string): Promise<string> {
+  const { linesOf, readText } = await import('./text-file.js');
+  const [password, ...others] = linesOf(await readText(session, 'the password file', path));
+  if (!password) throw new Failure(`The password file ${path} is empty`);
+  if (password.includes('\0'))
+    throw new Failure(`The password file ${path} is not text`, 'Save it as UTF-8.');
+  if (others.length) session.warn(`Only the first line of ${path} is the password`);
+  if (password !== password.trim())
+    session.warn(`The space around the password in ${path} counts as part of it`);
+  return password;
+}
+
+/** Kept, because a pipe can be read only once. */
+const files = new Map<string, Promise<string>>();
+
+async function resolveGiven(session: Session, { text, file }: Given): Promise<string | undefined> {
+  if (text === '') throw new UsageError('The password is empty');
+  if (file === undefined) return text;
+  if (!files.has(file)) files.set(file, readPasswordFile(session, file));
+  return files.get(file);
+}
+
+async function givenPassword(session: Session): Promise<string | undefined> {
+  const { password: text, passwordFile: file } = session.flags;
+  return (await resolveGiven(session, { text, file })) ?? (process.env.ZIPWRIGHT_PASSWORD || undefined);
+}
+
+async function ask(session: Session, ...questions: string[]): Promise<string[] | undefined> {
+  const { askSecretly } = await import('../terminal/prompt.js');
+  return session.withTerminal(() => askSecretly(questions, session.signal));
+}
+
+/** Without a given password, the first entry that needs one brings up the prompt. */
+export async function readingPassword(session: Session): Promise<Password> {
+  const { sourcePassword: text, sourcePasswordFile: file } = session.flags;
+  const given = (await resolveGiven(session, { text, file })) ?? (await givenPassword(session));
+  let typed: Promise<string | undefined> | undefined;
+  return given ?? (() => (typed ??= ask(session, 'Password: ').then((answers) => answers?.[0])));
+}
+
+/** The password for new entries, or `undefined` when they stay unencrypted. */
+export async function writingPassword(session: Session): Promise<string | undefined> {
+  const given = await givenPassword(session);
+  if (given !== undefined || !session.flags.encrypt) return given;
+  const answers = await ask(session, 'New password: ', 'Repeat the password: ');
+  if (!answers) {
+    throw new UsageError(
+      '--encrypt needs a password, and there is no terminal to ask on',
+      'Use --password-file, --password or ZIPWRIGHT_PASSWORD.',
+    );
+  }
+  if (answers[0] !== answers[1]) throw new Failure('The passwords differ', 'Nothing was written. Try again.');
+  return answers[0];
+}
+
+export async function signingPassword(session: Session): Promise<string | undefined> {
+  const file = session.flags.signPasswordFile;
+  return file === undefined ? process.env.ZIPWRIGHT_SIGN_PASSWORD : readPasswordFile(session, file);
+}

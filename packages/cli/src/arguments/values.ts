@@ -1,0 +1,41 @@
+// Parsers for the values of flags.
+import { InvalidArgumentError } from 'commander';
+
+/** Bytes, or a number with `k`, `m`, `g` or `t`, each 1024 times the last. */
+export function size(text: string): number {
+  const [, number, unit] = /^(\d+(?:\.\d+)?) ?(?:([kmgt])i?)?b?$/i.exec(text) ?? [];
+  const bytes = Math.floor(Number(number) * 1024 ** (unit ? 'kmgt'.indexOf(unit.toLowerCase()) + 1 : 0));
+  if (Number.isSafeInteger(bytes)) return bytes;
+  throw new InvalidArgumentError('Give a size such as 4096, 64k, 100m or 2g.');
+}
+
+export function integer(least: number, most?: number): (text: string) => number {
+  return (text) => {
+    const value = /^\d+$/.test(text) ? Number(text) : NaN;
+    if (value >= least && value <= (most ?? Number.MAX_SAFE_INTEGER)) return value;
+    throw new InvalidArgumentError(`Give a whole number from ${least}${most ? ` to ${most}` : ' up'}.`);
+  };
+}
+
+export function alignment(text: string): number {
+  const value = integer(1, 32768)(text);
+  if (value & (value - 1)) throw new InvalidArgumentError('Give a power of two, such as 4 or 4096.');
+  return value;
+}
+
+/** Also takes `none`, which lifts the limit. */
+export function limit(parse: (text: string) => number): (text: string) => number {
+  return (text) => (text === 'none' ? Infinity : parse(text));
+}
+
+/** For a flag that may be given more than once. */
+export function repeated(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
+}
+
+export function repeatedChoice(choices: string[]): typeof repeated {
+  return (text, earlier) => {
+    if (!choices.includes(text)) throw new InvalidArgumentError(`Allowed choices are ${choices.join(', ')}.`);
+    return repeated(text, earlier);
+  };
+}

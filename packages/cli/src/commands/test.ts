@@ -1,0 +1,101 @@
+import { createHash } from 'node:crypto';
+import {
+  checkLimit,
+  type ValidationResult,
+  validate,
+  type ZipEntry,
+  ZipReader,
+  type ZipStreamReader,
+} from '@zipwright/core';
+import { openArchive } from '../archives/reading.js';
+import { contentSettings } from '../archives/settings.js';
+import { explain, isZipError } from '../explain.js';
+import type { Session } from '../session.js';
+import { printJsonArray } from '../terminal/json-array.js';
+import { entryRecord } from '../terminal/listing.js';
+import { countEntries } from '../terminal/quantities.js';
+
+interface Verdict extends ValidationResult {
+  /** Of the content, when --json will show it. */
+  readonly sha256?: string;
+}
+
+/** Hashes one entry after another. */
+class Hasher {
+  #hash = createHash('sha256');
+
+  readonly update = (_entry: ZipEntry, chunk: Uint8Array): void => void this.#hash.update(chunk);
+
+  next(): string {
+    const digest = this.#hash.digest('hex');
+    this.#hash = createHash('sha256');
+    return digest;
+  }
+}
+
+async function* testFile(session: Session, reader: ZipReader, hasher?: Hasher): AsyncGenerator<Verdict> {
+  const options = {
+    headersOnly: session.flags.headersOnly,
+    onContent: hasher?.update,
+    onProgress: session.progress(),
+  };
+  for await (const result of validate(reader, options)) yield { ...result, sha256: hasher?.next() };
+}
+
+/** The verdicts wait for the directory, which completes each entry's record. */
+async function* testPipe(
+  session: Session,
+  reader: ZipStreamReader,
+  hasher?: Hasher,
+): AsyncGenerator<Verdict> {
+  const draw = session.progress();
+  const outcomes: Omit<Verdict, 'entry'>[] = [];
+  let bytes = 0;
+  for await (const entry of reader.entries(() => !session.flags.headersOnly)) {
+    let error: Verdict['error'];
+    try {
+      for await (const chunk of reader.stream(entry)) {
+        bytes += chunk.length;
+        checkLimit(reader.limits, 'totalSize', bytes, entry.name);
+        hasher?.update(entry, chunk);
+        draw?.({ entry: entry.name, bytes, totalBytes: undefined });
+      }
+    } catch (failure) {
+      if (!isZipError(failure) || failure.code === 'LIMIT_EXCEEDED' || failure.code === 'TRUNCATED')
+        throw failure;
+      error = failure;
+      session.fail(error);
+    }
+    outcomes[entry.index] = { error, sha256: hasher?.next() };
+  }
+  for await (const entry of reader.directory()) yield { entry, ...outcomes[entry.index] };
+}
+
+function verdictRecord({ entry, error, sha256 }: Verdict): Record<string, unknown> {
+  const outcome = error
+    ? { sha256: null, error: explain(error).message, code: error.code }
+    : { sha256: sha256 ?? null };
+  return { ...entryRecord(entry), ok: !error, ...outcome };
+}
+
+export async function test(session: Session, location: string): Promise<void> {
+  const { flags, output } = session;
+  output.outlivesReader = true;
+  const archive = await openArchive(session, location, await contentSettings(session, true));
+  const hasher = flags.json && !flags.headersOnly ? new Hasher() : undefined;
+  const isFile = archive instanceof ZipReader;
+  const verdicts = isFile ? testFile(session, archive, hasher) : testPipe(session, archive, hasher);
+  let count = 0;
+  let failed = 0;
+  const tally = (verdict: Verdict): Verdict => {
+    count++;
+    if (verdict.error) failed++;
+    else session.detail(verdict.entry.name);
+    if (verdict.error && isFile) session.fail(verdict.error);
+    return verdict;
+  };
+  if (flags.json) return printJsonArray(output, verdicts, (verdict) => verdictRecord(tally(verdict)));
+  for await (const verdict of verdicts) tally(verdict);
+  const sound = `${countEntries(count)} OK${flags.headersOnly ? ' (headers only)' : ''}`;
+  await session.conclude(failed ? `${failed} of ${countEntries(count)} failed` : sound);
+}

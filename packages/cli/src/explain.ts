@@ -1,0 +1,72 @@
+// The library's errors speak of its options. The command's speak of flags.
+import type { Limits, ZipError, ZipErrorCode } from '@zipwright/core';
+import { Failure, UsageError } from './failure.js';
+
+const LIMIT_FLAGS: Record<keyof Limits | 'maxDownload', string> = {
+  entries: '--max-entries',
+  directorySize: '--max-directory-size',
+  readSize: '--max-read-size',
+  totalSize: '--max-size',
+  codecMemory: '--max-codec-memory',
+  pathDepth: '--max-depth',
+  maxDownload: '--max-download',
+};
+
+const SALVAGE = 'To save what is intact, run: zipwright repair ARCHIVE -o NEW.zip';
+
+const WAYS_OUT: Partial<Record<ZipErrorCode, string>> = {
+  TRUNCATED: SALVAGE,
+  BAD_DIRECTORY: SALVAGE,
+  BAD_HEADER: SALVAGE,
+  BAD_DATA: SALVAGE,
+  HEADER_MISMATCH: SALVAGE,
+  OVERLAP: SALVAGE,
+  SIZE_MISMATCH: SALVAGE,
+  CRC_MISMATCH: SALVAGE,
+  AUTHENTICATION_FAILED: SALVAGE,
+  IRREGULAR: 'This is tolerated without --strict.',
+  UNSUPPORTED_METHOD: 'Load a codec for it with --plugin MODULE.',
+  PASSWORD_REQUIRED: 'Use --password-file, --password or ZIPWRIGHT_PASSWORD.',
+  WRONG_PASSWORD: 'Check it. If it is not ASCII and the archive is old, name its code page with --encoding.',
+  ENTRY_NOT_FOUND: 'To see the names, run: zipwright list ARCHIVE',
+  FILE_EXISTS: 'Use --overwrite to replace existing files, or --skip-existing to keep them.',
+  MISSING_VOLUME: 'Put all volumes in one folder. If there is only one, use --ignore-disk-numbers.',
+  SIGNATURE_UNTRUSTED: 'If you trust its issuer, name that certificate with --trust.',
+};
+
+/** Messages whose way out is not that of their code. What the pattern matches is dropped. */
+const SPECIAL: readonly [RegExp, string | undefined][] = [
+  [/; (use|open it with) ZipReader$/, 'This archive cannot be read from a pipe. Name it as a file.'],
+  [/(?<=a folder is never replaced)$/, 'Move that folder away, or use --skip-existing.'],
+  [/(?<=^The slice runs past the end)$/, 'Check --offset.'],
+  [/\. Choose to overwrite or to skip it\.$/, WAYS_OUT.FILE_EXISTS],
+];
+
+function explainZipError({ code, message }: ZipError): Failure {
+  const limit = /limits\.(\w+)(?=, which is)|the (maxDownload) option/.exec(message);
+  const flag = limit && LIMIT_FLAGS[(limit[1] ?? limit[2]) as keyof Limits];
+  if (code === 'LIMIT_EXCEEDED' && flag) {
+    return new Failure(message.replace(limit[0], flag), `If you trust the archive, raise ${flag}.`);
+  }
+  const [pattern, wayOut] = SPECIAL.find(([pattern]) => pattern.test(message)) ?? ['', WAYS_OUT[code]];
+  return new Failure(message.replace(pattern, ''), wayOut);
+}
+
+/** By name, since a plug-in may have brought its own copy of core. */
+export function isZipError(error: unknown): error is ZipError {
+  return error instanceof Error && error.name === 'ZipError';
+}
+
+/** Any error as a cause, a way out and an exit status. */
+export function explain(error: unknown): Failure {
+  if (error instanceof Failure) return error;
+  if (isZipError(error)) return explainZipError(error);
+  if (error instanceof TypeError || error instanceof RangeError) return new UsageError(error.message);
+  return new Failure(error instanceof Error ? error.message : String(error));
+}
+
+/** The cause of a failed system call, without the call's name and arguments. */
+export function systemCause(error: unknown): string {
+  const { message, syscall } = error as NodeJS.ErrnoException;
+  return message.split(`, ${syscall}`)[0].replace(/^E[A-Z]+: /, '');
+}

@@ -1,0 +1,89 @@
+// The plug-ins that come with the command. Each package loads when an entry first needs it.
+import {
+  type Cipher,
+  type Codec,
+  defineCipher,
+  type EncryptionScheme,
+  type Extension,
+} from '@zipwright/core';
+
+interface BuiltIn {
+  /** What core asks of a codec before it calls one. */
+  readonly facts: Pick<Codec, 'name' | 'method' | 'aliases' | 'versionNeeded' | 'stopsAtEnd'>;
+  load(): Promise<Codec>;
+}
+
+export const BUILT_IN: readonly BuiltIn[] = [
+  {
+    facts: { name: 'deflate', method: 8, stopsAtEnd: true },
+    load: async () => (await import('@zipwright/codec-deflate')).deflate(),
+  },
+  {
+    facts: { name: 'deflate64', method: 9, versionNeeded: 21, stopsAtEnd: true },
+    load: async () => (await import('@zipwright/codec-deflate')).deflate64(),
+  },
+  {
+    facts: { name: 'bzip2', method: 12, versionNeeded: 46 },
+    load: async () => (await import('@zipwright/codec-bzip2')).bzip2(),
+  },
+  {
+    facts: { name: 'zstd', method: 93, aliases: [20], versionNeeded: 63 },
+    load: async () => (await import('@zipwright/codec-zstd')).zstd(),
+  },
+  {
+    facts: { name: 'lzma', method: 14, versionNeeded: 63 },
+    load: async () => (await import('@zipwright/codec-lzma')).lzma(),
+  },
+  {
+    facts: { name: 'xz', method: 95, versionNeeded: 63 },
+    load: async () => (await import('@zipwright/codec-lzma')).xz(),
+  },
+];
+
+function once<T>(load: () => Promise<T>): () => Promise<T> {
+  let loading: Promise<T> | undefined;
+  return () => (loading ??= load());
+}
+
+function lazyDecoder({ facts, load }: BuiltIn): Codec {
+  const codec = once(load);
+  return {
+    ...facts,
+    async *decompress(input, context) {
+      yield* ((await codec()) as Required<Codec>).decompress(input, context);
+    },
+  };
+}
+
+/** Those named in `wanted` are loaded now, with their writing side and their fast paths. */
+export function builtInCodecs(wanted: readonly string[]): Promise<Codec[]> {
+  return Promise.all(
+    BUILT_IN.map((codec) => (wanted.includes(codec.facts.name) ? codec.load() : lazyDecoder(codec))),
+  );
+}
+
+function lazyCipher(name: 'aes' | 'zipCrypto', schemes: EncryptionScheme[]): Cipher {
+  const cipher = once(async () => (await import('@zipwright/encryption'))[name]());
+  return defineCipher({
+    schemes,
+    encrypt: async (context) => (await cipher()).encrypt(context),
+    decrypt: async (header, context) => (await cipher()).decrypt(header, context),
+  });
+}
+
+export function builtInCiphers(): Cipher[] {
+  return [lazyCipher('aes', ['aes256', 'aes192', 'aes128']), lazyCipher('zipCrypto', ['zipcrypto'])];
+}
+
+const DIGEST_FIELD = 0x1a51;
+
+/** Checks the digests of entries that have any. */
+export function digestChecker(): Extension {
+  const checker = once(async () => (await import('@zipwright/signing')).digests());
+  return {
+    async check(entry, listing) {
+      if (entry.extraFields.some(({ id }) => id === DIGEST_FIELD))
+        return (await checker()).check?.(entry, listing);
+    },
+  };
+}
