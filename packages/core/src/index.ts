@@ -1,3 +1,4 @@
+export { defineCipher } from './ciphers/define.js';
 export type { NameMatching } from './directory/name-index.js';
 export type { VolumeOptions } from './directory/volumes.js';
 export { type EditorOptions, type PendingChange, ZipEditor } from './editor/editor.js';
@@ -9,13 +10,17 @@ export type { ArchiveOptions, Checks, ReadingOptions } from './entry/settings.js
 export { ZipError, type ZipErrorCode, type ZipErrorDetails } from './errors.js';
 export { normalizeName } from './format/names.js';
 export { type StreamInput, ZipStreamReader } from './forward/stream-reader.js';
+export { type LostEntry, type Salvaged, type SalvageOptions, salvage } from './inspect/salvage.js';
 export { type SliceRange, slice } from './inspect/slice.js';
 export { type ValidateOptions, type ValidationResult, validate } from './inspect/validate.js';
+export { layered } from './layers/layered.js';
+export type { EntryFile, LayerFile, LayerListing, LayerOptions, Layers } from './layers/layers.js';
 export { checkLimit, type Limits } from './limits.js';
 export type { Charset } from './plugins/charset.js';
 export type {
   Cipher,
   CipherContext,
+  CipherDefinition,
   Decryptor,
   EncryptionScheme,
   Encryptor,

@@ -37,7 +37,7 @@ export async function hasSignature(source: Source, at: number, signature: number
   return at >= 0 && at + 4 <= source.size && u32(await readExact(source, at, 4), 0) === signature;
 }
 
-async function examine(source: Source, tail: Uint8Array, at: number): Promise<End | undefined> {
+export async function examine(source: Source, tail: Uint8Array, at: number): Promise<End | undefined> {
   let position = source.size - tail.length + at;
   let pointer = parseEnd(tail, at);
   let zip64 = false;

@@ -1,0 +1,87 @@
+// What a local and a central header must agree on, as a few numbers.
+import { mix } from '../directory/name-index.js';
+import type { Settings } from '../entry/settings.js';
+import { ZipError } from '../errors.js';
+import { FIELD_UNICODE_PATH, FLAG_ENCRYPTED, FLAG_UTF8 } from '../format/constants.js';
+import { readMethod } from '../format/encryption.js';
+import { findField } from '../format/extra-fields.js';
+import type { Header } from '../format/header.js';
+import { withoutSlash } from '../format/names.js';
+import { decodeText } from '../format/text.js';
+import type { Charset } from '../plugins/charset.js';
+
+const NAME = 0;
+const RAW_NAME = 1;
+/** 1 when the name's meaning does not hang on a code page. */
+const CERTAIN = 2;
+const FIELDS = ['method', 'encryption', 'CRC', 'compressed size', 'size'];
+export const FINGERPRINT_LENGTH = 8;
+
+/** Random, so that an archive cannot be built to collide. */
+let seeds: number[] | undefined;
+
+/** 52 bits, which a float holds exactly. */
+function hash(length: number, unit: (at: number) => number): number {
+  seeds ??= [Math.random() * 2 ** 32, Math.random() * 2 ** 32];
+  let [low, high] = seeds;
+  for (let at = 0; at < length; at++) {
+    low = mix(low, unit(at));
+    high = mix(high, low >>> 16);
+  }
+  return (high >>> 12) * 2 ** 32 + (low >>> 0);
+}
+
+export function fingerprint(header: Header, charset: Charset | undefined): number[] {
+  const { name: raw, flags, extra } = header;
+  // A local header has no attributes to tell whether backslashes separate, or whether it is a folder's.
+  const name = withoutSlash(decodeText(raw, header, FIELD_UNICODE_PATH, charset).replaceAll('\\', '/'));
+  const certain =
+    flags & FLAG_UTF8 ||
+    findField(extra, FIELD_UNICODE_PATH) ||
+    raw.every((byte) => byte < 128 && byte !== 0x3f);
+  return [
+    hash(name.length, (at) => name.charCodeAt(at)),
+    hash(raw.length, (at) => raw[at]),
+    certain ? 1 : 0,
+    readMethod(header),
+    flags & FLAG_ENCRYPTED && header.method + 1,
+    header.crc32,
+    header.compressedSize,
+    header.size,
+  ];
+}
+
+/** Names the first thing that would make readers of the two headers disagree. */
+export function firstDifference(local: ArrayLike<number>, central: ArrayLike<number>): string | undefined {
+  // The same bytes with the encoding declared only once are one name.
+  const sameName =
+    local[NAME] === central[NAME] ||
+    (local[RAW_NAME] === central[RAW_NAME] && !(local[CERTAIN] && central[CERTAIN]));
+  return sameName ? FIELDS.find((_, at) => local[3 + at] !== central[3 + at]) : 'name';
+}
+
+/** Fails, or only warns when the check is switched off. */
+export function reportMismatch(
+  { warn }: Settings,
+  check: boolean | undefined,
+  message: string,
+  entry?: string,
+): void {
+  if (check !== false) throw new ZipError('HEADER_MISMATCH', message, { entry });
+  warn('HEADER_DIFFERENCE', message, entry);
+}
+
+export function compareHeaders(
+  local: ArrayLike<number>,
+  central: ArrayLike<number>,
+  settings: Settings,
+  entry: string,
+): void {
+  const field = firstDifference(local, central);
+  if (field) {
+    const message = `The local header and the central directory differ in the ${field}`;
+    reportMismatch(settings, settings.checks.localHeaders, message, entry);
+  } else if (local[NAME] !== central[NAME] || local[RAW_NAME] !== central[RAW_NAME]) {
+    settings.warn('HEADER_DIFFERENCE', 'The local header spells the name in another way', entry);
+  }
+}

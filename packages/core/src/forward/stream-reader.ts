@@ -1,0 +1,182 @@
+import { u16 } from '../base/bytes.js';
+import { ignore, toStream } from '../base/chunks.js';
+import { overdue, pause } from '../base/pace.js';
+import { io } from '../base/source.js';
+import type { ContentOptions } from '../entry/decode.js';
+import { ZipEntry } from '../entry/entry.js';
+import { type EntryFilter, entryMatcher } from '../entry/filter.js';
+import { gather } from '../entry/gather.js';
+import { type ReadingOptions, resolveSettings, type Settings } from '../entry/settings.js';
+import { ZipError } from '../errors.js';
+import { FLAG_MASKED, LOCAL_SIGNATURE } from '../format/constants.js';
+import { checkLimit, type Limits } from '../limits.js';
+import { openContent } from '../writer/content.js';
+import { acceptInput } from '../writer/input.js';
+import { Cursor } from './cursor.js';
+import { Ledger } from './ledger.js';
+import { isFiller, readLocalHeader, seekRecord, truncated } from './records.js';
+import { StreamedEntry } from './streamed-entry.js';
+import { readTail, type Tail } from './tail.js';
+
+/** An archive that can be read only once, from start to end. */
+export type StreamInput = ReadableStream<Uint8Array> | AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+
+/**
+ * Reads an archive from a pipe or an upload, by its local headers. What it gives is provisional until
+ * the entries end without an error: only then has the central directory confirmed them.
+ */
+export class ZipStreamReader {
+  readonly #cursor: Cursor;
+  readonly #settings: Settings;
+  readonly #release: () => Promise<void>;
+  #current: StreamedEntry | undefined;
+  /** The latest call of `bytes`, which the loop waits for. */
+  #gathering: Promise<unknown> | undefined;
+  #started = false;
+  #tail: Tail | undefined;
+
+  private constructor(cursor: Cursor, settings: Settings, release: () => Promise<void>) {
+    this.#cursor = cursor;
+    this.#settings = settings;
+    this.#release = release;
+  }
+
+  /** Takes over the input and reads up to the first entry. Extensions are refused: they need the directory first. */
+  static async open(input: StreamInput, options: ReadingOptions = {}): Promise<ZipStreamReader> {
+    if (typeof input !== 'object') throw new TypeError('Pass a stream or an iterable of bytes');
+    if (options.extensions?.length) {
+      throw new TypeError('Extensions need the central directory before the content; use ZipReader');
+    }
+    acceptInput(input);
+    const stop = new AbortController();
+    const { signal } = stop;
+    const settings = resolveSettings({ ...options, signal });
+    const content = await io(() => openContent(input, signal));
+    const release = async (): Promise<void> => {
+      options.signal?.removeEventListener('abort', release);
+      const { aborted, reason } = options.signal ?? {};
+      stop.abort(aborted ? reason : new ZipError('CANCELLED', 'The reader was closed'));
+      await content.close();
+    };
+    options.signal?.addEventListener('abort', release);
+    const chunks = content.chunks()[Symbol.asyncIterator]();
+    const cursor = new Cursor(() => io(() => chunks.next(), signal));
+    try {
+      options.signal?.throwIfAborted();
+      const start = await cursor.peek(4);
+      if (start.length === 0) throw new ZipError('EMPTY_FILE', 'The input is empty');
+      if (!(await seekRecord(cursor, settings, false))) {
+        const begun = u16(start, 0) === 0x4b50 && !(start[2] > 7);
+        throw begun ? truncated() : new ZipError('NOT_A_ZIP', 'The input is not a ZIP archive');
+      }
+    } catch (error) {
+      await release();
+      throw error;
+    }
+    return new ZipStreamReader(cursor, settings, release);
+  }
+
+  /** The limits in force. */
+  get limits(): Limits {
+    return this.#settings.limits;
+  }
+
+  /** The archive's comment. It is the empty string until the entries have ended. */
+  get comment(): string {
+    return this.#tail?.comment ?? '';
+  }
+
+  /**
+   * The entries in stream order, once. One with a data descriptor shows `Infinity` as `size` and
+   * `compressedSize`, and 0 as `crc32`, until its content has been read or skipped. At the end, the
+   * central directory is checked against them. However the loop ends, the input is released.
+   */
+  async *entries(filter?: EntryFilter): AsyncIterableIterator<ZipEntry> {
+    if (this.#started) throw new TypeError('A stream gives its entries once');
+    this.#started = true;
+    const cursor = this.#cursor;
+    const settings = this.#settings;
+    const ledger = new Ledger(settings);
+    try {
+      const matches = entryMatcher(filter);
+      for (;;) {
+        settings.signal?.throwIfAborted();
+        const signature = await seekRecord(cursor, settings, true);
+        if (!signature) throw truncated();
+        if (signature !== LOCAL_SIGNATURE) break;
+        const header = await readLocalHeader(cursor);
+        if (isFiller(header)) continue;
+        if (header.flags & FLAG_MASKED) {
+          throw new ZipError('UNSUPPORTED_OPERATION', 'The local headers are masked; use ZipReader');
+        }
+        checkLimit(settings.limits, 'entries', ledger.count + 1);
+        const current = new StreamedEntry(cursor, header, ledger.count, settings);
+        this.#current = current;
+        if (matches(current.entry)) yield current.entry;
+        await this.#gathering;
+        this.#current = undefined;
+        await current.leave();
+        ledger.add(current.entry.header);
+      }
+      this.#tail = await readTail(cursor, ledger, settings);
+    } finally {
+      await this.close();
+    }
+  }
+
+  /**
+   * The central records, which alone have modes, symlink marks and comments. Each has the `index` of its
+   * streamed entry. Called in place of `entries`, it skips them all first.
+   */
+  async *directory(): AsyncIterableIterator<ZipEntry> {
+    if (!this.#started) await this.entries(() => false).next();
+    if (!this.#tail) throw new TypeError('The directory is known only when the entries have ended');
+    const { directory, indexes } = this.#tail;
+    for (let record = 0; record < directory.count; record++) {
+      while (overdue()) await pause();
+      yield new ZipEntry(directory.header(record), indexes[record], this.#settings);
+    }
+  }
+
+  /** The current entry's content in a new buffer, once it has passed every check. */
+  async bytes(entry: string | ZipEntry, options: ContentOptions = {}): Promise<Uint8Array> {
+    const current = this.#resolve(entry);
+    const { size, name } = current.entry;
+    if (size < Infinity) checkLimit(this.limits, 'readSize', size, name);
+    const content = gather(current.content(options), size, this.limits, name);
+    this.#gathering = content.then(ignore, ignore);
+    return content;
+  }
+
+  /** The current entry's content as UTF-8 text, without a byte-order mark. */
+  async text(entry: string | ZipEntry, options?: ContentOptions): Promise<string> {
+    return new TextDecoder().decode(await this.bytes(entry, options));
+  }
+
+  /**
+   * The current entry's content as a stream, to be read before the loop moves on. Only its end without
+   * an error proves the content right.
+   */
+  stream(entry: string | ZipEntry, options: ContentOptions = {}): ReadableStream<Uint8Array> {
+    return toStream(this.#resolve(entry).content(options));
+  }
+
+  /** Releases the input. Reads still in progress fail with `CANCELLED`. */
+  async close(): Promise<void> {
+    const releasing = this.#release();
+    this.#current?.abandon();
+    this.#current = undefined;
+    await releasing;
+  }
+
+  /** Closes the reader. */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  #resolve(entry: string | ZipEntry): StreamedEntry {
+    const current = this.#current;
+    if (current && (entry === current.entry || entry === current.entry.name)) return current;
+    throw new TypeError('A stream can give only the content of its current entry');
+  }
+}

@@ -1,0 +1,104 @@
+// What can be learnt of an entry from its local header alone.
+import { u32 } from '../base/bytes.js';
+import { drain } from '../base/chunks.js';
+import type { Scanner } from '../directory/signature-scan.js';
+import type { Settings } from '../entry/settings.js';
+import { ZipError } from '../errors.js';
+import { FLAG_DESCRIPTOR, FLAG_MASKED, LOCAL_SIGNATURE, METHOD_STORE } from '../format/constants.js';
+import type { Header } from '../format/header.js';
+import { Cursor } from '../forward/cursor.js';
+import { startsRecord } from '../forward/records.js';
+import { StoredData } from '../forward/stored-data.js';
+import { StreamedEntry } from '../forward/streamed-entry.js';
+import { asDamage, type Examiner, type Trial } from './examiner.js';
+
+/** A trial, and where the search goes on. */
+export interface Probe extends Trial {
+  readonly dataStart: number;
+  /** The position after the entry and its descriptor, where that is certain. */
+  readonly next?: number;
+  /** Otherwise, up to where the bytes are likely to be its data. */
+  readonly claim?: number;
+}
+
+export function cursorAt(scanner: Scanner, position: number, end: number, { signal }: Settings): Cursor {
+  let at = position;
+  return new Cursor(async () => {
+    signal?.throwIfAborted();
+    if (at >= end) return { done: true, value: undefined };
+    const value = (await scanner.from(at, 1)).subarray(0, end - at);
+    at += value.length;
+    return { value };
+  }, position);
+}
+
+async function probeCounted(
+  scanner: Scanner,
+  examiner: Examiner,
+  header: Header,
+  dataStart: number,
+  limit: number,
+): Promise<Probe> {
+  const { compressedSize, size, method, flags } = header;
+  const end = dataStart + compressedSize;
+  const trial: Trial =
+    flags & FLAG_MASKED
+      ? {
+          header,
+          end,
+          error: new ZipError('BAD_DIRECTORY', 'Only the zipped directory describes this entry'),
+        }
+      : await examiner.tryLocal(header, limit);
+  const followed =
+    end <= scanner.end && (end + 4 > scanner.end || startsRecord(await scanner.from(end, 4), 0));
+  if (trial.verified || followed) return { ...trial, dataStart, next: end };
+  // The two sizes bear each other out, unless one of them is the damage.
+  const credible = method === METHOD_STORE ? compressedSize === size : compressedSize <= size * 1.01 + 64;
+  return { ...trial, dataStart, claim: credible ? end : undefined };
+}
+
+async function probeDescribed(
+  scanner: Scanner,
+  examiner: Examiner,
+  header: Header,
+  dataStart: number,
+  limit: number,
+): Promise<Probe> {
+  const { settings } = examiner;
+  // The first candidate is nearly always the real one, and is found without decoding.
+  let cursor = cursorAt(scanner, dataStart, limit, settings);
+  const data = new StoredData(cursor, header, settings, 'signature');
+  const missing = await data.skip().catch(asDamage);
+  const first = missing
+    ? undefined
+    : { ...(await examiner.tryLocal(data.header, limit)), dataStart, next: cursor.position };
+  if (first && !first.error) return first;
+
+  cursor = cursorAt(scanner, dataStart, limit, settings);
+  const streamed = new StreamedEntry(cursor, header, 0, settings);
+  const error = await drain(streamed.content({})).catch(asDamage);
+  if (!error) {
+    await streamed.leave();
+    return { ...(await examiner.tryLocal(streamed.entry.header, limit)), dataStart, next: cursor.position };
+  }
+  if (first) return first;
+  // Cut off, or only the descriptor is damaged? A codec that wants more tells, and so does a stored archive.
+  const swallows =
+    header.method === METHOD_STORE
+      ? u32(await scanner.from(dataStart, 4), 0) === LOCAL_SIGNATURE
+      : error.code === 'TRUNCATED' && streamed.wantsMore;
+  const cause = /BAD_DATA|MISMATCH/.test(error.code) ? error : (missing ?? error);
+  return { header, end: dataStart, error: cause, dataStart, claim: swallows ? scanner.end : undefined };
+}
+
+/** Finds the end of the entry whose data starts at `dataStart`, looking no further than `limit`, and tries it. */
+export function probe(
+  scanner: Scanner,
+  examiner: Examiner,
+  header: Header,
+  dataStart: number,
+  limit: number,
+): Promise<Probe> {
+  const way = header.flags & FLAG_DESCRIPTOR && !(header.flags & FLAG_MASKED) ? probeDescribed : probeCounted;
+  return way(scanner, examiner, header, dataStart, limit);
+}

@@ -1,0 +1,155 @@
+import { concat, EMPTY } from '../base/bytes.js';
+import { ignore } from '../base/chunks.js';
+import { io } from '../base/source.js';
+import { countBelow, Directory } from '../directory/directory.js';
+import type { End } from '../directory/find-end.js';
+import { resolveSettings, type Settings } from '../entry/settings.js';
+import { toZipError, ZipError } from '../errors.js';
+import { FLAG_MASKED } from '../format/constants.js';
+import { readName } from '../format/entry-name.js';
+import type { Source, Storage } from '../plugins/storage.js';
+import type { OperationOptions } from '../progress.js';
+import { openSnapshot, type ReaderOptions } from '../reader/open.js';
+import { ZipReader } from '../reader/reader.js';
+import { Snapshot } from '../reader/snapshot.js';
+import { asDamage, centralRecordOf, Examiner, type Trial } from './examiner.js';
+import { failOverlaps, isWholeDirectory, mendDirectory, rebuildDirectory, tryDirectory } from './select.js';
+import { Survey } from './survey.js';
+
+/** What {@link salvage} takes. `strict` has no effect. */
+export interface SalvageOptions extends ReaderOptions, OperationOptions {}
+
+/** Something that {@link salvage} could not save. */
+export interface LostEntry {
+  /** The entry's name; absent for a stretch of bytes in which no header survives. */
+  readonly name?: string;
+  /** Where it starts in the file. */
+  readonly offset: number;
+  /** What is wrong with it. */
+  readonly error: ZipError;
+}
+
+/** What {@link salvage} gives. */
+export interface Salvaged {
+  /** Holds every intact entry, and those that could not be checked for want of a codec or password. Close it. */
+  readonly reader: ZipReader;
+  /** What is known to be missing, in file order. */
+  readonly lost: readonly LostEntry[];
+}
+
+/** Marks the local headers at `positions` as masked, so that a copy writes them anew from the directory. */
+function maskHeaders(source: Source, positions: readonly number[]): Source {
+  const flags = Float64Array.from(positions, (position) => position + 7).sort();
+  return {
+    size: source.size,
+    async read(offset, length) {
+      const bytes = await source.read(offset, length);
+      const inside = flags.subarray(countBelow(flags, offset), countBelow(flags, offset + bytes.length));
+      const masked = inside.length ? new Uint8Array(bytes) : bytes;
+      for (const at of inside) masked[at - offset] |= FLAG_MASKED >> 8;
+      return masked;
+    },
+    close: () => source.close(),
+  };
+}
+
+/** The stretches before and between entries that nothing accounts for. A split marker is too short to count. */
+function findGaps({ found, remnants }: Survey, trials: readonly Trial[], size: number): LostEntry[] {
+  const known = new Set(trials.map(({ header }) => header.offset));
+  const gaps: LostEntry[] = [];
+  let offset: number | undefined = 0;
+  const reach = (position: number): void => {
+    if (offset === undefined || position - offset <= 4 || known.has(offset)) return;
+    const message = `No header survives in ${position - offset} bytes at offset ${offset}`;
+    gaps.push({ offset, error: new ZipError(position < size ? 'BAD_HEADER' : 'TRUNCATED', message) });
+  };
+  for (const { header, next, doubtful } of found) {
+    if (doubtful) continue;
+    reach(header.offset);
+    offset = next;
+  }
+  reach(remnants.at(0)?.position ?? size);
+  return gaps;
+}
+
+/** Whether the directory that opened may be that of an archive stored inside a truncated one. */
+function mayBeInner({ end }: Snapshot): boolean {
+  return ((end as End).shift ?? 0) > 0;
+}
+
+async function recover(
+  source: Source,
+  opened: Snapshot | ZipError,
+  settings: Settings,
+  options: SalvageOptions,
+): Promise<Salvaged> {
+  const quiet = { ...settings, warn: ignore };
+  const examiner = new Examiner(source, quiet, options.onProgress);
+  const walk = (): Promise<Survey> => new Survey(examiner).run();
+  let whole = opened instanceof Snapshot ? opened : undefined;
+  let survey = !whole || mayBeInner(whole) ? await walk() : undefined;
+  if (whole && survey?.found.length) {
+    const { dataEnd, bytes } = whole.directory;
+    const isOuter = survey.remnants.some(
+      ({ position }) => position >= dataEnd && position < dataEnd + bytes.length,
+    );
+    if (!isOuter) whole = undefined;
+  }
+
+  let trials: Trial[];
+  let gaps: LostEntry[] = [];
+  if (whole) {
+    trials = await tryDirectory(whole, examiner);
+    if (trials.every(({ error, stale }) => !error && !stale))
+      return { reader: ZipReader.of(whole), lost: [] };
+    trials = await mendDirectory(trials, survey ?? (await walk()), examiner, whole);
+  } else {
+    survey ??= await walk();
+    trials = await rebuildDirectory(survey, examiner);
+    if (trials.length === 0 && opened instanceof ZipError) throw opened;
+    if (!isWholeDirectory(survey)) gaps = findGaps(survey, trials, source.size);
+  }
+  if (settings.checks.overlap !== false) failOverlaps(trials);
+
+  const kept = trials.filter(({ error }) => !error);
+  const lost = trials.flatMap(({ header, error }) => {
+    const name = readName(header, settings.charset);
+    return error ? { name, offset: header.offset, error: toZipError(error, error.code, name) } : [];
+  });
+  const records = concat(kept.map(({ header }) => centralRecordOf(header)));
+  const directory = new Directory(records, source.size, (_, offset) => offset, settings.limits);
+  const stale = kept.filter((trial) => trial.stale).map(({ header }) => header.offset);
+  const end = whole?.end ?? survey?.end ?? { comment: EMPTY, zip64: false };
+  const snapshot = new Snapshot(
+    stale.length ? maskHeaders(source, stale) : source,
+    directory,
+    end,
+    settings,
+    whole?.listing,
+  );
+  return { reader: ZipReader.of(snapshot), lost: [...lost, ...gaps].sort((a, b) => a.offset - b.offset) };
+}
+
+/**
+ * Opens what is left of a damaged archive, reading all of it. A missing or damaged directory is rebuilt
+ * from the local headers. The storage is not changed: copy the reader's entries to a new archive.
+ */
+export async function salvage(storage: Storage, options: SalvageOptions = {}): Promise<Salvaged> {
+  const settings = resolveSettings({ ...options, strict: false }, storage);
+  const { signal } = settings;
+  const opened = await openSnapshot(storage, options, settings).catch(asDamage);
+  // These are about a zipped directory, without which the masked local headers are of no use.
+  if (opened instanceof ZipError && /PASSWORD|UNSUPPORTED|SIGNATURE/.test(opened.code)) throw opened;
+  const openWhole = (): Promise<Source> => io(() => storage.open({ signal }), signal);
+  const source =
+    opened instanceof Snapshot
+      ? opened.source
+      : await (storage.volumes?.sets.open(openWhole, options.volumeName) ?? openWhole());
+  try {
+    return await recover(source, opened, settings, options);
+  } catch (error) {
+    await source.close().catch(ignore);
+    signal?.throwIfAborted();
+    throw error;
+  }
+}

@@ -1,0 +1,171 @@
+// A walk over a damaged archive from its first byte, which steps over each entry's data where it can.
+import { CHUNK_SIZE, u32 } from '../base/bytes.js';
+import { type End, examine } from '../directory/find-end.js';
+import { Scanner } from '../directory/signature-scan.js';
+import { centralLength, parseCentral } from '../format/central-header.js';
+import {
+  CENTRAL_SIGNATURE,
+  END_LENGTH,
+  END_SIGNATURE,
+  LOCAL_SIGNATURE,
+  LOCATOR_LENGTH,
+} from '../format/constants.js';
+import { endLength } from '../format/end-record.js';
+import type { Header } from '../format/header.js';
+import { isPlausibleHeader, readLocalHeader, SAMPLE_LENGTH, startsRecord } from '../forward/records.js';
+import { checkLimit } from '../limits.js';
+import { asDamage, type Examiner } from './examiner.js';
+import { cursorAt, type Probe, probe } from './local-probe.js';
+
+/** A local header that the walk came upon. */
+export interface Found extends Probe {
+  /** It lies in what seems to be a damaged entry's data, so it counts only if a central record vouches for it. */
+  doubtful: boolean;
+}
+
+/** A central record that the walk came upon. */
+export interface Remnant {
+  readonly header: Header;
+  readonly position: number;
+  readonly next: number;
+  doubtful: boolean;
+}
+
+/** Searches that come to nothing may read the file this many times over, which keeps the work linear. */
+const MOST_WASTE = 8;
+
+/** The records of an archive, less those of archives that are stored inside it. */
+export class Survey {
+  readonly found: Found[] = [];
+  readonly remnants: Remnant[] = [];
+  /** The last end record that led to a directory. */
+  end: End | undefined;
+  readonly #examiner: Examiner;
+  readonly #scanner: Scanner;
+  /** The data that a damaged entry lays claim to. */
+  #claim = { start: 0, end: 0 };
+  /** Where the archive in hand starts, when another came before it. */
+  #floor = 0;
+  #waste = 0;
+  #directorySize = 0;
+
+  constructor(examiner: Examiner) {
+    this.#examiner = examiner;
+    this.#scanner = new Scanner(examiner.source, examiner.source.size);
+  }
+
+  async run(): Promise<this> {
+    const scanner = this.#scanner;
+    const { settings } = this.#examiner;
+    const signatures = [LOCAL_SIGNATURE, CENTRAL_SIGNATURE, END_SIGNATURE];
+    for (let from = 0; ; ) {
+      settings.signal?.throwIfAborted();
+      const at = await scanner.find(from, signatures);
+      if (at >= scanner.end) return this;
+      const sample = await scanner.from(at, SAMPLE_LENGTH);
+      const signature = u32(sample, 0);
+      const due = at === 0 || at === this.found.at(-1)?.next || at === this.remnants.at(-1)?.next;
+      let next: number | undefined;
+      if (signature === END_SIGNATURE)
+        next = await this.#onEnd(at, sample).catch((error) => void asDamage(error));
+      else if (due || isPlausibleHeader(sample, settings)) {
+        this.#reopen();
+        next = await (signature === LOCAL_SIGNATURE ? this.#onLocal(at) : this.#onCentral(at, sample));
+      }
+      from = next ?? at + 4;
+    }
+  }
+
+  async #onLocal(at: number): Promise<number | undefined> {
+    const scanner = this.#scanner;
+    const { settings } = this.#examiner;
+    const cursor = cursorAt(scanner, at, scanner.end, settings);
+    const header = await readLocalHeader(cursor).catch((error) => void asDamage(error));
+    if (!header) return;
+    const dataStart = cursor.position;
+    const spent = this.#waste > MOST_WASTE * (scanner.end + 8 * CHUNK_SIZE);
+    const limit = spent
+      ? Math.min((await scanner.find(at + 4, [LOCAL_SIGNATURE])) + 4, scanner.end)
+      : scanner.end;
+    if (spent && limit < dataStart) return;
+    const probed = await probe(scanner, this.#examiner, header, dataStart, limit);
+    const { next, claim, verified } = probed;
+    checkLimit(settings.limits, 'entries', this.found.length + 1);
+    this.found.push({ ...probed, doubtful: at < this.#claim.end });
+    if (verified && next && at < this.#claim.end && next > this.#claim.end) this.#clearRun();
+    if (next === undefined) this.#waste += (probed.end > dataStart ? probed.end : limit) - at;
+    if (claim && at >= this.#claim.end) this.#claim = { start: dataStart, end: claim };
+    return next;
+  }
+
+  /** A run of entries that leads out of the claimed data cannot be inside it. */
+  #clearRun(): void {
+    const { found } = this;
+    for (let index = found.length - 1; found[index]?.doubtful; index--) {
+      found[index].doubtful = false;
+      if (found[index - 1]?.next !== found[index].header.offset) break;
+    }
+    this.#claim.end = 0;
+  }
+
+  async #onCentral(position: number, sample: Uint8Array): Promise<number | undefined> {
+    const { limits } = this.#examiner.settings;
+    const length = centralLength(sample, 0);
+    const bytes = await this.#scanner.from(position, length + 4);
+    if (bytes.length < length) return;
+    this.#directorySize += length;
+    checkLimit(limits, 'directorySize', this.#directorySize);
+    checkLimit(limits, 'entries', this.remnants.length + 1);
+    const next = position + length;
+    try {
+      const header = parseCentral(new Uint8Array(bytes.subarray(0, length)), 0);
+      this.remnants.push({ header, position, next, doubtful: position < this.#claim.end });
+    } catch (error) {
+      asDamage(error);
+    }
+    // A damaged length would hide the records that follow.
+    return startsRecord(bytes, length) ? next : undefined;
+  }
+
+  async #onEnd(at: number, sample: Uint8Array): Promise<number | undefined> {
+    const { source } = this.#examiner;
+    if (sample.length < END_LENGTH) return;
+    const size = Math.min(at + endLength(sample, 0), source.size);
+    const start = Math.max(at - LOCATOR_LENGTH, 0);
+    const tail = (await this.#scanner.from(start, size - start)).subarray(0, size - start);
+    const upToHere = { size, read: source.read.bind(source), close: async () => {} };
+    const end = await examine(upToHere, tail, at - start);
+    const shift = end?.shift;
+    if (!end || shift === undefined || (end.count === 0 && shift !== 0)) return;
+    const first = this.found.findLastIndex(({ header }) => header.offset < shift) + 1;
+    const isInner =
+      this.found[first]?.header.offset === shift &&
+      this.found[first - 1]?.header.offset >= this.#floor &&
+      (size < source.size || this.found[first].doubtful);
+    if (isInner) {
+      this.#forget(shift);
+      if (this.#claim.start === shift) this.#claim.end = 0;
+    } else {
+      this.end = end;
+      this.#floor = size;
+      for (const remnant of this.remnants)
+        remnant.doubtful &&= remnant.position < end.directoryOffset + shift;
+    }
+    return size;
+  }
+
+  /** More records follow an archive that did not start the file, so that was an inner one. */
+  #reopen(): void {
+    if (this.end?.shift && this.end.shift > 0) {
+      this.#forget(this.end.shift);
+      this.#floor = 0;
+    }
+    this.end = undefined;
+  }
+
+  #forget(start: number): void {
+    const { found, remnants } = this;
+    found.length = found.findLastIndex(({ header }) => header.offset < start) + 1;
+    remnants.length = remnants.findLastIndex(({ position }) => position < start) + 1;
+  }
+}

@@ -1,0 +1,146 @@
+import { CHUNK_SIZE, u16 } from '../base/bytes.js';
+import { ignore } from '../base/chunks.js';
+import { overdue, pause } from '../base/pace.js';
+import type { ContentOptions } from '../entry/decode.js';
+import { ZipEntry } from '../entry/entry.js';
+import { type EntryFilter, entryMatcher } from '../entry/filter.js';
+import type { Located } from '../entry/locate.js';
+import { toZipError, ZipError } from '../errors.js';
+import { CENTRAL_LENGTH } from '../format/constants.js';
+import { blankHeader, type Header } from '../format/header.js';
+import { withoutSlash } from '../format/names.js';
+import { checkLimit } from '../limits.js';
+import { openContent } from '../reader/content.js';
+import type { Snapshot } from '../reader/snapshot.js';
+import type { ZipView } from '../reader/view.js';
+import { checkHeaders } from './check-headers.js';
+
+/** What {@link validate} takes. */
+export interface ValidateOptions extends ContentOptions {
+  /** Checks the structure alone, which needs no codec or password. */
+  readonly headersOnly?: boolean;
+  /** Checks only these entries. */
+  readonly filter?: EntryFilter;
+  /** Sees content go by, one entry after another, before that entry's result. */
+  readonly onContent?: (entry: ZipEntry, chunk: Uint8Array) => void;
+}
+
+/** The verdict on one entry. */
+export interface ValidationResult {
+  /** The entry. */
+  readonly entry: ZipEntry;
+  /** What is wrong with it; absent when it is sound. */
+  readonly error?: ZipError;
+}
+
+interface Pending extends ValidationResult {
+  readonly located: Promise<Located>;
+  readonly cost: number;
+}
+
+/** Bytes that are read ahead. */
+const WINDOW = 4 * CHUNK_SIZE;
+/** What an entry counts for at least, so that at most 32 reads are in flight. */
+const LEAST_COST = WINDOW / 32;
+
+/** The entry, also where making it fails: under `strict`, or on a Zip64 value past 2^53. */
+export function entryAt(snapshot: Snapshot, index: number): ValidationResult {
+  try {
+    return { entry: snapshot.entry(index) };
+  } catch (error) {
+    if (!(error instanceof ZipError)) throw error;
+    const { directory, settings } = snapshot;
+    const record = directory.bytes.subarray(directory.starts[index]);
+    const name = record.subarray(CENTRAL_LENGTH, CENTRAL_LENGTH + u16(record, 28));
+    const header: Header = error.code === 'IRREGULAR' ? directory.header(index) : { ...blankHeader(), name };
+    const entry = new ZipEntry(header, index, { ...settings, warn: ignore });
+    return { entry, error: toZipError(error, error.code, entry.name) };
+  }
+}
+
+/** Every entry, with what the directory alone shows to be wrong with it. */
+function* listEntries(snapshot: Snapshot): Generator<ValidationResult> {
+  const names = snapshot.settings.checks.duplicates === false ? undefined : new Set<string>();
+  for (let index = 0; index < snapshot.directory.count; index++) {
+    const result = entryAt(snapshot, index);
+    const { entry } = result;
+    const repeats = names && names.size === names.add(withoutSlash(entry.name)).size;
+    yield repeats && !result.error
+      ? {
+          entry,
+          error: new ZipError('DUPLICATE_NAME', 'An earlier entry has this name', { entry: entry.name }),
+        }
+      : result;
+  }
+}
+
+/** The chosen entries in order, each with its first read begun well before its turn. */
+async function* readAhead(snapshot: Snapshot, options: ValidateOptions): AsyncGenerator<Pending> {
+  const matches = entryMatcher(options.filter);
+  const queue: Pending[] = [];
+  let held = 0;
+  for (const { entry, error } of listEntries(snapshot)) {
+    while (overdue()) await pause();
+    if (!matches(entry)) continue;
+    const located = snapshot.locate(entry, !options.headersOnly);
+    located.catch(ignore);
+    const cost = Math.max(Math.min(entry.compressedSize, CHUNK_SIZE), LEAST_COST);
+    queue.push({ entry, error, located, cost });
+    for (held += cost; held >= WINDOW; held -= queue.shift()?.cost ?? 0) yield queue[0];
+  }
+  yield* queue;
+}
+
+/**
+ * Checks each entry in directory order, and goes on past a bad one: its local header, descriptor, size
+ * and CRC, and that it shares neither bytes nor name with another. The archive's `checks`, `strict` and
+ * `limits` apply. Nothing is checked until the results are iterated.
+ */
+export async function* validate(
+  archive: ZipView,
+  options: ValidateOptions = {},
+): AsyncIterableIterator<ValidationResult> {
+  const { snapshot } = archive;
+  const { limits } = snapshot.settings;
+  const { headersOnly, password, onContent, onProgress, signal = snapshot.settings.signal } = options;
+  let bytes = 0;
+  let totalBytes = 0;
+  if (onProgress && !headersOnly) {
+    const matches = entryMatcher(options.filter);
+    for (let index = 0; index < snapshot.directory.count; index++) {
+      const { entry } = entryAt(snapshot, index);
+      if (matches(entry)) totalBytes += entry.size;
+    }
+  }
+
+  const checkContent = async (entry: ZipEntry, located: Located): Promise<void> => {
+    checkLimit(limits, 'totalSize', bytes + entry.size, entry.name);
+    const content = await openContent(snapshot, entry, { password, signal }, located);
+    for await (const chunk of content instanceof Uint8Array ? [content] : content) {
+      bytes += chunk.length;
+      checkLimit(limits, 'totalSize', bytes, entry.name);
+      if (chunk.length) onContent?.(entry, chunk);
+      onProgress?.({ entry: entry.name, bytes, totalBytes });
+    }
+  };
+
+  snapshot.readers++;
+  try {
+    for await (let { entry, error, located } of readAhead(snapshot, options)) {
+      signal?.throwIfAborted();
+      if (!archive.current) throw new TypeError('The archive is closed');
+      try {
+        if (!headersOnly) await checkContent(entry, await located);
+        await checkHeaders(await located, entry);
+      } catch (failure) {
+        signal?.throwIfAborted();
+        if (!(failure instanceof ZipError)) throw failure;
+        // A damaged record explains what follows from it; an oddity or a duplicate name does not.
+        if (error?.code !== 'BAD_HEADER') error = toZipError(failure, failure.code, entry.name);
+      }
+      yield error ? { entry, error } : { entry };
+    }
+  } finally {
+    snapshot.readers--;
+  }
+}
