@@ -1,27 +1,23 @@
-// pako's low-level calls leave its classes out of a bundle, and let a bomb be inflated a piece at a time.
+// pako's low-level calls leave its classes out of a bundle. Inflating uses the decoder that Deflate64
+// needs anyway: pako's would add 2.5 KB to a bundle that has 30 KB in all.
 import type { Codec } from '@zipwright/core';
-import { ZStream, zlibDeflate, zlibDeflateInit2, zlibInflate, zlibInflateInit2 } from 'pako';
+import { ZStream, zlibDeflate, zlibDeflateInit2 } from 'pako';
+import { inflate } from './inflater/inflate.js';
 import { flags, settingsOf } from './settings.js';
 
 const OUTPUT_SIZE = 65536;
 const DEFLATED = 8;
 const NO_FLUSH = 0;
 const FINISH = 4;
-const STREAM_END = 1;
-const NO_PROGRESS = -5;
 
 async function* drive(
+  stream: ZStream,
   input: AsyncIterable<Uint8Array>,
-  signal: AbortSignal | undefined,
-  start: (stream: ZStream) => void,
-  step: typeof zlibInflate,
+  signal?: AbortSignal,
 ): AsyncGenerator<Uint8Array> {
-  const stream = new ZStream();
-  start(stream);
   stream.output = new Uint8Array(OUTPUT_SIZE);
 
-  /** Returns whether the deflate stream has ended. */
-  function* feed(chunk: Uint8Array, flush: typeof NO_FLUSH | typeof FINISH): Generator<Uint8Array, boolean> {
+  function* feed(chunk: Uint8Array, flush: typeof NO_FLUSH | typeof FINISH): Generator<Uint8Array> {
     stream.input = chunk;
     stream.next_in = 0;
     stream.avail_in = chunk.length;
@@ -29,16 +25,14 @@ async function* drive(
       signal?.throwIfAborted();
       stream.next_out = 0;
       stream.avail_out = OUTPUT_SIZE;
-      const status = step(stream, flush);
-      if (status < 0 && status !== NO_PROGRESS) throw new Error(stream.msg);
+      // With valid settings its only complaint is a call that had nothing to do.
+      zlibDeflate(stream, flush);
       if (stream.next_out) yield stream.output.slice(0, stream.next_out);
-      if (status === STREAM_END) return true;
     } while (!stream.avail_out);
-    return false;
   }
 
-  for await (const chunk of input) if (yield* feed(chunk, NO_FLUSH)) return;
-  if (!(yield* feed(new Uint8Array(), FINISH))) throw new Error('unexpected end of file');
+  for await (const chunk of input) yield* feed(chunk, NO_FLUSH);
+  yield* feed(new Uint8Array(), FINISH);
 }
 
 /**
@@ -56,14 +50,10 @@ export function deflate(): Codec {
     flags,
     compress(input, context) {
       const { level, windowBits, memLevel, strategy } = settingsOf(context);
-      return drive(
-        input,
-        context.signal,
-        (stream) => zlibDeflateInit2(stream, level, DEFLATED, -windowBits, memLevel, strategy as 0),
-        zlibDeflate,
-      );
+      const stream = new ZStream();
+      zlibDeflateInit2(stream, level, DEFLATED, -windowBits, memLevel, strategy as 0);
+      return drive(stream, input, context.signal);
     },
-    decompress: (input, { signal }) =>
-      drive(input, signal, (stream) => zlibInflateInit2(stream, -15), zlibInflate),
+    decompress: (input, { signal }) => inflate(input, 'deflate', signal),
   };
 }

@@ -1,5 +1,5 @@
 // WinZip's "AES Encryption Information: Encryption Specification AE-1 and AE-2".
-import type { Cipher, CipherContext, EncryptionScheme } from '@zipwright/core';
+import { type Cipher, type CipherContext, defineCipher, type EncryptionScheme } from '@zipwright/core';
 import { applyKeystream } from './counter-mode.js';
 import type { Primitives } from './primitives.js';
 
@@ -36,7 +36,7 @@ async function startEntry(primitives: Primitives, salt: Uint8Array, { scheme, pa
 }
 
 export function winZipAes(primitives: Primitives): Cipher {
-  return {
+  return defineCipher({
     schemes: ['aes256', 'aes192', 'aes128'],
     async encrypt(context) {
       const salt = crypto.getRandomValues(new Uint8Array(keyLength(context.scheme) / 2));
@@ -55,5 +55,5 @@ export function winZipAes(primitives: Primitives): Cipher {
         finish: (trailer) => primitives.equal(entry.code(), trailer),
       };
     },
-  };
+  });
 }

@@ -1,5 +1,5 @@
 // APPNOTE 6.1, "Traditional PKWARE Decryption".
-import type { Cipher } from '@zipwright/core';
+import { type Cipher, defineCipher } from '@zipwright/core';
 
 const HEADER_LENGTH = 12;
 
@@ -41,7 +41,7 @@ export function zipCrypto(): Cipher {
     transform(table, keys, password, false);
     return (chunk) => transform(table, keys, chunk, decrypting);
   }
-  return {
+  return defineCipher({
     schemes: ['zipcrypto'],
     encrypt({ password, checkByte }) {
       const update = start(password, false);
@@ -53,5 +53,5 @@ export function zipCrypto(): Cipher {
       const update = start(password, true);
       return update(header)[HEADER_LENGTH - 1] === checkByte ? { update, finish: () => true } : undefined;
     },
-  };
+  });
 }

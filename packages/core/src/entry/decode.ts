@@ -9,7 +9,7 @@ import type { Password } from '../plugins/cipher.js';
 import type { Codec, DecompressContext } from '../plugins/codec.js';
 import type { ContentObserver } from '../plugins/extension.js';
 import type { OperationOptions } from '../progress.js';
-import { decryption, type PasswordTrial } from './decrypt.js';
+import { findCipher, type PasswordTrial } from './ciphers.js';
 import type { ZipEntry } from './entry.js';
 import { findCodec } from './settings.js';
 import { Verifier } from './verify.js';
@@ -58,6 +58,15 @@ export interface DecodeOptions extends ContentOptions {
   readonly onCodecEnd?: () => void;
 }
 
+/** `undefined` for an entry that is not encrypted. */
+export function decryptionOf(
+  entry: ZipEntry,
+  { password, trial }: DecodeOptions,
+): Promise<(stored: Chunks) => Chunks> | undefined {
+  const { encryption, settings, name } = entry;
+  return encryption && findCipher(settings.ciphers, encryption, name).decryption(entry, password, trial);
+}
+
 /** The chunk that completes the content comes only after every check has passed. */
 export async function* decode(
   stored: Chunks,
@@ -65,7 +74,7 @@ export async function* decode(
   options: DecodeOptions,
 ): AsyncGenerator<Uint8Array> {
   const { signal = entry.settings.signal, observers = [] } = options;
-  const decrypt = entry.encryption && (await decryption(entry, options.password, options.trial));
+  const decrypt = await decryptionOf(entry, options);
   const codec = codecFor(entry);
   const input = (decrypt ? decrypt(stored) : stored)[Symbol.asyncIterator]();
   const verifier = new Verifier(entry);

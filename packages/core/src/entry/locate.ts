@@ -37,7 +37,9 @@ export async function locateEntry(
     throw new ZipError('BAD_HEADER', 'The offset is outside the archive', { entry: name, actual: start });
   }
   const data = withData && compressedSize <= CHUNK_SIZE ? compressedSize + MAX_DESCRIPTOR_LENGTH : 0;
-  const wanted = Math.min(LOCAL_LENGTH + header.name.length + EXTRA_ALLOWANCE + data, boundary - start);
+  // Reading on spec could run into a volume that is not at hand.
+  const allowance = 'starts' in source ? 0 : EXTRA_ALLOWANCE;
+  const wanted = Math.min(LOCAL_LENGTH + header.name.length + allowance + data, boundary - start);
   let head = await readExact(source, start, Math.max(wanted, LOCAL_LENGTH));
   if (u32(head, 0) !== LOCAL_SIGNATURE) {
     throw 'describe' in source

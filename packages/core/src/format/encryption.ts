@@ -1,7 +1,6 @@
 // How headers declare encryption: APPNOTE 6.1 and 7, and WinZip's AES specification.
 import { pack, u16 } from '../base/bytes.js';
-import { ZipError } from '../errors.js';
-import type { Cipher, EncryptionScheme } from '../plugins/cipher.js';
+import type { EncryptionScheme } from '../plugins/cipher.js';
 import type { ExtraField } from '../plugins/extension.js';
 import { FIELD_AES, FLAG_DESCRIPTOR, FLAG_ENCRYPTED, FLAG_STRONG, METHOD_AES } from './constants.js';
 import { findField } from './extra-fields.js';
@@ -45,20 +44,4 @@ export function framing(scheme: EncryptionScheme): [header: number, trailer: num
 
 export function encodeAesField(scheme: EncryptionScheme, version: number, method: number): ExtraField {
   return { id: FIELD_AES, data: pack('2212', [version, 0x4541, SCHEMES.indexOf(scheme), method]) };
-}
-
-export function findCipher(ciphers: readonly Cipher[], scheme: string, entry: string): Cipher {
-  const cipher = ciphers.find(({ schemes }) => schemes.includes(scheme as EncryptionScheme));
-  if (cipher) return cipher;
-  const message = SCHEMES.includes(scheme as EncryptionScheme)
-    ? `needs ${scheme === 'zipcrypto' ? 'zipCrypto' : 'aes'}() from @zipwright/encryption in ciphers`
-    : 'is not supported';
-  throw new ZipError(
-    'UNSUPPORTED_ENCRYPTION',
-    `${scheme === 'strong' ? 'PKWARE strong' : scheme} encryption ${message}`,
-    {
-      entry,
-      actual: scheme,
-    },
-  );
 }

@@ -23,6 +23,11 @@ export function localLength(bytes: Uint8Array, at = 0): number {
 }
 
 /** `bytes` starts with the whole header. */
+export function localExtra(bytes: Uint8Array): Uint8Array {
+  return bytes.subarray(LOCAL_LENGTH + u16(bytes, 26), localLength(bytes));
+}
+
+/** `bytes` starts with the whole header. */
 export function parseLocal(bytes: Uint8Array): Header {
   const nameEnd = LOCAL_LENGTH + u16(bytes, 26);
   const header: Header = {
@@ -35,7 +40,7 @@ export function parseLocal(bytes: Uint8Array): Header {
     compressedSize: u32(bytes, 18),
     size: u32(bytes, 22),
     name: bytes.subarray(LOCAL_LENGTH, nameEnd),
-    extra: bytes.subarray(nameEnd, localLength(bytes)),
+    extra: localExtra(bytes),
   };
   const wide = findField(header.extra, FIELD_ZIP64);
   // The field must hold both sizes here, but some writers put in only the one that overflowed.

@@ -33,13 +33,19 @@ export interface Decryptor {
  * The cryptography of one or more encryption schemes. Core does the rest: header fields, framing,
  * the choice of password and the errors.
  */
-export interface Cipher {
+export interface CipherDefinition {
   /** The schemes that it handles. */
   readonly schemes: readonly EncryptionScheme[];
   /** Starts an entry, with a fresh salt. */
   encrypt(context: CipherContext): Encryptor | Promise<Encryptor>;
   /** Starts on the entry that begins with `header`. Gives `undefined` when the password is wrong. */
   decrypt(header: Uint8Array, context: CipherContext): Decryptor | undefined | Promise<Decryptor | undefined>;
+}
+
+/** What {@link defineCipher} makes, and the `ciphers` option takes. */
+export interface Cipher extends CipherDefinition {
+  /** Core's code for encrypted entries. It is opaque. */
+  readonly stages: object;
 }
 
 /**

@@ -4,7 +4,7 @@ import type { ZipEntry } from '../entry/entry.js';
 import { type EntryFilter, entryMatcher } from '../entry/filter.js';
 import { ZipError } from '../errors.js';
 import { parseFields } from '../format/extra-fields.js';
-import { parseLocal } from '../format/local-header.js';
+import { localExtra } from '../format/local-header.js';
 import { withoutSlash } from '../format/names.js';
 import { decodeUndeclared } from '../format/text.js';
 import type { Limits } from '../limits.js';
@@ -183,7 +183,7 @@ export abstract class ZipView {
   /** The extra fields of an entry's local header. */
   localExtraFields(entry: string | ZipEntry): Promise<ExtraField[]> {
     return this.#read(entry, async (snapshot, found) => {
-      return parseFields(new Uint8Array(parseLocal((await snapshot.locate(found, false)).head).extra));
+      return parseFields(new Uint8Array(localExtra((await snapshot.locate(found, false)).head)));
     });
   }
 

@@ -6,10 +6,9 @@ import { METHOD_STORE } from '../format/constants.js';
 import type { CompressContext } from '../plugins/codec.js';
 import { type Compressor, compressWhole, shrinks } from './compress.js';
 import { type Content, openContent, wholeContent } from './content.js';
-import { chooseEncryption, encrypt, omitsCrc, overhead } from './encrypt.js';
 import { releaseInput } from './input.js';
 import { finishSeals, type Job, type Seal, startSeals, type WriteContext, type WriteStep } from './job.js';
-import { declare, type Planned, planStream } from './layout.js';
+import { chooseEncryption, declare, keepsCodec, type Planned, planStream } from './layout.js';
 import { inputSize, type NewEntry } from './new-entry.js';
 import { type Body, writeEntry } from './write-entry.js';
 
@@ -36,27 +35,33 @@ function setTotals({ draft, options, encryption }: Making, totals: Totals): void
     const details = { entry: draft.name, expected, actual: totals.size };
     throw new ZipError('SIZE_MISMATCH', `The input is ${totals.size} bytes long, not ${expected}`, details);
   }
-  draft.header.crc32 = omitsCrc(encryption) ? 0 : (raw ?? totals).crc32;
+  draft.header.crc32 = encryption?.omitsCrc ? 0 : (raw ?? totals).crc32;
   draft.header.size = (raw ?? totals).size;
-  draft.header.compressedSize = totals.compressedSize + overhead(encryption);
+  draft.header.compressedSize = totals.compressedSize + (encryption?.overhead ?? 0);
 }
 
 async function wholeBody(making: Making, bytes: Uint8Array): Promise<Body> {
   const { draft, codec, encryption, context, seals } = making;
   while (overdue()) await pause();
   context.signal.throwIfAborted();
+  const insists = keepsCodec(making);
   const compressing =
-    codec && bytes.length > 0 ? compressWhole(bytes, codec, codecContext(making, bytes.length)) : bytes;
+    codec && (bytes.length > 0 || insists)
+      ? compressWhole(bytes, codec, codecContext(making, bytes.length))
+      : bytes;
   const crc32 = context.settings.crc32(bytes, 0);
   const compressed = await compressing;
-  const shrunk = compressed.length < bytes.length;
+  const shrunk = insists || compressed.length < bytes.length;
   // Copied, because the storage may keep the bytes and the caller may reuse its buffer.
   const data = shrunk ? compressed : new Uint8Array(bytes);
   for (const seal of seals) seal.update(bytes);
   if (seals.length) await finishSeals(draft, seals);
   declare(making, shrunk ? codec : undefined, making.options.descriptor === 'always');
   setTotals(making, { crc32, size: bytes.length, compressedSize: data.length });
-  return { data: encryption ? await collect(encrypt(chunksOf(data), draft, encryption)) : data, known: true };
+  return {
+    data: encryption ? await collect(encryption.encrypt(chunksOf(data), draft.header)) : data,
+    known: true,
+  };
 }
 
 /** One pass over the content. It yields the compressed bytes, and has filled `totals` when it ends. */
@@ -90,7 +95,9 @@ async function streamedBody(making: Making, content: Content): Promise<Body> {
   const { draft, input, options, encryption, context, seals } = making;
   const { name } = draft;
   const size = content.repeatable ? (await content.peek(0)).source.size : options.size;
-  const useful = making.codec && (await shrinks(content, making.codec, codecContext(making, size)));
+  const useful =
+    making.codec &&
+    (keepsCodec(making) || (await shrinks(content, making.codec, codecContext(making, size))));
   // A function with a `size` counts as a stream whatever it returns, so that the archive's size can be predicted.
   const repeatable = content.repeatable && (typeof input !== 'function' || options.size === undefined);
   const { codec, measure, declared } = planStream(
@@ -113,7 +120,7 @@ async function streamedBody(making: Making, content: Content): Promise<Body> {
       for (const seal of seals) seal.update(chunk);
       context.report(name, chunk.length);
     });
-    yield* encryption ? encrypt(compressed, draft, encryption) : compressed;
+    yield* encryption ? encryption.encrypt(compressed, draft.header) : compressed;
     if (measure && (totals.crc32 !== first.crc32 || totals.compressedSize !== first.compressedSize)) {
       throw new ZipError('SOURCE_CHANGED', 'The input changed while it was read', { entry: name });
     }

@@ -37,7 +37,7 @@ export function compressWhole(
 const SAMPLE_SIZE = 0x8000;
 const MOST_SAMPLES = 128;
 /** How much of a stream is held back to learn whether all of it is incompressible. */
-const LOOK_AHEAD = 16 * CHUNK_SIZE;
+const LOOK_AHEAD = 0x1000000;
 
 /** Whether large content seems to shrink. The first sample usually settles it. */
 export async function shrinks(

@@ -1,34 +1,22 @@
 // Carries an existing entry over without recompressing it.
 import type { Chunks } from '../base/chunks.js';
 import { overdue, pause } from '../base/pace.js';
-import { decryption } from '../entry/decrypt.js';
+import type { Encryption } from '../entry/ciphers.js';
+import { decryptionOf } from '../entry/decode.js';
 import type { ZipEntry } from '../entry/entry.js';
 import { descriptorLength } from '../entry/extent.js';
 import { inHead, type Located, storedBytes } from '../entry/locate.js';
 import { findCodec } from '../entry/settings.js';
 import { reencodeCentral, relocateCentral } from '../format/central-header.js';
-import {
-  FIELD_AES,
-  FLAG_DESCRIPTOR,
-  FLAG_ENCRYPTED,
-  FLAG_MASKED,
-  METHOD_STORE,
-} from '../format/constants.js';
+import { FIELD_AES, FLAG_DESCRIPTOR, FLAG_ENCRYPTED, FLAG_MASKED } from '../format/constants.js';
 import { framing, hasCrc } from '../format/encryption.js';
 import { declaredAlignment, parseLocal } from '../format/local-header.js';
 import type { EncryptionScheme } from '../plugins/cipher.js';
 import { contentChunks } from '../reader/content.js';
 import type { Snapshot } from '../reader/snapshot.js';
 import { type Draft, setFields } from './draft.js';
-import {
-  chooseEncryption,
-  declareEncryption,
-  type Encryption,
-  encrypt,
-  omitsCrc,
-  overhead,
-} from './encrypt.js';
 import { finishSeals, type Job, type Seal, startSeals, type WriteContext, type WriteStep } from './job.js';
+import { chooseEncryption } from './layout.js';
 import type { Place } from './output.js';
 import { type Changes, changesCentral, changesLocal, redraft } from './redraft.js';
 import { centralRecord, writeData, writeEntry } from './write-entry.js';
@@ -75,20 +63,20 @@ async function recrypt(
   crc: number,
 ): Promise<Chunks> {
   const { header } = draft;
-  const decrypt = entry.encryption && (await decryption(entry, undefined));
+  const decrypt = await decryptionOf(entry, {});
   const [before, after] = decrypt ? framing(entry.encryption as EncryptionScheme) : [0, 0];
   header.method = entry.method;
   header.flags &= ~(FLAG_ENCRYPTED | FLAG_DESCRIPTOR);
-  header.compressedSize += overhead(encryption) - before - after;
-  header.crc32 = omitsCrc(encryption) ? 0 : crc;
+  header.compressedSize += (encryption?.overhead ?? 0) - before - after;
+  header.crc32 = encryption?.omitsCrc ? 0 : crc;
   // 5.1 stands for AES alone.
   if (header.versionNeeded === 51)
     header.versionNeeded = findCodec(entry.settings, entry.method)?.versionNeeded ?? 20;
   setFields(draft, [FIELD_AES], []);
   const plain = decrypt ? decrypt(stored) : stored;
   if (!encryption) return plain;
-  declareEncryption(draft, encryption);
-  return encrypt(plain, draft, encryption);
+  setFields(draft, [], encryption.declare(header));
+  return encryption.encrypt(plain, header);
 }
 
 /** Reports an entry's share of the progress as its stored bytes go by. */
@@ -152,9 +140,8 @@ export function copyJob(snapshot: Snapshot, entry: ZipEntry, changes: Changes, f
         const draft = redraft(entry, local.extra, changes, settings.charset);
         // The sizes are known now, but ZipCrypto's password check depends on this flag.
         if (entry.encryption !== 'zipcrypto') draft.header.flags &= ~FLAG_DESCRIPTOR;
-        const readable = entry.method === METHOD_STORE || findCodec(entry.settings, entry.method);
-        const unproven =
-          entry.encryption === 'zipcrypto' ? readable : !hasCrc(entry.header) && !omitsCrc(encryption);
+        // Only the content proves a ZipCrypto password right, and only it gives the CRC that AE-2 left out.
+        const unproven = entry.encryption === 'zipcrypto' || !(hasCrc(entry.header) || encryption?.omitsCrc);
         const crc =
           seals.length || (recrypts && unproven)
             ? await inspect(snapshot, entry, seals, context)

@@ -1,15 +1,32 @@
 // Decides what an entry's headers declare. Writing and predicting both follow it.
+
+import { type Encryption, findCipher } from '../entry/ciphers.js';
 import { findCodec, type Settings } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
 import { FLAG_DESCRIPTOR, METHOD_STORE } from '../format/constants.js';
 import { type Compressor, framing } from './compress.js';
-import { declareEncryption, type Encryption } from './encrypt.js';
+import { setFields } from './draft.js';
 import type { NewEntry } from './new-entry.js';
+import type { EntryFormat } from './options.js';
 
 /** An entry whose encryption is settled. */
 export interface Planned extends NewEntry {
   readonly settings: Settings;
   readonly encryption: Encryption | undefined;
+}
+
+export function chooseEncryption(
+  name: string,
+  format: EntryFormat,
+  { ciphers }: Settings,
+): Promise<Encryption | undefined> | undefined {
+  const { password, encryption = password !== undefined && 'aes256' } = format;
+  return encryption ? findCipher(ciphers, encryption, name).encryption(name, encryption, format) : undefined;
+}
+
+/** Under a forced descriptor even data that does not shrink is compressed, since Java refuses it stored. */
+export function keepsCodec({ codec, options }: NewEntry): boolean {
+  return !!codec && options.descriptor === 'always';
 }
 
 /** Puts method and encryption into the headers. */
@@ -25,7 +42,7 @@ export function declare(making: Planned, codec: Compressor | undefined, descript
     header.flags |= FLAG_DESCRIPTOR;
     header.versionNeeded = Math.max(header.versionNeeded, 20);
   }
-  if (encryption) declareEncryption(draft, encryption);
+  if (encryption) setFields(draft, [], encryption.declare(header));
 }
 
 /** How a large entry is written. When its CRC and sizes are not known first, a descriptor or a patch supplies them. */

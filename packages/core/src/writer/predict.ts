@@ -5,9 +5,8 @@ import { encodeEnd } from '../format/end-record.js';
 import { encodeComment } from './assembly.js';
 import { framedSize, framing } from './compress.js';
 import { openContent } from './content.js';
-import { chooseEncryption, overhead } from './encrypt.js';
 import { type EntryInput, isOneShot } from './input.js';
-import { declare, planStream } from './layout.js';
+import { chooseEncryption, declare, keepsCodec, planStream } from './layout.js';
 import { describeEntry } from './new-entry.js';
 import type { AddOptions } from './options.js';
 import { centralRecord, descriptorOf, localHeader, localZip64 } from './write-entry.js';
@@ -33,6 +32,11 @@ export interface SizePrediction {
   readonly size: number;
   /** True when every entry is stored or raw. */
   readonly exact: boolean;
+}
+
+/** The most that the codec contract allows. */
+function compressedBound(size: number): number {
+  return Math.ceil((size * 8) / 7) + 1024;
 }
 
 async function measure(
@@ -71,13 +75,13 @@ export async function predictSize(
     let stored = size;
     if (size <= CHUNK_SIZE) {
       declare(making, undefined, entry.options.descriptor === 'always');
+      if (keepsCodec(entry)) stored = compressedBound(size);
     } else {
       const plan = planStream(making, entry.codec, size, repeatable, options.destination === 'storage');
       known = plan.measure || plan.declared;
-      // The codec contract bounds how much data may grow.
-      if (plan.codec) stored = plan.codec === framing ? framedSize(size) : Math.ceil((size * 8) / 7) + 1024;
+      if (plan.codec) stored = plan.codec === framing ? framedSize(size) : compressedBound(size);
     }
-    const totals = { size: own.raw?.size ?? size, compressedSize: stored + overhead(encryption) };
+    const totals = { size: own.raw?.size ?? size, compressedSize: stored + (encryption?.overhead ?? 0) };
     Object.assign(draft.header, { offset }, known && totals);
     const zip64 = localZip64(draft, known);
     Object.assign(draft.header, totals);
@@ -86,7 +90,7 @@ export async function predictSize(
       localHeader(draft, zip64, known).length + draft.header.compressedSize + (exact ? 0 : draft.align - 1);
     if (draft.header.flags & FLAG_DESCRIPTOR) offset += descriptorOf(draft, zip64).length;
     directorySize += centralRecord(draft).length;
-    exact &&= !entry.codec || size === 0;
+    exact &&= !entry.codec;
     count++;
   }
   const comment = encodeComment(options.comment ?? '', settings);

@@ -4,7 +4,7 @@ import { toZipError } from '../errors.js';
 import type { Job, WriteContext, WriteStep } from './job.js';
 
 /** Bounds on the jobs that are prepared ahead of their turn. A job of unknown size counts as one chunk. */
-const MOST_BYTES = 16 * CHUNK_SIZE;
+const MOST_BYTES = 0x1000000;
 const MOST_JOBS = 256;
 
 interface Ticket {

@@ -1,9 +1,9 @@
 import { sameBytes } from '../base/bytes.js';
+import type { ZipEntry } from '../entry/entry.js';
 import { ZipError } from '../errors.js';
 import { cp437, encodeExactly, encodeUtf8, resolveCharset } from '../format/charsets.js';
 import { isAscii } from '../format/text.js';
 import type { Password } from '../plugins/cipher.js';
-import type { ZipEntry } from './entry.js';
 
 export async function askPassword(
   password: Password | undefined,

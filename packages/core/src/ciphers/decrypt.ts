@@ -1,23 +1,20 @@
 import { concat, EMPTY } from '../base/bytes.js';
 import type { Chunks } from '../base/chunks.js';
+import type { PasswordTrial } from '../entry/ciphers.js';
+import type { ZipEntry } from '../entry/entry.js';
 import { ZipError } from '../errors.js';
-import { checkByte, findCipher, framing } from '../format/encryption.js';
-import type { Decryptor, EncryptionScheme, Password } from '../plugins/cipher.js';
-import type { ZipEntry } from './entry.js';
+import { checkByte, framing } from '../format/encryption.js';
+import type { CipherDefinition, Decryptor, EncryptionScheme, Password } from '../plugins/cipher.js';
 import { passwordCandidates } from './passwords.js';
 
-/** Says whether the entry reads correctly under a password. */
-export type PasswordTrial = (password: Uint8Array) => Promise<boolean>;
-
-/** Finds the cipher and the password, and returns the stage that turns stored bytes into compressed ones. */
 export async function decryption(
+  cipher: CipherDefinition,
   entry: ZipEntry,
   given: Password | undefined,
   trial?: PasswordTrial,
 ): Promise<(stored: Chunks) => AsyncGenerator<Uint8Array>> {
   const details = { entry: entry.name };
   const scheme = entry.encryption as EncryptionScheme;
-  const cipher = findCipher(entry.settings.ciphers, scheme, entry.name);
   const passwords = await passwordCandidates(entry, given);
   const [headerLength, trailerLength] = framing(scheme);
 

@@ -1,0 +1,18 @@
+import type { CipherStages } from '../entry/ciphers.js';
+import type { Cipher, CipherDefinition } from '../plugins/cipher.js';
+import { decryption } from './decrypt.js';
+import { encryption } from './encrypt.js';
+
+/** Makes a cipher of its cryptography. Only programs that call this bundle the code for encrypted entries. */
+export function defineCipher(definition: CipherDefinition): Cipher {
+  const stages: CipherStages = {
+    decryption: (entry, password, trial) => decryption(definition, entry, password, trial),
+    encryption: (name, scheme, options) => encryption(definition, name, scheme, options),
+  };
+  return {
+    schemes: definition.schemes,
+    encrypt: (context) => definition.encrypt(context),
+    decrypt: (header, context) => definition.decrypt(header, context),
+    stages,
+  };
+}

@@ -1,0 +1,45 @@
+// What reader and writer need of encryption. The work is in ciphers/, which only programs with a cipher bundle.
+import type { Chunks } from '../base/chunks.js';
+import { ZipError } from '../errors.js';
+import type { Header } from '../format/header.js';
+import type { Cipher, EncryptionScheme, Password } from '../plugins/cipher.js';
+import type { ExtraField } from '../plugins/extension.js';
+import type { ZipEntry } from './entry.js';
+
+/** Says whether the entry reads correctly under a password. */
+export type PasswordTrial = (password: Uint8Array) => Promise<boolean>;
+
+/** How one entry is to be encrypted. */
+export interface Encryption {
+  readonly scheme: EncryptionScheme;
+  /** The bytes that it adds to the data. */
+  readonly overhead: number;
+  readonly omitsCrc: boolean;
+  /** Marks a header whose method is set as encrypted, and gives the extra fields that it needs. */
+  declare(header: Header): ExtraField[];
+  encrypt(data: Chunks, header: Header): Chunks;
+}
+
+export interface CipherStages {
+  /** Settles the password, and gives the stage that turns stored bytes into compressed ones. */
+  decryption(
+    entry: ZipEntry,
+    password?: Password,
+    trial?: PasswordTrial,
+  ): Promise<(stored: Chunks) => Chunks>;
+  /** `undefined` when a password function leaves the entry unencrypted. */
+  encryption(
+    name: string,
+    scheme: EncryptionScheme,
+    options: { readonly password?: Password; readonly aesVersion?: number },
+  ): Promise<Encryption | undefined>;
+}
+
+export function findCipher(ciphers: readonly Cipher[], scheme: string, entry: string): CipherStages {
+  const cipher = ciphers.find(({ schemes }) => schemes.includes(scheme as EncryptionScheme));
+  if (cipher) return cipher.stages as CipherStages;
+  const maker = scheme === 'zipcrypto' ? 'zipCrypto' : /^aes/.exec(scheme);
+  const hint = maker ? `; pass ${maker}() from @zipwright/encryption in ciphers` : '';
+  const message = `No cipher handles ${scheme === 'strong' ? 'PKWARE strong' : scheme} encryption${hint}`;
+  throw new ZipError('UNSUPPORTED_ENCRYPTION', message, { entry, actual: scheme });
+}
