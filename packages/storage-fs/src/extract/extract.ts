@@ -6,12 +6,14 @@ import {
   type ZipEntry,
   ZipError,
   ZipReader,
+  ZipStreamReader,
   type ZipView,
 } from '@zipwright/core';
 import { asPath } from '../add/names.js';
 import { absolute } from '../file/place.js';
 import { file } from '../file/storage.js';
 import { checkAction } from './clashes.js';
+import { extractCurrent, extractStream } from './from-stream.js';
 import { extractView, type Select } from './from-view.js';
 import type { ExtractEntryOptions, ExtractOptions, ExtractResult } from './options.js';
 import { placer } from './paths.js';
@@ -26,10 +28,11 @@ function checkOptions({ existing = 'error', signal }: ExtractEntryOptions): void
  *
  * @remarks
  * Nothing is written outside the folder or through a symlink in it. A file gets its name only once its
- * content has passed every check. After a failure, the files that were complete stay.
+ * content has passed every check. After a failure, the files that were complete stay. From a stream,
+ * modes and symlinks come only at its end.
  */
 export async function extractAll(
-  archive: ZipView,
+  archive: ZipView | ZipStreamReader,
   folder: string | URL,
   options: ExtractOptions = {},
 ): Promise<ExtractResult> {
@@ -41,21 +44,27 @@ export async function extractAll(
     checkLimit(archive.limits, 'pathDepth', segments.length, entry.name);
     return segments.join(sep);
   };
+  if (archive instanceof ZipStreamReader) return extractStream(archive, absolute(folder), select, options);
   return extractView(archive, archive.entries(), absolute(folder), select, options);
 }
 
 /**
  * Extracts one entry to exactly this path, whatever its name, and makes the folders above it. A symlink
- * must point to something in its own folder or below.
+ * must point to something in its own folder or below. From a stream, it takes the current entry, whose
+ * mode and symlink mark are not known yet.
  */
 export async function extractEntry(
-  archive: ZipView,
+  archive: ZipView | ZipStreamReader,
   entry: string | ZipEntry,
   path: string | URL,
   options: ExtractEntryOptions = {},
 ): Promise<ExtractResult> {
   checkOptions(options);
   const full = resolve(asPath(path));
+  if (archive instanceof ZipStreamReader) {
+    if (typeof entry === 'string') throw new TypeError('Pass the current entry of the stream, not a name.');
+    return extractCurrent(archive, entry, full, options);
+  }
   const name = typeof entry === 'string' ? entry : entry.name;
   const isCurrent = typeof entry !== 'string' && archive.entryAt(entry.index)?.name === name;
   const found = isCurrent ? entry : archive.find(name);

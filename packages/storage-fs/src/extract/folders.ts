@@ -41,9 +41,9 @@ export class Folders {
   }
 
   /** Makes an entry's folder. A private one is private from the start, but the owner may fill it. */
-  add(path: string, entry: ZipEntry): void {
+  add(path: string, entry: ZipEntry, fullMode: number): void {
     const { mtime, atime = mtime } = entry;
-    const mode = entry.mode & 0o777;
+    const mode = fullMode & 0o777;
     this.#ensure(path, entry, mode | 0o700).wanted = { mode, atime, mtime };
   }
 

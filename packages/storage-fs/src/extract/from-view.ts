@@ -1,9 +1,10 @@
 import { checkLimit, type ZipEntry, ZipError, type ZipView } from '@zipwright/core';
 import { nextSlice, sliceIsOver } from '../time-slice.js';
+import { Background } from './background.js';
 import { Extraction } from './extraction.js';
 import { Failures } from './failures.js';
 import type { ExtractOptions, ExtractResult } from './options.js';
-import { type Placed, readAhead } from './read-ahead.js';
+import { mayOverlap, type Placed, readAhead } from './read-ahead.js';
 import { makeSymlinks } from './symlinks.js';
 
 /** Gives an entry's path below the destination, or the empty string to leave it out. */
@@ -22,6 +23,63 @@ function* revisit(archive: ZipView, plan: readonly Planned[], { folders }: Extra
     if (entry?.name !== name) throw new ZipError('SOURCE_CHANGED', 'A commit came during the extraction');
     yield { entry, path: folders.pathOf(relative) };
   }
+}
+
+/** Writes files and folders, and gives the symlinks that remain. */
+async function writeEntries(
+  archive: ZipView,
+  entries: Iterable<Placed>,
+  extraction: Extraction,
+  failures: Failures,
+): Promise<Placed[]> {
+  const { password, signal } = extraction.options;
+  const background = new Background();
+  const overlaps = mayOverlap(archive);
+  const links: Placed[] = [];
+
+  async function* chunksOf(entry: ZipEntry): AsyncGenerator<Uint8Array> {
+    for await (const chunk of archive.stream(entry, { password, signal })) {
+      if (background.failed) throw new Error('The extraction has ended.');
+      yield chunk;
+    }
+  }
+  const startLarge = async (entry: ZipEntry, path: string): Promise<void> => {
+    const verdict = await extraction.claim(entry, path);
+    if (verdict === 'skip') return;
+    background.add(path, () =>
+      extraction
+        .stream(entry, path, chunksOf(entry), entry.mode, verdict === 'overwrite')
+        .catch((error) => failures.note(error, entry)),
+    );
+  };
+
+  try {
+    for await (const { entry, path, whole } of readAhead(archive, entries, extraction.options)) {
+      while (sliceIsOver()) await nextSlice();
+      const earlier = background.jobAt(path);
+      if (earlier) await earlier;
+      if (background.failed) break;
+      try {
+        signal?.throwIfAborted();
+        if (entry.type === 'symlink') links.push({ entry, path });
+        else if (entry.type === 'directory') extraction.folder(entry, path, entry.mode);
+        else if (overlaps && !whole) await startLarge(entry, path);
+        else
+          await extraction.file(
+            entry,
+            path,
+            { whole: () => whole, chunks: () => chunksOf(entry) },
+            entry.mode,
+          );
+      } catch (error) {
+        failures.note(error, entry);
+      }
+    }
+  } catch (error) {
+    background.fail(error);
+  }
+  await background.finish();
+  return links;
 }
 
 /** Checks every name and the total size first, so that an archive that fails there leaves no trace. */
@@ -51,19 +109,7 @@ export async function extractView(
   checkLimit(archive.limits, 'totalSize', totalBytes);
 
   const extraction = new Extraction(destination, archive.limits, totalBytes, options);
-  const links: Placed[] = [];
-  for await (const next of readAhead(archive, revisit(archive, plan, extraction), options)) {
-    const { entry, path } = next;
-    while (sliceIsOver()) await nextSlice();
-    try {
-      signal?.throwIfAborted();
-      if (entry.type === 'file') await extraction.file(entry, path, next, entry.mode & 0o777);
-      else if (entry.type === 'directory') extraction.folder(entry, path);
-      else links.push({ entry, path });
-    } catch (error) {
-      failures.note(error, entry);
-    }
-  }
+  const links = await writeEntries(archive, revisit(archive, plan, extraction), extraction, failures);
   await makeSymlinks(extraction, links, ({ entry }) => archive.bytes(entry, { password, signal }), failures);
   await extraction.folders.finish();
   failures.conclude();

@@ -1,5 +1,6 @@
-// Every file is created exclusively, so none is ever written through a symlink or a hard link.
-import { closeSync, futimesSync, openSync, renameSync, unlinkSync, writeSync } from 'node:fs';
+// Every file is created exclusively, so none is ever written through a symlink or a hard link. Its
+// mode is set then, which applies the umask, and is without setuid, setgid and sticky.
+import { closeSync, fstatSync, futimesSync, openSync, renameSync, unlinkSync, writeSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { ZipEntry } from '@zipwright/core';
 import { nodeDisk } from '../file/disk.js';
@@ -9,6 +10,17 @@ import { writeAt } from '../file/transfer.js';
 /** A name beside `path` that does not grow with it, as that may be as long as the disk allows. */
 export function temporaryBeside(path: string): string {
   return join(dirname(path), `.zipwright-${Math.random().toString(36).slice(2)}.part`);
+}
+
+/** The permission bits that the umask lets through. Asking the process would briefly set it for all threads. */
+export function permittedMode(freePath: string): number {
+  const fd = openSync(freePath, 'wx', 0o777);
+  try {
+    return fstatSync(fd).mode & 0o777;
+  } finally {
+    closeSync(fd);
+    unlinkSync(freePath);
+  }
 }
 
 function setTimes(fd: number, { atime, mtime }: ZipEntry): void {
@@ -27,7 +39,7 @@ function orRemove(path: string, step: () => void): void {
 
 /** Writes a whole file, or leaves none. It fails with `EEXIST` when the path is taken. */
 export function writeWhole(path: string, bytes: Uint8Array, mode: number, entry: ZipEntry): void {
-  const fd = openSync(path, 'wx', mode);
+  const fd = openSync(path, 'wx', mode & 0o777);
   orRemove(path, () => {
     try {
       for (let done = 0; done < bytes.length; ) done += writeSync(fd, bytes, done, bytes.length - done);
@@ -52,7 +64,7 @@ export async function writeChunks(
   mode: number,
   entry: ZipEntry,
 ): Promise<void> {
-  const fd = openSync(path, 'wx', mode);
+  const fd = openSync(path, 'wx', mode & 0o777);
   let writing = Promise.resolve();
   let position = 0;
   try {
