@@ -45,18 +45,14 @@ async function* copies(chunks: Chunks, signal: AbortSignal | undefined): AsyncGe
 }
 
 async function* streamed(
-  { source, settings, listing }: Snapshot,
+  { source, settings }: Snapshot,
   entry: ZipEntry,
   located: Located,
+  observers: readonly ContentObserver<void>[],
   options: ReadOptions,
 ): AsyncGenerator<Uint8Array> {
   const { start = 0, end = Infinity, raw, signal = settings.signal } = options;
   const { dataStart, dataEnd } = located;
-  const observers: ContentObserver<void>[] = [];
-  for (const extension of raw ? [] : settings.extensions) {
-    const observer = await extension.check?.(entry, listing);
-    if (observer) observers.push(observer);
-  }
   // Authenticity is known only at the end, so a range of such an entry still reads all of it.
   const guarded = !!entry.encryption || observers.length > 0;
   const partial = start > 0 || end < entry.size;
@@ -90,13 +86,14 @@ export async function openContent(
   signal?.throwIfAborted();
   const whole = start === 0 && end === Infinity;
   const located = known ?? (await snapshot.locate(entry, whole));
-  const stored =
-    whole &&
-    !raw &&
-    !snapshot.settings.extensions.length &&
-    inHead(located, located.dataStart, located.dataEnd);
+  const observers: ContentObserver<void>[] = [];
+  for (const extension of raw ? [] : snapshot.settings.extensions) {
+    const observer = await extension.check?.(entry, snapshot.listing);
+    if (observer) observers.push(observer);
+  }
+  const stored = whole && !raw && !observers.length && inHead(located, located.dataStart, located.dataEnd);
   const content = stored && (await decodeWhole(stored, entry));
-  if (!content) return streamed(snapshot, entry, located, options);
+  if (!content) return streamed(snapshot, entry, located, observers, options);
   options.onProgress?.({ entry: entry.name, bytes: content.length, totalBytes: content.length });
   return content;
 }
