@@ -12,3 +12,4 @@ export type {
 } from './extract/options.js';
 export { nameToPath } from './extract/paths.js';
 export { file } from './file/storage.js';
+export { overlay } from './overlay/overlay.js';

@@ -216,7 +216,9 @@ export class ZipEditor extends ZipView implements ZipTarget {
     checkEditable(this.snapshot);
     const { ifVersion, exists } = this.#base;
     const inPlace = exists && strategy === 'in-place';
-    await commitPlan(this.#plan, this.storage, { inPlace, ifVersion }, overlay(this.#options, operation));
+    // A layered storage takes the plan itself, so that it can store the difference alone.
+    const commit = (this.storage as { commitPlan?: typeof commitPlan }).commitPlan ?? commitPlan;
+    await commit(this.#plan, this.storage, { inPlace, ifVersion }, overlay(this.#options, operation));
     this.#clear();
     await this.#reload(this.snapshot).catch(async (cause) => {
       // Going on from the old state would undo this commit.

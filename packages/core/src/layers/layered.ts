@@ -1,0 +1,34 @@
+import type { commitPlan } from '../editor/commit.js';
+import { resolveSettings } from '../entry/settings.js';
+import { ZipError } from '../errors.js';
+import type { Storage } from '../plugins/storage.js';
+import { commitLayered } from './commit.js';
+import { Fingerprints } from './fingerprints.js';
+import type { LayerOptions, Layers } from './layers.js';
+import { openMerged } from './merged-archive.js';
+
+/**
+ * Several archives and files seen as one archive, for readers and editors. An editor's commits go to
+ * `layers.changes`, which gets only the difference. This is the part of `overlay` in
+ * `@zipwright/storage-fs` that needs no file system.
+ */
+export function layered(layers: Layers, { encoding, codecs, limits }: LayerOptions = {}): Storage {
+  const { base, changes } = layers;
+  if (typeof base?.open !== 'function') throw new TypeError('Pass a storage as the base, such as file(path)');
+  const settings = resolveSettings({ encoding, codecs, limits }, changes);
+  const fingerprints = new Fingerprints(settings.crc32);
+  const storage: Storage & { commitPlan: typeof commitPlan } = {
+    crc32: settings.crc32,
+    open: (options) => openMerged(layers, fingerprints, { ...settings, signal: options?.signal }),
+    recover: async () => (await changes.recover?.()) ?? false,
+    async begin() {
+      throw new ZipError(
+        'UNSUPPORTED_OPERATION',
+        'An overlay cannot be replaced as a whole; use a ZipEditor',
+      );
+    },
+    commitPlan: (plan, _, { inPlace }, options) =>
+      commitLayered(plan, { layers, fingerprints }, inPlace, options),
+  };
+  return storage;
+}
