@@ -25,7 +25,8 @@ function invert(decode: (bytes: Uint8Array) => string): Charset {
     const learn = (...bytes: number[]): boolean => {
       const text = decode(Uint8Array.from(bytes));
       const valid = text.length === 1 && text !== '\ufffd';
-      if (valid && !built.has(text)) built.set(text, bytes);
+      // Big5 has these two twice, and every encoder takes the later code.
+      if (valid && (!built.has(text) || '十卅'.includes(text))) built.set(text, bytes);
       return valid;
     };
     for (let lead = 0; lead < 256; lead++) {

@@ -1,5 +1,5 @@
 // APPNOTE 4.3.7.
-import { pack, u16, u32, u64 } from '../base/bytes.js';
+import { pack, u16, u32, u64Rounded } from '../base/bytes.js';
 import type { ExtraField } from '../plugins/extension.js';
 import {
   FIELD_ALIGNMENT,
@@ -45,8 +45,8 @@ export function parseLocal(bytes: Uint8Array): Header {
   const wide = findField(header.extra, FIELD_ZIP64);
   // The field must hold both sizes here, but some writers put in only the one that overflowed.
   if (wide && wide.length >= 8) {
-    if (header.size === MAX32) header.size = u64(wide, 0);
-    if (header.compressedSize === MAX32) header.compressedSize = u64(wide, wide.length < 16 ? 0 : 8);
+    if (header.size === MAX32) header.size = u64Rounded(wide, 0);
+    if (header.compressedSize === MAX32) header.compressedSize = u64Rounded(wide, wide.length < 16 ? 0 : 8);
   }
   return header;
 }

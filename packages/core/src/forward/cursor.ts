@@ -1,4 +1,4 @@
-import { concat, EMPTY } from '../base/bytes.js';
+import { CHUNK_SIZE, concat, EMPTY } from '../base/bytes.js';
 import { overdue, pause } from '../base/pace.js';
 
 /** A place in a stream of bytes, with a look ahead. */
@@ -7,6 +7,7 @@ export class Cursor {
   buffered: Uint8Array = EMPTY;
   readonly #pull: () => Promise<IteratorResult<Uint8Array>>;
   #ended = false;
+  #rewound = 0;
   /** Once the input has failed, every later look fails alike. */
   #pending: Promise<IteratorResult<Uint8Array>> | undefined;
 
@@ -41,10 +42,13 @@ export class Cursor {
     return bytes;
   }
 
-  /** Puts back what was taken last. */
-  rewind(parts: readonly Uint8Array[]): void {
+  /** Puts back what was taken last, unless so much has been put back that the work would not stay linear. */
+  rewind(parts: readonly Uint8Array[]): boolean {
+    if (this.#rewound > this.position + 16 * CHUNK_SIZE) return false;
     const { length } = this.buffered;
     this.buffered = concat([...parts, this.buffered]);
     this.position -= this.buffered.length - length;
+    this.#rewound += this.buffered.length;
+    return true;
   }
 }

@@ -94,7 +94,7 @@ export class StoredData {
     this.#proof = 'record';
     this.#passed = undefined;
     if (!passed || this.#count - passed.count > MOST_REWIND) return false;
-    this.#cursor.rewind(passed.parts);
+    if (!this.#cursor.rewind(passed.parts)) return false;
     this.#count = passed.count;
     return true;
   }
@@ -106,7 +106,9 @@ export class StoredData {
     if (this.ended) return;
     const bytes = await this.#cursor.peek(counted ? 1 : LOOKAHEAD);
     if (bytes.length === 0) {
-      if (this.#proof !== 'crc' || !this.#passed) throw truncated();
+      if (!this.#passed) throw truncated();
+      if (this.#proof === 'codec')
+        throw new ZipError('BAD_DATA', 'The compressed data runs past its descriptor');
       throw new ZipError('CRC_MISMATCH', 'The content does not match the CRC of any data descriptor');
     }
     if (counted) return this.#take(compressedSize - this.#count);

@@ -8,7 +8,7 @@ import { type EntryFilter, entryMatcher } from '../entry/filter.js';
 import { gather } from '../entry/gather.js';
 import { type ReadingOptions, resolveSettings, type Settings } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
-import { FLAG_MASKED, LOCAL_SIGNATURE } from '../format/constants.js';
+import { FLAG_DESCRIPTOR, FLAG_MASKED, LOCAL_SIGNATURE } from '../format/constants.js';
 import { checkLimit, type Limits } from '../limits.js';
 import { openContent } from '../writer/content.js';
 import { acceptInput } from '../writer/input.js';
@@ -108,6 +108,9 @@ export class ZipStreamReader {
         if (isFiller(header)) continue;
         if (header.flags & FLAG_MASKED) {
           throw new ZipError('UNSUPPORTED_OPERATION', 'The local headers are masked; use ZipReader');
+        }
+        if (Math.max(header.size, header.compressedSize) >= 2 ** 53 && !(header.flags & FLAG_DESCRIPTOR)) {
+          throw new ZipError('BAD_HEADER', 'A size is past 2^53');
         }
         checkLimit(settings.limits, 'entries', ledger.count + 1);
         const current = new StreamedEntry(cursor, header, ledger.count, settings);

@@ -107,6 +107,7 @@ export class Examiner {
         bytes += length;
         count(entry.name);
       }
+      signal?.throwIfAborted();
       return { ...trial, verified: true };
     } catch (failure) {
       signal?.throwIfAborted();

@@ -19,6 +19,8 @@ export interface Probe extends Trial {
   readonly next?: number;
   /** Otherwise, up to where the bytes are likely to be its data. */
   readonly claim?: number;
+  /** How far the search for its end has read, when that was in vain. */
+  readonly searched?: number;
 }
 
 export function cursorAt(scanner: Scanner, position: number, end: number, { signal }: Settings): Cursor {
@@ -54,7 +56,7 @@ async function probeCounted(
   if (trial.verified || followed) return { ...trial, dataStart, next: end };
   // The two sizes bear each other out, unless one of them is the damage.
   const credible = method === METHOD_STORE ? compressedSize === size : compressedSize <= size * 1.01 + 64;
-  return { ...trial, dataStart, claim: credible ? end : undefined };
+  return { ...trial, dataStart, claim: credible ? end : undefined, searched: trial.end };
 }
 
 async function probeDescribed(
@@ -68,7 +70,7 @@ async function probeDescribed(
   // The first candidate is nearly always the real one, and is found without decoding.
   let cursor = cursorAt(scanner, dataStart, limit, settings);
   const data = new StoredData(cursor, header, settings, 'signature');
-  const missing = await data.skip().catch(asDamage);
+  const missing = await data.skip().then(() => undefined, asDamage);
   const first = missing
     ? undefined
     : { ...(await examiner.tryLocal(data.header, limit)), dataStart, next: cursor.position };
@@ -79,16 +81,28 @@ async function probeDescribed(
   const error = await drain(streamed.content({})).catch(asDamage);
   if (!error) {
     await streamed.leave();
-    return { ...(await examiner.tryLocal(streamed.entry.header, limit)), dataStart, next: cursor.position };
+    return {
+      ...(await examiner.tryLocal(streamed.entry.header, limit)),
+      dataStart,
+      next: cursor.position,
+      searched: missing && limit,
+    };
   }
-  if (first) return first;
+  if (first) return { ...first, searched: cursor.position };
   // Cut off, or only the descriptor is damaged? A codec that wants more tells, and so does a stored archive.
   const swallows =
     header.method === METHOD_STORE
       ? u32(await scanner.from(dataStart, 4), 0) === LOCAL_SIGNATURE
       : error.code === 'TRUNCATED' && streamed.wantsMore;
   const cause = /BAD_DATA|MISMATCH/.test(error.code) ? error : (missing ?? error);
-  return { header, end: dataStart, error: cause, dataStart, claim: swallows ? scanner.end : undefined };
+  return {
+    header,
+    end: dataStart,
+    error: cause,
+    dataStart,
+    claim: swallows ? scanner.end : undefined,
+    searched: limit,
+  };
 }
 
 /** Finds the end of the entry whose data starts at `dataStart`, looking no further than `limit`, and tries it. */

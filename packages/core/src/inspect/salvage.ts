@@ -7,13 +7,14 @@ import { resolveSettings, type Settings } from '../entry/settings.js';
 import { toZipError, ZipError } from '../errors.js';
 import { FLAG_MASKED } from '../format/constants.js';
 import { readName } from '../format/entry-name.js';
+import { checkLimit } from '../limits.js';
 import type { Source, Storage } from '../plugins/storage.js';
 import type { OperationOptions } from '../progress.js';
 import { openSnapshot, type ReaderOptions } from '../reader/open.js';
 import { ZipReader } from '../reader/reader.js';
 import { Snapshot } from '../reader/snapshot.js';
 import { asDamage, centralRecordOf, Examiner, type Trial } from './examiner.js';
-import { failOverlaps, isWholeDirectory, mendDirectory, rebuildDirectory, tryDirectory } from './select.js';
+import { failOverlaps, mendDirectory, rebuildDirectory, tryDirectory } from './select.js';
 import { Survey } from './survey.js';
 
 /** What {@link salvage} takes. `strict` has no effect. */
@@ -72,9 +73,18 @@ function findGaps({ found, remnants }: Survey, trials: readonly Trial[], size: n
   return gaps;
 }
 
-/** Whether the directory that opened may be that of an archive stored inside a truncated one. */
-function mayBeInner({ end }: Snapshot): boolean {
-  return ((end as End).shift ?? 0) > 0;
+/** Where the archive that opened starts. Past 0, it may be one that is stored inside a truncated archive. */
+function startOf({ end }: Snapshot): number {
+  return (end as End).shift ?? 0;
+}
+
+/** Whether the walk met another archive's headers first, and none of this directory's records outside them. */
+function isInner(opened: Snapshot, { found, remnants }: Survey): boolean {
+  const { dataEnd, bytes } = opened.directory;
+  return (
+    found[0]?.header.offset < startOf(opened) &&
+    !remnants.some(({ position }) => position >= dataEnd && position < dataEnd + bytes.length)
+  );
 }
 
 async function recover(
@@ -87,14 +97,8 @@ async function recover(
   const examiner = new Examiner(source, quiet, options.onProgress);
   const walk = (): Promise<Survey> => new Survey(examiner).run();
   let whole = opened instanceof Snapshot ? opened : undefined;
-  let survey = !whole || mayBeInner(whole) ? await walk() : undefined;
-  if (whole && survey?.found.length) {
-    const { dataEnd, bytes } = whole.directory;
-    const isOuter = survey.remnants.some(
-      ({ position }) => position >= dataEnd && position < dataEnd + bytes.length,
-    );
-    if (!isOuter) whole = undefined;
-  }
+  let survey = !whole || startOf(whole) > 0 ? await walk() : undefined;
+  if (whole && survey && isInner(whole, survey)) whole = undefined;
 
   let trials: Trial[];
   let gaps: LostEntry[] = [];
@@ -102,12 +106,13 @@ async function recover(
     trials = await tryDirectory(whole, examiner);
     if (trials.every(({ error, stale }) => !error && !stale))
       return { reader: ZipReader.of(whole), lost: [] };
-    trials = await mendDirectory(trials, survey ?? (await walk()), examiner, whole);
+    if (trials.some(({ error }) => error))
+      trials = await mendDirectory(trials, survey ?? (await walk()), examiner, whole);
   } else {
     survey ??= await walk();
     trials = await rebuildDirectory(survey, examiner);
     if (trials.length === 0 && opened instanceof ZipError) throw opened;
-    if (!isWholeDirectory(survey)) gaps = findGaps(survey, trials, source.size);
+    if (!survey.isWhole) gaps = findGaps(survey, trials, source.size);
   }
   if (settings.checks.overlap !== false) failOverlaps(trials);
 
@@ -117,6 +122,7 @@ async function recover(
     return error ? { name, offset: header.offset, error: toZipError(error, error.code, name) } : [];
   });
   const records = concat(kept.map(({ header }) => centralRecordOf(header)));
+  checkLimit(settings.limits, 'directorySize', records.length);
   const directory = new Directory(records, source.size, (_, offset) => offset, settings.limits);
   const stale = kept.filter((trial) => trial.stale).map(({ header }) => header.offset);
   const end = whole?.end ?? survey?.end ?? { comment: EMPTY, zip64: false };

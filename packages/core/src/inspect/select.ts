@@ -72,16 +72,11 @@ export async function mendDirectory(
   return mended;
 }
 
-/** Whether the records that were found are all that the directory had. */
-export function isWholeDirectory({ remnants, end }: Survey): boolean {
-  return remnants.filter(({ doubtful }) => !doubtful).length === end?.count;
-}
-
 /** The directory is damaged or missing. Local headers count, and records stand in for those that fail. */
 export async function rebuildDirectory(survey: Survey, examiner: Examiner): Promise<Trial[]> {
   const { source, settings } = examiner;
   const matcher = new Matcher(survey.found);
-  const remnants = survey.remnants.filter(({ doubtful }) => !doubtful).map(({ header }) => header);
+  const remnants = survey.records.map(({ header }) => header);
   const shift = matcher.commonShift(remnants) ?? survey.end?.shift ?? 0;
   const records = remnants.map((record) => ({ ...record, offset: record.offset + shift }));
   const starts = Float64Array.from(records, ({ offset }) => offset).sort();
@@ -93,7 +88,7 @@ export async function rebuildDirectory(survey: Survey, examiner: Examiner): Prom
     const central = local?.verified ? local : await examiner.try(record, boundary);
     trials.push(local ? better(local, central) : central);
   }
-  if (isWholeDirectory(survey)) return trials;
+  if (survey.isWhole) return trials;
 
   // An edit in place leaves the old version of an entry behind, earlier in the file.
   const nameOf = (header: Header): string => withoutSlash(readName(header, settings.charset));

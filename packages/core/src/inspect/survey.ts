@@ -1,5 +1,6 @@
 // A walk over a damaged archive from its first byte, which steps over each entry's data where it can.
-import { CHUNK_SIZE, u32 } from '../base/bytes.js';
+import { u32 } from '../base/bytes.js';
+import { countBelow } from '../directory/directory.js';
 import { type End, examine } from '../directory/find-end.js';
 import { Scanner } from '../directory/signature-scan.js';
 import { centralLength, parseCentral } from '../format/central-header.js';
@@ -7,11 +8,13 @@ import {
   CENTRAL_SIGNATURE,
   END_LENGTH,
   END_SIGNATURE,
+  END64_SIGNATURE,
   LOCAL_SIGNATURE,
   LOCATOR_LENGTH,
 } from '../format/constants.js';
 import { endLength } from '../format/end-record.js';
 import type { Header } from '../format/header.js';
+import { localLength } from '../format/local-header.js';
 import { isPlausibleHeader, readLocalHeader, SAMPLE_LENGTH, startsRecord } from '../forward/records.js';
 import { checkLimit } from '../limits.js';
 import { asDamage, type Examiner } from './examiner.js';
@@ -28,7 +31,7 @@ export interface Remnant {
   readonly header: Header;
   readonly position: number;
   readonly next: number;
-  doubtful: boolean;
+  readonly doubtful: boolean;
 }
 
 /** Searches that come to nothing may read the file this many times over, which keeps the work linear. */
@@ -40,6 +43,10 @@ export class Survey {
   readonly remnants: Remnant[] = [];
   /** The last end record that led to a directory. */
   end: End | undefined;
+  /** The positions of `found`. */
+  readonly #starts: number[] = [];
+  /** Where the last run of central records met an end record, even one that is cut short. */
+  #closedAt = -1;
   readonly #examiner: Examiner;
   readonly #scanner: Scanner;
   /** The data that a damaged entry lays claim to. */
@@ -47,11 +54,28 @@ export class Survey {
   /** Where the archive in hand starts, when another came before it. */
   #floor = 0;
   #waste = 0;
+  /** Where the directory of `end` starts. */
+  #trustedFrom = Infinity;
   #directorySize = 0;
 
   constructor(examiner: Examiner) {
     this.#examiner = examiner;
     this.#scanner = new Scanner(examiner.source, examiner.source.size);
+  }
+
+  /** The central records, less those in a damaged entry's data that no end record leads to. */
+  get records(): Remnant[] {
+    return this.remnants.filter(({ doubtful, position }) => !doubtful || position >= this.#trustedFrom);
+  }
+
+  /** Whether `records` are all that the directory had: as many as declared, or an unbroken run from the entries to the end record. */
+  get isWhole(): boolean {
+    const { records } = this;
+    if (this.end && this.end.count >= records.length) return this.end.count === records.length;
+    const unbroken = records.every(
+      ({ position }, at) => position === (records[at - 1] ?? this.found.at(-1))?.next,
+    );
+    return unbroken && records.at(-1)?.next === this.#closedAt;
   }
 
   async run(): Promise<this> {
@@ -70,30 +94,37 @@ export class Survey {
         next = await this.#onEnd(at, sample).catch((error) => void asDamage(error));
       else if (due || isPlausibleHeader(sample, settings)) {
         this.#reopen();
-        next = await (signature === LOCAL_SIGNATURE ? this.#onLocal(at) : this.#onCentral(at, sample));
+        next = await (signature === LOCAL_SIGNATURE
+          ? this.#onLocal(at, sample)
+          : this.#onCentral(at, sample));
       }
       from = next ?? at + 4;
     }
   }
 
-  async #onLocal(at: number): Promise<number | undefined> {
+  get #isSpent(): boolean {
+    return this.#waste > MOST_WASTE * this.#scanner.end;
+  }
+
+  async #onLocal(at: number, sample: Uint8Array): Promise<number | undefined> {
     const scanner = this.#scanner;
     const { settings } = this.#examiner;
-    const cursor = cursorAt(scanner, at, scanner.end, settings);
-    const header = await readLocalHeader(cursor).catch((error) => void asDamage(error));
-    if (!header) return;
-    const dataStart = cursor.position;
-    const spent = this.#waste > MOST_WASTE * (scanner.end + 8 * CHUNK_SIZE);
-    const limit = spent
+    const dataStart = at + localLength(sample);
+    const limit = this.#isSpent
       ? Math.min((await scanner.find(at + 4, [LOCAL_SIGNATURE])) + 4, scanner.end)
       : scanner.end;
-    if (spent && limit < dataStart) return;
+    if (dataStart > limit) return;
+    const header = await readLocalHeader(cursorAt(scanner, at, limit, settings)).catch(
+      (error) => void asDamage(error),
+    );
+    if (!header) return;
     const probed = await probe(scanner, this.#examiner, header, dataStart, limit);
-    const { next, claim, verified } = probed;
+    const { next, claim, verified, searched } = probed;
     checkLimit(settings.limits, 'entries', this.found.length + 1);
+    this.#starts.push(at);
     this.found.push({ ...probed, doubtful: at < this.#claim.end });
     if (verified && next && at < this.#claim.end && next > this.#claim.end) this.#clearRun();
-    if (next === undefined) this.#waste += (probed.end > dataStart ? probed.end : limit) - at;
+    if (searched !== undefined) this.#waste += Math.max(searched, dataStart) - at;
     if (claim && at >= this.#claim.end) this.#claim = { start: dataStart, end: claim };
     return next;
   }
@@ -112,19 +143,22 @@ export class Survey {
     const { limits } = this.#examiner.settings;
     const length = centralLength(sample, 0);
     const bytes = await this.#scanner.from(position, length + 4);
-    if (bytes.length < length) return;
+    // A damaged length would hide the records that follow.
+    const followed = startsRecord(bytes, length);
+    if (bytes.length < length || (!followed && this.#isSpent)) return;
+    if (!followed) this.#waste += length;
     this.#directorySize += length;
     checkLimit(limits, 'directorySize', this.#directorySize);
     checkLimit(limits, 'entries', this.remnants.length + 1);
     const next = position + length;
+    if ([END_SIGNATURE, END64_SIGNATURE].includes(u32(bytes, length))) this.#closedAt = next;
     try {
       const header = parseCentral(new Uint8Array(bytes.subarray(0, length)), 0);
       this.remnants.push({ header, position, next, doubtful: position < this.#claim.end });
     } catch (error) {
       asDamage(error);
     }
-    // A damaged length would hide the records that follow.
-    return startsRecord(bytes, length) ? next : undefined;
+    return followed ? next : undefined;
   }
 
   async #onEnd(at: number, sample: Uint8Array): Promise<number | undefined> {
@@ -137,7 +171,7 @@ export class Survey {
     const end = await examine(upToHere, tail, at - start);
     const shift = end?.shift;
     if (!end || shift === undefined || (end.count === 0 && shift !== 0)) return;
-    const first = this.found.findLastIndex(({ header }) => header.offset < shift) + 1;
+    const first = countBelow(this.#starts, shift);
     const isInner =
       this.found[first]?.header.offset === shift &&
       this.found[first - 1]?.header.offset >= this.#floor &&
@@ -148,8 +182,7 @@ export class Survey {
     } else {
       this.end = end;
       this.#floor = size;
-      for (const remnant of this.remnants)
-        remnant.doubtful &&= remnant.position < end.directoryOffset + shift;
+      this.#trustedFrom = end.directoryOffset + shift;
     }
     return size;
   }
@@ -161,11 +194,13 @@ export class Survey {
       this.#floor = 0;
     }
     this.end = undefined;
+    this.#trustedFrom = Infinity;
   }
 
   #forget(start: number): void {
     const { found, remnants } = this;
-    found.length = found.findLastIndex(({ header }) => header.offset < start) + 1;
+    found.length = countBelow(this.#starts, start);
+    this.#starts.length = found.length;
     remnants.length = remnants.findLastIndex(({ position }) => position < start) + 1;
   }
 }
