@@ -1,0 +1,58 @@
+// Compares each built entry point with its report in packages/NAME/etc, or with --update rewrites the
+// report. Either way, an undocumented export fails, and so does a public type that is not exported.
+import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, posix } from 'node:path';
+import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
+import { workspaces } from './workspaces.mjs';
+
+const update = process.argv.includes('--update');
+const error = { logLevel: 'error', addToApiReportFile: false };
+
+function configure(folder, types, reportFileName, reportTempFolder) {
+  const entry = join(folder, types);
+  return ExtractorConfig.prepare({
+    configObjectFullPath: undefined,
+    packageJsonFullPath: join(folder, 'package.json'),
+    configObject: {
+      projectFolder: folder,
+      mainEntryPointFilePath: entry,
+      newlineKind: 'lf',
+      compiler: { overrideTsconfig: { extends: './tsconfig.json', include: [], files: [entry] } },
+      apiReport: { enabled: true, reportFileName, reportFolder: join(folder, 'etc'), reportTempFolder },
+      messages: {
+        compilerMessageReporting: { default: error },
+        tsdocMessageReporting: { default: error },
+        // Everything that is exported is public, so no export carries a release tag.
+        extractorMessageReporting: { default: error, 'ae-missing-release-tag': { logLevel: 'none' } },
+      },
+    },
+  });
+}
+
+function messageCallback(message) {
+  if (message.logLevel === 'info') message.handled = true;
+  if (['console-api-report-not-copied', 'console-api-report-folder-missing'].includes(message.messageId)) {
+    message.text = 'The report is out of date. If the change is meant, run `npm run api:update`.';
+  }
+}
+
+const temporary = mkdtempSync(join(tmpdir(), 'zipwright-api-'));
+try {
+  for (const { name, folder, manifest } of workspaces()) {
+    for (const [subpath, { types }] of Object.entries(manifest.exports)) {
+      if (!types) continue;
+      if (update) mkdirSync(join(folder, 'etc'), { recursive: true });
+      const report = posix.join(name, subpath).replaceAll('/', '-');
+      const { succeeded } = Extractor.invoke(configure(folder, types, report, temporary), {
+        localBuild: update,
+        printApiReportDiff: !update,
+        messageCallback,
+      });
+      console.log(`${succeeded ? 'ok    ' : 'FAILED'} packages/${name}/etc/${report}.api.md`);
+      if (!succeeded) process.exitCode = 1;
+    }
+  }
+} finally {
+  rmSync(temporary, { recursive: true });
+}
