@@ -1,14 +1,9 @@
 // The stored bytes of one entry in a stream. With a data descriptor, their end has to be found.
-import { CHUNK_SIZE, u32 } from '../base/bytes.js';
+import { u32 } from '../base/bytes.js';
 import type { Settings } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
 import { DESCRIPTOR_SIGNATURE, FIELD_ZIP64, FLAG_DESCRIPTOR } from '../format/constants.js';
-import {
-  DESCRIPTOR_LENGTHS,
-  type Descriptor,
-  MAX_DESCRIPTOR_LENGTH,
-  parseDescriptor,
-} from '../format/descriptor.js';
+import { DESCRIPTOR_LENGTHS, type Descriptor, parseDescriptor } from '../format/descriptor.js';
 import { findField } from '../format/extra-fields.js';
 import type { Header } from '../format/header.js';
 import type { Cursor } from './cursor.js';
@@ -28,11 +23,12 @@ interface Candidate extends Descriptor {
   readonly followed: boolean;
 }
 
-/** A descriptor and the signature after it. */
-const LOOKAHEAD = MAX_DESCRIPTOR_LENGTH + 4;
+// Literals, since bundlers keep a computed constant even where nothing uses it.
+/** The longest descriptor and the signature after it. */
+const LOOKAHEAD = 28;
 /** How far back the end of a damaged entry can be found. */
-const MOST_REWIND = 4 * CHUNK_SIZE;
-const WRAP = 2 ** 32;
+const MOST_REWIND = 0x400000;
+const WRAP = 0x100000000;
 
 /** Cuts the input at each candidate. Once the data has ended, `header` has its CRC and sizes. */
 export class StoredData {

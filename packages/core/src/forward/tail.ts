@@ -1,5 +1,5 @@
 // The end of a stream is read by the code that reads the end of a file.
-import { CHUNK_SIZE, concat, pack } from '../base/bytes.js';
+import { concat, pack } from '../base/bytes.js';
 import type { Directory } from '../directory/directory.js';
 import { findEnd } from '../directory/find-end.js';
 import { loadDirectory } from '../directory/load.js';
@@ -22,7 +22,7 @@ export interface Tail {
 }
 
 /** Room after the directory for the end records, the comment and trailing bytes. */
-const TRAILING_ROOM = 4 * CHUNK_SIZE;
+const TRAILING_ROOM = 0x400000;
 
 /** The stream as a source. Of what has gone by, only the signatures of the local headers are known. */
 function recollect(start: number, tail: Uint8Array, ledger: Ledger): Source {

@@ -23,6 +23,16 @@ export interface Probe extends Trial {
   readonly searched?: number;
 }
 
+/** A local header that has been read. */
+interface Site {
+  readonly scanner: Scanner;
+  readonly examiner: Examiner;
+  readonly header: Header;
+  readonly dataStart: number;
+  /** How far to look for the end. */
+  readonly limit: number;
+}
+
 export function cursorAt(scanner: Scanner, position: number, end: number, { signal }: Settings): Cursor {
   let at = position;
   return new Cursor(async () => {
@@ -34,13 +44,7 @@ export function cursorAt(scanner: Scanner, position: number, end: number, { sign
   }, position);
 }
 
-async function probeCounted(
-  scanner: Scanner,
-  examiner: Examiner,
-  header: Header,
-  dataStart: number,
-  limit: number,
-): Promise<Probe> {
+async function probeCounted({ scanner, examiner, header, dataStart, limit }: Site): Promise<Probe> {
   const { compressedSize, size, method, flags } = header;
   const end = dataStart + compressedSize;
   const trial: Trial =
@@ -59,13 +63,7 @@ async function probeCounted(
   return { ...trial, dataStart, claim: credible ? end : undefined, searched: trial.end };
 }
 
-async function probeDescribed(
-  scanner: Scanner,
-  examiner: Examiner,
-  header: Header,
-  dataStart: number,
-  limit: number,
-): Promise<Probe> {
+async function probeDescribed({ scanner, examiner, header, dataStart, limit }: Site): Promise<Probe> {
   const { settings } = examiner;
   // The first candidate is nearly always the real one, and is found without decoding.
   let cursor = cursorAt(scanner, dataStart, limit, settings);
@@ -105,14 +103,8 @@ async function probeDescribed(
   };
 }
 
-/** Finds the end of the entry whose data starts at `dataStart`, looking no further than `limit`, and tries it. */
-export function probe(
-  scanner: Scanner,
-  examiner: Examiner,
-  header: Header,
-  dataStart: number,
-  limit: number,
-): Promise<Probe> {
-  const way = header.flags & FLAG_DESCRIPTOR && !(header.flags & FLAG_MASKED) ? probeDescribed : probeCounted;
-  return way(scanner, examiner, header, dataStart, limit);
+/** Finds the end of an entry, and tries it. */
+export function probe(site: Site): Promise<Probe> {
+  const { flags } = site.header;
+  return flags & FLAG_DESCRIPTOR && !(flags & FLAG_MASKED) ? probeDescribed(site) : probeCounted(site);
 }

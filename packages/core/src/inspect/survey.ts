@@ -118,7 +118,7 @@ export class Survey {
       (error) => void asDamage(error),
     );
     if (!header) return;
-    const probed = await probe(scanner, this.#examiner, header, dataStart, limit);
+    const probed = await probe({ scanner, examiner: this.#examiner, header, dataStart, limit });
     const { next, claim, verified, searched } = probed;
     checkLimit(settings.limits, 'entries', this.found.length + 1);
     this.#starts.push(at);

@@ -39,9 +39,9 @@ interface Pending extends ValidationResult {
 }
 
 /** Bytes that are read ahead. */
-const WINDOW = 4 * CHUNK_SIZE;
+const WINDOW = 0x400000;
 /** What an entry counts for at least, so that at most 32 reads are in flight. */
-const LEAST_COST = WINDOW / 32;
+const LEAST_COST = 0x20000;
 
 /** The entry, also where making it fails: under `strict`, or on a Zip64 value past 2^53. */
 export function entryAt(snapshot: Snapshot, index: number): ValidationResult {
