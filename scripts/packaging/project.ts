@@ -50,5 +50,6 @@ export function expectWorkingCommand(cwd: string): void {
     );
   }
   zipwright('extract', archive, '-d', join(folder, 'out'), '--password', 'secret');
-  for (const method of methods) expect(readFileSync(join(folder, 'out', method), 'utf8')).toBe(text);
+  for (const method of methods)
+    expect(readFileSync(join(folder, 'out', method), 'utf8') === text, method).toBe(true);
 }

@@ -15,7 +15,16 @@ export type Ask = (request: string) => Promise<string>;
 const LONG = Array.from({ length: 60_000 }, (_, line) => `Line ${line} of a text that shrinks well.\n`).join(
   '',
 );
-const FILES: Files = { 'grüße.txt': 'Hello, 世界', 'empty.txt': '', 'long.txt': LONG };
+const FILES: Files = { 'grüße.txt': 'Hello, 世界', 'void.txt': '', 'long.txt': LONG };
+
+const sha256 = (text: string): Buffer => createHash('sha256').update(text).digest();
+
+/** Compares by digest, since a diff of the long text would flood the log. */
+function expectFiles(actual: Files, expected: Files = FILES): void {
+  const digests = (files: Files): Files =>
+    Object.fromEntries(Object.entries(files).map(([name, text]) => [name, sha256(text).toString('hex')]));
+  expect(digests(actual)).toEqual(digests(expected));
+}
 
 function zipWith7z(flags: string[]): number[] {
   const cwd = scratch();
@@ -72,7 +81,7 @@ export function portableSuite(ask: Ask, askWithWasm: Ask = ask): void {
     ['aes', ['-mem=AES256', '-psecret']],
     ['lzma', ['-mm=LZMA']],
   ])('reads %s', async ([setup, flags]) => {
-    expect(await call('read', setup, zipWith7z(flags))).toEqual(FILES);
+    expectFiles(await call('read', setup, zipWith7z(flags)));
   });
 
   test.for<[Setup, string]>([
@@ -82,31 +91,31 @@ export function portableSuite(ask: Ask, askWithWasm: Ask = ask): void {
     ['aes', 'AES-256 Deflate'],
   ])('writes %s', async ([setup, method]) => {
     const { files, listing } = unzipWith7z(await call('write', setup, FILES));
-    expect(files).toEqual(FILES);
+    expectFiles(files);
     expect(listing).toContain(`Method = ${method}`);
   });
 
   test.for(['rewrite', 'in-place'] as const)('edits by the strategy %s', async (strategy) => {
     const { files } = unzipWith7z(await call('edit', strategy, zipWith7z([])));
-    expect(files).toEqual({ 'grüße.txt': FILES['grüße.txt'], 'added.txt': 'Added', 'renamed.txt': LONG });
+    expectFiles(files, { 'grüße.txt': FILES['grüße.txt'], 'added.txt': 'Added', 'renamed.txt': LONG });
   });
 
   test('writes to and reads from a web stream', async () => {
-    expect(await call('pipe', FILES)).toEqual(FILES);
+    expectFiles(await call('pipe', FILES));
   });
 
   test('reads and writes zstd', async () => {
     const archive = await call('write', 'zstd', FILES);
     expect(archive.length).toBeLessThan(LONG.length / 4);
-    expect(await tasks.read('zstd', archive)).toEqual(FILES);
-    expect(await call('read', 'zstd', await tasks.write('zstd', FILES))).toEqual(FILES);
+    expectFiles(await tasks.read('zstd', archive));
+    expectFiles(await call('read', 'zstd', await tasks.write('zstd', FILES)));
   });
 
   test('writes and checks digests', async () => {
     const files = { 'a.txt': 'Hello' };
     const archive = await call('write', 'digests', files);
     expect(await call('read', 'digests', archive)).toEqual(files);
-    const at = Buffer.from(archive).lastIndexOf(createHash('sha256').update('Hello').digest());
+    const at = Buffer.from(archive).lastIndexOf(sha256('Hello'));
     expect(at).toBeGreaterThan(0);
     archive[at] ^= 1;
     await expect(call('read', 'digests', archive)).rejects.toThrow('DIGEST_MISMATCH');
@@ -114,7 +123,7 @@ export function portableSuite(ask: Ask, askWithWasm: Ask = ask): void {
 
   test('reads over HTTP', async () => {
     const url = await serveRanges(new Uint8Array(zipWith7z(['-mm=Copy'])));
-    expect(await call('fetchEntry', url, 'long.txt')).toBe(LONG);
+    expect(sha256(await call('fetchEntry', url, 'long.txt'))).toEqual(sha256(LONG));
   });
 
   test("passes the testkit's suites", async () => {

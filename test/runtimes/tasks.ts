@@ -65,7 +65,7 @@ export const tasks = {
     const editor = await ZipEditor.open(store, { ...SETUPS.deflate, strategy });
     await editor.add('added.txt', new Blob(['Added']));
     await editor.rename('long.txt', 'renamed.txt');
-    await editor.remove('empty.txt');
+    await editor.remove('void.txt');
     await editor.commit();
     await editor.close();
     return [...store.bytes()];
@@ -81,7 +81,7 @@ export const tasks = {
     const declared: (() => Promise<void>)[] = [];
     const test: TestFunction = (_name, run) => declared.push(run);
     testStorage(test, (bytes) => memory(bytes));
-    testCodec(test, deflate());
+    testCodec(test, bzip2());
     for (const run of declared) await run();
     return declared.length;
   },
