@@ -51,10 +51,10 @@ test.each<[string, AddPathOptions, string]>([
   ['.', {}, ALL],
   ['./site/js/../js//lib/', {}, 'site/js/lib/ site/js/lib/c.js'],
   ['site/js', { root: 'site/js' }, 'a.js lib/ lib/c.js'],
-  ['site/js/lib', { root: 'site', prefix: '/v1/' }, 'v1/js/lib/ v1/js/lib/c.js'],
+  ['site/js/lib', { root: 'site', namePrefix: '/v1/' }, 'v1/js/lib/ v1/js/lib/c.js'],
   ['site/js/lib', { name: 'vendor' }, 'vendor/ vendor/c.js'],
   ['site/b.txt', { name: 'x/y.txt' }, 'x/y.txt'],
-  ['site', { flatten: true, prefix: 'p' }, 'p/.env p/b.txt p/a.js p/c.js'],
+  ['site', { flatten: true, namePrefix: 'p' }, 'p/.env p/b.txt p/a.js p/c.js'],
   ['site', { emptyFolders: false, exclude: '*.js' }, 'site/ site/.env site/b.txt'],
   ['site', { include: '*.js', exclude: 'lib' }, 'site/ site/js/ site/js/a.js'],
   ['site', { include: ['lib', '*env'] }, 'site/ site/.env site/js/ site/js/lib/ site/js/lib/c.js'],
@@ -77,7 +77,7 @@ test('pathToName predicts the name', async () => {
     ['../../site/b.txt', {}, 'site/b.txt'],
     [join(cwd, 'a.js'), {}, join(cwd, 'a.js').slice(1)],
     [pathToFileURL(join(cwd, 'a.js')), { root: '..' }, 'js/a.js'],
-    ['lib/c.js', { flatten: true, prefix: 'p' }, 'p/c.js'],
+    ['lib/c.js', { flatten: true, namePrefix: 'p' }, 'p/c.js'],
     ['../Z/', {}, 'Z/'],
   ];
   for (const [path, options, expected] of cases) {
@@ -262,7 +262,7 @@ test.for([
   chmodSync(join(folder, 'run'), 0o700);
   utimesSync(join(folder, 'run'), 1e9 + 1, 1e9 + 1);
   const archive = join(scratch(), 'a.zip');
-  await zipFolder(folder, archive, { codecs, prefix: 'top', comment: 'note' });
+  await zipFolder(folder, archive, { codecs, namePrefix: 'top', comment: 'note' });
   const out = scratch();
   run(tool, [flag, archive], { cwd: out });
   expect(survey(join(out, 'top'))).toEqual(survey(folder));

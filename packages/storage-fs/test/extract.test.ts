@@ -168,15 +168,13 @@ describe.each(READERS)('from $kind', ({ open }) => {
     expect(survey(out)).toEqual({ b: 'b', d: '-> b' });
   });
 
-  test('keepBroken keeps damaged data under a name that is free and not final', async () => {
-    const out = plant({ 'a.broken': 'mine' });
-    await expect(extract([['a', LARGE, { crc: 1 }]], out, { keepBroken: true })).rejects.toMatchObject({
-      code: 'CRC_MISMATCH',
-    });
-    const { 'a.2.broken': kept, ...rest } = survey(out);
-    expect(rest).toEqual({ 'a.broken': 'mine' });
-    expect(kept.length).toBeGreaterThan(LARGE.length / 2);
-    expect(LARGE.startsWith(kept)).toBe(true);
+  test.each(['small', LARGE])('keepBroken keeps damaged data under a free name (%#)', async (content) => {
+    for (const deflated of [false, true]) {
+      const out = plant({ 'a.broken': 'mine' });
+      const failing = extract([['a', content, { crc: 1, deflated }]], out, { keepBroken: true });
+      await expect(failing).rejects.toMatchObject({ code: 'CRC_MISMATCH' });
+      expect(survey(out)).toEqual({ 'a.broken': 'mine', 'a.2.broken': content });
+    }
   });
 
   test('a password is passed on, and data that fails authentication is never kept', async () => {

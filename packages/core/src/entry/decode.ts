@@ -18,6 +18,8 @@ import { Verifier } from './verify.js';
 export interface ContentOptions extends OperationOptions {
   /** The password for this entry, in place of the archive's. */
   readonly password?: Password;
+  /** Makes a stream give its last chunk before it fails a check, unless the entry is encrypted. */
+  readonly keepBroken?: boolean;
 }
 
 /** `undefined` when there is nothing to decompress. Some writers mark empty entries with a method and no data. */
@@ -106,6 +108,7 @@ export async function* decode(
     for (const observer of observers) await observer.finish();
   } catch (error) {
     signal?.throwIfAborted();
+    if (last && options.keepBroken && !entry.encryption) yield last;
     throw explain(error, entry, options.place);
   } finally {
     await input.return?.();

@@ -72,14 +72,14 @@ export class StreamedEntry {
   }
 
   /** The decoder outlives a consumer that stops, since it may be needed to find the end. */
-  async *#deliver({ signal, password, onProgress }: ContentOptions): AsyncGenerator<Uint8Array> {
+  async *#deliver({ signal, password, keepBroken, onProgress }: ContentOptions): AsyncGenerator<Uint8Array> {
     const { name, settings } = this.entry;
     try {
       for (let bytes = 0; ; ) {
         if (this.#left) throw new TypeError(`Read ${name} before moving on to the next entry`);
         settings.signal?.throwIfAborted();
         signal?.throwIfAborted();
-        this.#decoder ??= this.#decode({ password });
+        this.#decoder ??= this.#decode({ password, keepBroken });
         const next = this.#decoder.next();
         const { done, value } = await (signal ? unlessAborted(next, signal) : next);
         if (done) return;
@@ -97,7 +97,7 @@ export class StreamedEntry {
     }
   }
 
-  async *#decode({ password }: ContentOptions): AsyncGenerator<Uint8Array> {
+  async *#decode({ password, keepBroken }: ContentOptions): AsyncGenerator<Uint8Array> {
     const { entry } = this;
     const data = this.#data;
     const { buffered } = this.#cursor;
@@ -117,6 +117,7 @@ export class StreamedEntry {
     let produced = 0;
     yield* decode(this.#stored(), entry, {
       password,
+      keepBroken,
       trial: data.ended ? trial : undefined,
       observers: [{ update: ({ length }) => (produced += length), finish: ignore }],
       onCodecEnd: () => (data.contentSize = produced),

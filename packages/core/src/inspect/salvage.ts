@@ -1,6 +1,5 @@
 import { concat, EMPTY } from '../base/bytes.js';
 import { ignore } from '../base/chunks.js';
-import { io } from '../base/source.js';
 import { countBelow, Directory } from '../directory/directory.js';
 import type { End } from '../directory/find-end.js';
 import { resolveSettings, type Settings } from '../entry/settings.js';
@@ -10,7 +9,7 @@ import { readName } from '../format/entry-name.js';
 import { checkLimit } from '../limits.js';
 import type { Source, Storage } from '../plugins/storage.js';
 import type { OperationOptions } from '../progress.js';
-import { openSnapshot, type ReaderOptions } from '../reader/open.js';
+import { openSnapshot, openSource, type ReaderOptions } from '../reader/open.js';
 import { ZipReader } from '../reader/reader.js';
 import { Snapshot } from '../reader/snapshot.js';
 import { asDamage, centralRecordOf, Examiner, type Trial } from './examiner.js';
@@ -146,11 +145,7 @@ export async function salvage(storage: Storage, options: SalvageOptions = {}): P
   const opened = await openSnapshot(storage, options, settings).catch(asDamage);
   // These are about a zipped directory, without which the masked local headers are of no use.
   if (opened instanceof ZipError && /PASSWORD|UNSUPPORTED|SIGNATURE/.test(opened.code)) throw opened;
-  const openWhole = (): Promise<Source> => io(() => storage.open({ signal }), signal);
-  const source =
-    opened instanceof Snapshot
-      ? opened.source
-      : await (storage.volumes?.sets.open(openWhole, options.volumeName) ?? openWhole());
+  const source = opened instanceof Snapshot ? opened.source : await openSource(storage, options);
   try {
     return await recover(source, opened, settings, options);
   } catch (error) {

@@ -46,6 +46,12 @@ async function load(
   }
 }
 
+/** The archive's bytes, be they one file or a binary set. */
+export function openSource(storage: Storage, { signal, volumeName }: ReaderOptions): Promise<Source> {
+  const openWhole = (): Promise<Source> => io(() => storage.open({ signal }), signal);
+  return storage.volumes?.sets.open(openWhole, volumeName) ?? openWhole();
+}
+
 export async function openSnapshot(
   storage: Storage,
   options: ReaderOptions,
@@ -54,10 +60,9 @@ export async function openSnapshot(
   if (typeof storage?.open !== 'function')
     throw new TypeError('Pass a storage, such as file(path) or memory(bytes)');
   const { signal } = settings;
-  const openWhole = (): Promise<Source> => io(() => storage.open({ signal }), signal);
   for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
     signal?.throwIfAborted();
-    const source = await (storage.volumes?.sets.open(openWhole, options.volumeName) ?? openWhole());
+    const source = await openSource(storage, options);
     const [loaded] = await Promise.allSettled([load(storage, source, options, settings)]);
     // A split set has its own source, and is never edited in place.
     if (loaded.status === 'fulfilled' && loaded.value.source !== source) return loaded.value;

@@ -24,7 +24,7 @@ function optionName(name: string): string {
   return /^\.?\/*$/.test(name) ? '' : normalizeName(name).replace(/\/$/, '');
 }
 
-/** The name of the added path itself, before `flatten` and `prefix`. It is empty for a folder's contents. */
+/** The name of the added path itself, before `flatten` and `namePrefix`. It is empty for a folder's contents. */
 export function topName(path: string, { cwd = '.', root, name }: NamingOptions): string {
   if (name !== undefined) return optionName(name);
   if (root === undefined) return givenName(path);
@@ -33,9 +33,9 @@ export function topName(path: string, { cwd = '.', root, name }: NamingOptions):
   return givenName(below);
 }
 
-/** Gives a function that applies `flatten` and `prefix`. */
+/** Gives a function that applies `flatten` and `namePrefix`. */
 export function namer(options: NamingOptions): (name: string) => string {
-  const prefix = optionName(options.prefix ?? '');
+  const prefix = optionName(options.namePrefix ?? '');
   return (name) => joinNames(prefix, options.flatten ? name.slice(name.lastIndexOf('/') + 1) : name);
 }
 

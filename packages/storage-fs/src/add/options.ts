@@ -1,7 +1,7 @@
 import type { Stats } from 'node:fs';
 import type { EntryFormat, OperationOptions, ZipWarning } from '@zipwright/core';
 
-/** How a path becomes a name: `root` or `name` applies first, then `flatten`, then `prefix`. */
+/** How a path becomes a name: `root` or `name` applies first, then `flatten`, then `namePrefix`. */
 export interface NamingOptions {
   /** The folder that the path and `root` are relative to. Default: the current one. */
   readonly cwd?: string | URL;
@@ -12,7 +12,7 @@ export interface NamingOptions {
   /** Keeps only the last segment of each name, and adds no folders. */
   readonly flatten?: boolean;
   /** A folder in the archive to put everything in. */
-  readonly prefix?: string;
+  readonly namePrefix?: string;
 }
 
 /** What {@link addPath} takes. */

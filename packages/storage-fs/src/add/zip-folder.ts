@@ -3,9 +3,9 @@ import { file } from '../file/storage.js';
 import { addPath } from './add-path.js';
 import type { AddPathOptions } from './options.js';
 
-/** What {@link zipFolder} takes. `prefix` is a folder in the archive, and `replace` is about the archive. */
+/** What {@link zipFolder} takes. `replace` is about the archive. */
 export interface ZipFolderOptions
-  extends Omit<WriterOptions, 'prefix' | 'onWarning'>,
+  extends Omit<WriterOptions, 'onWarning'>,
     Omit<AddPathOptions, 'cwd' | 'root' | 'name' | 'replace' | 'signal' | 'password'> {}
 
 /** Writes a folder's contents to a new archive, whole or not at all. Without `codecs`, they are stored. */
@@ -16,7 +16,6 @@ export async function zipFolder(
 ): Promise<void> {
   const writer = await ZipWriter.create(file(archivePath), {
     ...options,
-    prefix: undefined,
     onProgress: undefined,
   });
   try {

@@ -21,7 +21,7 @@ function currentContent(reader: ZipStreamReader, entry: ZipEntry, options: Extra
   let rest: ReadableStreamDefaultReader<Uint8Array>;
   return {
     async whole() {
-      rest = reader.stream(entry, { password, signal }).getReader();
+      rest = reader.stream(entry, { password, signal, keepBroken }).getReader();
       try {
         for (let size = 0; size <= SMALL_ENTRY; ) {
           const { done, value } = await rest.read();

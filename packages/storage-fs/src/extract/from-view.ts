@@ -32,13 +32,13 @@ async function writeEntries(
   extraction: Extraction,
   failures: Failures,
 ): Promise<Placed[]> {
-  const { password, signal } = extraction.options;
+  const { password, signal, keepBroken } = extraction.options;
   const background = new Background();
   const overlaps = mayOverlap(archive);
   const links: Placed[] = [];
 
   async function* chunksOf(entry: ZipEntry): AsyncGenerator<Uint8Array> {
-    for await (const chunk of archive.stream(entry, { password, signal })) {
+    for await (const chunk of archive.stream(entry, { password, signal, keepBroken })) {
       if (background.failed) throw new Error('The extraction has ended.');
       yield chunk;
     }
