@@ -28,12 +28,14 @@ export type {
 } from './plugins/cipher.js';
 export type { Codec, CompressContext, Crc32, DecompressContext } from './plugins/codec.js';
 export type {
+  CheckContext,
   ContentObserver,
   EntryType,
   Extension,
   ExtraField,
   ListingLayout,
   ObservedEntry,
+  SealContext,
 } from './plugins/extension.js';
 export type {
   BeginOptions,

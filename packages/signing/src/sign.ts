@@ -22,7 +22,7 @@ export async function signingExtension(options: SignOptions, createHash: CreateH
   return {
     ...(scope === 'directory' && zippedDirectory()),
     // Every entry gets a digest, signed or not: that is how a signed directory binds the content.
-    seal: (_name, isListing) =>
+    seal: ({ isListing }) =>
       scope === 'directory' && !isListing
         ? sealDigest(createHash)
         : sealDigest(createHash, async (digest) => ({

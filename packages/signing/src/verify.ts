@@ -1,14 +1,6 @@
 import { type Extension, type ObservedEntry, ZipError } from '@zipwright/core';
 import { type CreateHash, checkDigests } from './digests.js';
-import {
-  type Digest,
-  FIELD_LISTING,
-  FIELD_SIGNATURE,
-  findField,
-  hex,
-  LISTING_NAME,
-  readDigests,
-} from './fields.js';
+import { type Digest, FIELD_SIGNATURE, findField, hex, readDigests } from './fields.js';
 import { readCertificateBlocks } from './pem.js';
 
 /** What {@link verifySignatures} takes. */
@@ -36,11 +28,15 @@ export function verifyingExtension(options: VerifyOptions, createHash: CreateHas
   const loadVerifier = async () => (await import('./cms/index.js')).signatureVerifier(blocks);
 
   /** The digest that a trusted signer vouches for. */
-  async function signedDigest(entry: ObservedEntry, signature: Uint8Array): Promise<Uint8Array> {
+  async function signedDigest(
+    entry: ObservedEntry,
+    signature: Uint8Array,
+    isListing: boolean,
+  ): Promise<Uint8Array> {
     verifier ??= loadVerifier();
     const { digest, forEntry } = await (await verifier)(signature, at ?? new Date(), entry.name);
     // Else a signed file whose content is a central directory could pose as the directory of a forgery.
-    if (forEntry && findField(entry, FIELD_LISTING)) {
+    if (forEntry && isListing) {
       const message = 'The signature was made for an entry, not for a directory';
       throw new ZipError('SIGNATURE_INVALID', message, { entry: entry.name });
     }
@@ -48,7 +44,7 @@ export function verifyingExtension(options: VerifyOptions, createHash: CreateHas
   }
 
   return {
-    async check(entry, listing) {
+    async check(entry, { listing, isListing }) {
       const digests: Digest[] = readDigests(entry);
       const declared = digests.find(({ algorithm }) => algorithm === 'sha256')?.value;
       const signature = findField(entry, FIELD_SIGNATURE);
@@ -57,19 +53,17 @@ export function verifyingExtension(options: VerifyOptions, createHash: CreateHas
       // A listing has passed this check, so a signature on it is a good one.
       const listed = !!listing && !!findField(listing, FIELD_SIGNATURE);
       if (listed && declared) return checkDigests(digests, createHash);
-      const isListing = !listing && entry.name === LISTING_NAME && !!findField(entry, FIELD_LISTING);
       if (required === 'directory' && !listed && !isListing)
         throw missing("The archive's directory is not signed");
       if (signature) {
-        const value = await signedDigest(entry, signature);
+        const value = await signedDigest(entry, signature, isListing);
         if (declared && hex(declared) !== hex(value)) {
           const details = { entry: entry.name, expected: hex(value), actual: hex(declared) };
           throw new ZipError('SIGNATURE_INVALID', 'The signature is for other content', details);
         }
         digests.push({ algorithm: 'sha256', value });
       } else if (required) {
-        if (entry.type !== 'directory' || findField(entry, FIELD_LISTING))
-          throw missing('There is no signature');
+        if (entry.type !== 'directory' || isListing) throw missing('There is no signature');
         // Folders are never signed, so they must not carry content.
         digests.push({ algorithm: 'sha256', value: createHash('sha256').digest() });
       }

@@ -35,7 +35,7 @@ function sealListing(fields: (content: Uint8Array) => ExtraField[]): Extension {
     update: (chunk: Uint8Array) => void chunks.push(chunk),
     finish: () => fields(Buffer.concat(chunks)),
   };
-  return { ...zippedDirectory(), seal: (_name, isListing) => (isListing ? seal : undefined) };
+  return { ...zippedDirectory(), seal: ({ isListing }) => (isListing ? seal : undefined) };
 }
 
 test('unsigned, altered and untrusted entries are refused', async () => {
@@ -178,4 +178,12 @@ test('the field of a zipped directory does not excuse an entry from a signed one
     ['b', 'B'],
   ]);
   expect(await outcome(bytes, verifier('directory'))).toBe('SIGNATURE_MISSING');
+});
+
+test('a signed file cannot pass for the directory by its name and field', async () => {
+  const marked = [{ id: 0xcdcd, data: new Uint8Array(8) }];
+  const extraFields = [...marked, { id: SIGNATURE, data: opensslSign(signer, hashOf('A')) }];
+  const bytes = await archive([['__cdcd__', 'A', { extraFields }], ['other/']]);
+  const reader = await open(bytes, [verifier('directory')]);
+  await expect(reader.text('__cdcd__')).rejects.toMatchObject({ code: 'SIGNATURE_MISSING' });
 });

@@ -10,7 +10,7 @@ import { Assembly } from '../writer/assembly.js';
 import { begin } from '../writer/begin.js';
 import { copyJob, recordAt } from '../writer/copy-job.js';
 import type { Job } from '../writer/job.js';
-import { describeEntry, overlay } from '../writer/new-entry.js';
+import { describeEntry, withDefaults } from '../writer/new-entry.js';
 import type { WritingOptions } from '../writer/options.js';
 import { type Changes, changesLocal } from '../writer/redraft.js';
 import { writeData } from '../writer/write-entry.js';
@@ -29,7 +29,7 @@ function jobFor(item: Item, plan: Plan, options: WritingOptions): Job {
     return copyJob(plan.base, origin.entry, { ...ownChanges(item, options), align: options.align }, false);
   if (origin.kind === 'copy') return origin.job({ ...metadata, name });
   return addJob(
-    describeEntry(name, origin.input, overlay(origin.options, metadata), options, plan.base.settings),
+    describeEntry(name, origin.input, withDefaults(origin.options, metadata), options, plan.base.settings),
   );
 }
 

@@ -11,7 +11,7 @@ import { encodeComment } from '../writer/assembly.js';
 import { checkWritable } from '../writer/begin.js';
 import { newDraft } from '../writer/draft.js';
 import type { EntryInput } from '../writer/input.js';
-import { describeEntry, overlay } from '../writer/new-entry.js';
+import { describeEntry, withDefaults } from '../writer/new-entry.js';
 import type { AddOptions, EntryMetadata, WritingOptions } from '../writer/options.js';
 import { type DescribeCopy, entryWritable, type ZipTarget } from '../writer/target.js';
 import { commitPlan } from './commit.js';
@@ -80,7 +80,7 @@ export class ZipEditor extends ZipView implements ZipTarget {
    * and a stream is read into memory, now.
    */
   async add(name: string, input?: EntryInput, options: AddOptions = {}): Promise<void> {
-    const own = overlay({ mtime: new Date() }, options);
+    const own = withDefaults({ mtime: new Date() }, options);
     const { draft, type } = describeEntry(name, input, own, this.#options, this.#settings);
     const held = Promise.resolve(hold(input, draft.name, this.#settings));
     held.catch(ignore);
@@ -218,7 +218,7 @@ export class ZipEditor extends ZipView implements ZipTarget {
     const inPlace = exists && strategy === 'in-place';
     // A layered storage takes the plan itself, so that it can store the difference alone.
     const commit = (this.storage as { commitPlan?: typeof commitPlan }).commitPlan ?? commitPlan;
-    await commit(this.#plan, this.storage, { inPlace, ifVersion }, overlay(this.#options, operation));
+    await commit(this.#plan, this.storage, { inPlace, ifVersion }, withDefaults(this.#options, operation));
     this.#clear();
     await this.#reload(this.snapshot).catch(async (cause) => {
       // Going on from the old state would undo this commit.

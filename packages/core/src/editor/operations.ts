@@ -3,7 +3,7 @@ import { globMatcher } from '../entry/filter.js';
 import { ZipError } from '../errors.js';
 import { withoutSlash } from '../format/names.js';
 import type { EntryType } from '../plugins/extension.js';
-import { nameForType, overlay } from '../writer/new-entry.js';
+import { nameForType, withDefaults } from '../writer/new-entry.js';
 import type { EntryMetadata } from '../writer/options.js';
 import type { Item, Origin, Plan } from './plan.js';
 
@@ -94,5 +94,5 @@ export function rename(
 export function update(plan: Plan, name: string, metadata: EntryMetadata): void {
   const items = find(plan, name);
   if (items.length === 0) throw notFound(name);
-  for (const item of items) plan.put({ ...item, metadata: overlay(item.metadata, metadata) });
+  for (const item of items) plan.put({ ...item, metadata: withDefaults(item.metadata, metadata) });
 }

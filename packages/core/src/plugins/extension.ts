@@ -35,22 +35,37 @@ export interface ListingLayout {
   entry(count: number): { readonly name: string; readonly centralExtraFields: readonly ExtraField[] };
 }
 
+/** Where an entry that is read stands in its archive. */
+export interface CheckContext {
+  /** Whether it holds the zipped directory. */
+  readonly isListing: boolean;
+  /** The zipped directory that names it, if there is one. That has passed the same check. */
+  readonly listing?: ObservedEntry;
+}
+
+/** What an extension is told about an entry that is written. */
+export interface SealContext {
+  /** The entry's name. */
+  readonly name: string;
+  /** Whether it holds the zipped directory. */
+  readonly isListing: boolean;
+}
+
 /** Adds evidence about content to the central directory, or checks it: digests and signatures, say. */
 export interface Extension {
   /**
    * Called before an entry's content is read, unless it is read raw. To refuse the entry, throw here
-   * or in `finish`. `listing` is the zipped directory that names the entry, if there is one; it has
-   * passed this same check.
+   * or in `finish`.
    */
   check?(
     entry: ObservedEntry,
-    listing: ObservedEntry | undefined,
+    context: CheckContext,
   ): ContentObserver<void> | undefined | Promise<ContentObserver<void> | undefined>;
   /**
    * Called before a file or symlink is written or copied. The resulting fields replace any with the
-   * same ids in its central header. `isListing` marks the entry that holds a zipped directory.
+   * same ids in its central header.
    */
-  seal?(name: string, isListing: boolean): ContentObserver<readonly ExtraField[]> | undefined;
+  seal?(context: SealContext): ContentObserver<readonly ExtraField[]> | undefined;
   /** Makes a writer zip its central directory. */
   readonly listing?: ListingLayout;
 }

@@ -1,5 +1,6 @@
 import { type Chunks, drain } from '../base/chunks.js';
 import { overdue, pause } from '../base/pace.js';
+import { isListing } from '../directory/load.js';
 import { type ContentOptions, decode, decodeWhole } from '../entry/decode.js';
 import type { ZipEntry } from '../entry/entry.js';
 import { gather } from '../entry/gather.js';
@@ -88,7 +89,8 @@ export async function openContent(
   const located = known ?? (await snapshot.locate(entry, whole));
   const observers: ContentObserver<void>[] = [];
   for (const extension of raw ? [] : snapshot.settings.extensions) {
-    const observer = await extension.check?.(entry, snapshot.listing);
+    const { listing, directory } = snapshot;
+    const observer = await extension.check?.(entry, { listing, isListing: !listing && isListing(directory) });
     if (observer) observers.push(observer);
   }
   const stored = whole && !raw && !observers.length && inHead(located, located.dataStart, located.dataEnd);

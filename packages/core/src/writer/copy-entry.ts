@@ -3,7 +3,7 @@ import type { ZipEntry } from '../entry/entry.js';
 import type { ZipView } from '../reader/view.js';
 import { copyJob } from './copy-job.js';
 import { reproducibleMetadata } from './draft.js';
-import { nameForType, overlay } from './new-entry.js';
+import { nameForType, withDefaults } from './new-entry.js';
 import type { CopyOptions } from './options.js';
 import { redraft } from './redraft.js';
 import type { ZipTarget } from './target.js';
@@ -24,7 +24,7 @@ export function copyEntry(
       const from = source.snapshot;
       const name = nameForType(options.name ?? found.name, found.type);
       const changes = {
-        ...overlay({ password, encryption, aesVersion, timestamps, align, reproducible }, options),
+        ...withDefaults({ password, encryption, aesVersion, timestamps, align, reproducible }, options),
         ...(reproducible && reproducibleMetadata(found.type, options.mode ?? found.mode)),
         name,
       };
@@ -34,7 +34,7 @@ export function copyEntry(
         name,
         entry: found,
         from,
-        job: (later = {}) => copyJob(from, found, overlay(changes, later), true),
+        job: (later = {}) => copyJob(from, found, withDefaults(changes, later), true),
       };
     },
     options.replace,

@@ -32,7 +32,7 @@ export interface Job {
 export type Seal = ContentObserver<readonly ExtraField[]>;
 
 export function startSeals({ extensions }: Settings, name: string, isListing: boolean): Seal[] {
-  return extensions.flatMap((extension) => extension.seal?.(name, isListing) ?? []);
+  return extensions.flatMap((extension) => extension.seal?.({ name, isListing }) ?? []);
 }
 
 export async function finishSeals(draft: Draft, seals: readonly Seal[]): Promise<void> {

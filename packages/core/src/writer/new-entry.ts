@@ -19,7 +19,7 @@ export interface NewEntry {
 }
 
 /** `own` over `defaults`, where `undefined` leaves the default in force. */
-export function overlay<T extends object, U extends object>(defaults: T, own: U): T & U {
+export function withDefaults<T extends object, U extends object>(defaults: T, own: U): T & U {
   const merged: Record<string, unknown> = { ...(defaults as object) };
   for (const key in own) if (own[key] !== undefined) merged[key] = own[key];
   return merged as T & U;
@@ -51,7 +51,7 @@ export function describeEntry(
   const name = nameForType(given, own.type);
   const type = own.type ?? (name.endsWith('/') ? 'directory' : 'file');
   const { comment: _, ...options } = defaults as WritingOptions & { comment?: string };
-  const merged = overlay(options, own);
+  const merged = withDefaults(options, own);
   const draft = newDraft(name, type, merged, settings.charset);
   if (type === 'directory') {
     if (input && inputSize(input) !== 0) throw new TypeError(`A directory has no content: ${name}`);
