@@ -2,7 +2,7 @@
 // beforehand, so the browser can show the time that is left.
 import { readdir, stat } from 'node:fs/promises';
 import { createServer } from 'node:http';
-import { join, relative, sep } from 'node:path';
+import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { predictSize, zipStream } from '@zipwright/core';
 import { file } from '@zipwright/storage-fs';
@@ -13,22 +13,26 @@ if (!folder) {
   process.exit(2);
 }
 
-/** The folder's files. Symlinks are left out, since they may lead anywhere. */
-async function listFiles() {
-  const entries = [];
-  for (const item of await readdir(folder, { recursive: true, withFileTypes: true })) {
+/**
+ * The files below a folder. Symlinks are left out, since they may lead anywhere; in newer releases of
+ * Node, a recursive `readdir` follows them.
+ * @returns {AsyncGenerator<import('@zipwright/core').PlannedEntry>}
+ */
+async function* filesIn(parent = '') {
+  for (const item of await readdir(join(folder, parent), { withFileTypes: true })) {
+    const name = parent + item.name;
+    if (item.isDirectory()) yield* filesIn(`${name}/`);
     if (!item.isFile()) continue;
-    const path = join(item.parentPath, item.name);
-    const { size, mtime, mode } = await stat(path);
-    const name = relative(folder, path).replaceAll(sep, '/');
-    entries.push({ name, input: file(path), size, mtime, mode: mode & 0o777 });
+    const { size, mtime, mode } = await stat(join(folder, name));
+    yield { name, input: file(join(folder, name)), size, mtime, mode: mode & 0o777 };
   }
-  return entries;
 }
 
 /** @param {import('node:http').ServerResponse} response */
 async function sendArchive(response) {
-  const entries = await listFiles();
+  /** @type {import('@zipwright/core').PlannedEntry[]} */
+  const entries = [];
+  for await (const entry of filesIn()) entries.push(entry);
   // With no codec the entries are stored, which makes the prediction exact.
   const { size } = await predictSize(entries);
   response.writeHead(200, {
