@@ -23,5 +23,6 @@ export const corpus: CorpusArchive[] = existsSync(manifest)
 
 /** Declares that a test reads the corpus. */
 export function needCorpus(context: TestContext): void {
+  if (process.env.ZIPWRIGHT_CORPUS === 'none') context.skip('ZIPWRIGHT_CORPUS is none');
   if (corpus.length === 0) absent(context, 'the corpus (ZIPWRIGHT_CORPUS)');
 }

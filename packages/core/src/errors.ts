@@ -52,6 +52,7 @@ export interface ZipErrorDetails {
 
 /** A fault of the archive or of I/O. A caller's mistake is a `TypeError` or `RangeError` instead. */
 export class ZipError extends Error {
+  /** Always `ZipError`. */
   override readonly name: string = 'ZipError';
   /** What went wrong. */
   readonly code: ZipErrorCode;

@@ -1,3 +1,4 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 export { defineCipher } from './ciphers/define.js';
 export type { NameMatching } from './directory/name-index.js';
 export type { VolumeOptions } from './directory/volumes.js';

@@ -11,6 +11,7 @@ export type ZipWarningCode =
   | 'GUESSED_ENCODING'
   | 'BACKSLASHES'
   | 'HEADER_DIFFERENCE'
+  | 'STALE_FIRST_ENTRY'
   | 'SKIPPED';
 
 /** An oddity that did not stop the work. */

@@ -107,12 +107,12 @@ describe('macOS without Zip64', () => {
 });
 
 test('Deflate64', async (context) => {
-  needTools(context, '7z');
+  needTools(context, '7zz');
   const folder = scratch();
   // The repeat lies further back than deflate can reach.
   const content = join(noise(50_000), noise(50_000));
   writeFileSync(`${folder}/far`, content);
-  run('7z', ['a', '-tzip', '-mm=Deflate64', 'a.zip', 'far'], { cwd: folder });
+  run('7zz', ['a', '-tzip', '-mm=Deflate64', 'a.zip', 'far'], { cwd: folder });
   const bytes = readFileSync(`${folder}/a.zip`);
   expect(bytes.length).toBeLessThan(60_000);
   for (const opening of [open, openStream])

@@ -77,6 +77,18 @@ function totalBytes(plan: Plan, slots: readonly number[]): number | undefined {
   return Number.isNaN(total) ? undefined : total;
 }
 
+/** 7-Zip distrusts a directory that lacks the file's first entry, and lists what the local headers say instead. */
+function warnOfStaleStart(plan: Plan, options: WritingOptions): void {
+  const { positions } = plan.base.directory;
+  const slot = positions.indexOf(positions.reduce((least, position) => Math.min(least, position), Infinity));
+  const item = plan.changed.get(slot);
+  if (item === undefined) return;
+  const entry = plan.base.entry(slot).name;
+  if (item?.name === entry && !needsData(item, options)) return;
+  const message = `${entry}: This entry starts the file, so 7-Zip shows removed entries until the archive is compacted`;
+  options.onWarning?.({ code: 'STALE_FIRST_ENTRY', message, entry });
+}
+
 export async function commitPlan(
   plan: Plan,
   storage: Storage,
@@ -90,6 +102,7 @@ export async function commitPlan(
       "This storage cannot commit in place; use the 'rewrite' strategy",
     );
   }
+  if (inPlace) warnOfStaleStart(plan, options);
   const keep = inPlace ? directory.dataEnd : 0;
   const slots = slotsToWrite(plan, inPlace, options);
   const transaction = await begin(storage, { keep, ifVersion, signal: options.signal });

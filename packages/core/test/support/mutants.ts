@@ -54,7 +54,7 @@ export async function ownSeeds(): Promise<Record<string, Uint8Array>> {
 /** An archive in a method that we only read. */
 export function sevenZipSeed(folder: string, method: string): Uint8Array {
   writeFileSync(joinPath(folder, 'text'), text);
-  run('7z', ['a', '-tzip', `-mm=${method}`, '-mtc=off', 'seed.zip', 'text'], { cwd: folder });
+  run('7zz', ['a', '-tzip', `-mm=${method}`, '-mtc=off', 'seed.zip', 'text'], { cwd: folder });
   return new Uint8Array(readFileSync(joinPath(folder, 'seed.zip')));
 }
 

@@ -1,0 +1,88 @@
+import { execFile } from 'node:child_process';
+import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { promisify } from 'node:util';
+import { transformSync } from 'esbuild';
+import { expect, test } from 'vitest';
+import { scratch } from './support/scratch.js';
+import { run } from './support/tools.js';
+
+const root = join(import.meta.dirname, '..');
+const read = (path) => readFileSync(join(root, path), 'utf8');
+const list = (folder) => readdirSync(join(root, folder));
+const packages = list('packages').map((name) => `packages/${name}`);
+const pages = [
+  'README.md',
+  'CONTRIBUTING.md',
+  'SECURITY.md',
+  ...list('docs').map((name) => `docs/${name}`),
+  ...packages.map((folder) => `${folder}/README.md`),
+];
+const examples = pages.flatMap((page) =>
+  [...read(page).matchAll(/^```ts\n(.*?)^```/gms)].map(([, code], index) => ({
+    name: `${page} #${index + 1}`,
+    code,
+  })),
+);
+
+/** An empty project in which the packages are installed. */
+function project() {
+  const folder = scratch();
+  symlinkSync(join(root, 'node_modules'), join(folder, 'node_modules'));
+  return folder;
+}
+
+test.for(examples)('$name runs', async ({ code }) => {
+  const cwd = join(project(), 'work');
+  mkdirSync(cwd);
+  writeFileSync(join(cwd, '../example.mjs'), transformSync(code, { loader: 'ts', target: 'node20' }).code);
+  const { stderr } = await promisify(execFile)(process.execPath, ['../example.mjs'], { cwd });
+  expect(stderr).toBe('');
+});
+
+test('every example passes strict TypeScript', () => {
+  const cwd = project();
+  const files = examples.map(({ name, code }) => {
+    const file = `${name.replace(/\W+/g, '-')}.mts`;
+    writeFileSync(join(cwd, file), code);
+    return file;
+  });
+  const flags = [
+    '--noEmit',
+    '--strict',
+    '--skipLibCheck',
+    '--module',
+    'nodenext',
+    '--target',
+    'esnext',
+    '--types',
+    'node',
+  ];
+  expect(
+    run(process.execPath, [join(root, 'node_modules/typescript/bin/tsc'), ...flags, ...files], {
+      cwd,
+    }).toString(),
+  ).toBe('');
+});
+
+test('every relative link leads somewhere', () => {
+  const links = pages.flatMap((page) =>
+    [...read(page).matchAll(/\]\((?!\w+:|#)([^)#]+)/g)].map(([, target]) => join(dirname(page), target)),
+  );
+  expect(links.length).toBeGreaterThan(20);
+  expect(links.filter((path) => !existsSync(join(root, path)))).toEqual([]);
+});
+
+test.for(['errors', 'warnings'])('every code in %s.ts is documented, and expected by a test', (name) => {
+  const codes = [...read(`packages/core/src/${name}.ts`).matchAll(/^ {2}\| '(\w+)'/gm)].map(
+    ([, code]) => code,
+  );
+  const tests = packages
+    .flatMap((folder) => list(`${folder}/test`).map((file) => `${folder}/test/${file}`))
+    .filter((path) => path.endsWith('.test.ts'))
+    .map(read)
+    .join();
+  expect(codes.length).toBeGreaterThan(5);
+  expect(codes.filter((code) => !read('docs/errors.md').includes(`\`${code}\``))).toEqual([]);
+  expect(codes.filter((code) => !tests.includes(`'${code}'`))).toEqual([]);
+});
