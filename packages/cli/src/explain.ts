@@ -1,5 +1,5 @@
 // The library's errors speak of its options. The command's speak of flags.
-import type { Limits, ZipError, ZipErrorCode } from '@zipwright/core';
+import { type Limits, ZipError, type ZipErrorCode } from '@zipwright/core';
 import { Failure, UsageError } from './failure.js';
 
 const LIMIT_FLAGS: Record<keyof Limits | 'maxDownload', string> = {
@@ -52,15 +52,10 @@ function explainZipError({ code, message }: ZipError): Failure {
   return new Failure(message.replace(pattern, ''), wayOut);
 }
 
-/** By name, since a plug-in may have brought its own copy of core. */
-export function isZipError(error: unknown): error is ZipError {
-  return error instanceof Error && error.name === 'ZipError';
-}
-
 /** Any error as a cause, a way out and an exit status. */
 export function explain(error: unknown): Failure {
   if (error instanceof Failure) return error;
-  if (isZipError(error)) return explainZipError(error);
+  if (error instanceof ZipError) return explainZipError(error);
   if (error instanceof TypeError || error instanceof RangeError) return new UsageError(error.message);
   return new Failure(error instanceof Error ? error.message : String(error));
 }

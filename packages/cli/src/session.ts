@@ -5,6 +5,7 @@ import { explain } from './explain.js';
 import { escapeText } from './terminal/escape.js';
 import { Output, OutputClosed } from './terminal/output.js';
 import { ProgressBar } from './terminal/progress.js';
+import { standardStream } from './terminal/standard-streams.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
@@ -88,7 +89,7 @@ export class Session {
   /** A listener that draws the progress bar, where there is a terminal for one. */
   progress(): ((progress: Progress) => void) | undefined {
     if (this.flags.quiet || !process.stderr.isTTY || process.env.TERM === 'dumb') return;
-    this.#bar ??= new ProgressBar(process.stderr);
+    this.#bar ??= new ProgressBar(standardStream('stderr'));
     return (progress) => this.#bar?.update(progress);
   }
 
@@ -103,6 +104,6 @@ export class Session {
 
   #say(line: string): void {
     this.#bar?.clear();
-    process.stderr.write(`${escapeText(line)}\n`);
+    standardStream('stderr').write(`${escapeText(line)}\n`);
   }
 }

@@ -1,26 +1,58 @@
-import { copyEntry, type ZipEntry, type ZipTarget, type ZipView } from '@zipwright/core';
+// Carrying entries from other archives over, for `merge` and `repair`.
+import {
+  copyEntry,
+  normalizeName,
+  type Progress,
+  type ZipEntry,
+  type ZipTarget,
+  type ZipView,
+} from '@zipwright/core';
 import type { Session } from '../session.js';
-
-export interface Copy {
-  readonly source: ZipView;
-  readonly entry: ZipEntry;
-}
 
 /** How many copies are under way at once, which bounds memory for a huge archive. */
 const WINDOW = 256;
 
-export async function copyAll(session: Session, target: ZipTarget, copies: Iterable<Copy>): Promise<void> {
-  let batch: Promise<void>[] = [];
-  for (const { source, entry } of copies) {
-    session.detail(entry.name);
-    if (batch.push(copyEntry(target, source, entry)) < WINDOW) continue;
-    await Promise.all(batch);
-    batch = [];
-  }
-  await Promise.all(batch);
-}
+/** The entries to copy, by their new names. Of those with one name the last is taken, at the place of the first. */
+export class Copies {
+  /** The names of files that gave way to a later one. */
+  readonly replaced: Set<string> = new Set();
+  readonly #byName = new Map<string, { readonly source: ZipView; readonly entry: ZipEntry }>();
+  #totalBytes = 0;
 
-/** Dropbox adds an entry for the root folder, which has no name to be copied under. */
-export function isRootFolder({ name }: ZipEntry): boolean {
-  return /^\.?\/+$/.test(name);
+  /** Throws for a name that cannot be written. */
+  add(source: ZipView, entry: ZipEntry): void {
+    // Dropbox adds an entry for the root folder, which has no name to be copied under.
+    if (/^\.?\/+$/.test(entry.name)) return;
+    const name = normalizeName(entry.name);
+    const earlier = this.#byName.get(name)?.entry;
+    if (earlier && entry.type !== 'directory') this.replaced.add(name);
+    this.#totalBytes += entry.size - (earlier?.size ?? 0);
+    this.#byName.set(name, { source, entry });
+  }
+
+  get count(): number {
+    return this.#byName.size;
+  }
+
+  /** Notes the files of an archive that the copies will replace. */
+  noteReplacedIn(archive: ZipView): void {
+    for (const name of this.#byName.keys())
+      if (!name.endsWith('/') && archive.find(name)) this.replaced.add(name);
+  }
+
+  /** A writer's `onProgress`, with the total that the writer cannot know. */
+  progress(session: Session): ((progress: Progress) => void) | undefined {
+    const draw = session.progress();
+    return draw && ((progress) => draw({ ...progress, totalBytes: this.#totalBytes }));
+  }
+
+  async writeTo(session: Session, target: ZipTarget): Promise<void> {
+    const copies = [...this.#byName];
+    if (session.flags.reproducible) copies.sort(([a], [b]) => (a < b ? -1 : 1));
+    for (let start = 0; start < copies.length; start += WINDOW) {
+      const batch = copies.slice(start, start + WINDOW);
+      for (const [name] of batch) session.detail(name);
+      await Promise.all(batch.map(([, { source, entry }]) => copyEntry(target, source, entry)));
+    }
+  }
 }

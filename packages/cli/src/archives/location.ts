@@ -1,6 +1,7 @@
 // What an <archive> argument can stand for.
 import { type Stats, statSync } from 'node:fs';
-import { explain, isZipError } from '../explain.js';
+import { ZipError } from '@zipwright/core';
+import { explain } from '../explain.js';
 import { Failure } from '../failure.js';
 
 export function isUrl(location: string): boolean {
@@ -28,11 +29,11 @@ export function labelOf(location: string): string {
 }
 
 /** Puts the archive's name on a failure to open it, unless it is there. */
-export async function naming<T>(location: string, opening: Promise<T>): Promise<T> {
+export async function naming<T>(location: string, open: () => Promise<T>): Promise<T> {
   try {
-    return await opening;
+    return await open();
   } catch (error) {
-    if (!isZipError(error)) throw error;
+    if (!(error instanceof ZipError)) throw error;
     const label = labelOf(location);
     const { message, wayOut } = explain(error);
     const isNamed =

@@ -24,7 +24,7 @@ export async function openReader(
   settings: ReaderOptions,
 ): Promise<ZipReader> {
   return session.own(
-    await naming(location, ZipReader.open(await readableStorage(session, location), settings)),
+    await naming(location, async () => ZipReader.open(await readableStorage(session, location), settings)),
   );
 }
 
@@ -39,8 +39,7 @@ export async function openArchive(
   if (offset || trust || digest || !isPipe(location)) return openReader(session, location, settings);
   const { openPipe } = await import('./pipe.js');
   return session.own(
-    await naming(
-      location,
+    await naming(location, async () =>
       ZipStreamReader.open(openPipe(session, location), { ...settings, extensions: [] }),
     ),
   );

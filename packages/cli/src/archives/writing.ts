@@ -111,7 +111,7 @@ export async function openEditor(
 ): Promise<ZipEditor> {
   const strategy = session.flags.inPlace ? 'in-place' : 'rewrite';
   const editor = session.own(
-    await naming(location, ZipEditor.open(editableStorage(location), { ...settings, strategy })),
+    await naming(location, async () => ZipEditor.open(editableStorage(location), { ...settings, strategy })),
   );
   if (editor.info.volumes > 1 || editor.info.zippedDirectory) {
     const kind = editor.info.zippedDirectory ? 'has a zipped directory' : 'is a set of volumes';

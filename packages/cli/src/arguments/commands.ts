@@ -1,5 +1,5 @@
 import type { Option } from 'commander';
-import type { Session } from '../session.js';
+import type { Runner } from '../runner.js';
 import * as options from './options.js';
 
 export interface CommandSpec {
@@ -10,7 +10,7 @@ export interface CommandSpec {
   readonly options: readonly Option[];
   /** Each follows the command's name. */
   readonly examples: readonly string[];
-  load(): Promise<(session: Session, archive: string, rest: string[]) => Promise<void>>;
+  load(): Promise<Runner>;
 }
 
 export const COMMANDS: readonly CommandSpec[] = [

@@ -1,16 +1,14 @@
-import { UsageError } from '../failure.js';
 import type { Flags } from './flags.js';
 
-/** Refuses flags that would be ignored, and two claims on standard input. `read` are the archives to be read. */
-export function checkFlags(flags: Flags, read: readonly string[]): void {
-  const needs = (given: unknown, needed: unknown, message: string): void => {
-    if (given !== undefined && needed === undefined) throw new UsageError(message);
-  };
-  needs(flags.splitStyle, flags.split, '--split-style needs --split SIZE');
-  needs(flags.signKey, flags.sign, '--sign-key needs --sign CERTIFICATE');
-  needs(flags.signPasswordFile, flags.sign, '--sign-password-file needs --sign CERTIFICATE');
-  needs(flags.requireSignedDirectory, flags.trust, '--require-signed-directory needs --trust CERTIFICATE');
-  const {
+/** Finds a flag that would be ignored, or two claims on standard input. `read` are the archives to be read. */
+export function flagProblem(flags: Flags, read: readonly string[]): string | undefined {
+  const { filesFrom, passwordFile, sourcePasswordFile, signPasswordFile, sign, signKey, prefix, trust } =
+    flags;
+  if (flags.splitStyle && flags.split === undefined) return '--split-style needs --split';
+  if ((signKey || signPasswordFile) && !sign) return '--sign-key and --sign-password-file need --sign';
+  if (flags.requireSignedDirectory && !trust) return '--require-signed-directory needs --trust';
+  const inputs = [
+    read,
     filesFrom,
     passwordFile,
     sourcePasswordFile,
@@ -18,10 +16,8 @@ export function checkFlags(flags: Flags, read: readonly string[]): void {
     sign,
     signKey,
     prefix,
-    trust = [],
-  } = flags;
-  const inputs = [filesFrom, passwordFile, sourcePasswordFile, signPasswordFile, sign, signKey, prefix];
-  if ([...read, ...inputs, ...trust].filter((path) => path === '-').length > 1) {
-    throw new UsageError('Standard input can serve only one purpose', 'Name a file for all but one.');
-  }
+    trust,
+  ];
+  if (inputs.flat().filter((path) => path === '-').length > 1)
+    return 'standard input (-) can be read only once';
 }

@@ -1,8 +1,8 @@
 import { Command } from 'commander';
-import { Session } from '../session.js';
 import { escapeText } from '../terminal/escape.js';
+import { standardStream } from '../terminal/standard-streams.js';
 import { COMMANDS, type CommandSpec } from './commands.js';
-import { checkFlags } from './consistency.js';
+import { flagProblem } from './consistency.js';
 import { general, limits } from './options.js';
 
 const CLOSING = `
@@ -27,17 +27,17 @@ function addCommand(root: Command, spec: CommandSpec): void {
   command
     .configureOutput({ outputError: (text, write) => write(usageError(text, `zipwright ${name}`)) })
     .addHelpText('after', () => examples(spec.examples.map((example) => `${name} ${example}`)))
-    .action(() => {
+    .action(async () => {
       const [archive, ...rest] = command.args;
-      const session = new Session({ ...root.opts(), ...command.opts() });
-      return session.run(async () => {
-        checkFlags(session.flags, name === 'merge' ? rest : name === 'create' ? [] : [archive]);
-        await (await spec.load())(session, archive, rest);
-      });
+      const flags = { ...root.opts(), ...command.opts() };
+      const problem = flagProblem(flags, name === 'merge' ? rest : name === 'create' ? [] : [archive]);
+      if (problem) command.error(problem);
+      return (await spec.load())(flags, archive, rest);
     });
 }
 
-export function program(version: string): Command {
+/** `first` is the first argument. */
+export function program(version: string, first: string | undefined): Command {
   const root = new Command('zipwright')
     .description('Create, read and edit ZIP archives.')
     .usage('<command> <archive> [options]')
@@ -50,12 +50,18 @@ export function program(version: string): Command {
     .configureHelp({
       subcommandTerm: (command) => `${command.name()} ${command.usage().replace('[options] ', '')}`,
     })
-    .configureOutput({ outputError: (text, write) => write(usageError(text, 'zipwright')) })
+    .configureOutput({
+      writeOut: (text) => standardStream('stdout').write(text),
+      writeErr: (text) => standardStream('stderr').write(text),
+      outputError: (text, write) => write(usageError(text, 'zipwright')),
+    })
     .addHelpText('after', () => {
       const firsts = ['create site.zip public', 'list site.zip', 'extract site.zip -d out'];
       return `${examples(firsts)}\n${CLOSING}`;
     });
   for (const option of general) root.addOption(option);
-  for (const spec of COMMANDS) addCommand(root, spec);
+  // Setting up every command takes longer than listing a small archive.
+  const chosen = COMMANDS.find(({ usage }) => usage.split(' ')[0] === first);
+  for (const spec of chosen ? [chosen] : COMMANDS) addCommand(root, spec);
   return root;
 }

@@ -2,6 +2,7 @@ import { checkLimit, type ZipEntry, ZipReader, type ZipStreamReader } from '@zip
 import { openArchive, openReader } from '../archives/reading.js';
 import { contentSettings } from '../archives/settings.js';
 import { Failure, UsageError } from '../failure.js';
+import { type Runner, runner } from '../runner.js';
 import type { Session } from '../session.js';
 
 function missing(name: string): Failure {
@@ -26,7 +27,7 @@ async function print(session: Session, archive: ZipReader | ZipStreamReader, ent
   }
 }
 
-export async function cat(session: Session, location: string, names: string[]): Promise<void> {
+export const cat: Runner = runner(async (session, location, names) => {
   // Several names come out in the order given, which need not be that of a pipe.
   const open = names.length > 1 ? openReader : openArchive;
   const archive = await open(session, location, await contentSettings(session));
@@ -53,4 +54,4 @@ export async function cat(session: Session, location: string, names: string[]): 
     await print(session, archive, checkHasContent(entry));
   }
   if (!found) throw missing(names[0]);
-}
+});

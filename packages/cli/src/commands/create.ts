@@ -2,6 +2,7 @@ import { ZipEditor } from '@zipwright/core';
 import { checkExtensible, finish, openTarget } from '../archives/extending.js';
 import { addInputs, collectInputs } from '../archives/gathering.js';
 import { checkDestination, writingSettings } from '../archives/writing.js';
+import { type Runner, runner } from '../runner.js';
 import type { Session } from '../session.js';
 
 async function write(session: Session, archive: string, paths: string[], extending: boolean): Promise<void> {
@@ -20,11 +21,11 @@ async function write(session: Session, archive: string, paths: string[], extendi
   await finish(session, target);
 }
 
-export function create(session: Session, archive: string, paths: string[]): Promise<void> {
+export const create: Runner = runner((session, archive, paths) => {
   checkDestination(session, archive);
   return write(session, archive, paths, false);
-}
+});
 
-export function add(session: Session, archive: string, paths: string[]): Promise<void> {
+export const add: Runner = runner((session, archive, paths) => {
   return write(session, archive, paths, checkExtensible(session, archive));
-}
+});

@@ -1,10 +1,10 @@
-import type { ZipEditor } from '@zipwright/core';
+import { type ZipEditor, ZipError } from '@zipwright/core';
 import { openReader } from '../archives/reading.js';
 import { noMatch } from '../archives/selection.js';
 import { listingSettings } from '../archives/settings.js';
 import { openEditor } from '../archives/writing.js';
-import { isZipError } from '../explain.js';
 import { Failure, UsageError } from '../failure.js';
+import { type Runner, runner } from '../runner.js';
 import type { Session } from '../session.js';
 import { escapeLines } from '../terminal/escape.js';
 import { countEntries, formatSize } from '../terminal/quantities.js';
@@ -19,35 +19,37 @@ async function edit(
   await editor.commit({ onProgress: session.progress() });
 }
 
-export function remove(session: Session, archive: string, globs: string[]): Promise<void> {
+export const remove: Runner = runner((session, archive, globs) => {
   if (globs.includes('')) throw new UsageError('A name to remove is empty');
   return edit(session, archive, async (editor) => {
     const count = await editor.remove(globs).catch((error) => {
-      throw isZipError(error) && error.code === 'ENTRY_NOT_FOUND' ? noMatch([`${error.entry}`]) : error;
+      throw error instanceof ZipError && error.code === 'ENTRY_NOT_FOUND'
+        ? noMatch([`${error.entry}`])
+        : error;
     });
     session.detail(`Removing ${countEntries(count)}`);
   });
-}
+});
 
-export function rename(session: Session, archive: string, [from, to]: string[]): Promise<void> {
+export const rename: Runner = runner((session, archive, [from, to]) => {
   const replace = session.flags.force;
   return edit(session, archive, (editor) =>
     editor.rename(from, to, { replace }).catch((error) => {
-      if (replace || !isZipError(error) || error.code !== 'DUPLICATE_NAME') throw error;
+      if (replace || !(error instanceof ZipError) || error.code !== 'DUPLICATE_NAME') throw error;
       throw new Failure(error.message, 'Choose another name, or use --force to replace that entry.');
     }),
   );
-}
+});
 
-export async function comment(session: Session, archive: string, [text]: string[]): Promise<void> {
+export const comment: Runner = runner(async (session, archive, [text]) => {
   if (text !== undefined) return edit(session, archive, (editor) => editor.setComment(text));
   const { comment } = await openReader(session, archive, await listingSettings(session));
   if (comment) await session.output.line(escapeLines(comment).join('\n'));
-}
+});
 
-export async function compact(session: Session, archive: string): Promise<void> {
+export const compact: Runner = runner(async (session, archive) => {
   const editor = await openEditor(session, archive, await listingSettings(session));
   const before = editor.info.size;
   await editor.compact({ onProgress: session.progress() });
   await session.conclude(`Reclaimed ${formatSize(Math.max(before - editor.info.size, 0))}`);
-}
+});

@@ -1,10 +1,10 @@
-import { type Progress, ZipReader } from '@zipwright/core';
+import { type Progress, ZipError, ZipReader } from '@zipwright/core';
 import { extractAll } from '@zipwright/storage-fs';
 import { openArchive } from '../archives/reading.js';
 import { Selection } from '../archives/selection.js';
 import { contentSettings } from '../archives/settings.js';
-import { isZipError } from '../explain.js';
 import { Failure } from '../failure.js';
+import { type Runner, runner } from '../runner.js';
 import type { Session } from '../session.js';
 
 function reporter(session: Session): (progress: Progress) => void {
@@ -19,11 +19,11 @@ function reporter(session: Session): (progress: Progress) => void {
 
 /** Here a duplicate is two entries with one path. */
 function explainClash(error: unknown): unknown {
-  if (!isZipError(error) || error.code !== 'DUPLICATE_NAME') return error;
+  if (!(error instanceof ZipError) || error.code !== 'DUPLICATE_NAME') return error;
   return new Failure(error.message, 'Use --skip-existing to keep the first of them.');
 }
 
-export async function extract(session: Session, location: string, globs: string[]): Promise<void> {
+export const extract: Runner = runner(async (session, location, globs) => {
   const { flags, signal, onWarning } = session;
   const archive = await openArchive(session, location, await contentSettings(session));
   const selection = new Selection(globs);
@@ -54,4 +54,4 @@ export async function extract(session: Session, location: string, globs: string[
   if (flags.strip && result.files + result.folders + result.symlinks + result.skipped === 0) {
     session.warn(`Nothing was extracted: no name is left after --strip ${flags.strip}`);
   }
-}
+});

@@ -1,7 +1,7 @@
 import { measureLayout, type ZipReader } from '@zipwright/core';
 import { openReader } from '../archives/reading.js';
 import { listingSettings } from '../archives/settings.js';
-import type { Session } from '../session.js';
+import { type Runner, runner } from '../runner.js';
 import { escapeLines, toJson } from '../terminal/escape.js';
 import { formatSize } from '../terminal/quantities.js';
 
@@ -57,7 +57,7 @@ function counted(counts: Counts): string {
   );
 }
 
-export async function info(session: Session, archive: string): Promise<void> {
+export const info: Runner = runner(async (session, archive) => {
   const { flags, output, signal } = session;
   const facts = await survey(await openReader(session, archive, await listingSettings(session)), signal);
   if (flags.json) return output.line(toJson(facts));
@@ -77,4 +77,4 @@ export async function info(session: Session, archive: string): Promise<void> {
     ...(comment && { Comment: escapeLines(comment).join('\n'.padEnd(14)) }),
   };
   for (const [label, value] of Object.entries(rows)) await output.line(`${label}:`.padEnd(13) + value);
-}
+});

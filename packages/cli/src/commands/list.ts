@@ -3,7 +3,7 @@ import { naming } from '../archives/location.js';
 import { openArchive } from '../archives/reading.js';
 import { Selection } from '../archives/selection.js';
 import { listingSettings } from '../archives/settings.js';
-import type { Session } from '../session.js';
+import { type Runner, runner } from '../runner.js';
 import { printJsonArray } from '../terminal/json-array.js';
 import { type Entries, entryRecord, tableLines, treeLines } from '../terminal/listing.js';
 
@@ -11,11 +11,12 @@ async function* chosen(entries: Entries, selection: Selection): AsyncGenerator<Z
   for await (const entry of entries) if (selection.has(entry)) yield entry;
 }
 
-export async function list(session: Session, location: string, globs: string[]): Promise<void> {
+export const list: Runner = runner(async (session, location, globs) => {
   const { flags, output } = session;
   const archive = await openArchive(session, location, await listingSettings(session));
   // Only the directory has modes, links and comments, and a pipe brings it last.
-  if (!(archive instanceof ZipReader)) await naming(location, archive.entries(() => false).next());
+  if (!(archive instanceof ZipReader))
+    await naming(location, async () => archive.entries(() => false).next());
   const selection = new Selection(globs);
   const entries =
     archive instanceof ZipReader ? archive.entries(selection.has) : chosen(archive.directory(), selection);
@@ -23,4 +24,4 @@ export async function list(session: Session, location: string, globs: string[]):
   else await output.lines(flags.tree ? treeLines(entries) : tableLines(entries, !!flags.quiet));
   await output.flush();
   selection.checkAllMatched();
-}
+});

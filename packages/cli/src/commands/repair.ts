@@ -1,12 +1,59 @@
-import { openReader } from '../archives/reading.js';
-import { listingSettings } from '../archives/settings.js';
-import { editableStorage } from '../archives/writing.js';
+import { salvage } from '@zipwright/core';
+import { Copies } from '../archives/copying.js';
+import { naming } from '../archives/location.js';
+import { openReader, readableStorage } from '../archives/reading.js';
+import { archiveSettings, contentSettings, listingSettings } from '../archives/settings.js';
+import { checkDestination, editableStorage, openWriter } from '../archives/writing.js';
+import { explain } from '../explain.js';
+import { Failure } from '../failure.js';
+import { type Runner, runner } from '../runner.js';
 import type { Session } from '../session.js';
+import { countEntries } from '../terminal/quantities.js';
 
-export async function repair(session: Session, archive: string): Promise<void> {
+async function undoEdit(session: Session, archive: string): Promise<void> {
   const undone = await editableStorage(archive).recover?.();
-  await session.conclude(undone ? 'Undid an interrupted edit' : 'There is no interrupted edit to undo');
-  await session.output.flush();
   // An archive that still does not open must not pass for repaired.
   await openReader(session, archive, await listingSettings(session));
+  await session.conclude(undone ? 'Undid an interrupted edit' : 'There is no interrupted edit to undo');
 }
+
+async function salvageInto(session: Session, archive: string, output: string): Promise<void> {
+  checkDestination(session, output);
+  const options = { ...(await contentSettings(session)), onProgress: session.progress() };
+  const { reader, lost } = await naming(archive, async () =>
+    salvage(await readableStorage(session, archive), options),
+  ).catch((error) => {
+    // The usual way out of damage is this very command.
+    const { message, wayOut } = explain(error);
+    throw wayOut?.includes('zipwright repair') ? new Failure(message, 'Nothing in it can be saved.') : error;
+  });
+  session.own(reader);
+  const losses = lost.map(({ error }) => error.message);
+  const copies = new Copies();
+  for (const entry of reader.entries()) {
+    try {
+      copies.add(reader, entry);
+    } catch (error) {
+      losses.push(explain(error).message);
+    }
+  }
+  for (const name of copies.replaced) losses.push(`${name}: A later entry has this name`);
+  for (const loss of losses) session.fail(new Failure(`Lost: ${loss}`));
+  if (copies.count === 0 && losses.length) throw new Failure('No entry is intact, so nothing was written');
+
+  // Without a password, so that encrypted entries keep their bytes.
+  const settings = {
+    ...(await archiveSettings(session, [])),
+    comment: reader.comment,
+    onProgress: copies.progress(session),
+  };
+  const writer = await openWriter(session, output, settings);
+  await copies.writeTo(session, writer);
+  await writer.close();
+  if (output !== '-') await session.conclude(`Saved ${countEntries(copies.count)} to ${output}`);
+}
+
+export const repair: Runner = runner((session, archive) => {
+  const { output } = session.flags;
+  return output === undefined ? undoEdit(session, archive) : salvageInto(session, archive, output);
+});

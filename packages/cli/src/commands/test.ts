@@ -4,12 +4,14 @@ import {
   type ValidationResult,
   validate,
   type ZipEntry,
+  ZipError,
   ZipReader,
   type ZipStreamReader,
 } from '@zipwright/core';
 import { openArchive } from '../archives/reading.js';
 import { contentSettings } from '../archives/settings.js';
-import { explain, isZipError } from '../explain.js';
+import { explain } from '../explain.js';
+import { type Runner, runner } from '../runner.js';
 import type { Session } from '../session.js';
 import { printJsonArray } from '../terminal/json-array.js';
 import { entryRecord } from '../terminal/listing.js';
@@ -39,7 +41,12 @@ async function* testFile(session: Session, reader: ZipReader, hasher?: Hasher): 
     onContent: hasher?.update,
     onProgress: session.progress(),
   };
-  for await (const result of validate(reader, options)) yield { ...result, sha256: hasher?.next() };
+  for await (const { entry, error } of validate(reader, options)) {
+    // Real tools write a name twice when they append, and both entries can be read.
+    const isTolerated = error?.code === 'DUPLICATE_NAME' && !session.flags.strict;
+    if (isTolerated) session.warn(error.message);
+    yield { entry, error: isTolerated ? undefined : error, sha256: hasher?.next() };
+  }
 }
 
 /** The verdicts wait for the directory, which completes each entry's record. */
@@ -61,7 +68,7 @@ async function* testPipe(
         draw?.({ entry: entry.name, bytes, totalBytes: undefined });
       }
     } catch (failure) {
-      if (!isZipError(failure) || failure.code === 'LIMIT_EXCEEDED' || failure.code === 'TRUNCATED')
+      if (!(failure instanceof ZipError) || failure.code === 'LIMIT_EXCEEDED' || failure.code === 'TRUNCATED')
         throw failure;
       error = failure;
       session.fail(error);
@@ -78,7 +85,7 @@ function verdictRecord({ entry, error, sha256 }: Verdict): Record<string, unknow
   return { ...entryRecord(entry), ok: !error, ...outcome };
 }
 
-export async function test(session: Session, location: string): Promise<void> {
+export const test: Runner = runner(async (session, location) => {
   const { flags, output } = session;
   output.outlivesReader = true;
   const archive = await openArchive(session, location, await contentSettings(session, true));
@@ -98,4 +105,4 @@ export async function test(session: Session, location: string): Promise<void> {
   for await (const verdict of verdicts) tally(verdict);
   const sound = `${countEntries(count)} OK${flags.headersOnly ? ' (headers only)' : ''}`;
   await session.conclude(failed ? `${failed} of ${countEntries(count)} failed` : sound);
-}
+});

@@ -81,9 +81,9 @@ const DIGEST_FIELD = 0x1a51;
 export function digestChecker(): Extension {
   const checker = once(async () => (await import('@zipwright/signing')).digests());
   return {
-    async check(entry, listing) {
+    async check(entry, context) {
       if (entry.extraFields.some(({ id }) => id === DIGEST_FIELD))
-        return (await checker()).check?.(entry, listing);
+        return (await checker()).check?.(entry, context);
     },
   };
 }

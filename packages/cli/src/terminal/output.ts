@@ -1,5 +1,6 @@
 import { systemCause } from '../explain.js';
 import { Failure } from '../failure.js';
+import { standardStream, writeDirectly } from './standard-streams.js';
 
 /** The reader of standard output has gone, as `head` does when it has enough. */
 export class OutputClosed extends Error {}
@@ -15,7 +16,7 @@ export class Output {
 
   constructor(
     private readonly signal: AbortSignal,
-    private readonly beforeTerminalWrite: () => void,
+    private readonly beforeText: () => void,
   ) {}
 
   async line(text: string): Promise<void> {
@@ -30,10 +31,13 @@ export class Output {
   async flush(): Promise<void> {
     const batch = this.#batch;
     this.#batch = '';
-    if (batch) await this.write(batch);
+    if (!batch) return;
+    this.beforeText();
+    const rest = writeDirectly(batch);
+    if (rest.length) await this.write(rest);
   }
 
-  async write(data: string | Uint8Array): Promise<void> {
+  async write(data: Uint8Array): Promise<void> {
     try {
       if (!this.#closed) await this.#send(data);
     } catch (error) {
@@ -45,14 +49,12 @@ export class Output {
     if (this.#closed && !this.outlivesReader) throw new OutputClosed();
   }
 
-  #send(data: string | Uint8Array): Promise<void> {
+  #send(data: Uint8Array): Promise<void> {
     const { signal } = this;
-    const { stdout } = process;
     signal.throwIfAborted();
-    if (stdout.isTTY) this.beforeTerminalWrite();
     return new Promise((resolve, reject) => {
       signal.addEventListener('abort', reject);
-      stdout.write(data, (error) => {
+      standardStream('stdout').write(data, (error) => {
         signal.removeEventListener('abort', reject);
         if (error) reject(error);
         // Files and terminals are written synchronously, and a signal is seen only between turns.
