@@ -35,7 +35,9 @@ export class Session {
       try {
         await step();
       } catch (error) {
-        if (!received && !(error instanceof OutputClosed)) this.fail(error);
+        // A writer reports what its destination threw as the cause of an error of its own.
+        const isClosedPipe = ((error as Error)?.cause ?? error) instanceof OutputClosed;
+        if (!received && !isClosedPipe) this.fail(error);
       }
     };
     await attempt(command);

@@ -10,10 +10,7 @@ import type { Session } from '../session.js';
 export function openPipe(session: Session, location: string): Readable {
   const isStandard = location === '-' || location === '/dev/stdin';
   if (isStandard && process.stdin.isTTY) {
-    throw new UsageError(
-      'Standard input is a terminal, not an archive',
-      'Pipe an archive in, or name a file.',
-    );
+    throw new UsageError('Standard input is a terminal', 'Pipe the data in, or name a file.');
   }
   const stream = isStandard ? process.stdin : createReadStream(location);
   // The reader hears of a failure through its iterator, but an abort may come before it has one.

@@ -50,14 +50,11 @@ export async function listingSettings(
   };
 }
 
-export async function contentSettings(
-  session: Session,
-  digest = session.flags.digest,
-): Promise<ReaderOptions> {
+export async function contentSettings(session: Session): Promise<ReaderOptions> {
   const { trust } = session.flags;
   const trusting = trust && (await (await import('../plugins/signing.js')).trustExtension(session, trust));
   return {
     ...(await listingSettings(session, ['deflate'])),
-    extensions: trusting ? [trusting] : digest ? [digestChecker()] : [],
+    extensions: [trusting ?? digestChecker()],
   };
 }

@@ -11,6 +11,7 @@ import { writingPassword } from '../arguments/passwords.js';
 import { Failure, UsageError } from '../failure.js';
 import type { Session } from '../session.js';
 import { isPipe, isUrl, labelOf, naming, statOf } from './location.js';
+import { openPipe } from './pipe.js';
 import { archiveSettings } from './settings.js';
 
 /** Whether there is an archive at the path, be it whole or the pieces of a binary set. */
@@ -56,11 +57,14 @@ export async function writingSettings(session: Session, method?: string): Promis
       `Choose from ${choices}, or load a codec with --plugin.`,
     );
   }
+  const password = flags.decrypt ? undefined : await writingPassword(session);
+  if (password && flags.reproducible)
+    session.warn('Encryption takes random salts, so --reproducible cannot fix the bytes');
   const seals = flags.digest || flags.zipDirectory || flags.sign !== undefined;
   return {
     ...settings,
     extensions: seals ? await (await import('../plugins/signing.js')).sealingExtensions(session) : [],
-    password: flags.decrypt ? undefined : await writingPassword(session),
+    password,
     encryption: flags.decrypt ? false : flags.encrypt,
     method,
     level: flags.level,
@@ -86,7 +90,7 @@ export async function openWriter(
     ...settings,
     comment,
     replace: force,
-    prefix: prefix === '-' ? process.stdin : prefix && file(prefix),
+    prefix: prefix && (isPipe(prefix) ? openPipe(session, prefix) : file(prefix)),
   };
   return session.own(await ZipWriter.create(destination(session, location), options));
 }

@@ -6,7 +6,7 @@ export interface CommandSpec {
   /** The name and the arguments. */
   readonly usage: string;
   readonly summary: string;
-  /** Beside the general options and the limits. */
+  /** Beside the general options and, where an archive is read, the limits. */
   readonly options: readonly Option[];
   /** Each follows the command's name. */
   readonly examples: readonly string[];

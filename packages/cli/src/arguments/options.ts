@@ -1,6 +1,6 @@
 // The flags, in the groups that commands share.
 import { Option } from 'commander';
-import { alignment, integer, limit, repeated, repeatedChoice, size } from './values.js';
+import { alignment, integer, limit, repeated, repeatedChoice, size, volumeSize } from './values.js';
 
 function flag<T>(spelling: string, meaning: string, parse?: (text: string, earlier: T) => T): Option {
   const option = new Option(spelling, meaning);
@@ -44,7 +44,7 @@ export const checking: Option[] = [
   flag('--skip-check <name>', `${CHECKS.join(', ')}; repeatable`, repeatedChoice(CHECKS)),
   ...group(
     'Signatures:',
-    flag('--digest', "check entries' SHA digests, as test always does"),
+    flag('--digest', 'check SHA digests on a pipe too, by saving it first'),
     flag('--trust <file>', 'refuse content not signed under this certificate; repeatable', repeated),
     flag('--require-signed-directory', 'with --trust: the signature must cover the names too'),
   ),
@@ -98,7 +98,7 @@ export const writing: Option[] = [
     'aes128',
     'zipcrypto',
   ]),
-  flag('--split <size>', 'write volumes of this size, such as 64k or 100m', size),
+  flag('--split <size>', 'write volumes of this size, such as 64k or 100m', volumeSize),
   flag('--split-style <style>', 'a.z01 … a.zip (default), or a.zip.001 …').choices(['zip', 'binary']),
   flag('--prefix <file>', 'put this file, such as a self-extractor, first'),
   flag('--align <n>', "start each entry's data at a multiple of n", alignment),

@@ -23,14 +23,17 @@ function usageError(text: string, helpCommand: string): string {
 function addCommand(root: Command, spec: CommandSpec): void {
   const command = root.command(spec.usage).description(spec.summary);
   const name = command.name();
-  for (const option of [...spec.options, ...general, ...limits]) command.addOption(option);
+  const readsArchive = name !== 'create';
+  for (const option of [...spec.options, ...general, ...(readsArchive ? limits : [])])
+    command.addOption(option);
   command
     .configureOutput({ outputError: (text, write) => write(usageError(text, `zipwright ${name}`)) })
     .addHelpText('after', () => examples(spec.examples.map((example) => `${name} ${example}`)))
     .action(async () => {
       const [archive, ...rest] = command.args;
       const flags = { ...root.opts(), ...command.opts() };
-      const problem = flagProblem(flags, name === 'merge' ? rest : name === 'create' ? [] : [archive]);
+      const problem = flagProblem(flags, name === 'merge' ? rest : readsArchive ? [archive] : []);
+      if (archive === '') command.error("the archive's name is empty");
       if (problem) command.error(problem);
       return (await spec.load())(flags, archive, rest);
     });

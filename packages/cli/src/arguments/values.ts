@@ -9,6 +9,11 @@ export function size(text: string): number {
   throw new InvalidArgumentError('Give a size such as 4096, 64k, 100m or 2g.');
 }
 
+export function volumeSize(text: string): number {
+  if (size(text) === 0) throw new InvalidArgumentError('A volume cannot be empty.');
+  return size(text);
+}
+
 export function integer(least: number, most?: number): (text: string) => number {
   return (text) => {
     const value = /^\d+$/.test(text) ? Number(text) : NaN;

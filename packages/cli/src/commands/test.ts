@@ -88,7 +88,7 @@ function verdictRecord({ entry, error, sha256 }: Verdict): Record<string, unknow
 export const test: Runner = runner(async (session, location) => {
   const { flags, output } = session;
   output.outlivesReader = true;
-  const archive = await openArchive(session, location, await contentSettings(session, true));
+  const archive = await openArchive(session, location, await contentSettings(session));
   const hasher = flags.json && !flags.headersOnly ? new Hasher() : undefined;
   const isFile = archive instanceof ZipReader;
   const verdicts = isFile ? testFile(session, archive, hasher) : testPipe(session, archive, hasher);
