@@ -42,6 +42,9 @@ export async function outcomeOf(child: ChildProcessWithoutNullStreams): Promise<
   return { status, signal, bytes, out: `${bytes}`, err: `${err}` };
 }
 
+/** Python is slow to start, and many tests want the same archive. */
+const pythonArchives = new Map<string, Buffer>();
+
 /** A folder to work in. */
 export class Desk {
   readonly folder = scratch();
@@ -118,11 +121,11 @@ entries, comment = json.load(sys.stdin)
 with zipfile.ZipFile(sys.argv[1], 'w') as z:
     z.comment = comment.encode()
     for name, content in entries: z.writestr(name, content)`;
-    this.tool(
-      'python3',
-      ['-W', 'ignore', '-c', script, archive],
-      Buffer.from(JSON.stringify([entries, comment])),
-    );
+    const request = JSON.stringify([entries, comment]);
+    const known = pythonArchives.get(request);
+    if (known) this.write(archive, known);
+    else this.tool('python3', ['-W', 'ignore', '-c', script, archive], Buffer.from(request));
+    pythonArchives.set(request, this.read(archive));
   }
 
   /** Changes the first byte of the first occurrence of some stored text. */

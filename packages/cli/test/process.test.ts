@@ -111,12 +111,8 @@ test('a terminal gets a progress bar, which is erased, and no binary data', (con
   expect(screen).toMatch(/%.*\/s.*left/);
   expect(screen.endsWith('\r\x1b[K')).toBe(true);
   expect(desk.onTerminal('zipwright extract a.zip -d out --quiet')).toEqual({ status: 0, screen: '' });
-  for (const line of ['create - n', 'cat a.zip n', 'list -']) {
-    expect(desk.onTerminal(`zipwright ${line}`)).toEqual({
-      status: 2,
-      screen: expect.stringMatching(/^zipwright: [ -~\r\n]*$/),
-    });
-  }
+  const refused = ['create - n', 'cat a.zip n', 'list -'].map((line) => `(zipwright ${line}); echo $?`);
+  expect(desk.onTerminal(refused.join('; ')).screen).toMatch(/^(zipwright: ([ -~]+\r\n){2}2\r\n){3}$/);
 });
 
 test('the progress line has rate and time left, and fits its terminal', () => {
