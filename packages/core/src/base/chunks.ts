@@ -18,6 +18,14 @@ export async function drain(chunks: Chunks): Promise<void> {
   for await (const _ of chunks);
 }
 
+/** For bytes that cross between a storage and a caller, either of which may change its own. */
+export async function* copies(chunks: Chunks, signal?: AbortSignal): AsyncGenerator<Uint8Array> {
+  for await (const chunk of chunks) {
+    signal?.throwIfAborted();
+    yield new Uint8Array(chunk);
+  }
+}
+
 /** A view of `iterator` that a consumer cannot end, so that its owner can read on afterwards. */
 export function lend(iterator: AsyncIterator<Uint8Array>): Chunks {
   return { [Symbol.asyncIterator]: () => ({ next: () => iterator.next() }) };

@@ -124,7 +124,7 @@ export async function decodeWhole(stored: Uint8Array, entry: ZipEntry): Promise<
   if (entry.encryption || entry.size > CHUNK_SIZE) return;
   try {
     const codec = codecFor(entry);
-    const context = { ...codecContext(entry), size: entry.size };
+    const context = Object.assign(codecContext(entry), { size: entry.size });
     const content = codec ? await codec.decompressBytes?.(stored, context) : new Uint8Array(stored);
     if (!content) return;
     const verifier = new Verifier(entry);

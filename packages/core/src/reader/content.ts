@@ -1,4 +1,4 @@
-import { type Chunks, drain } from '../base/chunks.js';
+import { type Chunks, copies, drain } from '../base/chunks.js';
 import { overdue, pause } from '../base/pace.js';
 import { isListing } from '../directory/load.js';
 import { type ContentOptions, decode, decodeWhole } from '../entry/decode.js';
@@ -35,13 +35,6 @@ async function* slice(
     at += chunk.length;
     if (part.length) yield part;
     if (at >= end && !readAll) return;
-  }
-}
-
-async function* copies(chunks: Chunks, signal: AbortSignal | undefined): AsyncGenerator<Uint8Array> {
-  for await (const chunk of chunks) {
-    signal?.throwIfAborted();
-    yield new Uint8Array(chunk);
   }
 }
 

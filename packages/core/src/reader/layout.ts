@@ -1,4 +1,4 @@
-import { toStream } from '../base/chunks.js';
+import { copies, toStream } from '../base/chunks.js';
 import { overdue, pause } from '../base/pace.js';
 import { readRange } from '../base/source.js';
 import { findPrefix } from '../directory/prefix.js';
@@ -43,8 +43,7 @@ export function readPrefix(archive: ZipView): ReadableStream<Uint8Array> {
   const { source, directory } = archive.snapshot;
   return toStream(
     (async function* () {
-      for await (const chunk of readRange(source, 0, await findPrefix(source, directory)))
-        yield new Uint8Array(chunk);
+      yield* copies(readRange(source, 0, await findPrefix(source, directory)));
     })(),
   );
 }

@@ -21,9 +21,7 @@ export interface SpannedOptions {
    * Resolves when the medium is in place. When writing, it may give the free space; too little makes it
    * be asked again. `false` cancels.
    */
-  readonly onVolume: (
-    request: VolumeRequest,
-  ) => Promise<number | boolean | undefined> | number | boolean | undefined;
+  readonly onVolume: (request: VolumeRequest) => unknown;
   /** The most bytes to write to one medium. Without it, only the free space counts. */
   readonly size?: number;
 }

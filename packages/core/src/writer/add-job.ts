@@ -131,7 +131,7 @@ async function streamedBody(making: Making, content: Content): Promise<Body> {
 }
 
 export function addJob(entry: NewEntry, isListing = false): Job {
-  const { draft, input, options, type } = entry;
+  const { draft, input, options, type, codec } = entry;
   let content: Content | undefined;
   return {
     name: draft.name,
@@ -141,13 +141,9 @@ export function addJob(entry: NewEntry, isListing = false): Job {
       const seals = type === 'directory' ? [] : startSeals(settings, draft.name, isListing);
       if (seals.length && options.raw?.method)
         throw new TypeError('Raw data cannot be sealed: its content is unknown');
-      const making: Making = {
-        ...entry,
-        settings,
-        context,
-        seals,
-        encryption: await chooseEncryption(draft.name, options, settings),
-      };
+      const encryption = await chooseEncryption(draft.name, options, settings);
+      // Spelled out: on Node 20, adding to a spread costs more than all else here.
+      const making: Making = { draft, type, input, options, codec, settings, context, seals, encryption };
       const opened = await openContent(input, signal);
       content = opened;
       const listing = isListing ? undefined : context.listing;

@@ -1,6 +1,6 @@
 import { unlessAborted } from '../base/abort.js';
 import { CHUNK_SIZE, concat } from '../base/bytes.js';
-import { type Chunks, ignore } from '../base/chunks.js';
+import { type Chunks, copies, ignore } from '../base/chunks.js';
 import { readExact, readRange } from '../base/source.js';
 import { encodeUtf8 } from '../format/charsets.js';
 import type { Source } from '../plugins/storage.js';
@@ -24,11 +24,11 @@ export interface Content {
   close(): Promise<void>;
 }
 
-function fromSource(source: Source): Content {
+function fromSource(source: Source, chunks = (): Chunks => readRange(source, 0, source.size)): Content {
   return {
     repeatable: true,
     peek: async () => ({ source, complete: true }),
-    chunks: () => readRange(source, 0, source.size),
+    chunks,
     close: () => source.close(),
   };
 }
@@ -106,14 +106,9 @@ export async function openContent(input: EntryInput, signal: AbortSignal): Promi
   }
   if (typeof data === 'string') return fromSource(bytesSource(encodeUtf8(data)));
   const bytes = asBytes(data);
-  if (bytes) {
-    // Chunks are copied, because the storage may keep them and the caller may reuse its buffer.
-    const copying: Source = {
-      ...bytesSource(bytes),
-      read: async (at, length) => new Uint8Array(bytes.subarray(at, at + length)),
-    };
-    return { ...fromSource(copying), peek: fromSource(bytesSource(bytes)).peek };
-  }
+  // Chunks are copied, because the storage may keep them and the caller may reuse its buffer.
+  if (bytes)
+    return fromSource(bytesSource(bytes), () => copies(readRange(bytesSource(bytes), 0, bytes.length)));
   if (isOneShot(data)) return fromStream(data, signal);
   if (!isBlob(data)) return fromSource(await (data as { open(): Promise<Source> }).open());
   const blob = data;

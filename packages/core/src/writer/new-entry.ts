@@ -20,7 +20,8 @@ export interface NewEntry {
 
 /** `own` over `defaults`, where `undefined` leaves the default in force. */
 export function withDefaults<T extends object, U extends object>(defaults: T, own: U): T & U {
-  const merged: Record<string, unknown> = { ...(defaults as object) };
+  const merged: Record<string, unknown> = {};
+  for (const key in defaults) merged[key] = defaults[key];
   for (const key in own) if (own[key] !== undefined) merged[key] = own[key];
   return merged as T & U;
 }
@@ -50,8 +51,9 @@ export function describeEntry(
 ): NewEntry {
   const name = nameForType(given, own.type);
   const type = own.type ?? (name.endsWith('/') ? 'directory' : 'file');
-  const { comment: _, ...options } = defaults as WritingOptions & { comment?: string };
-  const merged = withDefaults(options, own);
+  const merged = withDefaults(defaults, own);
+  // The archive's comment is no default for its entries.
+  (merged as { comment?: string }).comment = own.comment;
   const draft = newDraft(name, type, merged, settings.charset);
   if (type === 'directory') {
     if (input && inputSize(input) !== 0) throw new TypeError(`A directory has no content: ${name}`);
