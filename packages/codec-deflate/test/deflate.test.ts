@@ -46,7 +46,9 @@ describe.each(Object.entries({ node, pako, web }))('%s', (_, codec) => {
     });
 
     test('ends the input when the consumer stops', async () => {
-      const pieces = Array.from({ length: 10_000 }, () => Buffer.from([0, 1, 0, 0xfe, 0xff, 65]));
+      // Stored blocks, far more than any engine buffers.
+      const block = Buffer.concat([Buffer.from([0, 0, 1, 0xff, 0xfe]), Buffer.alloc(256)]);
+      const pieces = Array.from({ length: 100_000 }, () => block);
       const { input, seen } = watched(pieces);
       for await (const _ of codec.decompress(input, { size })) break;
       await vi.waitFor(() => expect(seen.closed).toBe(true));

@@ -172,6 +172,8 @@ test('backslashes separate only in archives from DOS and Windows, and are checke
     'u\\a file',
   ]);
   const escaping = await open(rawZip([{ name: '..\\up', madeBy: 20 }]));
+  const strict = await open(rawZip([{ name: 'd\\a', madeBy: 20 }]), { strict: true });
+  expect(() => strict.entryAt(0)).toThrow(expect.objectContaining({ actual: 'BACKSLASHES' }));
   await expect(extractAll(escaping, `${scratch()}/out`)).rejects.toMatchObject({ code: 'UNSAFE_NAME' });
 });
 

@@ -43,7 +43,8 @@ export class Fingerprints {
     const timesHold = epoch !== undefined && epoch === manifest.epoch;
     return async (file) => {
       const then = recorded.get(file.path);
-      if (!then || (timesHold && then.mtime !== +file.mtime)) return false;
+      // A copy that keeps times may round them the other way.
+      if (!then || (timesHold && Math.abs(then.mtime - +file.mtime) > 1)) return false;
       const now = await this.take(file, signal);
       return now.size === then.size && now.crc32 === then.crc32;
     };
