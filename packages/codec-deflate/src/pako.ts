@@ -39,7 +39,8 @@ async function* drive(
  * Deflate (method 8), on `node:zlib` where the `node` export condition applies and on pako elsewhere.
  *
  * @remarks
- * The default level is 6. `codecOptions` takes zlib's `strategy` (0 to 4), `windowBits` (9 to 15)
+ * The default level is 6, or on Node 5 for text, which is as small as `zip` makes it.
+ * `codecOptions` takes zlib's `strategy` (0 to 4), `windowBits` (9 to 15)
  * and `memLevel` (1 to 9); a value out of range is a `RangeError`.
  */
 export function deflate(): Codec {

@@ -6,6 +6,8 @@ export interface Settings {
   strategy: number;
   windowBits: number;
   memLevel: number;
+  /** Whether the caller left level and memory level to the codec. */
+  automatic: boolean;
 }
 
 function integer(name: string, value: unknown, min: number, max: number): number {
@@ -19,6 +21,7 @@ export function settingsOf({ level, options }: CompressContext): Settings {
     strategy: integer('strategy', options?.strategy ?? 0, 0, 4),
     windowBits: integer('windowBits', options?.windowBits ?? 15, 9, 15),
     memLevel: integer('memLevel', options?.memLevel ?? 8, 1, 9),
+    automatic: level === undefined && options?.memLevel === undefined,
   };
 }
 

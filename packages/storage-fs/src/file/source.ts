@@ -5,6 +5,7 @@ import { explained, hasCode } from './failures.js';
 import { type Journal, openJournal } from './journal.js';
 import { matchJournal } from './journal-match.js';
 import { checkRegular, locate } from './place.js';
+import { windowed } from './read-window.js';
 import { readAt } from './transfer.js';
 import { changeTag, versionOf } from './version.js';
 
@@ -111,6 +112,8 @@ function closable(disk: Disk, path: string, snapshot: Snapshot, fds: number[]): 
       if (--inFlight === 0) onIdle?.();
     }
   };
+  const read: Source['read'] = (offset, length) => tracked(() => snapshot.read(offset, length));
+  const readWindowed = windowed(read, snapshot.size);
   const close = async (): Promise<void> => {
     if (inFlight > 0) {
       await new Promise<void>((resolve) => {
@@ -121,7 +124,7 @@ function closable(disk: Disk, path: string, snapshot: Snapshot, fds: number[]): 
   };
   return {
     ...snapshot,
-    read: (offset, length) => tracked(() => snapshot.read(offset, length)),
+    read: (offset, length) => (closed ? read : readWindowed)(offset, length),
     disturbed: () => tracked(snapshot.disturbed),
     close: () => (closed ??= close()),
   };
