@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { copyEntry, measureLayout, readPrefix, ZipEditor, ZipReader } from '@zipwright/core';
+import { copyEntry, measureLayout, readPrefix, ZipEditor, ZipReader, ZipWriter } from '@zipwright/core';
 import { file } from '@zipwright/storage-fs';
 import { memory, zipBytes } from '@zipwright/storage-memory';
 import fc from 'fast-check';
@@ -295,4 +295,24 @@ test.for([
   expect(codes).toEqual(listed() === editor.count ? [] : ['STALE_FIRST_ENTRY']);
   await editor.compact();
   expect(listed()).toBe(editor.count);
+});
+
+test('a rewrite from file to file, through reused buffers, keeps every byte', async () => {
+  const path = join(scratch(), 'a.zip');
+  const sizes = [LARGE * 40, 5, 131_000, 131_072, LARGE, 2 ** 20, 300_000, 9];
+  const before = await zipBytes(
+    Object.fromEntries(sizes.map((size, index) => [`f${index}`, noise(size, index)])),
+  );
+  writeFileSync(path, before);
+  await using editor = await ZipEditor.open(file(path));
+  await editor.compact();
+  expect(sha256(readFileSync(path))).toBe(sha256(before));
+  const writer = await ZipWriter.create(file(`${path}.copy`));
+  for (const [index, source] of [memory(before), file(path)].entries()) {
+    await using reader = await ZipReader.open(source);
+    await copyEntry(writer, reader, `f${4 + index}`);
+  }
+  await writer.close();
+  const copies = await listing(await opened(readFileSync(`${path}.copy`)));
+  expect(copies).toEqual([4, 5].map((index) => [`f${index}`, sha256(noise(sizes[index], index))]));
 });

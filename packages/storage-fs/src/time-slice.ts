@@ -2,7 +2,8 @@
 // short slices with a turn of the event loop in between: `while (sliceIsOver()) await nextSlice()`.
 import { setImmediate } from 'node:timers';
 
-const SLICE_MS = 8;
+/** Short, since work in the thread pool moves on only between slices. */
+const SLICE_MS = 1;
 
 let end = 0;
 let waiting: Promise<void> | undefined;

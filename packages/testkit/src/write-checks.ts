@@ -81,6 +81,25 @@ export function testWriting(
       }),
     ));
 
+  test('copy, if present, appends a range of any source', () =>
+    forEachKeep(async (storage, keep) => {
+      const own = await storage.open();
+      const foreign = {
+        size: fresh.length,
+        read: async (at: number, length: number) => fresh.slice(at, at + length),
+        close: async () => {},
+      };
+      const parts = [old.subarray(0, keep), rival];
+      await transact(storage, { keep }, async (transaction) => {
+        await transaction.write(rival);
+        if (!transaction.copy) return;
+        await transaction.copy(own, 1, old.length - 2);
+        await transaction.copy(foreign, 3, 50);
+        parts.push(old.subarray(1, -1), fresh.subarray(3, 53));
+      }).finally(() => own.close());
+      await checkHolds(storage.open(), joined(parts), 'After copying');
+    }));
+
   test('patch, if present, overwrites what was written', () =>
     forEachKeep(async (storage, keep) => {
       const expected = joined([old.subarray(0, keep), fresh, rival]);

@@ -1,6 +1,7 @@
 // Memory storage and synchronous codecs never reach the event loop by themselves, so long jobs give it
-// a turn every few milliseconds: `while (overdue()) await pause()`.
-const SLICE_MS = 6;
+// a turn every millisecond: `while (overdue()) await pause()`.
+// The slice is short because a codec's threads get new work only between slices.
+const SLICE_MS = 1;
 
 let deadline = 0;
 let turn: Promise<void> | undefined;

@@ -68,6 +68,11 @@ export interface Transaction {
   /** Appends bytes. */
   write(bytes: Uint8Array): Promise<void>;
   /**
+   * Appends a range of a source, which may be any storage's, where that is faster than `read` and
+   * `write`. A rewrite passes its large untouched entries this way, some tens of megabytes at a time.
+   */
+  copy?(source: Source, offset: number, length: number): Promise<void>;
+  /**
    * Overwrites bytes that this transaction wrote. `offset` counts from the start of the archive, kept
    * bytes included. Without it, entries of unknown size get a data descriptor.
    */

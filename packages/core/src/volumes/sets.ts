@@ -69,6 +69,7 @@ export async function currentVolumes(access: VolumeAccess, volumeName?: VolumeNa
 function removingStale(access: VolumeAccess, transaction: Transaction): Transaction {
   return {
     write: (bytes) => transaction.write(bytes),
+    copy: transaction.copy?.bind(transaction),
     patch: transaction.patch?.bind(transaction),
     abort: () => transaction.abort(),
     async commit() {

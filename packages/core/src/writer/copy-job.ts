@@ -5,7 +5,7 @@ import type { Encryption } from '../entry/ciphers.js';
 import { decryptionOf } from '../entry/decode.js';
 import type { ZipEntry } from '../entry/entry.js';
 import { descriptorLength } from '../entry/extent.js';
-import { inHead, type Located, storedBytes } from '../entry/locate.js';
+import { storedBytes } from '../entry/locate.js';
 import { findCodec } from '../entry/settings.js';
 import { reencodeCentral, relocateCentral } from '../format/central-header.js';
 import { FIELD_AES, FLAG_DESCRIPTOR, FLAG_ENCRYPTED, FLAG_MASKED } from '../format/constants.js';
@@ -17,9 +17,10 @@ import type { Snapshot } from '../reader/snapshot.js';
 import { type Draft, setFields } from './draft.js';
 import { finishSeals, type Job, type Seal, startSeals, type WriteContext, type WriteStep } from './job.js';
 import { chooseEncryption } from './layout.js';
-import type { Place } from './output.js';
+import { LARGE_WRITE, type Place } from './output.js';
 import { type Changes, changesCentral, changesLocal, redraft } from './redraft.js';
-import { centralRecord, writeData, writeEntry } from './write-entry.js';
+import { reporting, storedRange, writeVerbatim } from './stored-range.js';
+import { centralRecord, writeEntry } from './write-entry.js';
 
 /** The central record of an entry whose local header, unchanged, lies at `place`. */
 export function recordAt(
@@ -79,31 +80,6 @@ async function recrypt(
   return encryption.encrypt(plain, header);
 }
 
-/** Reports an entry's share of the progress as its stored bytes go by. */
-async function* reporting(chunks: Chunks, entry: ZipEntry, length: number, context: WriteContext): Chunks {
-  let done = 0;
-  let reported = 0;
-  for await (const chunk of chunks) {
-    done += chunk.length;
-    const share = Math.floor(entry.size * (done / length));
-    context.report(entry.name, share - reported);
-    reported = share;
-    yield chunk;
-  }
-}
-
-function range(
-  located: Located,
-  from: number,
-  to: number,
-  entry: ZipEntry,
-  context: WriteContext,
-): Uint8Array | Chunks {
-  const whole = inHead(located, from, to);
-  if (whole) context.report(entry.name, entry.size);
-  return whole ?? reporting(storedBytes(located, from, to), entry, to - from, context);
-}
-
 /** `foreign` is false for an editor's own entries, which are neither sealed nor encrypted anew. */
 export function copyJob(snapshot: Snapshot, entry: ZipEntry, changes: Changes, foreign: boolean): Job {
   const name = changes.name ?? entry.name;
@@ -113,7 +89,7 @@ export function copyJob(snapshot: Snapshot, entry: ZipEntry, changes: Changes, f
     async prepare(context): Promise<WriteStep> {
       const { output, signal, settings, listing } = context;
       while (overdue()) await pause();
-      const located = await snapshot.locate(entry, true);
+      const located = await snapshot.locate(entry, entry.compressedSize < LARGE_WRITE);
       const { start, dataStart, dataEnd } = located;
       const local = parseLocal(located.head);
       const descriptor = await descriptorLength(located, entry, local);
@@ -134,7 +110,9 @@ export function copyJob(snapshot: Snapshot, entry: ZipEntry, changes: Changes, f
         const align = changes.align ?? declaredAlignment(local.extra);
         const place = await output.place(dataStart - start);
         if (intact && (place.offset + dataStart - start) % align === 0 && !(output.isSplit && descriptor)) {
-          await writeData(output, range(located, start, dataEnd + descriptor, entry, context), signal);
+          await writeVerbatim(located, dataEnd + descriptor, entry, context);
+          // The caller may close another archive as soon as this resolves.
+          if (foreign && dataEnd + descriptor - start >= LARGE_WRITE) await output.settle();
           return recordAt(snapshot, entry, place, changes, context);
         }
         const draft = redraft(entry, local.extra, changes, settings.charset);
@@ -151,7 +129,7 @@ export function copyJob(snapshot: Snapshot, entry: ZipEntry, changes: Changes, f
           return writeEntry(
             output,
             draft,
-            { data: range(located, dataStart, dataEnd, entry, context), known: true },
+            { data: storedRange(located, dataStart, dataEnd, entry, context), known: true },
             signal,
             listing,
           );

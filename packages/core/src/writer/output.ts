@@ -2,7 +2,7 @@ import { unlessAborted } from '../base/abort.js';
 import { EMPTY } from '../base/bytes.js';
 import { ignore } from '../base/chunks.js';
 import { io } from '../base/source.js';
-import type { Transaction } from '../plugins/storage.js';
+import type { Source, Transaction } from '../plugins/storage.js';
 
 /** A volume, from 0, and an offset in it. */
 export interface Place {
@@ -17,18 +17,25 @@ export interface SplitTransaction extends Transaction {
 }
 
 const BUFFER_SIZE = 0x40000;
+/** From this length on, bytes are handed on without being gathered. */
+export const LARGE_WRITE = 0x20000;
+/** The most that one `copy` takes on, so that an abort need not wait long. */
+export const MOST_COPIED = 0x2000000;
 
 /** Counts and batches what goes into a transaction. One write runs while the next is being made. */
 export class Output {
   /** The length of the archive so far. */
   position: number;
   readonly canPatch: boolean;
+  readonly canCopy: boolean;
   readonly isSplit: boolean;
   readonly #transaction: SplitTransaction;
   readonly #signal: AbortSignal;
   readonly #isStream: boolean;
   #buffer: Uint8Array = EMPTY;
   #filled = 0;
+  /** A range that waits to be copied. It comes before what is in the buffer. */
+  #range: [source: Source, offset: number, length: number] | undefined;
   #writing: Promise<void> | undefined;
 
   constructor(transaction: SplitTransaction, position: number, signal: AbortSignal, isStream = false) {
@@ -37,22 +44,23 @@ export class Output {
     this.#isStream = isStream;
     this.position = position;
     this.canPatch = !!transaction.patch;
+    this.canCopy = !!transaction.copy;
     this.isSplit = !!transaction.place;
   }
 
   /** Where a record of up to `length` bytes will lie, uncut. */
   async place(length: number): Promise<Place> {
     if (!this.#transaction.place) return { volume: 0, offset: this.position };
-    await this.#settle();
+    await this.settle();
     return io(() => this.#transaction.place?.(length) as Promise<Place>, this.#signal);
   }
 
   /** Large `bytes` are handed on as they are, and must not change afterwards. */
   async write(bytes: Uint8Array): Promise<void> {
-    const large = bytes.length >= BUFFER_SIZE / 2;
+    const large = bytes.length >= LARGE_WRITE;
     if (large || this.#filled + bytes.length > this.#buffer.length) {
       await this.flush();
-      if (large) await this.#send(bytes);
+      if (large) await this.#send(() => this.#transaction.write(bytes));
       else
         this.#buffer = new Uint8Array(
           this.position < BUFFER_SIZE ? bytes.length + BUFFER_SIZE / 8 : BUFFER_SIZE,
@@ -65,13 +73,28 @@ export class Output {
     this.position += bytes.length;
   }
 
-  /** Hands on what is buffered. */
+  /** Appends a range of a source, joined to the one before if they adjoin. It needs `canCopy`. */
+  async copy(source: Source, offset: number, length: number): Promise<void> {
+    const range = this.#filled ? undefined : this.#range;
+    if (range?.[0] === source && range[1] + range[2] === offset && range[2] + length <= MOST_COPIED) {
+      range[2] += length;
+    } else {
+      await this.flush();
+      this.#range = [source, offset, length];
+    }
+    this.position += length;
+  }
+
+  /** Hands on what is waiting. */
   async flush(): Promise<void> {
+    const range = this.#range;
+    this.#range = undefined;
+    if (range) await this.#send(async () => this.#transaction.copy?.(...range));
     if (this.#filled === 0) return;
     const bytes = this.#buffer.subarray(0, this.#filled);
     this.#buffer = this.#buffer.subarray(this.#filled);
     this.#filled = 0;
-    await this.#send(bytes);
+    await this.#send(() => this.#transaction.write(bytes));
   }
 
   /** A stream's consumer should not wait for a buffer to fill while the producer is idle. */
@@ -79,13 +102,19 @@ export class Output {
     if (this.#isStream) await this.flush();
   }
 
+  /** Waits until all is written, after which the sources of copies may be closed. */
+  async settle(): Promise<void> {
+    await this.flush();
+    await unlessAborted(this.#writing, this.#signal);
+  }
+
   async patch(position: number, bytes: Uint8Array): Promise<void> {
-    await this.#settle();
+    await this.settle();
     await io(async () => this.#transaction.patch?.(position, bytes), this.#signal);
   }
 
   async commit(): Promise<void> {
-    await this.#settle();
+    await this.settle();
     await io(() => this.#transaction.commit());
   }
 
@@ -95,14 +124,9 @@ export class Output {
     await this.#transaction.abort().catch(ignore);
   }
 
-  async #send(bytes: Uint8Array): Promise<void> {
+  async #send(call: () => Promise<void>): Promise<void> {
     await unlessAborted(this.#writing, this.#signal);
-    this.#writing = io(() => this.#transaction.write(bytes), this.#signal);
+    this.#writing = io(call, this.#signal);
     this.#writing.catch(ignore);
-  }
-
-  async #settle(): Promise<void> {
-    await this.flush();
-    await unlessAborted(this.#writing, this.#signal);
   }
 }

@@ -3,7 +3,7 @@ const LANES = 3;
 
 /** Paths that a disk may take for one. A pair that this misses still ends in an error, never in a loss. */
 function folded(path: string): string {
-  return path.normalize().toLowerCase();
+  return (/[^ -~]/.test(path) ? path.normalize() : path).toLowerCase();
 }
 
 /** Streams large files, whose work is in the thread pool, while the main thread writes small ones. */

@@ -6,10 +6,20 @@ import { type Journal, openJournal } from './journal.js';
 import { matchJournal } from './journal-match.js';
 import { checkRegular, locate } from './place.js';
 import { windowed } from './read-window.js';
-import { readAt } from './transfer.js';
+import { fillAt, readAt } from './transfer.js';
 import { changeTag, versionOf } from './version.js';
 
-type Snapshot = Required<Omit<Source, 'close'>>;
+/** Fills a buffer from an offset, and gives the count. */
+export type Fill = (offset: number, buffer: Uint8Array) => Promise<number>;
+
+type Snapshot = Required<Omit<Source, 'close'>> & { fill?: Fill };
+
+/** By identity, so that a source which a caller has wrapped is read through its wrapper. */
+const fills = new WeakMap<Source, Fill>();
+
+export function fillOf(source: Source): Fill | undefined {
+  return fills.get(source);
+}
 
 const MAX_TRIES = 100;
 
@@ -72,6 +82,7 @@ async function takeSnapshot(disk: Disk, path: string, fds: number[]): Promise<Sn
     version,
     disturbed,
     read: (offset, length) => readAt(disk, fd, offset, length),
+    fill: (offset, buffer) => fillAt(disk, fd, offset, buffer),
   };
 }
 
@@ -122,10 +133,14 @@ function closable(disk: Disk, path: string, snapshot: Snapshot, fds: number[]): 
     }
     for (const fd of fds) disk.close(fd);
   };
-  return {
-    ...snapshot,
+  const { size, version, fill } = snapshot;
+  const source: Source = {
+    size,
+    version,
     read: (offset, length) => (closed ? read : readWindowed)(offset, length),
     disturbed: () => tracked(snapshot.disturbed),
     close: () => (closed ??= close()),
   };
+  if (fill) fills.set(source, (offset, buffer) => tracked(() => fill(offset, buffer)));
+  return source;
 }

@@ -1,6 +1,7 @@
 import type { BeginOptions, Transaction } from '@zipwright/core';
 import { commitInPlace } from './commit-in-place.js';
 import { commitReplacing } from './commit-replacing.js';
+import { copier } from './copy.js';
 import { DraftFile, startDraft } from './draft.js';
 import { attempt, conflict } from './failures.js';
 import { HEADER_SIZE } from './journal-header.js';
@@ -43,8 +44,10 @@ export async function beginTransaction(place: Place, options: BeginOptions): Pro
     throw error;
   }
   const commit = keep > 0 ? commitInPlace : commitReplacing;
+  const copy = copier((bytes) => file.append(bytes));
   return {
     write: (bytes) => draft.step(() => file.append(bytes)),
+    copy: (source, offset, length) => draft.step(() => copy(source, offset, length)),
     patch: (offset, bytes) => draft.step(() => file.patch(offset - keep, bytes)),
     commit: () => draft.step(() => commit(place, file, { keep, ifVersion, signal }).finally(draft.discard)),
     abort: draft.discard,

@@ -5,6 +5,7 @@ import { hasCode } from './failures.js';
 const CHUNK_SIZE = 1 << 20;
 /** Node refuses a single transfer of 2 GiB. */
 const MAX_TRANSFER = 1 << 30;
+const HUGE_READ = 1 << 23;
 
 /** A range of an open file. */
 export interface Extent {
@@ -13,16 +14,34 @@ export interface Extent {
   readonly length: number;
 }
 
+/** Gives the count, which is short only where the file ends. */
+export async function fillAt(disk: Disk, fd: number, position: number, bytes: Uint8Array): Promise<number> {
+  let filled = 0;
+  for (let count = -1; count !== 0 && filled < bytes.length; filled += count) {
+    count = await disk.read(fd, bytes.subarray(filled, filled + MAX_TRANSFER), position + filled);
+  }
+  return filled;
+}
+
+/** A huge read, such as a million entries' directory, is mostly page faults, which two threads share. */
+async function fillHalves(disk: Disk, fd: number, position: number, bytes: Uint8Array): Promise<number> {
+  const half = Math.floor(bytes.length / 2);
+  const halves = [
+    fillAt(disk, fd, position, bytes.subarray(0, half)),
+    fillAt(disk, fd, position + half, bytes.subarray(half)),
+  ];
+  // Neither may outlast a failure of the other.
+  await Promise.allSettled(halves);
+  const [first, second] = await Promise.all(halves);
+  return first < half ? first : first + second;
+}
+
 /** Reads into a buffer of its own. The result is short only where the file ends. */
 export async function readAt(disk: Disk, fd: number, position: number, length: number): Promise<Uint8Array> {
   const bytes = new Uint8Array(Buffer.allocUnsafeSlow(length).buffer, 0, length);
-  for (let filled = 0; filled < length; ) {
-    const count = await disk.read(fd, bytes.subarray(filled, filled + MAX_TRANSFER), position + filled);
-    // A copy, so that no uninitialised memory is handed out.
-    if (count === 0) return bytes.slice(0, filled);
-    filled += count;
-  }
-  return bytes;
+  const filled = await (length < HUGE_READ ? fillAt : fillHalves)(disk, fd, position, bytes);
+  // A copy, so that no uninitialised memory is handed out.
+  return filled < length ? bytes.slice(0, filled) : bytes;
 }
 
 export async function writeAt(disk: Disk, fd: number, position: number, bytes: Uint8Array): Promise<void> {
