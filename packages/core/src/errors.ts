@@ -63,6 +63,11 @@ export class ZipError extends Error {
   /** The value that was found. */
   readonly actual: string | number | undefined;
 
+  /** Makes `instanceof` hold for the errors of another copy of this package too, such as a plug-in's. */
+  static override [Symbol.hasInstance](value: unknown): value is ZipError {
+    return (value as Error | undefined)?.name === 'ZipError';
+  }
+
   /** Plug-ins leave `details.entry` out: core adds the entry's name. */
   constructor(code: ZipErrorCode, message: string, details: ZipErrorDetails = {}) {
     super(details.entry === undefined ? message : `${details.entry}: ${message}`, details);

@@ -34,7 +34,7 @@ const SITE = {
 };
 const ALL = 'site/ site/.env site/Z/ site/b.txt site/js/ site/js/a.js site/js/lib/ site/js/lib/c.js';
 
-async function added(path: string | URL, options: AddPathOptions): Promise<ZipReader> {
+async function added(path: Parameters<typeof addPath>[1], options: AddPathOptions): Promise<ZipReader> {
   const store = memory();
   const writer = await ZipWriter.create(store, { codecs });
   await addPath(writer, path, options);
@@ -267,4 +267,18 @@ test.for([
   run(tool, [flag, archive], { cwd: out });
   expect(survey(join(out, 'top'))).toEqual(survey(folder));
   expect([modeOf(out, 'top/run'), lstatSync(join(out, 'top/run')).mtimeMs]).toEqual([0o700, 1e12 + 1000]);
+});
+
+test('of several paths, each file is added once, and two files of one name are refused', async () => {
+  const cwd = plant({ ...SITE, 'other/b.txt': 'other' });
+  const reader = await added(['site/js/a.js', 'site/js', 'site/js/lib'], { cwd });
+  expect([...reader.entries()].map(({ name }) => name)).toEqual([
+    'site/js/a.js',
+    'site/js/',
+    'site/js/lib/',
+    'site/js/lib/c.js',
+  ]);
+  await expect(added(['site', 'other'], { cwd, name: 'x' })).rejects.toMatchObject({
+    code: 'DUPLICATE_NAME',
+  });
 });

@@ -17,7 +17,7 @@ export function slot(
         const current = get();
         const expected = ifVersion === undefined || ifVersion === (current ? versionOf(current) : null);
         if (!expected || (keep && current !== base)) {
-          throw new ZipError('CONFLICT', 'Another writer has changed the archive. Open it again.');
+          throw new ZipError('CONFLICT', 'Another writer has changed the archive');
         }
       };
       checkVersion();

@@ -7,18 +7,12 @@ import { systemCause } from '../explain.js';
 import { Failure, UsageError } from '../failure.js';
 import type { Session } from '../session.js';
 
-export interface Input {
-  readonly path: string;
-  /** 0 for a folder, whose content is unknown until it is walked. */
-  readonly size: number;
-}
-
-function measure(path: string, folder: string | undefined): Input {
+function checked(path: string, folder: string | undefined): string {
   if (path === '') throw new UsageError('A path is empty');
   const full = folder === undefined || isAbsolute(path) ? path : `${folder}/${path}`;
   try {
-    const stats = lstatSync(full);
-    return { path, size: stats.isFile() ? stats.size : 0 };
+    lstatSync(full);
+    return path;
   } catch (error) {
     const wayOut = /[*?]/.test(path)
       ? 'To choose files by a glob, name their folder and use --include.'
@@ -36,7 +30,7 @@ function sorted(paths: readonly string[]): string[] {
 }
 
 /** The arguments and the lines of --files-from. A path that is missing fails before any work is done. */
-export async function collectInputs(session: Session, given: readonly string[]): Promise<Input[]> {
+export async function collectInputs(session: Session, given: readonly string[]): Promise<string[]> {
   const { filesFrom, directory, reproducible } = session.flags;
   if (given.length === 0 && filesFrom === undefined) {
     throw new UsageError(
@@ -50,69 +44,44 @@ export async function collectInputs(session: Session, given: readonly string[]):
       : await (await import('../arguments/file-list.js')).readFileList(session, filesFrom);
   const paths = [...given, ...listed];
   if (paths.length === 0) throw new Failure(`--files-from ${filesFrom} names no path`);
-  return (reproducible ? sorted(paths) : paths).map((path) => measure(path, directory));
+  return (reproducible ? sorted(paths) : paths).map((path) => checked(path, directory));
 }
 
 function identity({ dev, ino }: Stats): string {
   return `${dev}:${ino}`;
 }
 
-/** Lets each file through once, however the paths overlap. */
-function onceEach(): (name: string, stats: Stats) => boolean {
-  const seen = new Map<string, string>();
-  return (name, stats) => {
-    const earlier = seen.get(name);
-    if (earlier === identity(stats)) return false;
-    if (earlier && !stats.isDirectory()) {
-      throw new Failure(
-        `Two different files would be named ${name}`,
-        'Use -C with a folder that holds both.',
-      );
-    }
-    seen.set(name, identity(stats));
-    return true;
-  };
-}
-
 /** `draw` is absent when the files are read later, at an editor's commit. */
 export async function addInputs(
   session: Session,
   target: ZipTarget,
-  inputs: readonly Input[],
+  inputs: readonly string[],
   draw?: (progress: Progress) => void,
 ): Promise<void> {
   const { flags, signal, onWarning } = session;
   const { directory: cwd, include, exclude, followSymlinks } = flags;
   // The shell may have pointed standard output at a file inside the tree.
   const output = target.storage ? undefined : fstatSync(1);
-  const isFirst = inputs.length > 1 ? onceEach() : () => true;
-  const filter = (name: string, stats: Stats): boolean =>
-    !(output?.isFile() && identity(stats) === identity(output)) && isFirst(name, stats);
+  const filter = (_: string, stats: Stats): boolean =>
+    !(output?.isFile() && identity(stats) === identity(output));
 
   const named = new Set<string>();
   let isEmpty = true;
-  let done = 0;
-  let ahead = inputs.reduce((total, { size }) => total + size, 0);
-  for (const { path, size } of inputs) {
-    const before = done;
-    ahead -= size;
-    const onProgress = ({ entry, bytes, totalBytes = 0 }: Progress): void => {
-      isEmpty = false;
-      done = before + bytes;
-      if (flags.verbose && named.size < named.add(entry).size) session.detail(entry);
-      draw?.({ entry, bytes: done, totalBytes: before + totalBytes + ahead });
-    };
-    await addPath(target, path, {
-      cwd,
-      include,
-      exclude,
-      followSymlinks,
-      filter,
-      onProgress,
-      onWarning,
-      signal,
-    });
-  }
+  const onProgress = (progress: Progress): void => {
+    isEmpty = false;
+    if (flags.verbose && named.size < named.add(progress.entry).size) session.detail(progress.entry);
+    draw?.(progress);
+  };
+  await addPath(target, inputs, {
+    cwd,
+    include,
+    exclude,
+    followSymlinks,
+    filter,
+    onProgress,
+    onWarning,
+    signal,
+  });
   if (isEmpty && (include || exclude)) {
     throw new Failure('No file is left to add', `Check the globs of ${include ? '--include' : '--exclude'}.`);
   }

@@ -1,6 +1,7 @@
 import { constants, createInflateRaw, type InflateRaw, type ZlibOptions } from 'node:zlib';
 
-const OUTPUT_SIZE = 1024 * 1024;
+/** Large, since zlib waits for the main thread after every chunk. */
+const OUTPUT_SIZE = 2 * 1024 * 1024;
 
 /** Writes chunks one at a time, until the input ends or zlib leaves some of a chunk unread. */
 async function feed(input: AsyncIterable<Uint8Array>, engine: InflateRaw): Promise<void> {

@@ -1,8 +1,9 @@
 import { concat } from '../base/bytes.js';
 import { ignore } from '../base/chunks.js';
 import type { Settings } from '../entry/settings.js';
-import { encodeExactly, encodeUtf8 } from '../format/charsets.js';
+import { encodeUtf8 } from '../format/charsets.js';
 import { fit16 } from '../format/extra-fields.js';
+import { encodeExactly } from '../format/legacy-encoder.js';
 import type { Transaction } from '../plugins/storage.js';
 import { addJob } from './add-job.js';
 import type { Job, WriteContext } from './job.js';

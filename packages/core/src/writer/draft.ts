@@ -1,7 +1,7 @@
 // The headers of an entry that is about to be written, and how options change them.
 import { EMPTY } from '../base/bytes.js';
 import { encodeAttributes } from '../format/attributes.js';
-import { encodeExactly, encodeUtf8 } from '../format/charsets.js';
+import { encodeUtf8 } from '../format/charsets.js';
 import {
   FIELD_AES,
   FIELD_ALIGNMENT,
@@ -15,6 +15,7 @@ import {
 } from '../format/constants.js';
 import { encodeFields, fit16, replaceFields } from '../format/extra-fields.js';
 import { blankHeader, type Header } from '../format/header.js';
+import { encodeExactly } from '../format/legacy-encoder.js';
 import { isAscii, unicodeFields } from '../format/text.js';
 import { TIME_FIELDS, timeFields, toDosTime } from '../format/times.js';
 import type { Charset } from '../plugins/charset.js';

@@ -1,6 +1,6 @@
 // The headers of an existing entry, with changes applied.
 import type { ZipEntry } from '../entry/entry.js';
-import { encodeExactly, encodeUtf8 } from '../format/charsets.js';
+import { encodeUtf8 } from '../format/charsets.js';
 import {
   FIELD_NTFS,
   FIELD_UNICODE_COMMENT,
@@ -10,6 +10,7 @@ import {
   HOST_UNIX,
 } from '../format/constants.js';
 import { findField, fit16, parseFields, replaceFields } from '../format/extra-fields.js';
+import { encodeExactly } from '../format/legacy-encoder.js';
 import { declaredAlignment } from '../format/local-header.js';
 import { unicodeFields } from '../format/text.js';
 import type { Charset } from '../plugins/charset.js';

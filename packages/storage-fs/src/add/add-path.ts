@@ -38,15 +38,16 @@ function entryOptions(
   };
 }
 
-/** An editor would let the second file replace the first. */
-function checkDistinct(tree: readonly Found[]): void {
+/** Drops what overlapping paths list twice. Two files of one name are refused: an editor would lose one. */
+function distinct(tree: readonly Found[]): Found[] {
   const paths = new Map<string, string>();
-  for (const { name, path } of tree) {
+  return tree.filter(({ name, path, type }) => {
     const other = paths.get(name);
-    if (other)
+    if (other && other !== path && type !== 'directory')
       throw new ZipError('DUPLICATE_NAME', `Both ${other} and ${path} get this name`, { entry: name });
     paths.set(name, path);
-  }
+    return !other;
+  });
 }
 
 async function addAll(target: ZipTarget, tree: readonly Found[], options: AddPathOptions): Promise<void> {
@@ -90,7 +91,7 @@ async function addAll(target: ZipTarget, tree: readonly Found[], options: AddPat
 
 /**
  * Adds a file, or a folder with all that is in it, in sorted order and with modes, times and symlinks.
- * The archive itself is left out.
+ * Of several paths that overlap, each file is added once. The archive itself is left out.
  *
  * @remarks
  * The tree is listed first, and a failure there leaves the target as it was. A writer reads the files
@@ -99,12 +100,14 @@ async function addAll(target: ZipTarget, tree: readonly Found[], options: AddPat
  */
 export async function addPath(
   target: ZipTarget,
-  path: string | URL,
+  paths: string | URL | readonly (string | URL)[],
   options: AddPathOptions = {},
 ): Promise<void> {
   const { signal } = options;
-  const tree = await walk(asPath(path), ownFilesOf(target.storage), options);
-  if (options.flatten) checkDistinct(tree);
+  const isOwn = ownFilesOf(target.storage);
+  const trees: Found[][] = [];
+  for (const path of [paths].flat()) trees.push(await walk(asPath(path), isOwn, options));
+  const tree = options.flatten || trees.length > 1 ? distinct(trees.flat()) : trees.flat();
   signal?.throwIfAborted();
   let aborting: Promise<void> | undefined;
   const abort = (): void => {
