@@ -10,6 +10,7 @@ import { collect, inChunks, noise, prose, sha256 } from '../../../test/support/d
 import { checkWithTools, pythonListings } from '../../../test/support/outside.js';
 import { scratch } from '../../../test/support/scratch.js';
 import { needTools, run } from '../../../test/support/tools.js';
+import { rawZip } from './support/raw-zip.js';
 
 const failsWith = (promise, code) => expect(promise).rejects.toMatchObject({ name: 'ZipError', code });
 const namesOf = (archive) => [...archive.entries()].map(({ name }) => name);
@@ -315,4 +316,77 @@ test('a rewrite from file to file, through reused buffers, keeps every byte', as
   await writer.close();
   const copies = await listing(await opened(readFileSync(`${path}.copy`)));
   expect(copies).toEqual([4, 5].map((index) => [`f${index}`, sha256(noise(sizes[index], index))]));
+});
+
+describe('other spellings of a name', () => {
+  const odd = (...names) =>
+    ZipEditor.open(memory(rawZip(names.map((name) => ({ name })))), { commit: 'auto' });
+
+  test.for(['./d/a', '/d/a', 'd\\a', 'd//a', 'd/./a'])(
+    '%s is found, replaced and removed',
+    async (stored) => {
+      const editor = await odd(stored, 'z');
+      expect(editor.find('d/a').name).toBe(stored);
+      await failsWith(editor.add('d/a', '', { replace: false }), 'DUPLICATE_NAME');
+      await editor.add(stored, 'new');
+      expect([namesOf(editor), await editor.text(stored)]).toEqual([['d/a', 'z'], 'new']);
+      expect(await (await odd(stored, 'd0')).remove('d')).toBe(1);
+    },
+  );
+
+  test('two Unicode forms that the caller adds stay two entries', async () => {
+    const editor = await ZipEditor.open(memory());
+    await Promise.all([editor.add('\u00e9', ''), editor.add('e\u0301', ''), editor.commit()]);
+    expect(editor.count).toBe(2);
+  });
+
+  test('a rename that would make names clash is refused', async () => {
+    const editor = await odd('x', 'd/a', 'f/a', 'f//a');
+    for (const [from, to] of [
+      ['x', 'd'],
+      ['d', 'x'],
+      ['f', 'g'],
+    ]) {
+      await failsWith(editor.rename(from, to, { replace: true }), 'DUPLICATE_NAME');
+    }
+  });
+});
+
+test('a refresh does not take a removed name for a glob', async () => {
+  const store = memory(await zipBytes({ 'a[1]': '', a1: '' }));
+  const [first, second] = [await ZipEditor.open(store), await ZipEditor.open(store)];
+  await Promise.all([first.remove('a[1]'), second.remove('a[1]'), first.commit()]);
+  await failsWith(second.refresh(), 'ENTRY_NOT_FOUND');
+});
+
+test('an entry moves between editors, whichever commits first', async () => {
+  const path = join(scratch(), 'a.zip');
+  writeFileSync(path, await sample());
+  await using from = await ZipEditor.open(file(path), { commit: 'auto' });
+  const to = await ZipEditor.open(memory());
+  await copyEntry(to, from, 'a.txt');
+  await from.remove('a.txt');
+  await from.remove('z.md');
+  await to.commit();
+  expect(await to.text('a.txt')).toBe('A');
+});
+
+test('a retry refuses a stream that the first try has read', async () => {
+  const editor = await ZipEditor.open(memory());
+  const stream = inChunks(prose(99), 9);
+  await editor.add('a', () => stream);
+  await editor.add('b', vi.fn().mockRejectedValueOnce(new Error('offline')).mockResolvedValue('B'));
+  await failsWith(editor.commit(), 'IO_ERROR');
+  await expect(editor.commit()).rejects.toThrow(TypeError);
+});
+
+test('a stalled stream holds up neither an abort nor disposal', async () => {
+  const editor = await ZipEditor.open(memory());
+  const adding = failsWith(editor.add('a', new ReadableStream()), 'CANCELLED');
+  await expect(editor.commit({ signal: AbortSignal.timeout(5) })).rejects.toMatchObject({
+    name: 'TimeoutError',
+  });
+  await editor[Symbol.asyncDispose]();
+  await adding;
+  await failsWith(editor.storage.open(), 'NOT_FOUND');
 });

@@ -160,6 +160,7 @@ describe.for(['zip', 'binary'])('%s sets', (style) => {
       write(split(store, { size: 300, style }), { ...small, '../bad': noise(1) }),
     ).rejects.toThrow();
     await failsWith(write(split(store, { size: 300, style }), small, { replace: false }), 'CONFLICT');
+    await failsWith(write(store, small, { replace: false }), 'CONFLICT');
     expect(files).toEqual(before);
     await write(store, small);
     expect([...files.keys()]).toEqual(['a.zip']);

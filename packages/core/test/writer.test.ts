@@ -360,3 +360,19 @@ test('a copy keeps its exact bytes, or takes changes without a codec', async () 
   });
   expect([copy.entryAt(1).mode, sha256(await copy.bytes('é/b'))]).toEqual([0o700, sha256(prose(LARGE))]);
 });
+
+test('an abort ends the wait for a password', async () => {
+  const never = () => new Promise(() => {});
+  const timedOut = (promise) => expect(promise).rejects.toMatchObject({ name: 'TimeoutError' });
+  await timedOut(zipBytes({ a: 'A' }, { ...plugins, password: never, signal: AbortSignal.timeout(5) }));
+  const reader = await opened(await zipBytes({ a: 'A' }, { ...plugins, password: 'p' }), { password: never });
+  await timedOut(reader.text('a', { signal: AbortSignal.timeout(5) }));
+});
+
+test('a refused stream that then fails does not end the process', async () => {
+  const writer = await ZipWriter.create(memory());
+  const stream = createReadStream('/no/such/file');
+  await failsWith(writer.add('../a', stream), 'UNSAFE_NAME');
+  await vi.waitFor(() => expect(stream.errored).toMatchObject({ code: 'ENOENT' }));
+  await expect(ZipWriter.create({ write() {} })).rejects.toThrow(TypeError);
+});

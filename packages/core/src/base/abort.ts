@@ -1,22 +1,34 @@
 const waiting = /* @__PURE__ */ new WeakMap<AbortSignal, Set<(reason: unknown) => void>>();
 
 /**
- * Settles as `promise` does, or with the signal's reason if that comes first. All waiters share one
- * listener, because Node prints a warning from the eleventh on.
+ * Calls back when the signal aborts, or now if it has, and gives a function that cancels this. All
+ * callers share one listener, because Node prints a warning from the eleventh on.
  */
-export function unlessAborted<T>(promise: T | PromiseLike<T>, signal: AbortSignal): Promise<T> {
-  const rejecters = waiting.get(signal) ?? new Set();
+export function onAbort(signal: AbortSignal, callback: (reason: unknown) => void): () => void {
+  const callbacks = waiting.get(signal) ?? new Set();
   if (!waiting.has(signal)) {
-    waiting.set(signal, rejecters);
+    waiting.set(signal, callbacks);
     signal.addEventListener('abort', () => {
-      for (const reject of rejecters) reject(signal.reason);
+      for (const each of callbacks) each(signal.reason);
     });
   }
+  if (signal.aborted) callback(signal.reason);
+  else callbacks.add(callback);
+  return () => callbacks.delete(callback);
+}
+
+/** Settles as `promise` does, or with the signal's reason if that comes first. */
+export function unlessAborted<T>(promise: T | PromiseLike<T>, signal: AbortSignal | undefined): Promise<T> {
   return new Promise((resolve, reject) => {
-    if (signal.aborted) reject(signal.reason);
-    rejecters.add(reject);
-    Promise.resolve(promise)
-      .then(resolve, reject)
-      .then(() => rejecters.delete(reject));
+    const cancel = signal && onAbort(signal, reject);
+    Promise.resolve(promise).then(resolve, reject).then(cancel);
   });
+}
+
+/** Aborts when either does. */
+export function eitherSignal(
+  a: AbortSignal | undefined,
+  b: AbortSignal | undefined,
+): AbortSignal | undefined {
+  return a && b ? AbortSignal.any([a, b]) : (a ?? b);
 }

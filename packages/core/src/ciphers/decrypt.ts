@@ -1,21 +1,21 @@
+import { unlessAborted } from '../base/abort.js';
 import { concat, EMPTY } from '../base/bytes.js';
 import type { Chunks } from '../base/chunks.js';
-import type { PasswordTrial } from '../entry/ciphers.js';
+import type { DecryptOptions } from '../entry/ciphers.js';
 import type { ZipEntry } from '../entry/entry.js';
 import { ZipError } from '../errors.js';
 import { checkByte, framing } from '../format/encryption.js';
-import type { CipherDefinition, Decryptor, EncryptionScheme, Password } from '../plugins/cipher.js';
+import type { CipherDefinition, Decryptor, EncryptionScheme } from '../plugins/cipher.js';
 import { passwordCandidates } from './passwords.js';
 
 export async function decryption(
   cipher: CipherDefinition,
   entry: ZipEntry,
-  given: Password | undefined,
-  trial?: PasswordTrial,
+  { password: given, trial, signal = entry.settings.signal }: DecryptOptions,
 ): Promise<(stored: Chunks) => AsyncGenerator<Uint8Array>> {
   const details = { entry: entry.name };
   const scheme = entry.encryption as EncryptionScheme;
-  const passwords = await passwordCandidates(entry, given);
+  const passwords = await unlessAborted(passwordCandidates(entry, given), signal);
   const [headerLength, trailerLength] = framing(scheme);
 
   const unlock = async (header: Uint8Array): Promise<Decryptor> => {

@@ -6,7 +6,7 @@ import { encryption } from './encrypt.js';
 /** Makes a cipher of its cryptography. Only programs that call this bundle the code for encrypted entries. */
 export function defineCipher(definition: CipherDefinition): Cipher {
   const stages: CipherStages = {
-    decryption: (entry, password, trial) => decryption(definition, entry, password, trial),
+    decryption: (entry, options) => decryption(definition, entry, options),
     encryption: (name, scheme, options) => encryption(definition, name, scheme, options),
   };
   return {

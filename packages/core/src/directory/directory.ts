@@ -68,7 +68,7 @@ export class Directory {
 }
 
 /** How many of the ascending `values` are less than `value`. */
-export function countBelow(values: ArrayLike<number>, value: number): number {
+export function countBelow<T extends number | string>(values: ArrayLike<T>, value: T): number {
   let low = 0;
   for (let high = values.length; low < high; ) {
     const middle = (low + high) >>> 1;

@@ -2,11 +2,11 @@ import { u16 } from '../base/bytes.js';
 import { CENTRAL_LENGTH, FIELD_UNICODE_PATH } from '../format/constants.js';
 import { readName } from '../format/entry-name.js';
 import { fieldOffset } from '../format/extra-fields.js';
-import { withoutSlash } from '../format/names.js';
+import { segmentsOf } from '../format/names.js';
 import type { Charset } from '../plugins/charset.js';
 import type { Directory } from './directory.js';
 
-/** How loosely names are compared. Either slash and either Unicode form always match. */
+/** How loosely names are compared. Either slash, either Unicode form, and `./` or doubled slashes always match. */
 export interface NameMatching {
   /** Matches names that differ in case. */
   readonly ignoreCase?: boolean;
@@ -15,8 +15,10 @@ export interface NameMatching {
 }
 
 export function nameKey(name: string, { ignoreCase, ignoreFolder }: NameMatching = {}): string {
-  const path = withoutSlash(name.replaceAll('\\', '/')).normalize();
-  const key = ignoreFolder ? path.slice(path.lastIndexOf('/') + 1) : path;
+  const key = segmentsOf(name)
+    .slice(ignoreFolder ? -1 : 0)
+    .join('/')
+    .normalize();
   return ignoreCase ? key.toLowerCase() : key;
 }
 
@@ -78,11 +80,12 @@ export class NameIndex {
     const start = record + CENTRAL_LENGTH;
     const extra = start + u16(bytes, record + 28);
     if (fieldOffset(bytes, FIELD_UNICODE_PATH, extra, extra + u16(bytes, record + 30)) >= 0) return -1;
-    const end = bytes[extra - 1] === 0x2f ? extra - 1 : extra;
+    const end = bytes[extra - 1] === 0x2f && bytes[extra - 2] !== 0x2f ? extra - 1 : extra;
     let hash = this.#seed;
     for (let at = start; at < end; at++) {
       const byte = bytes[at];
-      if (byte > 127 || byte === 0x5c) return -1;
+      // Punctuation that starts a segment may be a `./` or a second slash.
+      if (byte > 127 || byte === 0x5c || (byte < 0x30 && (at === start || bytes[at - 1] === 0x2f))) return -1;
       hash = mix(hash, byte);
     }
     return mix(hash, 0) >>> this.#shift;

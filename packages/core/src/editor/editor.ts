@@ -1,3 +1,4 @@
+import { eitherSignal, unlessAborted } from '../base/abort.js';
 import { ignore } from '../base/chunks.js';
 import { io } from '../base/source.js';
 import { resolveSettings, type Settings } from '../entry/settings.js';
@@ -49,9 +50,11 @@ export class ZipEditor extends ZipView implements ZipTarget {
   readonly #settings: Settings;
   #base: Base;
   #plan: Plan;
-  #log: { change: PendingChange; apply: (plan: Plan) => unknown }[] = [];
+  #log: { change: PendingChange; apply: (plan: Plan) => unknown; from?: Snapshot }[] = [];
   /** Replaced snapshots that reads still use. */
   #retired: Snapshot[] = [];
+  /** Stops the reading of streams that are being added. */
+  readonly #disposal = new AbortController();
   #turn: Promise<unknown> = Promise.resolve();
 
   private constructor(storage: Storage, base: Base, options: EditorOptions, settings: Settings) {
@@ -82,7 +85,7 @@ export class ZipEditor extends ZipView implements ZipTarget {
   async add(name: string, input?: EntryInput, options: AddOptions = {}): Promise<void> {
     const own = withDefaults({ mtime: new Date() }, options);
     const { draft, type } = describeEntry(name, input, own, this.#options, this.#settings);
-    const held = Promise.resolve(hold(input, draft.name, this.#settings));
+    const held = Promise.resolve(hold(input, draft.name, this.#settings, this.#disposal.signal));
     held.catch(ignore);
     await this.#inTurn(async () => {
       const origin = { kind: 'new', input: await held, options: own } as const;
@@ -96,15 +99,10 @@ export class ZipEditor extends ZipView implements ZipTarget {
   async accept(describe: DescribeCopy, replace = true): Promise<void> {
     const copy = describe(this.#options, this.#settings);
     const { name, entry, from } = copy;
-    // The source may be this editor, whose snapshot a commit or refresh replaces before this one's turn.
+    const apply = (plan: Plan): void => put(plan, name, entry.type, { kind: 'copy', ...copy }, replace);
+    // The source may be an editor, whose snapshot a commit replaces before this one's turn.
     from.readers++;
-    try {
-      await this.#change({ kind: 'add', name }, (plan) =>
-        put(plan, name, entry.type, { kind: 'copy', ...copy }, replace),
-      );
-    } finally {
-      from.readers--;
-    }
+    await this.#inTurn(() => this.#apply({ kind: 'add', name }, apply, from)).finally(() => from.readers--);
   }
 
   /** Adds or replaces an entry whose content is written to the stream, and held in memory until the commit. */
@@ -120,7 +118,8 @@ export class ZipEditor extends ZipView implements ZipTarget {
     const names = [targets].flat();
     if (!names.every((name) => name && typeof name === 'string'))
       throw new TypeError('Pass names, folders or globs');
-    return this.#change({ kind: 'remove', names }, (plan) => remove(plan, names));
+    const literal = new Set<string>();
+    return this.#change({ kind: 'remove', names }, (plan) => remove(plan, names, literal));
   }
 
   /** Renames an entry, or a folder with all that is in it. */
@@ -157,14 +156,14 @@ export class ZipEditor extends ZipView implements ZipTarget {
 
   /** Applies the pending changes, all or none. `CONFLICT` means that another writer came first: see `refresh`. */
   commit(options: OperationOptions = {}): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#operate(options, async () => {
       if (this.#log.length || !this.#base.exists) await this.#commit(this.#options.strategy, options);
     });
   }
 
   /** Commits by rewriting, whatever the strategy, which drops the dead space of in-place edits. */
   compact(options: OperationOptions = {}): Promise<void> {
-    return this.#inTurn(() => this.#commit('rewrite', options));
+    return this.#operate(options, () => this.#commit('rewrite', options));
   }
 
   /**
@@ -186,6 +185,7 @@ export class ZipEditor extends ZipView implements ZipTarget {
 
   /** Drops any pending changes, and closes the editor. */
   [Symbol.asyncDispose](): Promise<void> {
+    this.#disposal.abort(new ZipError('CANCELLED', 'The editor was disposed'));
     return this.#release(() => this.#clear());
   }
 
@@ -195,19 +195,28 @@ export class ZipEditor extends ZipView implements ZipTarget {
     return result;
   }
 
+  /** An abort ends the wait for the turn too. The task then fails by the same signal. */
+  #operate({ signal }: OperationOptions, task: () => Promise<void>): Promise<void> {
+    const waiting = unlessAborted(this.#turn, signal);
+    const result = this.#inTurn(task);
+    return waiting.then(() => result);
+  }
+
   #change<T>(change: PendingChange, apply: (plan: Plan) => T): Promise<T> {
     return this.#inTurn(() => this.#apply(change, apply));
   }
 
-  async #apply<T>(change: PendingChange, apply: (plan: Plan) => T): Promise<T> {
+  async #apply<T>(change: PendingChange, apply: (plan: Plan) => T, from?: Snapshot): Promise<T> {
     checkEditable(this.snapshot);
     const result = apply(this.#plan);
-    this.#log.push({ change, apply });
+    this.#log.push({ change, apply, from });
+    if (from) from.readers++;
     if (this.#options.commit === 'auto') await this.#commit(this.#options.strategy, {});
     return result;
   }
 
   #clear(): void {
+    for (const { from } of this.#log) if (from) from.readers--;
     this.#log = [];
     this.#plan = new Plan(this.#base.snapshot);
   }
@@ -216,9 +225,15 @@ export class ZipEditor extends ZipView implements ZipTarget {
     checkEditable(this.snapshot);
     const { ifVersion, exists } = this.#base;
     const inPlace = exists && strategy === 'in-place';
+    const signal = eitherSignal(this.#options.signal, operation.signal);
     // A layered storage takes the plan itself, so that it can store the difference alone.
     const commit = (this.storage as { commitPlan?: typeof commitPlan }).commitPlan ?? commitPlan;
-    await commit(this.#plan, this.storage, { inPlace, ifVersion }, withDefaults(this.#options, operation));
+    await commit(
+      this.#plan,
+      this.storage,
+      { inPlace, ifVersion },
+      { ...withDefaults(this.#options, operation), signal },
+    );
     this.#clear();
     await this.#reload(this.snapshot).catch(async (cause) => {
       // Going on from the old state would undo this commit.
@@ -245,8 +260,7 @@ export class ZipEditor extends ZipView implements ZipTarget {
     this.#base = base;
     this.#plan = plan;
     this.current = base.snapshot;
-    // A pending copy may still need one of them.
-    this.#retired = replaced.filter(({ readers }) => readers > 0 || this.#log.length > 0);
+    this.#retired = replaced.filter(({ readers }) => readers > 0);
     for (const snapshot of replaced) if (!this.#retired.includes(snapshot)) await snapshot.source.close();
   }
 

@@ -1,3 +1,4 @@
+import { eitherSignal } from '../base/abort.js';
 import { gather } from '../entry/gather.js';
 import type { Settings } from '../entry/settings.js';
 import { toZipError } from '../errors.js';
@@ -11,11 +12,13 @@ import { asBytes, type EntryInput, isOneShot } from '../writer/input.js';
 export function hold(
   input: EntryInput | undefined,
   name: string,
-  { limits, signal = new AbortController().signal }: Settings,
+  { limits, signal: own }: Settings,
+  disposal: AbortSignal,
 ): EntryInput | undefined | Promise<Uint8Array> {
   const bytes = asBytes(input);
   if (bytes) return new Uint8Array(bytes);
   if (input === undefined || !isOneShot(input)) return input;
+  const signal = eitherSignal(own, disposal) as AbortSignal;
   return openContent(input, signal)
     .then((content) => gather(content.chunks(), Infinity, limits, name).finally(content.close))
     .catch((error) => {

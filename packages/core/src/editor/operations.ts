@@ -1,7 +1,9 @@
 // The changes that an editor can make. Each checks first and changes the plan last, so a refused one changes nothing.
 import { globMatcher } from '../entry/filter.js';
 import { ZipError } from '../errors.js';
-import { withoutSlash } from '../format/names.js';
+import { encodeUtf8 } from '../format/charsets.js';
+import { fit16 } from '../format/extra-fields.js';
+import { segmentsOf, withoutSlash } from '../format/names.js';
 import type { EntryType } from '../plugins/extension.js';
 import { nameForType, withDefaults } from '../writer/new-entry.js';
 import type { EntryMetadata } from '../writer/options.js';
@@ -26,34 +28,45 @@ function taken(name: string): ZipError {
   return new ZipError('DUPLICATE_NAME', 'The name is taken', { entry: name });
 }
 
-function find(plan: Plan, name: string): Item[] {
-  const exact = plan.named(name);
-  return exact.length ? exact : plan.similar(name);
+function isFolder({ type }: Pick<Item, 'type'>): boolean {
+  return type === 'directory';
+}
+
+/** The items spelled exactly so or, if there are none, those others for which `counts` holds. */
+function find(plan: Plan, name: string, counts: (item: Item) => boolean = () => true): Item[] {
+  const items = plan.matching(name);
+  const exact = items.filter((item) => withoutSlash(item.name) === withoutSlash(name));
+  return exact.length ? exact : items.filter(counts);
+}
+
+/** What a new name displaces. Two spellings that both come from the caller are two files, as on Linux. */
+function occupants(plan: Plan, name: string): Item[] {
+  return find(plan, name, ({ origin }) => origin.kind === 'own');
 }
 
 /** A file by its name, or a folder, implied or not, with all that is in it. */
 function findTree(plan: Plan, name: string): Item[] {
   const found = find(plan, name);
-  if (found.length && found.every(({ type }) => type !== 'directory') && !name.endsWith('/')) return found;
-  const prefix = `${withoutSlash(name.replaceAll('\\', '/'))}/`.normalize();
-  return [...plan.items()].filter((item) => item.name.normalize().startsWith(prefix));
+  if (found.length && !found.some(isFolder) && !name.endsWith('/')) return found;
+  return [...plan.matching(name).filter(isFolder), ...plan.inside(name)];
 }
 
 /** A replacement takes the place of the old entry, since formats such as EPUB depend on order. */
 export function put(plan: Plan, name: string, type: EntryType, origin: Origin, replace: boolean): void {
-  const old = plan.named(name);
-  if (old.some((item) => !replace || (item.type === 'directory') !== (type === 'directory')))
-    throw taken(name);
+  const old = occupants(plan, name);
+  if (old.some((item) => !replace || isFolder(item) !== isFolder({ type }))) throw taken(name);
   const slot = old.reduce((least, item) => Math.min(least, item.slot), plan.slots);
   for (const item of old) plan.remove(item.slot);
   plan.put({ slot, name, type, origin, metadata: {} });
 }
 
-export function remove(plan: Plan, targets: readonly string[]): number {
+/** `literal` collects the targets that named something, so that a replay never takes one for a glob. */
+export function remove(plan: Plan, targets: readonly string[], literal: Set<string>): number {
   const slots = new Set<number>();
   for (const target of targets) {
     let items = findTree(plan, target);
-    if (items.length === 0) {
+    if (items.length) literal.add(target);
+    else if (!literal.has(target)) {
       const matches = globMatcher(target);
       items = [...plan.items()].filter((item) => matches(item.name));
     }
@@ -72,19 +85,27 @@ export function rename(
 ): void {
   const items = findTree(plan, from);
   if (items.length === 0) throw notFound(from);
-  const depth = withoutSlash(from.replaceAll('\\', '/')).split('/').length;
+  const depth = segmentsOf(from).length;
+  const oldNames = new Map<string, string>();
   const moved = items.map((item) => {
-    const below = item.name.split('/').slice(depth);
-    const name = nameForType(below.length ? [withoutSlash(to), ...below].join('/') : to, item.type);
+    const below = segmentsOf(item.name).slice(depth);
+    const name = nameForType(below.length ? [to, ...below].join('/') : to, item.type);
+    fit16(encodeUtf8(name), 'The name');
+    if ((oldNames.get(name) ?? item.name) !== item.name) throw taken(name);
+    oldNames.set(name, item.name);
     return { ...item, name, directoryOnly };
   });
   const moving = new Set(items.map(({ slot }) => slot));
+  const staying = ({ slot }: Item): boolean => !moving.has(slot);
+  // Two folders merge without loss; a file never gives way to a folder, or a folder to a file.
+  const movesFolder = items.some((item) => segmentsOf(item.name).length > depth);
+  if (movesFolder && plan.matching(to).some((item) => staying(item) && !isFolder(item))) throw taken(to);
   const displaced = moved.flatMap((item) => {
-    const others = plan.named(item.name).filter(({ slot }) => !moving.has(slot));
-    // Two folders merge without loss; a file never gives way to a folder, or a folder to a file.
-    const isFolder = item.type === 'directory';
-    if (others.some(({ type }) => (type === 'directory') !== isFolder || !(replace || isFolder)))
-      throw taken(item.name);
+    const others = occupants(plan, item.name).filter(staying);
+    const refused = isFolder(item)
+      ? !others.every(isFolder)
+      : others.some((other) => !replace || isFolder(other)) || plan.inside(item.name).some(staying);
+    if (refused) throw taken(item.name);
     return others;
   });
   for (const { slot } of displaced) plan.remove(slot);

@@ -1,5 +1,6 @@
+import { countBelow } from '../directory/directory.js';
+import { nameKey } from '../directory/name-index.js';
 import type { ZipEntry } from '../entry/entry.js';
-import { withoutSlash } from '../format/names.js';
 import type { EntryType } from '../plugins/extension.js';
 import type { Snapshot } from '../reader/snapshot.js';
 import type { EntryInput } from '../writer/input.js';
@@ -31,24 +32,32 @@ export class Plan {
   readonly changed: Map<number, Item | null> = new Map();
   /** The number of slots in use, removed ones included. */
   slots: number;
-  readonly #byName = new Map<string, Set<Item>>();
+  readonly #byKey = new Map<string, Set<Item>>();
+  /** The folders above the changed items' names. */
+  readonly #byFolder = new Map<string, Set<Item>>();
+  #sortedKeys: string[] | undefined;
 
   constructor(readonly base: Snapshot) {
     this.slots = base.directory.count;
   }
 
-  /** The items of exactly this name, be they files or a folder. */
-  named(name: string): Item[] {
-    const key = withoutSlash(name);
-    return [
-      ...this.similar(name).filter((item) => withoutSlash(item.name) === key),
-      ...(this.#byName.get(key) ?? []),
-    ];
+  /** The items that a look-up of this name would find, in any spelling, be they files or a folder. */
+  matching(name: string): Item[] {
+    return [...this.#unchanged(name), ...(this.#byKey.get(nameKey(name)) ?? [])];
   }
 
-  /** The unchanged items that a look-up of this name would find. */
-  similar(name: string): Item[] {
-    return [...this.base.lookup(name)].filter(({ index }) => !this.changed.has(index)).map(ownItem);
+  /** The items inside a folder, at any depth. */
+  inside(folder: string): Item[] {
+    const key = nameKey(folder);
+    this.#sortedKeys ??= [
+      ...new Set(
+        Array.from(this.base.directory.positions, (_, index) => nameKey(this.base.entry(index).name)),
+      ),
+    ].sort();
+    const keys = this.#sortedKeys;
+    // "0" is the character after the slash.
+    const range = keys.slice(countBelow(keys, `${key}/`), countBelow(keys, `${key}0`));
+    return [...range.flatMap((each) => this.#unchanged(each)), ...(this.#byFolder.get(key) ?? [])];
   }
 
   *items(): Generator<Item> {
@@ -68,15 +77,32 @@ export class Plan {
     this.remove(item.slot);
     this.changed.set(item.slot, item);
     this.slots = Math.max(this.slots, item.slot + 1);
-    const key = withoutSlash(item.name);
-    this.#byName.set(key, (this.#byName.get(key) ?? new Set<Item>()).add(item));
+    for (const set of this.#setsOf(item)) set.add(item);
   }
 
   remove(slot: number): void {
     const old = this.changed.get(slot);
-    if (old) this.#byName.get(withoutSlash(old.name))?.delete(old);
+    if (old) for (const set of this.#setsOf(old)) set.delete(old);
     this.changed.set(slot, null);
   }
+
+  #unchanged(name: string): Item[] {
+    return [...this.base.lookup(name)].filter(({ index }) => !this.changed.has(index)).map(ownItem);
+  }
+
+  *#setsOf({ name }: Item): Generator<Set<Item>> {
+    const key = nameKey(name);
+    yield setAt(this.#byKey, key);
+    for (let at = key.indexOf('/'); at >= 0; at = key.indexOf('/', at + 1)) {
+      yield setAt(this.#byFolder, key.slice(0, at));
+    }
+  }
+}
+
+function setAt(sets: Map<string, Set<Item>>, key: string): Set<Item> {
+  const set = sets.get(key) ?? new Set();
+  sets.set(key, set);
+  return set;
 }
 
 function ownItem(entry: ZipEntry): Item {

@@ -20,13 +20,15 @@ export interface Encryption {
   encrypt(data: Chunks, header: Header): Chunks;
 }
 
+export interface DecryptOptions {
+  readonly password?: Password;
+  readonly trial?: PasswordTrial;
+  readonly signal?: AbortSignal;
+}
+
 export interface CipherStages {
   /** Settles the password, and gives the stage that turns stored bytes into compressed ones. */
-  decryption(
-    entry: ZipEntry,
-    password?: Password,
-    trial?: PasswordTrial,
-  ): Promise<(stored: Chunks) => Chunks>;
+  decryption(entry: ZipEntry, options: DecryptOptions): Promise<(stored: Chunks) => Chunks>;
   /** `undefined` when a password function leaves the entry unencrypted. */
   encryption(
     name: string,

@@ -63,10 +63,10 @@ export interface DecodeOptions extends ContentOptions {
 /** `undefined` for an entry that is not encrypted. */
 export function decryptionOf(
   entry: ZipEntry,
-  { password, trial }: DecodeOptions,
+  options: DecodeOptions,
 ): Promise<(stored: Chunks) => Chunks> | undefined {
   const { encryption, settings, name } = entry;
-  return encryption && findCipher(settings.ciphers, encryption, name).decryption(entry, password, trial);
+  return encryption && findCipher(settings.ciphers, encryption, name).decryption(entry, options);
 }
 
 /** The chunk that completes the content comes only after every check has passed. */

@@ -1,5 +1,10 @@
 import { ZipError } from '../errors.js';
 
+/** The parts of a path between either slash, without the empty and `.` ones. */
+export function segmentsOf(name: string): string[] {
+  return name.split(/[\\/]/).filter((segment) => segment && segment !== '.');
+}
+
 /**
  * The name that an entry gets when it is added as `name`: `/` separators, no drive, no leading `/`,
  * and no `.` or `..` segments. Throws `UNSAFE_NAME` when it would escape, holds a NUL or is empty.
@@ -9,12 +14,11 @@ export function normalizeName(name: string): string {
   const refuse = (why: string): never => {
     throw new ZipError('UNSAFE_NAME', `The name ${why}`, { entry: name });
   };
-  if (name.includes('\0')) refuse('holds a NUL');
+  if (name.includes('\0') || /\p{Cs}/u.test(name)) refuse('holds a NUL or half a surrogate pair');
   const segments: string[] = [];
-  for (const segment of name.split(/[\\/]/)) {
+  for (const segment of segmentsOf(name)) {
     if (segment === '..') segments.pop() ?? refuse('leads out of the archive');
-    else if (segment && segment !== '.' && (segments.length || !/^[a-z]:$/i.test(segment)))
-      segments.push(segment);
+    else if (segments.length || !/^[a-z]:$/i.test(segment)) segments.push(segment);
   }
   if (segments.length === 0) refuse('is empty');
   return segments.join('/') + (/[\\/]$/.test(name) ? '/' : '');

@@ -98,8 +98,8 @@ export interface VolumeSets {
   open(openWhole: () => Promise<Source>, volumeName?: VolumeName): Promise<Source | JoinedSource>;
   /** Joins the standard set whose last volume is `last`. @internal */
   openSplit(count: number, last: Source, volumeName?: VolumeName): Promise<JoinedSource>;
-  /** Makes the write of an ordinary archive remove the volumes of a set that it replaces. @internal */
-  replacing?: (transaction: Transaction) => Transaction;
+  /** Begins an ordinary archive that removes the volumes of a set under its name, if `allowed`. @internal */
+  replace?: (beginWhole: () => Promise<Transaction>, allowed: boolean) => Promise<Transaction>;
 }
 
 /** Volumes seen as one run of bytes. */

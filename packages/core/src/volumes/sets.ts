@@ -1,6 +1,6 @@
 import { io } from '../base/source.js';
 import { findEnd } from '../directory/find-end.js';
-import { isMissing } from '../errors.js';
+import { isMissing, ZipError } from '../errors.js';
 import type {
   JoinedSource,
   Source,
@@ -111,7 +111,12 @@ export function defineVolumes(access: VolumeAccess): Volumes {
         if (seen.length < count) throw missingVolume(name(seen.length));
         return join(access, name, seen);
       },
-      replacing: (transaction) => removingStale(access, transaction),
+      async replace(beginWhole, allowed) {
+        if (allowed) return removingStale(access, await beginWhole());
+        const [actual] = await currentVolumes(access);
+        if (actual) throw new ZipError('CONFLICT', `${actual} exists already`, { actual });
+        return beginWhole();
+      },
     },
   };
 }

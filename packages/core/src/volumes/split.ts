@@ -79,7 +79,7 @@ export function split(storage: Storage, options: SplitOptions): Storage {
   return {
     ...storage,
     canKeep: false,
-    volumes: { ...volumes, sets: { ...volumes.sets, replacing: undefined } },
+    volumes: { ...volumes, sets: { ...volumes.sets, replace: undefined } },
     open: (openOptions) => storage.open(openOptions),
     begin: (beginOptions) => beginSet(storage, volumes, options, beginOptions),
   };

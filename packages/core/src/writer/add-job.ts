@@ -141,7 +141,7 @@ export function addJob(entry: NewEntry, isListing = false): Job {
       const seals = type === 'directory' ? [] : startSeals(settings, draft.name, isListing);
       if (seals.length && options.raw?.method)
         throw new TypeError('Raw data cannot be sealed: its content is unknown');
-      const encryption = await chooseEncryption(draft.name, options, settings);
+      const encryption = await chooseEncryption(draft.name, options, context);
       // Spelled out: on Node 20, adding to a spread costs more than all else here.
       const making: Making = { draft, type, input, options, codec, settings, context, seals, encryption };
       const opened = await openContent(input, signal);

@@ -1,3 +1,4 @@
+import { onAbort } from '../base/abort.js';
 import { concat } from '../base/bytes.js';
 import { ignore } from '../base/chunks.js';
 import type { Settings } from '../entry/settings.js';
@@ -30,7 +31,7 @@ export class Assembly {
   readonly #options: WritingOptions;
   readonly #controller = new AbortController();
   readonly #queue: JobQueue;
-  readonly #forward = (): void => void this.abort(this.#options.signal?.reason);
+  readonly #ignoreSignal: (() => void) | undefined;
   /** The calls on the output other than jobs, which an abort must wait for. */
   #busy: Promise<unknown> | undefined;
   #aborting: Promise<void> | undefined;
@@ -56,8 +57,7 @@ export class Assembly {
       },
     };
     this.#queue = new JobQueue(this.context, (error) => this.abort(error));
-    options.signal?.addEventListener('abort', this.#forward);
-    if (options.signal?.aborted) this.#forward();
+    this.#ignoreSignal = options.signal && onAbort(options.signal, (reason) => this.abort(reason));
   }
 
   /** Rejects only after everything has been released, so that a caller may exit at once. */
@@ -98,13 +98,13 @@ export class Assembly {
       await output.commit();
       this.#committed = true;
     });
-    this.#options.signal?.removeEventListener('abort', this.#forward);
+    this.#ignoreSignal?.();
   }
 
   /** Fails every job, and resolves when inputs and transaction are released. It never rejects. */
   abort(reason: unknown): Promise<void> {
     if (!this.#committed) this.#controller.abort(reason);
-    this.#options.signal?.removeEventListener('abort', this.#forward);
+    this.#ignoreSignal?.();
     this.#aborting ??= Promise.allSettled([this.#queue.settled(), this.#busy]).then(async () => {
       if (!this.#committed) await this.context.output.abort();
     });

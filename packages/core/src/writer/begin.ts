@@ -15,6 +15,6 @@ export function begin(storage: Storage, options: BeginOptions): Promise<Transact
 
 /** Begins a new archive, which takes the place of a whole set of volumes too. */
 export async function beginReplacing(storage: Storage, options: BeginOptions): Promise<Transaction> {
-  const transaction = await begin(storage, options);
-  return (options.ifVersion === undefined && storage.volumes?.sets.replacing?.(transaction)) || transaction;
+  const beginWhole = (): Promise<Transaction> => begin(storage, options);
+  return storage?.volumes?.sets.replace?.(beginWhole, options.ifVersion !== null) ?? beginWhole();
 }

@@ -54,7 +54,12 @@ function iterate(input: EntryData): AsyncIterator<unknown> | Iterator<unknown> {
   };
 }
 
+const spent = /* @__PURE__ */ new WeakSet<object>();
+
 function fromStream(input: EntryData, signal: AbortSignal): Content {
+  // A Node stream or a generator would silently be empty the second time.
+  if (spent.has(input as object)) throw new TypeError('This stream has been read already');
+  if ('pipe' in Object(input) || 'next' in Object(input)) spent.add(input as object);
   const iterator = iterate(input);
   let ahead: Uint8Array[] = [];
   let held = 0;

@@ -94,7 +94,7 @@ export function copyJob(snapshot: Snapshot, entry: ZipEntry, changes: Changes, f
       const local = parseLocal(located.head);
       const descriptor = await descriptorLength(located, entry, local);
       const treated = foreign && entry.type !== 'directory';
-      const encryption = treated ? await chooseEncryption(name, changes, settings) : undefined;
+      const encryption = treated ? await chooseEncryption(name, changes, context) : undefined;
       const recrypts = !!encryption || (treated && changes.encryption === false && !!entry.encryption);
       const seals = treated ? startSeals(settings, name, false) : [];
       const masked = !!listing || local.flags & FLAG_MASKED;

@@ -1,5 +1,6 @@
 // Decides what an entry's headers declare. Writing and predicting both follow it.
 
+import { unlessAborted } from '../base/abort.js';
 import { type Encryption, findCipher } from '../entry/ciphers.js';
 import { findCodec, type Settings } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
@@ -18,10 +19,15 @@ export interface Planned extends NewEntry {
 export function chooseEncryption(
   name: string,
   format: EntryFormat,
-  { ciphers }: Settings,
+  { settings, signal }: { readonly settings: Settings; readonly signal?: AbortSignal },
 ): Promise<Encryption | undefined> | undefined {
   const { password, encryption = password !== undefined && 'aes256' } = format;
-  return encryption ? findCipher(ciphers, encryption, name).encryption(name, encryption, format) : undefined;
+  if (!encryption) return;
+  // A password function may be a prompt that nobody answers.
+  return unlessAborted(
+    findCipher(settings.ciphers, encryption, name).encryption(name, encryption, format),
+    signal,
+  );
 }
 
 /** Under a forced descriptor even data that does not shrink is compressed, since Java refuses it stored. */

@@ -49,6 +49,7 @@ export function describeEntry(
   defaults: WritingOptions,
   settings: Settings,
 ): NewEntry {
+  if (input !== undefined) acceptInput(input);
   const name = nameForType(given, own.type);
   const type = own.type ?? (name.endsWith('/') ? 'directory' : 'file');
   const merged = withDefaults(defaults, own);
@@ -59,7 +60,7 @@ export function describeEntry(
     if (input && inputSize(input) !== 0) throw new TypeError(`A directory has no content: ${name}`);
     return { draft, type, input: EMPTY, options: { descriptor: 'never' }, codec: undefined };
   }
-  acceptInput(input as EntryInput);
+  if (input === undefined) throw new TypeError(`A ${type} needs an input: ${name}`);
   checkInteger(own.size, 'size', Number.MAX_SAFE_INTEGER);
   if (own.raw) {
     checkInteger(own.raw.method ?? -1, 'raw.method', MAX16);
@@ -68,5 +69,5 @@ export function describeEntry(
   }
   // Some tools cannot read a compressed link target.
   const codec = own.raw || type === 'symlink' ? undefined : chooseCodec(name, merged, settings.codecs);
-  return { draft, type, input: input as EntryInput, options: merged, codec };
+  return { draft, type, input, options: merged, codec };
 }

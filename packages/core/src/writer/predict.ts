@@ -69,7 +69,7 @@ export async function predictSize(
     const entry = describeEntry(name, input ?? EMPTY, own, options, settings);
     const { draft } = entry;
     const { size, repeatable } = await measure(entry.type === 'directory' ? EMPTY : input, own.size, name);
-    const encryption = await chooseEncryption(draft.name, entry.options, settings);
+    const encryption = await chooseEncryption(draft.name, entry.options, { settings });
     const making = { ...entry, encryption, settings };
     let known = true;
     let stored = size;

@@ -29,7 +29,8 @@ export interface WriterOptions extends WritingOptions {
  *
  * @remarks
  * Calls need not be awaited one by one: entries are then compressed side by side, and land in call
- * order. A refused name or option fails only its own call. Any failure of an input or of the
+ * order. A refused name or option fails only its own call, and leaves the input to the caller.
+ * Any failure of an input or of the
  * destination aborts the archive, and `close` reports it too.
  */
 export class ZipWriter implements ZipTarget {
@@ -54,7 +55,7 @@ export class ZipWriter implements ZipTarget {
     options: WriterOptions = {},
   ): Promise<ZipWriter> {
     const { prefix, signal, replace } = options;
-    const isStream = 'getWriter' in Object(destination) || 'write' in Object(destination);
+    const isStream = 'getWriter' in Object(destination) || 'end' in Object(destination);
     const storage = isStream ? undefined : (destination as Storage);
     const settings = resolveSettings(options, storage);
     const comment = encodeComment(options.comment ?? '', settings);
@@ -93,7 +94,12 @@ export class ZipWriter implements ZipTarget {
 
   /** @internal */
   accept(describe: DescribeCopy): Promise<void> {
-    return this.#push(() => describe(this.#options, this.#assembly.context.settings).job());
+    return this.#push(() => {
+      const { from, job } = describe(this.#options, this.#assembly.context.settings);
+      // The source may be an editor, which must keep this snapshot through its commits.
+      from.readers++;
+      return { ...job(), release: () => void from.readers-- };
+    });
   }
 
   /** Adds an entry whose content is written to the stream. Later entries wait until that is closed. */
@@ -119,8 +125,8 @@ export class ZipWriter implements ZipTarget {
 
   #push(describe: () => Job): Promise<void> {
     try {
-      if (this.#closing) throw new TypeError('The writer is closed');
       const job = describe();
+      if (this.#closing) throw new TypeError('The writer is closed');
       const key = withoutSlash(job.name);
       if (this.#names.has(key))
         throw new ZipError('DUPLICATE_NAME', 'The name is taken', { entry: job.name });
