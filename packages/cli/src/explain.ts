@@ -29,6 +29,8 @@ const WAYS_OUT: Partial<Record<ZipErrorCode, string>> = {
   PASSWORD_REQUIRED: 'Use --password-file, --password or ZIPWRIGHT_PASSWORD.',
   WRONG_PASSWORD: 'Check it. If it is not ASCII and the archive is old, name its code page with --encoding.',
   ENTRY_NOT_FOUND: 'To see the names, run: zipwright list ARCHIVE',
+  DUPLICATE_NAME: 'Remove or rename the entry that is in the way.',
+  CONFLICT: 'Another program wrote to it meanwhile. Run the command again.',
   FILE_EXISTS: 'Use --overwrite to replace existing files, or --skip-existing to keep them.',
   MISSING_VOLUME: 'Put all volumes in one folder. If there is only one, use --ignore-disk-numbers.',
   SIGNATURE_UNTRUSTED: 'If you trust its issuer, name that certificate with --trust.',
@@ -38,6 +40,7 @@ const WAYS_OUT: Partial<Record<ZipErrorCode, string>> = {
 const SPECIAL: readonly [RegExp, string | undefined][] = [
   [/; (use|open it with) ZipReader$/, 'This archive cannot be read from a pipe. Name it as a file.'],
   [/(?<=a folder is never replaced)$/, 'Move that folder away, or use --skip-existing.'],
+  [/(?<=where a folder is needed)$/, 'Move that file away, or leave the entry out.'],
   [/(?<=^The slice runs past the end)$/, 'Check --offset.'],
   [/\. Choose to overwrite or to skip it\.$/, WAYS_OUT.FILE_EXISTS],
 ];

@@ -1,9 +1,9 @@
-import { cpSync } from 'node:fs';
+import { cpSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeEach, expect, test } from 'vitest';
 import { noise } from '../../../test/support/data.js';
 import { needTools } from '../../../test/support/tools.js';
-import { Desk } from './command.js';
+import { Desk, outcomeOf } from './command.js';
 
 beforeEach((context) => needTools(context, 'zip', 'unzip', '7zz', 'python3'));
 
@@ -103,7 +103,10 @@ test('repair -o saves what is intact and names what is lost', () => {
   const whole = desk.read('a.zip');
   desk.write('cut.zip', whole.subarray(0, whole.indexOf('PK\x01\x02')));
   expect(desk.fails(1, 'repair cut.zip')).toContain(' -o ');
-  desk.ok('repair cut.zip -o all.zip');
+  expect(desk.run('repair cut.zip -o all.zip')).toMatchObject({
+    status: 0,
+    err: expect.stringContaining('modes, symlinks'),
+  });
   expect(desk.tool('unzip', '-p all.zip')).toBe('firstsecondthird');
   desk.damage('cut.zip', 'second');
   expect(desk.fails(1, 'repair cut.zip -o all.zip')).toContain('--force');
@@ -111,4 +114,58 @@ test('repair -o saves what is intact and names what is lost', () => {
   expect(desk.tool('unzip', '-p some.zip')).toBe('firstthird');
   expect(desk.fails(1, 'repair one -o none.zip')).not.toContain('repair');
   expect(desk.files()).not.toContain('none.zip');
+});
+
+test('repair -o refuses a wrong password, and says what it could not check', () => {
+  const desk = new Desk({ one: 'first' });
+  desk.ok('create a.zip one --password right');
+  expect(desk.run('repair a.zip -o b.zip --password typo')).toMatchObject({
+    status: 1,
+    err: expect.stringContaining('password'),
+  });
+  expect(desk.run('repair a.zip -o b.zip')).toMatchObject({
+    status: 0,
+    err: expect.stringContaining('1 entry could not'),
+  });
+});
+
+test('one volume of a set is not called damaged', () => {
+  const desk = new Desk({ big: noise(200_000) });
+  desk.ok('create a.zip big --split 64k');
+  for (const volume of ['a.z01', 'a.z02']) expect(desk.run(`test ${volume}`).err).toContain('as a.zip');
+  rmSync(desk.path('a.z02'));
+  expect(desk.run('repair a.zip -o b.zip')).toMatchObject({
+    status: 1,
+    err: expect.stringContaining('a.z02 is missing'),
+  });
+});
+
+test('rival commands all land', async () => {
+  const desk = new Desk({ a: 'a', b: 'b', c: 'c', d: 'd' });
+  desk.ok('create a.zip a');
+  const outcomes = await Promise.all(
+    [...'abcd'].map((name) => outcomeOf(desk.start(`add a.zip ${name} --in-place`))),
+  );
+  expect(outcomes.map(({ status }) => status)).toEqual([0, 0, 0, 0]);
+  expect(JSON.parse(desk.ok('list a.zip --json').out)).toHaveLength(4);
+});
+
+test('odd names: a literal beats a glob, the last duplicate can win, and an unsafe one is reported', () => {
+  const desk = new Desk();
+  desk.pythonZip('a.zip', [
+    ['[id]', ''],
+    ['i', ''],
+    ['./twice', 'old'],
+    ['./twice', 'new'],
+    ['../up', ''],
+  ]);
+  expect(JSON.parse(desk.ok('list a.zip [id] --json').out)).toHaveLength(1);
+  expect(desk.run('extract a.zip twice -d out --overwrite --skip-check duplicates').status).toBe(0);
+  expect(`${desk.read('out/twice')}`).toBe('new');
+  const tested = ['', '--strict'].map((flag) => desk.run(`test a.zip --skip-check duplicates ${flag}`));
+  expect(tested.map(({ status, err }) => [status, err.includes('../up')])).toEqual([
+    [0, true],
+    [1, true],
+  ]);
+  expect(desk.run('list a.zip --tree --max-depth 1').err).toContain('--max-depth');
 });

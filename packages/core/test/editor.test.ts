@@ -390,3 +390,23 @@ test('a stalled stream holds up neither an abort nor disposal', async () => {
   await adding;
   await failsWith(editor.storage.open(), 'NOT_FOUND');
 });
+
+test('nothing can be put under a file', async () => {
+  const editor = await ZipEditor.open(memory(await sample()));
+  await failsWith(editor.add('a.txt/b', ''), 'DUPLICATE_NAME');
+  await failsWith(editor.rename('z.md', 'a.txt/z'), 'DUPLICATE_NAME');
+  await editor.rename('a.txt', 'a.txt/inner');
+});
+
+test.for(['', 'stub'])(
+  'an archive that is emptied in place is one to unzip (prefix %j)',
+  async (prefix, context) => {
+    needTools(context, 'unzip');
+    const path = join(scratch(), 'a.zip');
+    writeFileSync(path, await zipBytes({ a: 'A' }, { prefix }));
+    await using editor = await ZipEditor.open(file(path), { strategy: 'in-place', commit: 'auto' });
+    await editor.remove('a');
+    expect(() => run('unzip', ['-l', path])).toThrow('zipfile is empty');
+    expect(await measureLayout(editor)).toEqual({ prefixSize: prefix.length, deadSpace: 0 });
+  },
+);

@@ -1,7 +1,9 @@
 // `add` and `merge` extend an archive that exists, and start one that does not.
+
 import { type EditorOptions, type WriterOptions, ZipEditor, type ZipWriter } from '@zipwright/core';
 import { UsageError } from '../failure.js';
 import type { Session } from '../session.js';
+import { commit } from './committing.js';
 import { archiveExists, checkDestination, openEditor, openWriter } from './writing.js';
 
 /** Refuses what cannot be done, and says whether the archive exists. */
@@ -36,5 +38,5 @@ export async function openTarget(
 }
 
 export function finish(session: Session, target: ZipEditor | ZipWriter): Promise<void> {
-  return target instanceof ZipEditor ? target.commit({ onProgress: session.progress() }) : target.close();
+  return target instanceof ZipEditor ? commit(session, target) : target.close();
 }

@@ -28,6 +28,10 @@ export function labelOf(location: string): string {
   return isUrl(location) ? location.replace(/\/\/[^/]*@/, '//').replace(/[?#].*/s, '') : location;
 }
 
+function volumeOfSet(label: string, first: string): Failure {
+  return new Failure(`${label} seems to be one volume of a set`, `Name the whole set, as ${first}.`);
+}
+
 /** Puts the archive's name on a failure to open it, unless it is there. */
 export async function naming<T>(location: string, open: () => Promise<T>): Promise<T> {
   try {
@@ -36,6 +40,10 @@ export async function naming<T>(location: string, open: () => Promise<T>): Promi
     if (!(error instanceof ZipError)) throw error;
     const label = labelOf(location);
     const { message, wayOut } = explain(error);
+    const set = /^(.*)\.(?:z\d{2,}|(\d{3,}))$/i.exec(label);
+    if (set && set[2] !== '001' && ['TRUNCATED', 'NOT_A_ZIP', 'BAD_DIRECTORY'].includes(error.code)) {
+      throw volumeOfSet(label, set[2] ? `${set[1]}.001` : `${set[1]}.zip`);
+    }
     const isNamed =
       ['NOT_FOUND', 'IO_ERROR', 'UNSUPPORTED_FILE'].includes(error.code) || /^https?:/.test(message);
     throw new Failure(isNamed ? message : `${label}: ${message}`, wayOut);

@@ -1,4 +1,4 @@
-import { entryMatcher, type ZipEntry } from '@zipwright/core';
+import { entryMatcher, type ZipEntry, type ZipReader, type ZipStreamReader } from '@zipwright/core';
 import { Failure } from '../failure.js';
 
 /** The failure for a glob or name that matches nothing. */
@@ -17,9 +17,13 @@ export class Selection {
   readonly #matchesAny: (entry: ZipEntry) => boolean;
   readonly #unmatched: Map<string, (entry: ZipEntry) => boolean>;
 
-  constructor(globs: readonly string[]) {
-    this.#matchesAny = entryMatcher(globs.length ? globs : undefined);
-    this.#unmatched = new Map(globs.map((glob) => [glob, entryMatcher(glob)]));
+  /** An argument that is an entry's name is taken as that, as `remove` takes it. A pipe cannot tell in time. */
+  constructor(globs: readonly string[], archive: ZipReader | ZipStreamReader) {
+    const isName = (glob: string): boolean =>
+      /[*?[{]/.test(glob) && 'find' in archive && !!archive.find(glob);
+    const patterns = globs.map((glob) => (isName(glob) ? glob.replace(/[*?[{\\]/g, '\\$&') : glob));
+    this.#matchesAny = entryMatcher(globs.length ? patterns : undefined);
+    this.#unmatched = new Map(globs.map((glob, index) => [glob, entryMatcher(patterns[index])]));
   }
 
   readonly has = (entry: ZipEntry): boolean => {

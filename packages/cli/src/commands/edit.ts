@@ -1,4 +1,5 @@
 import { type ZipEditor, ZipError } from '@zipwright/core';
+import { commit } from '../archives/committing.js';
 import { openReader } from '../archives/reading.js';
 import { noMatch } from '../archives/selection.js';
 import { listingSettings } from '../archives/settings.js';
@@ -16,7 +17,7 @@ async function edit(
 ): Promise<void> {
   const editor = await openEditor(session, archive, await listingSettings(session));
   await change(editor);
-  await editor.commit({ onProgress: session.progress() });
+  await commit(session, editor);
 }
 
 export const remove: Runner = runner((session, archive, globs) => {
@@ -33,6 +34,7 @@ export const remove: Runner = runner((session, archive, globs) => {
 
 export const rename: Runner = runner((session, archive, [from, to]) => {
   const replace = session.flags.force;
+  if (!from || !to) throw new UsageError('A name is empty');
   return edit(session, archive, (editor) =>
     editor.rename(from, to, { replace }).catch((error) => {
       if (replace || !(error instanceof ZipError) || error.code !== 'DUPLICATE_NAME') throw error;

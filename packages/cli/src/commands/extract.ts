@@ -20,18 +20,23 @@ function reporter(session: Session): (progress: Progress) => void {
 /** Here a duplicate is two entries with one path. */
 function explainClash(error: unknown): unknown {
   if (!(error instanceof ZipError) || error.code !== 'DUPLICATE_NAME') return error;
-  return new Failure(error.message, 'Use --skip-existing to keep the first of them.');
+  return new Failure(
+    error.message,
+    'Use --skip-existing to keep the first of them, or --overwrite --skip-check duplicates for the last.',
+  );
 }
 
 export const extract: Runner = runner(async (session, location, globs) => {
   const { flags, signal, onWarning } = session;
   const archive = await openArchive(session, location, await contentSettings(session));
-  const selection = new Selection(globs);
+  const selection = new Selection(globs, archive);
   // A mistyped glob then writes nothing. A pipe cannot tell before its end.
   if (globs.length && archive instanceof ZipReader) {
     archive.totalSize(selection.has);
     selection.checkAllMatched();
   }
+  // Only a function lets one entry replace another.
+  const overwrite = flags.skipCheck?.includes('duplicates') ? () => 'overwrite' as const : 'overwrite';
   const reported = new Set<unknown>();
   const onError = (error: unknown): void => {
     reported.add(error);
@@ -41,7 +46,7 @@ export const extract: Runner = runner(async (session, location, globs) => {
     filter: selection.has,
     flatten: flags.flatten,
     strip: flags.strip,
-    existing: flags.overwrite ? 'overwrite' : flags.skipExisting ? 'skip' : 'error',
+    existing: flags.overwrite ? overwrite : flags.skipExisting ? 'skip' : 'error',
     keepBroken: flags.keepBroken,
     onError: flags.keepGoing ? onError : undefined,
     onProgress: reporter(session),

@@ -17,11 +17,12 @@ export const list: Runner = runner(async (session, location, globs) => {
   // Only the directory has modes, links and comments, and a pipe brings it last.
   if (!(archive instanceof ZipReader))
     await naming(location, async () => archive.entries(() => false).next());
-  const selection = new Selection(globs);
+  const selection = new Selection(globs, archive);
   const entries =
     archive instanceof ZipReader ? archive.entries(selection.has) : chosen(archive.directory(), selection);
   if (flags.json) await printJsonArray(output, entries, entryRecord);
-  else await output.lines(flags.tree ? treeLines(entries) : tableLines(entries, !!flags.quiet));
+  else
+    await output.lines(flags.tree ? treeLines(entries, archive.limits) : tableLines(entries, !!flags.quiet));
   await output.flush();
   selection.checkAllMatched();
 });

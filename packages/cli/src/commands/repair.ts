@@ -1,6 +1,6 @@
-import { salvage } from '@zipwright/core';
+import { salvage, type ZipReader } from '@zipwright/core';
 import { Copies } from '../archives/copying.js';
-import { naming } from '../archives/location.js';
+import { isPipe, naming } from '../archives/location.js';
 import { openReader, readableStorage } from '../archives/reading.js';
 import { archiveSettings, contentSettings, listingSettings } from '../archives/settings.js';
 import { checkDestination, editableStorage, openWriter } from '../archives/writing.js';
@@ -17,6 +17,25 @@ async function undoEdit(session: Session, archive: string): Promise<void> {
   await session.conclude(undone ? 'Undid an interrupted edit' : 'There is no interrupted edit to undo');
 }
 
+/** Salvage keeps what it cannot check, and has modes only where the directory survives. */
+async function reportDoubts(session: Session, archive: string, reader: ZipReader): Promise<void> {
+  let unchecked = 0;
+  for (const entry of reader.entries(({ encryption }) => !!encryption)) {
+    const stream = reader.stream(entry).getReader();
+    const error = await stream.read().then(
+      () => stream.cancel(),
+      (failure) => failure,
+    );
+    if (error?.code === 'WRONG_PASSWORD') throw error;
+    if (error) unchecked++;
+  }
+  if (unchecked) session.warn(`${countEntries(unchecked)} could not be decrypted, and may be damaged`);
+  if (isPipe(archive)) return;
+  await openReader(session, archive, await listingSettings(session)).catch(() =>
+    session.warn('The directory is damaged, so modes, symlinks and comments may be lost'),
+  );
+}
+
 async function salvageInto(session: Session, archive: string, output: string): Promise<void> {
   checkDestination(session, output);
   const options = { ...(await contentSettings(session)), onProgress: session.progress() };
@@ -28,6 +47,7 @@ async function salvageInto(session: Session, archive: string, output: string): P
     throw wayOut?.includes('zipwright repair') ? new Failure(message, 'Nothing in it can be saved.') : error;
   });
   session.own(reader);
+  await reportDoubts(session, archive, reader);
   const losses = lost.map(({ error }) => error.message);
   const copies = new Copies();
   for (const entry of reader.entries()) {

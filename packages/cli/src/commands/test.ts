@@ -8,6 +8,7 @@ import {
   ZipReader,
   type ZipStreamReader,
 } from '@zipwright/core';
+import { nameToPath } from '@zipwright/storage-fs';
 import { openArchive } from '../archives/reading.js';
 import { contentSettings } from '../archives/settings.js';
 import { explain } from '../explain.js';
@@ -78,6 +79,18 @@ async function* testPipe(
   for await (const entry of reader.directory()) yield { entry, ...outcomes[entry.index] };
 }
 
+/** A name that extraction refuses is a warning, or under --strict a failure. */
+function withNameChecked(session: Session, verdict: Verdict): Verdict {
+  try {
+    nameToPath(verdict.entry.name, '.');
+  } catch (error) {
+    if (!(error instanceof ZipError)) throw error;
+    if (session.flags.strict) return { ...verdict, error: verdict.error ?? error };
+    session.warn(error.message);
+  }
+  return verdict;
+}
+
 function verdictRecord({ entry, error, sha256 }: Verdict): Record<string, unknown> {
   const outcome = error
     ? { sha256: null, error: explain(error).message, code: error.code }
@@ -94,11 +107,12 @@ export const test: Runner = runner(async (session, location) => {
   const verdicts = isFile ? testFile(session, archive, hasher) : testPipe(session, archive, hasher);
   let count = 0;
   let failed = 0;
-  const tally = (verdict: Verdict): Verdict => {
+  const tally = (found: Verdict): Verdict => {
+    const verdict = withNameChecked(session, found);
     count++;
     if (verdict.error) failed++;
     else session.detail(verdict.entry.name);
-    if (verdict.error && isFile) session.fail(verdict.error);
+    if (verdict.error && (isFile || !found.error)) session.fail(verdict.error);
     return verdict;
   };
   if (flags.json) return printJsonArray(output, verdicts, (verdict) => verdictRecord(tally(verdict)));

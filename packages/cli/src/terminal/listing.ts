@@ -1,5 +1,5 @@
 // The forms in which entries are shown.
-import type { ZipEntry } from '@zipwright/core';
+import { checkLimit, type Limits, type ZipEntry } from '@zipwright/core';
 import { escapeText } from './escape.js';
 import { countEntries, twoDigits } from './quantities.js';
 
@@ -70,11 +70,14 @@ export async function* tableLines(entries: Entries, bare: boolean): AsyncGenerat
 type Folder = Map<string, Folder | undefined>;
 
 /** Folders that are only implied by the names inside them show too. */
-export async function* treeLines(entries: Entries): AsyncGenerator<string> {
+export async function* treeLines(entries: Entries, limits: Limits): AsyncGenerator<string> {
   const root: Folder = new Map();
   for await (const { name } of entries) {
     let folder = root;
-    for (const segment of name.split(/(?<=\/)/)) {
+    const segments = name.split(/(?<=\/)/);
+    // The output grows with the square of the depth.
+    checkLimit(limits, 'pathDepth', segments.length, name);
+    for (const segment of segments) {
       const inner = folder.get(segment) ?? (segment.endsWith('/') ? new Map() : undefined);
       folder.set(segment, inner);
       folder = inner ?? folder;

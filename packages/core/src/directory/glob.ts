@@ -22,7 +22,7 @@ export function globToRegExp(glob: string): RegExp {
     if (token[0] === '[' && token[1]) return `(?!/)${token.replaceAll('\\', '\\\\').replace(/^\[!/, '[^')}`;
     return literal(token[0] === '\\' ? (token[1] ?? token) : token);
   });
-  const compile = (body: string): RegExp => new RegExp(`^(?:${body})(?:/|$)`, 'su');
+  const compile = (body: string): RegExp => new RegExp(`^(?:\\./)?(?:${body})(?:/|$)`, 'su');
   try {
     return compile(`${source}|${literal(pattern)}`);
   } catch {

@@ -92,16 +92,18 @@ function warnOfStaleStart(plan: Plan, options: WritingOptions): void {
 export async function commitPlan(
   plan: Plan,
   storage: Storage,
-  { inPlace, ifVersion }: { inPlace: boolean; ifVersion: string | null | undefined },
+  { inPlace: asked, ifVersion }: { inPlace: boolean; ifVersion: string | null | undefined },
   options: WritingOptions,
 ): Promise<void> {
   const { source, directory, settings, end } = plan.base;
-  if (inPlace && !storage.canKeep) {
+  if (asked && !storage.canKeep) {
     throw new ZipError(
       'UNSUPPORTED_OPERATION',
       "This storage cannot commit in place; use the 'rewrite' strategy",
     );
   }
+  // Other tools take an empty directory after dead space for damage, and there is nothing to copy.
+  const inPlace = asked && !plan.items().next().done;
   if (inPlace) warnOfStaleStart(plan, options);
   const keep = inPlace ? directory.dataEnd : 0;
   const slots = slotsToWrite(plan, inPlace, options);

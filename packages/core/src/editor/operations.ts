@@ -44,6 +44,14 @@ function occupants(plan: Plan, name: string): Item[] {
   return find(plan, name, ({ origin }) => origin.kind === 'own');
 }
 
+/** Refuses a name that lies under a file, since the archive could not be extracted. */
+function checkAncestors(plan: Plan, name: string, counts: (item: Item) => boolean = () => true): void {
+  for (let at = name.indexOf('/'); at >= 0 && at < name.length - 1; at = name.indexOf('/', at + 1)) {
+    const file = plan.matching(name.slice(0, at)).find((item) => item.type === 'file' && counts(item));
+    if (file) throw new ZipError('DUPLICATE_NAME', `${file.name} is a file, not a folder`, { entry: name });
+  }
+}
+
 /** A file by its name, or a folder, implied or not, with all that is in it. */
 function findTree(plan: Plan, name: string): Item[] {
   const found = find(plan, name);
@@ -55,6 +63,7 @@ function findTree(plan: Plan, name: string): Item[] {
 export function put(plan: Plan, name: string, type: EntryType, origin: Origin, replace: boolean): void {
   const old = occupants(plan, name);
   if (old.some((item) => !replace || isFolder(item) !== isFolder({ type }))) throw taken(name);
+  checkAncestors(plan, name);
   const slot = old.reduce((least, item) => Math.min(least, item.slot), plan.slots);
   for (const item of old) plan.remove(item.slot);
   plan.put({ slot, name, type, origin, metadata: {} });
@@ -98,9 +107,8 @@ export function rename(
   const moving = new Set(items.map(({ slot }) => slot));
   const staying = ({ slot }: Item): boolean => !moving.has(slot);
   // Two folders merge without loss; a file never gives way to a folder, or a folder to a file.
-  const movesFolder = items.some((item) => segmentsOf(item.name).length > depth);
-  if (movesFolder && plan.matching(to).some((item) => staying(item) && !isFolder(item))) throw taken(to);
   const displaced = moved.flatMap((item) => {
+    checkAncestors(plan, item.name, staying);
     const others = occupants(plan, item.name).filter(staying);
     const refused = isFolder(item)
       ? !others.every(isFolder)

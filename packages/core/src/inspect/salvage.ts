@@ -1,10 +1,10 @@
 import { concat, EMPTY } from '../base/bytes.js';
 import { ignore } from '../base/chunks.js';
 import { countBelow, Directory } from '../directory/directory.js';
-import type { End } from '../directory/find-end.js';
+import { type End, hasSignature } from '../directory/find-end.js';
 import { resolveSettings, type Settings } from '../entry/settings.js';
 import { toZipError, ZipError } from '../errors.js';
-import { FLAG_MASKED } from '../format/constants.js';
+import { FLAG_MASKED, LOCAL_SIGNATURE } from '../format/constants.js';
 import { readName } from '../format/entry-name.js';
 import { checkLimit } from '../limits.js';
 import type { Source, Storage } from '../plugins/storage.js';
@@ -147,6 +147,10 @@ export async function salvage(storage: Storage, options: SalvageOptions = {}): P
   if (opened instanceof ZipError && /PASSWORD|UNSUPPORTED|SIGNATURE/.test(opened.code)) throw opened;
   const source = opened instanceof Snapshot ? opened.source : await openSource(storage, options);
   try {
+    // The last volume of a standard set starts in mid-entry, unlike an archive whose disk number is damaged.
+    const lacksVolume =
+      opened instanceof ZipError && opened.code === 'MISSING_VOLUME' && !('starts' in source);
+    if (lacksVolume && !(await hasSignature(source, 0, LOCAL_SIGNATURE))) throw opened;
     return await recover(source, opened, settings, options);
   } catch (error) {
     await source.close().catch(ignore);

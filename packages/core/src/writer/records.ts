@@ -47,8 +47,9 @@ export async function writeDirectory(
       await output.write(batch.subarray(at, at + length));
     }
   }
+  // unzip knows an empty archive only by a directory offset of 0, even after a prefix.
   const encode = (end: Place): Uint8Array => {
-    const { volume: directoryVolume, offset: directoryOffset } = start ?? end;
+    const { volume: directoryVolume, offset: directoryOffset } = start ?? { volume: end.volume, offset: 0 };
     const countOnVolume = directoryVolume === end.volume ? count : volume === end.volume ? onVolume : 0;
     const pointer = { directoryVolume, directoryOffset, directorySize: records.size, count, countOnVolume };
     return encodeEnd({ ...end, ...pointer, comment }, forceZip64);
