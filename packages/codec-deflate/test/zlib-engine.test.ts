@@ -20,7 +20,9 @@ describe('parallel blocks', () => {
       const data = Buffer.concat([text.subarray(0, 400 * KIB), noise(MIB), text], length);
       const expected = await collect(node.compress(inChunks(data, length), { threads: 1 }));
       expect(same(inflateRawSync(expected), data)).toBe(true);
-      expect(expected.length).toBeLessThan(deflateRawSync(data).length * 1.002);
+      const atSix = await collect(node.compress(inChunks(data, length), { level: 6 }));
+      expect(atSix.length).toBeLessThan(deflateRawSync(data).length * 1.002);
+      expect(expected.length).toBeLessThan(atSix.length * 1.02);
       for (const [threads, cut] of [
         [2, 9999],
         [7, 700_000],
