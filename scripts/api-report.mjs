@@ -1,5 +1,6 @@
 // Compares each built entry point with its report in packages/NAME/etc, or with --update rewrites the
 // report. Either way, an undocumented export fails, and so does a public type that is not exported.
+// Any other arguments name the packages to look at.
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, posix } from 'node:path';
@@ -7,6 +8,7 @@ import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
 import { workspaces } from './workspaces.mjs';
 
 const update = process.argv.includes('--update');
+const chosen = process.argv.slice(2).filter((argument) => argument !== '--update');
 const error = { logLevel: 'error', addToApiReportFile: false };
 
 function configure(folder, types, reportFileName, reportTempFolder) {
@@ -40,7 +42,9 @@ function messageCallback(message) {
 const temporary = mkdtempSync(join(tmpdir(), 'zipwright-api-'));
 try {
   for (const { name, folder, manifest } of workspaces()) {
-    for (const [subpath, { types }] of Object.entries(manifest.exports)) {
+    if (chosen.length && !chosen.includes(name)) continue;
+    for (const [subpath, conditions] of Object.entries(manifest.exports)) {
+      const types = conditions.default?.types;
       if (!types) continue;
       if (update) mkdirSync(join(folder, 'etc'), { recursive: true });
       const report = posix.join(name, subpath).replaceAll('/', '-');

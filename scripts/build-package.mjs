@@ -1,35 +1,63 @@
-// Builds the package in the current folder: declarations with tsc, JavaScript with esbuild.
+// Builds the package in the current folder, as ES modules in dist/ and as CommonJS in dist/cjs/.
 // Each entry point becomes one file, because Node spends about half a millisecond on every module
 // that it loads and the command's start-up time is mostly that.
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
+import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { build } from 'esbuild';
+import { licenceNotices } from './licence-notices.mjs';
+import { ROOT } from './workspaces.mjs';
 
-const { outputFiles } = await build({
+const readManifest = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+
+/** Node 20 before 20.19, and Jest, cannot `require` a package that is an ES module only. */
+function isRequirable(name) {
+  const folder = ['.', ROOT].map((base) => join(base, 'node_modules', name)).find(existsSync);
+  const { type, exports } = readManifest(folder);
+  return type !== 'module' || JSON.stringify(exports ?? {}).includes('"require"');
+}
+
+const { dependencies, peerDependencies } = readManifest('.');
+const shared = {
   entryPoints: process.argv.slice(2),
-  outdir: 'dist',
   outbase: 'src',
   bundle: true,
-  splitting: true,
-  format: 'esm',
   platform: 'neutral',
   target: 'es2022',
-  packages: 'external',
-  external: ['node:*'],
   // Folds constants, which a user's bundler cannot do across a file this size. Names stay readable.
   minifySyntax: true,
   write: false,
+};
+const modules = await build({
+  ...shared,
+  outdir: 'dist',
+  format: 'esm',
+  splitting: true,
+  packages: 'external',
+  external: ['node:*'],
+});
+const commonJs = await build({
+  ...shared,
+  outdir: 'dist/cjs',
+  format: 'cjs',
+  mainFields: ['module', 'main'],
+  external: ['node:*', ...Object.keys({ ...dependencies, ...peerDependencies }).filter(isRequirable)],
+  // Jest runs `import()` only behind a flag.
+  supported: { 'dynamic-import': false },
+  logOverride: { 'empty-import-meta': 'silent' },
+  metafile: true,
 });
 
-for (const { path, text } of outputFiles) {
-  // No chunk has side effects, so an import for their sake only costs load time and bundler warnings.
+rmSync('dist', { recursive: true, force: true });
+for (const { path, text } of [...modules.outputFiles, ...commonJs.outputFiles]) {
   mkdirSync(dirname(path), { recursive: true });
+  // No chunk has side effects, so an import for their sake only costs load time and bundler warnings.
   writeFileSync(path, text.replace(/^import "\.\/[^"]+";\n/gm, ''));
 }
-for (const name of readdirSync('dist')) {
-  const path = resolve('dist', name);
-  if (name.endsWith('.js') && !outputFiles.some((output) => output.path === path)) rmSync(path);
-}
+writeFileSync('dist/cjs/package.json', '{ "type": "commonjs", "sideEffects": false }\n');
+const notices = licenceNotices(commonJs.metafile);
+if (notices) writeFileSync('dist/cjs/THIRD-PARTY-LICENSES.txt', notices);
 
 process.exitCode = spawnSync('tsc', { stdio: 'inherit', shell: true }).status ?? 1;
+// TypeScript takes declarations for CommonJS or ES modules by the package.json above them.
+if (existsSync('dist/types')) cpSync('dist/types', 'dist/cjs/types', { recursive: true });

@@ -6,15 +6,15 @@ import { ROOT } from './workspaces.mjs';
 const BUNDLES = [
   {
     title: 'Reading from memory with the /web deflate',
-    limit: 12 * 1024,
+    limit: 14 * 1024,
     contents: `
       export { ZipReader } from '@zipwright/core';
       export { deflate } from '@zipwright/codec-deflate/web';
       export { memory } from '@zipwright/storage-memory';`,
   },
   {
-    title: 'Reading and writing with pako',
-    limit: 30 * 1024,
+    title: 'Reading and writing with the default deflate',
+    limit: 44 * 1024,
     contents: `
       export { ZipReader, ZipWriter } from '@zipwright/core';
       export { deflate } from '@zipwright/codec-deflate';

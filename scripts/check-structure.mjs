@@ -4,6 +4,8 @@ import { join, posix, sep } from 'node:path';
 import { workspaces } from './workspaces.mjs';
 
 const CORE = '@zipwright/core';
+/** What a plug-in may build on. */
+const SHARED = [CORE, '@zipwright/threads'];
 
 /** Core's folders from the top down. `.` stands for the files beside index.ts. */
 const LAYERS = [
@@ -68,9 +70,9 @@ function* upwardImports(graph) {
 
 function mayImport(manifest, specifier) {
   if (manifest.name === CORE) return false;
-  if (specifier.startsWith('node:')) return true;
-  // Only the command puts plug-ins together.
-  if (specifier.startsWith('@zipwright/') && !manifest.bin) return specifier === CORE;
+  if (specifier.startsWith('node:') || specifier === CORE) return true;
+  // Only the packages with a command put plug-ins together.
+  if (specifier.startsWith('@zipwright/') && !manifest.bin && !SHARED.includes(specifier)) return false;
   if (specifier.startsWith(`${CORE}/`)) return false;
   const declared = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
   return declared.some((name) => `${specifier}/`.startsWith(`${name}/`));

@@ -38,7 +38,7 @@ describe.for(packages)('$name', ({ name, folder, manifest }) => {
     run(tool('attw'), [tarball(name), '--profile', 'esm-only', '--no-definitely-typed']);
   });
 
-  const { node, default: portable } = manifest.exports['.'] ?? {};
+  const { node, default: portable } = manifest.exports['.']?.default ?? {};
   if (node) {
     test('exports the same names on Node as elsewhere, since they share their types', async () => {
       const names = async (path: string) => Object.keys(await import(join(folder, path))).sort();

@@ -1,5 +1,8 @@
 /// <reference lib="esnext.disposable" preserve="true" />
+export { blobSource } from './base/blob.js';
+export { pace } from './base/pace.js';
 export { defineCipher } from './ciphers/define.js';
+export { type GlobOptions, globMatcher } from './directory/glob.js';
 export type { NameMatching } from './directory/name-index.js';
 export type { VolumeOptions } from './directory/volumes.js';
 export { type EditorOptions, type PendingChange, ZipEditor } from './editor/editor.js';

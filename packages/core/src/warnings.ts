@@ -12,7 +12,11 @@ export type ZipWarningCode =
   | 'BACKSLASHES'
   | 'HEADER_DIFFERENCE'
   | 'STALE_FIRST_ENTRY'
-  | 'SKIPPED';
+  | 'SKIPPED'
+  | 'METADATA_REFUSED'
+  | 'SIZE_CHANGED'
+  | 'NAME_CHANGED'
+  | 'LONG_PATH';
 
 /** An oddity that did not stop the work. */
 export interface ZipWarning {

@@ -1,4 +1,4 @@
-import { type Source, ZipError } from '@zipwright/core';
+import { blobSource, type Source, ZipError } from '@zipwright/core';
 
 /** Stored bytes. A commit replaces the object and never writes into it, so it is its own snapshot. */
 export type Content = Uint8Array | Blob;
@@ -12,18 +12,14 @@ export function versionOf(content: Content): string {
   return versions.get(content) as string;
 }
 
-export async function readRange(content: Content, offset: number, length: number): Promise<Uint8Array> {
-  return 'size' in content
-    ? new Uint8Array(await content.slice(offset, offset + length).arrayBuffer())
-    : content.subarray(offset, offset + length);
-}
-
 export function openContent(content: Content | undefined, name: string): Source {
   if (!content) throw new ZipError('NOT_FOUND', `There is no ${name} in this memory storage.`);
+  const version = versionOf(content);
+  if ('size' in content) return { ...blobSource(content), version };
   return {
-    size: 'size' in content ? content.size : content.length,
-    version: versionOf(content),
-    read: (offset, length) => readRange(content, offset, length),
+    size: content.length,
+    version,
+    read: async (offset, length) => content.subarray(offset, offset + length),
     async close() {},
   };
 }

@@ -1,5 +1,5 @@
 import { type Storage, ZipError } from '@zipwright/core';
-import { type Content, openContent, readRange, versionOf } from './content.js';
+import { type Content, openContent, versionOf } from './content.js';
 import { assemble, type Draft } from './draft.js';
 
 /** A storage over one value, wherever `get` and `set` keep it. */
@@ -21,7 +21,7 @@ export function slot(
         }
       };
       checkVersion();
-      const kept = keep && base ? await readRange(base, 0, keep) : new Uint8Array();
+      const kept = keep && base ? await openContent(base, name).read(0, keep) : new Uint8Array();
       if (kept.length !== keep) throw new RangeError(`There are no ${keep} bytes to keep.`);
       let draft: Draft | undefined = { chunks: [kept], patches: [] };
       const active = (): Draft => {

@@ -30,5 +30,10 @@ export function eitherSignal(
   a: AbortSignal | undefined,
   b: AbortSignal | undefined,
 ): AbortSignal | undefined {
-  return a && b ? AbortSignal.any([a, b]) : (a ?? b);
+  if (!a || !b) return a ?? b;
+  // Node has this from 20.3 on. It lets go of the result when that is no longer used.
+  if (typeof AbortSignal.any === 'function') return AbortSignal.any([a, b]);
+  const either = new AbortController();
+  for (const signal of [a, b]) onAbort(signal, (reason) => either.abort(reason));
+  return either.signal;
 }

@@ -1,5 +1,5 @@
+import { encodeUtf8 } from '../base/utf8.js';
 import type { Encryption } from '../entry/ciphers.js';
-import { encodeUtf8 } from '../format/charsets.js';
 import { FLAG_ENCRYPTED, METHOD_AES } from '../format/constants.js';
 import { checkByte, encodeAesField, framing } from '../format/encryption.js';
 import type { CipherDefinition, EncryptionScheme, Password } from '../plugins/cipher.js';

@@ -1,7 +1,8 @@
 import { sameBytes } from '../base/bytes.js';
+import { encodeUtf8 } from '../base/utf8.js';
 import type { ZipEntry } from '../entry/entry.js';
 import { ZipError } from '../errors.js';
-import { cp437, encodeUtf8, resolveCharset } from '../format/charsets.js';
+import { cp437, resolveCharset } from '../format/charsets.js';
 import { encodeExactly } from '../format/legacy-encoder.js';
 import { isAscii } from '../format/text.js';
 import type { Password } from '../plugins/cipher.js';

@@ -1,5 +1,5 @@
 import { CHUNK_SIZE, u32 } from '../base/bytes.js';
-import { overdue, pause } from '../base/pace.js';
+import { pace } from '../base/pace.js';
 import { readExact } from '../base/source.js';
 import type { Source } from '../plugins/storage.js';
 
@@ -16,7 +16,7 @@ export class Scanner {
   /** At least `length` bytes from `position`, unless the end comes first. */
   async from(position: number, length: number): Promise<Uint8Array> {
     const wanted = Math.min(position + length, this.end);
-    while (overdue()) await pause();
+    await pace();
     if (position < this.#start || wanted > this.#start + this.#window.length) {
       this.#start = position;
       const size = Math.min(Math.max(length, CHUNK_SIZE / 8), this.end - position);

@@ -1,5 +1,5 @@
 // Turns a plan into one transaction: keep the first N bytes, and write the rest.
-import { overdue, pause } from '../base/pace.js';
+import { pace } from '../base/pace.js';
 import { readRange } from '../base/source.js';
 import { findPrefix } from '../directory/prefix.js';
 import { ZipError } from '../errors.js';
@@ -138,7 +138,7 @@ export async function commitPlan(
     }
     await assembly.run(async () => {
       while (next < plan.slots) {
-        while (overdue()) await pause();
+        await pace();
         advance(WINDOW);
       }
     });

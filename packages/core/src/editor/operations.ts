@@ -1,7 +1,8 @@
 // The changes that an editor can make. Each checks first and changes the plan last, so a refused one changes nothing.
-import { globMatcher } from '../entry/filter.js';
+
+import { encodeUtf8 } from '../base/utf8.js';
+import { globMatcher } from '../directory/glob.js';
 import { ZipError } from '../errors.js';
-import { encodeUtf8 } from '../format/charsets.js';
 import { fit16 } from '../format/extra-fields.js';
 import { segmentsOf, withoutSlash } from '../format/names.js';
 import type { EntryType } from '../plugins/extension.js';

@@ -1,7 +1,7 @@
 // The way from an entry's stored bytes to its content: decrypt, decompress, verify.
 import { CHUNK_SIZE } from '../base/bytes.js';
 import { type Chunks, drain, lend } from '../base/chunks.js';
-import { overdue, pause } from '../base/pace.js';
+import { pace } from '../base/pace.js';
 import { toZipError, ZipError } from '../errors.js';
 import { METHOD_STORE } from '../format/constants.js';
 import { missingCodec } from '../format/methods.js';
@@ -30,10 +30,11 @@ function codecFor(entry: ZipEntry): Codec | undefined {
   return codec;
 }
 
-function codecContext({ header, settings }: ZipEntry, signal?: AbortSignal): DecompressContext {
+function codecContext({ header, settings, method }: ZipEntry, signal?: AbortSignal): DecompressContext {
   const size = header.size === Infinity || settings.checks.size === false ? undefined : header.size;
   return {
     size,
+    method,
     flags: header.flags,
     maxMemory: settings.limits.codecMemory,
     threads: settings.threads,
@@ -86,7 +87,7 @@ export async function* decode(
     try {
       for await (const chunk of codec?.decompress?.(lend(input), codecContext(entry, signal)) ??
         lend(input)) {
-        while (overdue()) await pause();
+        await pace();
         signal?.throwIfAborted();
         if (chunk.length === 0) continue;
         verifier.update(chunk);

@@ -1,4 +1,4 @@
-import { globToRegExp } from '../directory/glob.js';
+import { globMatcher } from '../directory/glob.js';
 import type { ZipEntry } from './entry.js';
 
 /**
@@ -6,12 +6,6 @@ import type { ZipEntry } from './entry.js';
  * stays within a segment and `**` crosses them. One that matches a folder selects all that is in it.
  */
 export type EntryFilter = string | readonly string[] | ((entry: ZipEntry) => boolean);
-
-/** Turns globs into a test of names, by the rules of {@link EntryFilter}. */
-export function globMatcher(globs: string | readonly string[]): (name: string) => boolean {
-  const patterns = [globs].flat().map(globToRegExp);
-  return (name) => patterns.some((pattern) => pattern.test(name.normalize()));
-}
 
 /** Turns a filter into a predicate. Without a filter, every entry passes. */
 export function entryMatcher(filter: EntryFilter = () => true): (entry: ZipEntry) => boolean {

@@ -6,17 +6,6 @@ const CP437_HIGH =
 
 const WINDOWS_PAGES: Record<string, string> = { 932: 'shift_jis', 936: 'gbk', 949: 'euc-kr', 950: 'big5' };
 
-const utf8Decoder = /* @__PURE__ */ new TextDecoder('utf-8', { ignoreBOM: true });
-const utf8Encoder = /* @__PURE__ */ new TextEncoder();
-
-export function decodeUtf8(bytes: Uint8Array): string {
-  return utf8Decoder.decode(bytes);
-}
-
-export function encodeUtf8(text: string): Uint8Array {
-  return utf8Encoder.encode(text);
-}
-
 /** A code page of the runtime's or of core's, for which an encoder is made when one is needed. */
 export interface BuiltInCharset extends Charset {
   readonly builtIn?: boolean;

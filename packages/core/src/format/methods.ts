@@ -22,6 +22,10 @@ const NAMES: Record<number, string> = {
 };
 
 const PACKAGES: Record<string, string> = {
+  shrink: 'legacy',
+  reduce: 'legacy',
+  implode: 'legacy',
+  ppmd: 'ppmd',
   deflate: 'deflate',
   deflate64: 'deflate',
   bzip2: 'bzip2',

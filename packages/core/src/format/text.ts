@@ -1,9 +1,10 @@
 // Names and comments (APPNOTE appendix D, 4.6.8 and 4.6.9).
 import { pack, sameBytes, u32 } from '../base/bytes.js';
 import { crc32 } from '../base/crc32.js';
+import { decodeUtf8, encodeUtf8 } from '../base/utf8.js';
 import type { Charset } from '../plugins/charset.js';
 import type { ExtraField } from '../plugins/extension.js';
-import { cp437, decodeUtf8, encodeUtf8 } from './charsets.js';
+import { cp437 } from './charsets.js';
 import { FLAG_UTF8 } from './constants.js';
 import { findField } from './extra-fields.js';
 import type { Header } from './header.js';

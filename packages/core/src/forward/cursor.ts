@@ -1,5 +1,5 @@
 import { CHUNK_SIZE, concat, EMPTY } from '../base/bytes.js';
-import { overdue, pause } from '../base/pace.js';
+import { pace } from '../base/pace.js';
 
 /** A place in a stream of bytes, with a look ahead. */
 export class Cursor {
@@ -20,7 +20,7 @@ export class Cursor {
 
   /** At least `length` bytes, unless the input ends first. They stay unread. */
   async peek(length: number): Promise<Uint8Array> {
-    while (overdue()) await pause();
+    await pace();
     if (this.buffered.length >= length) return this.buffered;
     const parts = this.buffered.length ? [this.buffered] : [];
     for (let held = this.buffered.length; held < length && !this.#ended; ) {

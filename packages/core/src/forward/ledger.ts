@@ -1,4 +1,4 @@
-import { overdue, pause } from '../base/pace.js';
+import { pace } from '../base/pace.js';
 import { countBelow, type Directory } from '../directory/directory.js';
 import { sizeMayWrap } from '../directory/wrapped.js';
 import { ZipEntry } from '../entry/entry.js';
@@ -46,7 +46,7 @@ export class Ledger {
     const indexes = new Uint32Array(directory.count);
     const listed = new Uint8Array(this.count);
     for (let record = 0, unused = this.count; record < directory.count; record++) {
-      while (overdue()) await pause();
+      await pace();
       settings.signal?.throwIfAborted();
       const index = this.indexAt(directory.positions[record]);
       const { header, name } = new ZipEntry(directory.header(record), record, settings);

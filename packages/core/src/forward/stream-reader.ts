@@ -1,7 +1,8 @@
 import { u16 } from '../base/bytes.js';
 import { ignore, toStream } from '../base/chunks.js';
-import { overdue, pause } from '../base/pace.js';
+import { pace } from '../base/pace.js';
 import { io } from '../base/source.js';
+import { decodeContent } from '../base/utf8.js';
 import type { ContentOptions } from '../entry/decode.js';
 import { ZipEntry } from '../entry/entry.js';
 import { type EntryFilter, entryMatcher } from '../entry/filter.js';
@@ -136,7 +137,7 @@ export class ZipStreamReader {
     if (!this.#tail) throw new TypeError('The directory is known only when the entries have ended');
     const { directory, indexes } = this.#tail;
     for (let record = 0; record < directory.count; record++) {
-      while (overdue()) await pause();
+      await pace();
       yield new ZipEntry(directory.header(record), indexes[record], this.#settings);
     }
   }
@@ -153,7 +154,7 @@ export class ZipStreamReader {
 
   /** The current entry's content as UTF-8 text, without a byte-order mark. */
   async text(entry: string | ZipEntry, options?: ContentOptions): Promise<string> {
-    return new TextDecoder().decode(await this.bytes(entry, options));
+    return decodeContent(await this.bytes(entry, options));
   }
 
   /**

@@ -1,6 +1,6 @@
 import { CHUNK_SIZE, u16 } from '../base/bytes.js';
 import { ignore } from '../base/chunks.js';
-import { overdue, pause } from '../base/pace.js';
+import { pace } from '../base/pace.js';
 import type { ContentOptions } from '../entry/decode.js';
 import { ZipEntry } from '../entry/entry.js';
 import { type EntryFilter, entryMatcher } from '../entry/filter.js';
@@ -80,7 +80,7 @@ async function* readAhead(snapshot: Snapshot, options: ValidateOptions): AsyncGe
   const queue: Pending[] = [];
   let held = 0;
   for (const { entry, error } of listEntries(snapshot)) {
-    while (overdue()) await pause();
+    await pace();
     if (!matches(entry)) continue;
     const located = snapshot.locate(entry, !options.headersOnly);
     located.catch(ignore);

@@ -1,5 +1,7 @@
 // Turns a plan for the merged archive into one for the archive of changes, and commits that.
+
 import { io } from '../base/source.js';
+import { encodeUtf8 } from '../base/utf8.js';
 import { commitPlan } from '../editor/commit.js';
 import { checkEditable } from '../editor/load.js';
 import { put } from '../editor/operations.js';
@@ -95,7 +97,7 @@ export async function commitLayered(
     epoch,
   });
   if (text !== encodeManifest(manifest)) {
-    const input = new TextEncoder().encode(text);
+    const input = encodeUtf8(text);
     const plain = { method: 'store', encryption: false, size: input.length } as const;
     put(target, MANIFEST_NAME, 'file', { kind: 'new', input, options: plain }, true);
   }

@@ -1,7 +1,7 @@
 // The entry in which a patch archive says what entries cannot. docs/overlay.md defines it.
 
+import { decodeUtf8 } from '../base/utf8.js';
 import { ZipError } from '../errors.js';
-import { decodeUtf8 } from '../format/charsets.js';
 import { contentBytes } from '../reader/content.js';
 import type { Snapshot } from '../reader/snapshot.js';
 

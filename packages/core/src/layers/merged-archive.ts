@@ -1,4 +1,4 @@
-import { overdue, pause } from '../base/pace.js';
+import { pace } from '../base/pace.js';
 import { io } from '../base/source.js';
 import { type Base, loadBase } from '../editor/load.js';
 import type { Settings } from '../entry/settings.js';
@@ -59,7 +59,7 @@ export async function openMerged(
     });
     const isSuperseded = fingerprints.matcher(top.manifest, epoch, signal);
     for (const file of files) {
-      while (overdue()) await pause();
+      await pace();
       await inLayer(
         file.path,
         signal,

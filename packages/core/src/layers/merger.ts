@@ -1,5 +1,5 @@
 import { EMPTY } from '../base/bytes.js';
-import { overdue, pause } from '../base/pace.js';
+import { pace } from '../base/pace.js';
 import type { Settings } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
 import { reencodeCentral, relocateCentral } from '../format/central-header.js';
@@ -57,7 +57,7 @@ export class Merger {
     const { charset, signal } = this.settings;
     const shift = this.splice.append(source, 0, dataEnd);
     for (let index = 0; index < directory.count; index++) {
-      while (overdue()) await pause();
+      await pace();
       signal?.throwIfAborted();
       const header = directory.header(index);
       const name = readName(header);

@@ -19,6 +19,8 @@ export interface CompressContext {
 export interface DecompressContext {
   /** The declared length of the output, when it is known. It comes from the archive, so it may be a lie. */
   readonly size?: number;
+  /** The entry's method id, which tells a codec's `aliases` apart. */
+  readonly method?: number;
   /** The entry's general purpose flags. */
   readonly flags?: number;
   /** The most bytes to allocate for a window or dictionary. Past it, throw `LIMIT_EXCEEDED`. */
@@ -75,6 +77,10 @@ export interface Codec {
     input: Uint8Array,
     context: DecompressContext & { readonly size: number },
   ): Uint8Array | Promise<Uint8Array>;
+  /** `compress` for the synchronous API, with the same output. Inputs of any size come this way. */
+  compressSync?(input: Iterable<Uint8Array>, context: CompressContext): Iterable<Uint8Array>;
+  /** `decompress` for the synchronous API. */
+  decompressSync?(input: Iterable<Uint8Array>, context: DecompressContext): Iterable<Uint8Array>;
   /** Bits 1 and 2 of the general purpose flags, whose meaning depends on the method. */
   flags?(context: CompressContext): number;
 }

@@ -1,5 +1,5 @@
 import { type Chunks, copies, drain } from '../base/chunks.js';
-import { overdue, pause } from '../base/pace.js';
+import { pace } from '../base/pace.js';
 import { isListing } from '../directory/load.js';
 import { type ContentOptions, decode, decodeWhole } from '../entry/decode.js';
 import type { ZipEntry } from '../entry/entry.js';
@@ -76,7 +76,7 @@ export async function openContent(
 ): Promise<Uint8Array | Chunks> {
   const { start = 0, end = Infinity, raw, signal = snapshot.settings.signal } = options;
   if (!(Number.isInteger(start) && start >= 0 && end >= start)) throw new RangeError('Invalid byte range');
-  while (overdue()) await pause();
+  await pace();
   signal?.throwIfAborted();
   const whole = start === 0 && end === Infinity;
   const located = known ?? (await snapshot.locate(entry, whole));

@@ -1,5 +1,5 @@
 import { copies, toStream } from '../base/chunks.js';
-import { overdue, pause } from '../base/pace.js';
+import { pace } from '../base/pace.js';
 import { readRange } from '../base/source.js';
 import { findPrefix } from '../directory/prefix.js';
 import { descriptorLength } from '../entry/extent.js';
@@ -27,7 +27,7 @@ export async function measureLayout(
   if ('starts' in source) return { prefixSize, deadSpace: 0 };
   let deadSpace = directory.dataEnd - prefixSize;
   for (const entry of archive.entries()) {
-    while (overdue()) await pause();
+    await pace();
     signal?.throwIfAborted();
     const located = await snapshot.locate(entry, false);
     deadSpace -=

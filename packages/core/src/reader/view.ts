@@ -1,4 +1,5 @@
 import { toStream } from '../base/chunks.js';
+import { decodeContent } from '../base/utf8.js';
 import type { NameMatching } from '../directory/name-index.js';
 import type { ZipEntry } from '../entry/entry.js';
 import { type EntryFilter, entryMatcher } from '../entry/filter.js';
@@ -143,7 +144,7 @@ export abstract class ZipView {
 
   /** An entry's content as UTF-8 text, without a byte-order mark. */
   async text(entry: string | ZipEntry, options?: ReadOptions): Promise<string> {
-    return new TextDecoder().decode(await this.bytes(entry, options));
+    return decodeContent(await this.bytes(entry, options));
   }
 
   /**

@@ -1,6 +1,6 @@
 // The way from an input to an entry's stored bytes: measure, compress, encrypt.
 import { type Chunks, chunksOf, collect, drain } from '../base/chunks.js';
-import { overdue, pause } from '../base/pace.js';
+import { pace } from '../base/pace.js';
 import { ZipError } from '../errors.js';
 import { METHOD_STORE } from '../format/constants.js';
 import type { CompressContext } from '../plugins/codec.js';
@@ -42,7 +42,7 @@ function setTotals({ draft, options, encryption }: Making, totals: Totals): void
 
 async function wholeBody(making: Making, bytes: Uint8Array): Promise<Body> {
   const { draft, codec, encryption, context, seals } = making;
-  while (overdue()) await pause();
+  await pace();
   context.signal.throwIfAborted();
   const insists = keepsCodec(making);
   const compressing =
@@ -76,7 +76,7 @@ async function* pass(
   const { crc32 } = making.context.settings;
   async function* measured(): Chunks {
     for await (const chunk of content.chunks()) {
-      while (overdue()) await pause();
+      await pace();
       making.context.signal.throwIfAborted();
       totals.size += chunk.length;
       if (totals.size > (size ?? Infinity)) setTotals(making, totals);

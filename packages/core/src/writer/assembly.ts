@@ -1,8 +1,8 @@
 import { onAbort } from '../base/abort.js';
 import { concat } from '../base/bytes.js';
 import { ignore } from '../base/chunks.js';
+import { encodeUtf8 } from '../base/utf8.js';
 import type { Settings } from '../entry/settings.js';
-import { encodeUtf8 } from '../format/charsets.js';
 import { fit16 } from '../format/extra-fields.js';
 import { encodeExactly } from '../format/legacy-encoder.js';
 import type { Transaction } from '../plugins/storage.js';

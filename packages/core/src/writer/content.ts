@@ -1,8 +1,9 @@
 import { unlessAborted } from '../base/abort.js';
+import { blobSource } from '../base/blob.js';
 import { CHUNK_SIZE, concat } from '../base/bytes.js';
 import { type Chunks, copies, ignore } from '../base/chunks.js';
 import { readExact, readRange } from '../base/source.js';
-import { encodeUtf8 } from '../format/charsets.js';
+import { encodeUtf8 } from '../base/utf8.js';
 import type { Source } from '../plugins/storage.js';
 import {
   acceptInput,
@@ -116,12 +117,7 @@ export async function openContent(input: EntryInput, signal: AbortSignal): Promi
     return fromSource(bytesSource(bytes), () => copies(readRange(bytesSource(bytes), 0, bytes.length)));
   if (isOneShot(data)) return fromStream(data, signal);
   if (!isBlob(data)) return fromSource(await (data as { open(): Promise<Source> }).open());
-  const blob = data;
-  return fromSource({
-    size: blob.size,
-    read: async (at, length) => new Uint8Array(await blob.slice(at, at + length).arrayBuffer()),
-    close: async () => {},
-  });
+  return fromSource(blobSource(data));
 }
 
 /** All of the content, if it is small enough to handle in one piece. It may be the caller's own buffer. */

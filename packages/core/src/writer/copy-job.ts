@@ -1,6 +1,6 @@
 // Carries an existing entry over without recompressing it.
 import type { Chunks } from '../base/chunks.js';
-import { overdue, pause } from '../base/pace.js';
+import { pace } from '../base/pace.js';
 import type { Encryption } from '../entry/ciphers.js';
 import { decryptionOf } from '../entry/decode.js';
 import type { ZipEntry } from '../entry/entry.js';
@@ -88,7 +88,7 @@ export function copyJob(snapshot: Snapshot, entry: ZipEntry, changes: Changes, f
     size: entry.compressedSize,
     async prepare(context): Promise<WriteStep> {
       const { output, signal, settings, listing } = context;
-      while (overdue()) await pause();
+      await pace();
       const located = await snapshot.locate(entry, entry.compressedSize < LARGE_WRITE);
       const { start, dataStart, dataEnd } = located;
       const local = parseLocal(located.head);

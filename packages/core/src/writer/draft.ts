@@ -1,7 +1,7 @@
 // The headers of an entry that is about to be written, and how options change them.
 import { EMPTY } from '../base/bytes.js';
+import { encodeUtf8 } from '../base/utf8.js';
 import { encodeAttributes } from '../format/attributes.js';
-import { encodeUtf8 } from '../format/charsets.js';
 import {
   FIELD_AES,
   FIELD_ALIGNMENT,

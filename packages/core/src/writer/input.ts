@@ -32,7 +32,7 @@ export function asBytes(value: unknown): Uint8Array | undefined {
 }
 
 export function isBlob(input: object): input is Blob {
-  return 'arrayBuffer' in input && 'slice' in input;
+  return 'size' in input && 'slice' in input;
 }
 
 /** Whether the input is a stream or an iterable. */

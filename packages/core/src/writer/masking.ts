@@ -1,4 +1,4 @@
-import { encodeUtf8 } from '../format/charsets.js';
+import { encodeUtf8 } from '../base/utf8.js';
 import { FIELD_AES, FLAG_MASKED } from '../format/constants.js';
 import type { Header } from '../format/header.js';
 import type { ExtraField, ListingLayout } from '../plugins/extension.js';

@@ -1,5 +1,5 @@
 import { concat } from '../base/bytes.js';
-import { overdue, pause } from '../base/pace.js';
+import { pace } from '../base/pace.js';
 import { centralLength } from '../format/central-header.js';
 import { encodeEnd } from '../format/end-record.js';
 import type { Output, Place } from './output.js';
@@ -36,7 +36,7 @@ export async function writeDirectory(
   let volume = 0;
   let onVolume = 0;
   for (const batch of records.batches()) {
-    while (overdue()) await pause();
+    await pace();
     // No record may be cut by a volume boundary.
     for (let at = 0, length = 0; at < batch.length; at += length) {
       length = output.isSplit ? centralLength(batch, at) : batch.length;

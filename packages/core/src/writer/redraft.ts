@@ -1,6 +1,7 @@
 // The headers of an existing entry, with changes applied.
+
+import { encodeUtf8 } from '../base/utf8.js';
 import type { ZipEntry } from '../entry/entry.js';
-import { encodeUtf8 } from '../format/charsets.js';
 import {
   FIELD_NTFS,
   FIELD_UNICODE_COMMENT,

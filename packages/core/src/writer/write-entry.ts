@@ -1,5 +1,5 @@
 import type { Chunks } from '../base/chunks.js';
-import { overdue, pause } from '../base/pace.js';
+import { pace } from '../base/pace.js';
 import { encodeCentral } from '../format/central-header.js';
 import { FLAG_DESCRIPTOR, LOCAL_LENGTH, MAX32 } from '../format/constants.js';
 import { encodeDescriptor, MAX_DESCRIPTOR_LENGTH } from '../format/descriptor.js';
@@ -61,7 +61,7 @@ export async function writeData(
 ): Promise<void> {
   if (ArrayBuffer.isView(data)) return output.write(data);
   for await (const chunk of data) {
-    while (overdue()) await pause();
+    await pace();
     signal.throwIfAborted();
     await output.write(chunk);
     await output.idle();

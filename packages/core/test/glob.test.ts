@@ -1,0 +1,43 @@
+import { globMatcher } from '@zipwright/core';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+
+test.for([
+  ['app/(admin)/**', ['app/(admin)/a', 'app/(admin)/'], ['app/admin/a']],
+  ['* (1).jpg', ['photo (1).jpg'], ['photo 1.jpg']],
+  ['app/[id]/*.ts', ['app/[id]/a.ts', 'app/i/a.ts'], ['app/id/a.ts']],
+  ['build/', ['build/', 'build/a'], ['build', 'builder/a']],
+  ['b*/', ['build/', 'build/a'], ['build']],
+  ['**/*.{js,c{ss,sv}}', ['a.js', 'x/y/a.css', 'a.csv', 'a.js/b'], ['a.c', 'a.jsx']],
+  ['{a}*', ['{a}b'], ['ab']],
+  ['f{1..3}[[:alpha:]]', ['f2x'], ['f4x', 'f22']],
+  ['[!a]?', ['b\u{1F600}'], ['ab', 'b/c']],
+  ['[z-a]', ['[z-a]'], ['z']],
+  ['\\*.txt', ['*.txt'], ['a.txt']],
+  ['./caf\u00e9/*', ['cafe\u0301/a', './caf\u00e9//a', '/caf\u00e9\\a'], ['cafe/a']],
+] as const)('%s', ([glob, chosen, others]) => {
+  expect([...chosen, ...others].filter(globMatcher(glob))).toEqual(chosen);
+});
+
+test('case counts unless it is ignored', () => {
+  const names = ['A.TXT', 'Docs/b'];
+  expect(names.filter(globMatcher(['*.txt', 'docs']))).toEqual([]);
+  expect(names.filter(globMatcher(['*.txt', 'docs'], { ignoreCase: true }))).toEqual(names);
+});
+
+test('wildcards agree with a regular expression', () => {
+  const sources = { a: 'a', b: 'b', '/': '/', '?': '[^/]', '*': '[^/]*', '{a,bb}': '(?:a|bb)', '[!a]': '[^a/]' };
+  const segment = fc.stringMatching(/^[ab]{1,4}$/);
+  const name = fc.array(segment, { minLength: 1, maxLength: 3 }).map((segments) => segments.join('/'));
+  const tokens = fc.array(fc.constantFrom(...Object.keys(sources)), { minLength: 1, maxLength: 6 });
+  const property = fc.property(tokens, name, (parts, given) => {
+    fc.pre(!/\*\*|^\/|\/$|\/\//.test(parts.join('')));
+    const pattern = new RegExp(`^${parts.map((part) => sources[part]).join('')}(?:/|$)`);
+    expect(globMatcher(parts.join(''))(given)).toBe(pattern.test(given));
+  });
+  fc.assert(property, { seed: 13, numRuns: 2000 });
+});
+
+test('a glob on which a regular expression would never end is answered', () => {
+  expect(globMatcher(`${'*-'.repeat(30)}.log`)('-'.repeat(60_000))).toBe(false);
+});
