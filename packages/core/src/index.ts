@@ -1,5 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 export { blobSource } from './base/blob.js';
+export { ChunkReader, type Steps, streaming, streamingSync, type Transform } from './base/chunk-reader.js';
 export { pace } from './base/pace.js';
 export { defineCipher } from './ciphers/define.js';
 export { type GlobOptions, globMatcher } from './directory/glob.js';

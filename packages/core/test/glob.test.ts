@@ -26,7 +26,15 @@ test('case counts unless it is ignored', () => {
 });
 
 test('wildcards agree with a regular expression', () => {
-  const sources = { a: 'a', b: 'b', '/': '/', '?': '[^/]', '*': '[^/]*', '{a,bb}': '(?:a|bb)', '[!a]': '[^a/]' };
+  const sources = {
+    a: 'a',
+    b: 'b',
+    '/': '/',
+    '?': '[^/]',
+    '*': '[^/]*',
+    '{a,bb}': '(?:a|bb)',
+    '[!a]': '[^a/]',
+  };
   const segment = fc.stringMatching(/^[ab]{1,4}$/);
   const name = fc.array(segment, { minLength: 1, maxLength: 3 }).map((segments) => segments.join('/'));
   const tokens = fc.array(fc.constantFrom(...Object.keys(sources)), { minLength: 1, maxLength: 6 });

@@ -32,6 +32,8 @@ export const FIELD_UNICODE_COMMENT = 0x6375;
 export const FIELD_UNICODE_PATH = 0x7075;
 export const FIELD_AES = 0x9901;
 export const FIELD_GROWTH_HINT = 0xa220;
+export const FIELD_DIGEST = 0x1a51;
+export const FIELD_SIGNATURE = 0x10c5;
 export const FIELD_LISTING = 0xcdcd;
 export const FIELD_ALIGNMENT = 0xd935;
 

@@ -105,8 +105,9 @@ async function recover(
     trials = await tryDirectory(whole, examiner);
     if (trials.every(({ error, stale }) => !error && !stale))
       return { reader: ZipReader.of(whole), lost: [] };
-    if (trials.some(({ error }) => error))
-      trials = await mendDirectory(trials, survey ?? (await walk()), examiner, whole);
+    // Under a zipped directory the local headers are masks, and no signature covers what they say.
+    if (!whole.listing && trials.some(({ error }) => error))
+      trials = await mendDirectory(trials, survey ?? (await walk()), examiner);
   } else {
     survey ??= await walk();
     trials = await rebuildDirectory(survey, examiner);
@@ -131,7 +132,7 @@ async function recover(
     end,
     settings,
     whole?.listing,
-  );
+  ).checked();
   return { reader: ZipReader.of(snapshot), lost: [...lost, ...gaps].sort((a, b) => a.offset - b.offset) };
 }
 

@@ -27,15 +27,10 @@ export async function tryDirectory(snapshot: Snapshot, examiner: Examiner): Prom
 }
 
 /** The entry as its local header has it. Extensions have yet to see the record's evidence. */
-async function fromLocal(
-  examiner: Examiner,
-  found: Found,
-  record?: Header,
-  opened?: Snapshot,
-): Promise<Trial> {
+async function fromLocal(examiner: Examiner, found: Found, record?: Header): Promise<Trial> {
   const header = centralFrom(found.header, record);
   const again = !found.error && examiner.settings.extensions.length > 0;
-  return again ? examiner.try(header, found.end, opened?.listing) : { ...found, header };
+  return again ? examiner.try(header, found.end) : { ...found, header };
 }
 
 /** Sound content first, then content that could not be checked; `a` on a tie. */
@@ -54,14 +49,13 @@ export async function mendDirectory(
   trials: readonly Trial[],
   survey: Survey,
   examiner: Examiner,
-  opened: Snapshot,
 ): Promise<Trial[]> {
   const records = trials.map(({ header }) => header);
   const matches = matchAll(new Matcher(survey.found), records);
   const mended: Trial[] = [];
   for (const [index, trial] of trials.entries()) {
     const found = trial.verified ? undefined : matches[index];
-    const local = found && (await fromLocal(examiner, found, trial.header, opened));
+    const local = found && (await fromLocal(examiner, found, trial.header));
     // That a local header has no codec is no reason to keep data that is known to be bad.
     mended.push(
       trial.error && found?.header.method !== trial.header.method && !local?.verified

@@ -54,6 +54,11 @@ export interface SealContext {
 /** Adds evidence about content to the central directory, or checks it: digests and signatures, say. */
 export interface Extension {
   /**
+   * Called when an archive is opened or salvaged, before any name is shown. `listing` is the zipped directory
+   * that the names come from, if any, and has passed `check`. To refuse the archive, throw.
+   */
+  checkDirectory?(listing: ObservedEntry | undefined): void;
+  /**
    * Called before an entry's content is read, unless it is read raw. To refuse the entry, throw here
    * or in `finish`.
    */

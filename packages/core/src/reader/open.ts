@@ -29,7 +29,7 @@ async function load(
   try {
     const { directory, locate } = await loadDirectory(source, end, starts, settings);
     const outer = new Snapshot(source, directory, end, settings);
-    if (!isListing(directory)) return outer;
+    if (!isListing(directory)) return outer.checked();
     const listing = outer.entry(0);
     checkLimit(settings.limits, 'directorySize', listing.size);
     const inner = new Directory(
@@ -39,7 +39,7 @@ async function load(
       settings.limits,
     );
     checkCount(inner, u64(findField(listing.header.extra, FIELD_LISTING) as Uint8Array, 0), settings.warn);
-    return new Snapshot(source, inner, end, settings, listing);
+    return new Snapshot(source, inner, end, settings, listing).checked();
   } catch (error) {
     if (source !== first) await source.close().catch(ignore);
     throw error;

@@ -25,6 +25,12 @@ export class Snapshot {
     this.settings = { ...settings };
   }
 
+  /** Lets the extensions refuse the directory as a whole, since there may be no entry to refuse. */
+  checked(): this {
+    for (const extension of this.settings.extensions) extension.checkDirectory?.(this.listing);
+    return this;
+  }
+
   entry(index: number): ZipEntry {
     return new ZipEntry(this.directory.header(index), index, this.settings);
   }

@@ -9,7 +9,7 @@ import { localExtra } from '../format/local-header.js';
 import { withoutSlash } from '../format/names.js';
 import { decodeUndeclared } from '../format/text.js';
 import type { Limits } from '../limits.js';
-import type { EntryType, ExtraField } from '../plugins/extension.js';
+import type { EntryType, ExtraField, ObservedEntry } from '../plugins/extension.js';
 import { contentBytes, contentChunks, type ReadOptions } from './content.js';
 import type { Snapshot } from './snapshot.js';
 
@@ -79,6 +79,11 @@ export abstract class ZipView {
       volumes: 'starts' in source ? source.starts.length : 1,
       zippedDirectory: !!listing,
     };
+  }
+
+  /** The entry that holds the directory, when that is zipped. A signature on the directory is among its fields. */
+  get listing(): ObservedEntry | undefined {
+    return this.snapshot.listing;
   }
 
   /** The limits in force. */

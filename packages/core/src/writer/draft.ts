@@ -5,7 +5,9 @@ import { encodeAttributes } from '../format/attributes.js';
 import {
   FIELD_AES,
   FIELD_ALIGNMENT,
+  FIELD_DIGEST,
   FIELD_GROWTH_HINT,
+  FIELD_SIGNATURE,
   FIELD_UNICODE_COMMENT,
   FIELD_UNICODE_PATH,
   FIELD_ZIP64,
@@ -84,7 +86,9 @@ function withOwnFields(fields: readonly ExtraField[], own: readonly ExtraField[]
     data: new Uint8Array(data),
   }));
   const derived = [...TIME_FIELDS, FIELD_AES, FIELD_UNICODE_PATH, FIELD_UNICODE_COMMENT];
-  const kept = fields.filter(({ id }) => derived.includes(id) && !given.some((field) => field.id === id));
+  // These are about the content, which a change of fields leaves as it is.
+  const lasting = [...derived, FIELD_DIGEST, FIELD_SIGNATURE];
+  const kept = fields.filter(({ id }) => lasting.includes(id) && !given.some((field) => field.id === id));
   fit16(encodeFields([...kept, ...given]), 'The extra data');
   return [...kept, ...given];
 }
