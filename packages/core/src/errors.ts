@@ -81,7 +81,7 @@ export class ZipError extends Error {
 /** Gives any failure of a plug-in or an input the shape of a `ZipError` that names its entry. */
 export function toZipError(error: unknown, code: ZipErrorCode, entry?: string): ZipError {
   if (!(error instanceof ZipError)) {
-    return new ZipError(code, error instanceof Error ? error.message : String(error), {
+    return new ZipError(code, (error as Error | undefined)?.message || String(error), {
       entry,
       cause: error,
     });
@@ -93,4 +93,22 @@ export function toZipError(error: unknown, code: ZipErrorCode, entry?: string): 
 
 export function isMissing(error: unknown): boolean {
   return error instanceof ZipError && error.code === 'NOT_FOUND';
+}
+
+/** What Node, and the web platform, call a stream whose other end has gone. */
+const GONE = /^(?:ECONNRESET|ECONNABORTED|EPIPE|ERR_STREAM_(?:PREMATURE_CLOSE|DESTROYED)|AbortError)$/;
+
+/** The failure of the stream that an archive comes from or goes to. One that gives no reason was closed early. */
+export function streamFailure(error: unknown): ZipError {
+  const { code, name } = Object(error) as { code?: unknown; name?: unknown };
+  return error == null || GONE.test(`${code}`) || GONE.test(`${name}`)
+    ? disconnected(error)
+    : toZipError(error, 'IO_ERROR');
+}
+
+export function disconnected(reason: unknown): ZipError {
+  const message = 'The other end closed the stream before the archive was complete';
+  // Without a reason, the cause is the one that Node's `pipeline` gives.
+  const cause = reason ?? Object.assign(new Error('Premature close'), { code: 'ERR_STREAM_PREMATURE_CLOSE' });
+  return new ZipError('IO_ERROR', message, { actual: 'DISCONNECTED', cause });
 }

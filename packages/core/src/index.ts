@@ -1,6 +1,7 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 export { blobSource } from './base/blob.js';
 export { ChunkReader, type Steps, streaming, streamingSync, type Transform } from './base/chunk-reader.js';
+export { crc32 } from './base/crc32.js';
 export { pace } from './base/pace.js';
 export { defineCipher } from './ciphers/define.js';
 export { type GlobOptions, globMatcher } from './directory/glob.js';
@@ -44,8 +45,11 @@ export type {
 } from './plugins/extension.js';
 export type {
   BeginOptions,
+  OpenOptions,
   Source,
   Storage,
+  SyncSource,
+  SyncTransaction,
   Transaction,
   VolumeAccess,
   VolumeName,

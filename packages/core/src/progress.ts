@@ -6,6 +6,12 @@ export interface Progress {
   readonly bytes: number;
   /** Bytes of content in the whole operation, when that is known. */
   readonly totalBytes: number | undefined;
+  /** Entries that are done, in an operation on many. */
+  readonly entries?: number;
+  /** Entries in the whole operation, when that is known. */
+  readonly totalEntries?: number;
+  /** The volume being written, from 0, in a set of volumes. */
+  readonly volume?: number;
 }
 
 /** What every long operation takes. */

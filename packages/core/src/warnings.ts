@@ -16,7 +16,10 @@ export type ZipWarningCode =
   | 'METADATA_REFUSED'
   | 'SIZE_CHANGED'
   | 'NAME_CHANGED'
-  | 'LONG_PATH';
+  | 'LONG_PATH'
+  | 'REWRITTEN'
+  | 'MIXED_ENCRYPTION'
+  | 'NOT_COMPRESSED';
 
 /** An oddity that did not stop the work. */
 export interface ZipWarning {

@@ -57,3 +57,11 @@ export function concat(parts: readonly Uint8Array[]): Uint8Array {
 export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
   return a.length === b.length && a.every((byte, at) => byte === b[at]);
 }
+
+/** A view of any buffer or typed array; `undefined` for anything else. */
+export function asBytes(value: unknown): Uint8Array | undefined {
+  if (value instanceof Uint8Array) return value;
+  if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
+  // No instanceof: the value may come from another realm, such as a frame or a test sandbox.
+  return 'byteLength' in Object(value) ? new Uint8Array(value as ArrayBuffer) : undefined;
+}

@@ -45,8 +45,8 @@ export function toStream(chunks: AsyncIterator<Uint8Array>, onEnd?: () => void):
         }
         onEnd?.();
       },
-      async cancel() {
-        await chunks.return?.();
+      async cancel(reason) {
+        await chunks.return?.(reason);
         onEnd?.();
       },
     },

@@ -12,8 +12,10 @@ function buildTable(): Int32Array {
   return built;
 }
 
-/** The portable CRC-32. Four tables take four bytes a step, about three times as fast as one. */
-export const crc32: Crc32 = (bytes, previous) => {
+/** The CRC-32 of `bytes`, continued from `previous` when the data comes in parts. The result is unsigned. */
+export function crc32(bytes: Uint8Array, previous = 0): number {
+  if (!ArrayBuffer.isView(bytes)) throw new TypeError('crc32 takes a Uint8Array');
+  // Four tables take four bytes a step, about three times as fast as one.
   table ??= buildTable();
   const t = table;
   let crc = ~previous;
@@ -27,7 +29,7 @@ export const crc32: Crc32 = (bytes, previous) => {
   }
   for (; at < bytes.length; at++) crc = (crc >>> 8) ^ t[(crc ^ bytes[at]) & 255];
   return ~crc >>> 0;
-};
+}
 
 /** The first CRC-32 that a plug-in offers, or the portable one. */
 export function fastestCrc32(plugins: readonly { readonly crc32?: Crc32 }[]): Crc32 {

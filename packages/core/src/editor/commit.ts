@@ -71,7 +71,7 @@ function totalBytes(plan: Plan, slots: readonly number[]): number | undefined {
     const origin = plan.changed.get(slot)?.origin;
     total +=
       origin?.kind === 'new'
-        ? (origin.options.size ?? NaN)
+        ? (origin.options.size ?? origin.options.sizeHint ?? NaN)
         : (origin?.entry ?? plan.base.directory.header(slot)).size;
   }
   return Number.isNaN(total) ? undefined : total;
@@ -107,8 +107,12 @@ export async function commitPlan(
   if (inPlace) warnOfStaleStart(plan, options);
   const keep = inPlace ? directory.dataEnd : 0;
   const slots = slotsToWrite(plan, inPlace, options);
-  const transaction = await begin(storage, { keep, ifVersion, signal: options.signal });
-  const assembly = new Assembly(transaction, { keep, isStream: false }, options, settings);
+  const assembly = await Assembly.begin(
+    (signal) => begin(storage, { keep, ifVersion, signal, onWarning: options.onWarning }),
+    { keep, isStream: false },
+    options,
+    settings,
+  );
   const { output, signal } = assembly.context;
   // Records arrive in data order, and wait here until the directory reaches their slot.
   const written = new Map<number, Uint8Array>();
@@ -131,6 +135,7 @@ export async function commitPlan(
     for (const [turn, slot] of slots.entries()) {
       await queued[turn % WINDOW];
       queued[turn % WINDOW] = assembly.push(jobFor(plan.at(slot) as Item, plan, options), (record) => {
+        if (!record) throw new ZipError('IO_ERROR', 'The input could not be read');
         written.set(slot, record);
         waiting.delete(slot);
         advance(WINDOW);

@@ -1,9 +1,10 @@
 import { eitherSignal } from '../base/abort.js';
+import { asBytes } from '../base/bytes.js';
 import { gather } from '../entry/gather.js';
 import type { Settings } from '../entry/settings.js';
 import { toZipError } from '../errors.js';
 import { openContent } from '../writer/content.js';
-import { asBytes, type EntryInput, isOneShot } from '../writer/input.js';
+import { type EntryInput, isOneShot } from '../writer/input.js';
 
 /**
  * Makes an input safe to keep until a commit, which may fail and be tried again: bytes are copied, and

@@ -8,7 +8,7 @@ import { ZipEntry } from '../entry/entry.js';
 import { type EntryFilter, entryMatcher } from '../entry/filter.js';
 import { gather } from '../entry/gather.js';
 import { type ReadingOptions, resolveSettings, type Settings } from '../entry/settings.js';
-import { ZipError } from '../errors.js';
+import { streamFailure, ZipError } from '../errors.js';
 import { FLAG_DESCRIPTOR, FLAG_MASKED, LOCAL_SIGNATURE } from '../format/constants.js';
 import { checkLimit, type Limits } from '../limits.js';
 import { openContent } from '../writer/content.js';
@@ -61,7 +61,12 @@ export class ZipStreamReader {
     };
     options.signal?.addEventListener('abort', release);
     const chunks = content.chunks()[Symbol.asyncIterator]();
-    const cursor = new Cursor(() => io(() => chunks.next(), signal));
+    const cursor = new Cursor(() =>
+      chunks.next().catch((error) => {
+        signal.throwIfAborted();
+        throw streamFailure(error);
+      }),
+    );
     try {
       options.signal?.throwIfAborted();
       const start = await cursor.peek(4);

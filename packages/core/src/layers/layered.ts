@@ -19,7 +19,7 @@ export function layered(layers: Layers, { encoding, codecs, limits }: LayerOptio
   const fingerprints = new Fingerprints(settings.crc32);
   const storage: Storage & { commitPlan: typeof commitPlan } = {
     crc32: settings.crc32,
-    open: (options) => openMerged(layers, fingerprints, { ...settings, signal: options?.signal }),
+    open: (options) => openMerged(layers, fingerprints, { ...settings, signal: options?.signal }, options),
     recover: async () => (await changes.recover?.()) ?? false,
     async begin() {
       throw new ZipError(

@@ -1,4 +1,4 @@
-import type { Storage } from '../plugins/storage.js';
+import type { OpenOptions, Storage } from '../plugins/storage.js';
 import type { ReaderOptions } from '../reader/open.js';
 
 /** A file that someone has put among the layers. It is only ever read. */
@@ -38,7 +38,7 @@ export interface Layers {
   /** Where commits go, as a patch archive. It may hold nothing yet. */
   readonly changes: Storage;
   /** Called on each opening, and before each commit. */
-  list(purpose: 'open' | 'commit'): Promise<LayerListing>;
+  list(purpose: 'open' | 'commit', options?: OpenOptions): Promise<LayerListing>;
 }
 
 /** How the layers are opened: `encoding` to match names, `codecs` for a patch whose manifest is compressed. */

@@ -3,6 +3,7 @@ import { io } from '../base/source.js';
 import { type Base, loadBase } from '../editor/load.js';
 import type { Settings } from '../entry/settings.js';
 import { toZipError, ZipError } from '../errors.js';
+import type { OpenOptions } from '../plugins/storage.js';
 import type { Fingerprints } from './fingerprints.js';
 import type { Layers } from './layers.js';
 import type { Manifest } from './manifest.js';
@@ -40,11 +41,12 @@ export async function openMerged(
   layers: Layers,
   fingerprints: Fingerprints,
   settings: Settings,
+  options: OpenOptions | undefined,
 ): Promise<MergedSource> {
   const { signal } = settings;
   const merger = new Merger(settings);
   try {
-    const { patches, files, epoch } = await io(() => layers.list('open'), signal);
+    const { patches, files, epoch } = await io(() => layers.list('open', options), signal);
     await inLayer('the base', signal, async () => {
       const base = await merger.open(layers.base);
       merger.comment = base.end.comment;

@@ -9,6 +9,8 @@ export interface CipherContext {
   readonly password: Uint8Array;
   /** For ZipCrypto: the value of the last byte of the plain header. */
   readonly checkByte: number;
+  /** Set by the synchronous API, which fails if any call for this entry gives a promise. */
+  readonly sync?: boolean;
 }
 
 /** Encrypts one entry. Core awaits each call before the next. */

@@ -1,3 +1,4 @@
+import type { ZipWarning } from '../warnings.js';
 import type { Crc32 } from './codec.js';
 
 /**
@@ -9,9 +10,13 @@ import type { Crc32 } from './codec.js';
  */
 export interface Storage {
   /** Opens the committed bytes. Rejects with `NOT_FOUND` when nothing is stored. The caller closes the source. */
-  open(options?: { readonly signal?: AbortSignal }): Promise<Source>;
+  open(options?: OpenOptions): Promise<Source>;
   /** Starts a write. Absent when the storage is read-only. */
   begin?(options: BeginOptions): Promise<Transaction>;
+  /** `open` for the synchronous API. */
+  openSync?(options?: OpenOptions): SyncSource;
+  /** `begin` for the synchronous API. */
+  beginSync?(options: BeginOptions): SyncTransaction;
   /** Whether `begin` accepts a `keep` above 0, which in-place edits need. */
   readonly canKeep?: boolean;
   /** Undoes what an interrupted write left behind, and says whether there was any. An editor calls it on opening. */
@@ -20,6 +25,14 @@ export interface Storage {
   readonly volumes?: Volumes;
   /** A faster CRC-32 from the platform. */
   readonly crc32?: Crc32;
+}
+
+/** What a storage is told when it is opened or written. */
+export interface OpenOptions {
+  /** Ends any wait, as for a server or a rival writer. For a write, it aborts whenever the write is given up. */
+  readonly signal?: AbortSignal;
+  /** Takes what the storage has to say of something that did not stop it. */
+  readonly onWarning?: (warning: ZipWarning) => void;
 }
 
 /**
@@ -47,7 +60,7 @@ export interface Source {
 }
 
 /** Describes one write: keep the first `keep` bytes and replace the rest, all or nothing. */
-export interface BeginOptions {
+export interface BeginOptions extends OpenOptions {
   /** How many committed bytes stay. It is 0 unless the storage has `canKeep`. */
   readonly keep: number;
   /**
@@ -56,8 +69,6 @@ export interface BeginOptions {
    * `undefined`, the write replaces whatever is there.
    */
   readonly ifVersion?: string | null;
-  /** Ends any wait for a rival writer. */
-  readonly signal?: AbortSignal;
 }
 
 /**
@@ -81,6 +92,28 @@ export interface Transaction {
   commit(): Promise<void>;
   /** Discards the write and releases everything. It does nothing after a commit or another abort. */
   abort(): Promise<void>;
+}
+
+/** A {@link Source} whose calls give no promises. */
+export interface SyncSource extends Pick<Source, 'size' | 'version'> {
+  /** As {@link Source.read}. */
+  read(offset: number, length: number): Uint8Array;
+  /** As {@link Source.disturbed}. */
+  disturbed?(): boolean;
+  /** As {@link Source.close}. */
+  close(): void;
+}
+
+/** A {@link Transaction} whose calls give no promises. */
+export interface SyncTransaction {
+  /** As {@link Transaction.write}. */
+  write(bytes: Uint8Array): void;
+  /** As {@link Transaction.patch}. */
+  patch?(offset: number, bytes: Uint8Array): void;
+  /** As {@link Transaction.commit}. */
+  commit(): void;
+  /** As {@link Transaction.abort}. */
+  abort(): void;
 }
 
 /** What {@link defineVolumes} makes. */
@@ -121,7 +154,7 @@ export interface VolumeAccess {
   /** Opens one. Rejects with `NOT_FOUND` when there is none of that name. */
   open(name: string): Promise<Source>;
   /** Starts writing a set. Absent when the storage is read-only. */
-  begin?(): Promise<VolumeTransaction>;
+  begin?(options?: OpenOptions): Promise<VolumeTransaction>;
 }
 
 /** A set of volumes being written. None of them appears before `commit`. */

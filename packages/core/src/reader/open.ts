@@ -47,8 +47,11 @@ async function load(
 }
 
 /** The archive's bytes, be they one file or a binary set. */
-export function openSource(storage: Storage, { signal, volumeName }: ReaderOptions): Promise<Source> {
-  const openWhole = (): Promise<Source> => io(() => storage.open({ signal }), signal);
+export function openSource(
+  storage: Storage,
+  { signal, volumeName, onWarning }: ReaderOptions,
+): Promise<Source> {
+  const openWhole = (): Promise<Source> => io(() => storage.open({ signal, onWarning }), signal);
   return storage.volumes?.sets.open(openWhole, volumeName) ?? openWhole();
 }
 

@@ -19,7 +19,7 @@ async function beginSet(
   storage: Storage,
   access: VolumeAccess,
   options: SplitOptions,
-  { ifVersion }: BeginOptions,
+  { ifVersion, signal, onWarning }: BeginOptions,
 ): Promise<Transaction> {
   const standard = options.style !== 'binary';
   const { volumeName = standard ? zipVolumeName : binaryVolumeName } = options;
@@ -33,7 +33,7 @@ async function beginSet(
     throw new ZipError('UNSUPPORTED_OPERATION', 'Only a ZipWriter can write volumes');
   await refuseIfTaken(access.name);
   await refuseIfTaken(name(0));
-  const set = await access.begin?.();
+  const set = await access.begin?.({ signal, onWarning });
   if (!set) throw new ZipError('READ_ONLY', 'The storage is read-only');
   const names = new Set<string>();
   const endVolume = async (as: string): Promise<void> => {

@@ -1,7 +1,7 @@
 // The way from an input to an entry's stored bytes: measure, compress, encrypt.
 import { type Chunks, chunksOf, collect, drain } from '../base/chunks.js';
 import { pace } from '../base/pace.js';
-import { ZipError } from '../errors.js';
+import { toZipError, ZipError } from '../errors.js';
 import { METHOD_STORE } from '../format/constants.js';
 import type { CompressContext } from '../plugins/codec.js';
 import { type Compressor, compressWhole, shrinks } from './compress.js';
@@ -135,7 +135,7 @@ export function addJob(entry: NewEntry, isListing = false): Job {
   let content: Content | undefined;
   return {
     name: draft.name,
-    size: options.size ?? (typeof input === 'string' ? input.length : inputSize(input)),
+    size: options.size ?? options.sizeHint ?? (typeof input === 'string' ? input.length : inputSize(input)),
     async prepare(context): Promise<WriteStep> {
       const { settings, output, signal } = context;
       const seals = type === 'directory' ? [] : startSeals(settings, draft.name, isListing);
@@ -144,10 +144,16 @@ export function addJob(entry: NewEntry, isListing = false): Job {
       const encryption = await chooseEncryption(draft.name, options, context);
       // Spelled out: on Node 20, adding to a spread costs more than all else here.
       const making: Making = { draft, type, input, options, codec, settings, context, seals, encryption };
-      const opened = await openContent(input, signal);
-      content = opened;
       const listing = isListing ? undefined : context.listing;
-      const bytes = await wholeContent(opened);
+      let bytes: Uint8Array | undefined;
+      try {
+        content = await openContent(input, signal);
+        bytes = await wholeContent(content);
+      } catch (error) {
+        if (!options.onError || signal.aborted || error instanceof TypeError) throw error;
+        return async () => void options.onError?.(toZipError(error, 'IO_ERROR', draft.name));
+      }
+      const opened = content;
       if (!bytes)
         return async () => writeEntry(output, draft, await streamedBody(making, opened), signal, listing);
       const { length } = bytes;

@@ -1,4 +1,4 @@
-import { onAbort } from '../base/abort.js';
+import { onAbort, unlessAborted } from '../base/abort.js';
 import { concat } from '../base/bytes.js';
 import { ignore } from '../base/chunks.js';
 import { encodeUtf8 } from '../base/utf8.js';
@@ -29,7 +29,7 @@ export class Assembly {
   /** The length of all content to come, when it is known. */
   totalBytes: number | undefined;
   readonly #options: WritingOptions;
-  readonly #controller = new AbortController();
+  readonly #controller: AbortController;
   readonly #queue: JobQueue;
   readonly #ignoreSignal: (() => void) | undefined;
   /** The calls on the output other than jobs, which an abort must wait for. */
@@ -37,13 +37,38 @@ export class Assembly {
   #aborting: Promise<void> | undefined;
   #committed = false;
 
-  constructor(
+  /** `start` makes the transaction. Its signal aborts whenever the write is given up, and `abort` gives it up. */
+  static async begin(
+    start: (signal: AbortSignal, abort: (reason: unknown) => void) => Transaction | Promise<Transaction>,
+    place: { keep: number; isStream: boolean },
+    options: WritingOptions,
+    settings: Settings,
+  ): Promise<Assembly> {
+    options.signal?.throwIfAborted();
+    const controller = new AbortController();
+    const abort = (reason: unknown): void => controller.abort(reason);
+    const ignoreSignal = options.signal && onAbort(options.signal, abort);
+    const starting = Promise.resolve().then(() => start(controller.signal, abort));
+    try {
+      const transaction = await unlessAborted(starting, controller.signal);
+      return new Assembly(transaction, place, controller, ignoreSignal, options, settings);
+    } catch (error) {
+      ignoreSignal?.();
+      starting.then((late) => late.abort()).catch(ignore);
+      throw error;
+    }
+  }
+
+  private constructor(
     transaction: Transaction,
     start: { keep: number; isStream: boolean },
+    controller: AbortController,
+    ignoreSignal: (() => void) | undefined,
     options: WritingOptions,
     settings: Settings,
   ) {
-    const { signal } = this.#controller;
+    const { signal } = controller;
+    this.#controller = controller;
     let bytes = 0;
     this.#options = options;
     this.context = {
@@ -57,11 +82,15 @@ export class Assembly {
       },
     };
     this.#queue = new JobQueue(this.context, (error) => this.abort(error));
-    this.#ignoreSignal = options.signal && onAbort(options.signal, (reason) => this.abort(reason));
+    this.#ignoreSignal = ignoreSignal;
+    onAbort(signal, (reason) => this.abort(reason));
   }
 
   /** Rejects only after everything has been released, so that a caller may exit at once. */
-  push(job: Job, onRecord = (record: Uint8Array): void => this.records.add(record)): Promise<void> {
+  push(
+    job: Job,
+    onRecord = (record?: Uint8Array): void => record && this.records.add(record),
+  ): Promise<void> {
     const pushed = this.#queue.push(job, onRecord).catch((error) => this.#failWith(error));
     // Calls need not be awaited: `finish` reports the same failure.
     pushed.catch(ignore);
@@ -91,7 +120,7 @@ export class Assembly {
       const own = { extraFields: centralExtraFields };
       const entry = describeEntry(name, concat(records.batches()), own, this.#options, settings);
       records = new Records();
-      await this.push(addJob(entry, true), (record) => records.add(record));
+      await this.push(addJob(entry, true), (record) => record && records.add(record));
     }
     await this.run(async () => {
       await writeDirectory(output, records, { comment, count, forceZip64: this.#options.zip64 === 'always' });

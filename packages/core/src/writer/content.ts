@@ -1,19 +1,13 @@
 import { unlessAborted } from '../base/abort.js';
 import { blobSource } from '../base/blob.js';
-import { CHUNK_SIZE, concat } from '../base/bytes.js';
+import { asBytes, CHUNK_SIZE, concat } from '../base/bytes.js';
 import { type Chunks, copies, ignore } from '../base/chunks.js';
+import { pace } from '../base/pace.js';
 import { readExact, readRange } from '../base/source.js';
 import { encodeUtf8 } from '../base/utf8.js';
 import type { Source } from '../plugins/storage.js';
-import {
-  acceptInput,
-  asBytes,
-  type EntryData,
-  type EntryInput,
-  isBlob,
-  isOneShot,
-  releaseInput,
-} from './input.js';
+import { acceptInput, type EntryData, type EntryInput, isBlob, isOneShot, releaseInput } from './input.js';
+import { type Stream, StreamChunks } from './stream-inputs.js';
 
 /** An opened input. */
 export interface Content {
@@ -42,61 +36,32 @@ export function bytesSource(bytes: Uint8Array): Source {
   };
 }
 
-function iterate(input: EntryData): AsyncIterator<unknown> | Iterator<unknown> {
-  if (!('getReader' in Object(input))) {
-    const iterable = input as Partial<AsyncIterable<unknown>> & Iterable<unknown>;
-    return iterable[Symbol.asyncIterator]?.() ?? iterable[Symbol.iterator]();
-  }
-  // Through a reader: Safari cannot iterate a stream, and only `cancel` ends a read that is waiting.
-  const reader = (input as ReadableStream<unknown>).getReader();
-  return {
-    next: () => reader.read() as Promise<IteratorResult<unknown>>,
-    return: () => reader.cancel().then(() => ({ done: true, value: undefined })),
-  };
-}
-
-const spent = /* @__PURE__ */ new WeakSet<object>();
-
-function fromStream(input: EntryData, signal: AbortSignal): Content {
-  // A Node stream or a generator would silently be empty the second time.
-  if (spent.has(input as object)) throw new TypeError('This stream has been read already');
-  if ('pipe' in Object(input) || 'next' in Object(input)) spent.add(input as object);
-  const iterator = iterate(input);
+function fromStream(input: Stream, signal: AbortSignal): Content {
+  const stream = new StreamChunks(input);
   let ahead: Uint8Array[] = [];
   let held = 0;
-  let ended = false;
   const pull = async (): Promise<void> => {
-    const { done, value } = await unlessAborted(iterator.next(), signal);
-    ended = !!done;
-    if (done) return;
-    const bytes = asBytes(value);
-    if (!bytes && typeof value !== 'string') throw new TypeError('An input must yield bytes or text');
-    // Copied, because a producer may fill the same buffer again.
-    const chunk = bytes ? new Uint8Array(bytes) : encodeUtf8(value as string);
+    await pace();
+    const chunk = await unlessAborted(stream.next(), signal);
     ahead.push(chunk);
     held += chunk.length;
   };
   return {
     repeatable: false,
     async peek(limit) {
-      while (!ended && held <= limit) await pull();
+      while (!stream.ended && held <= limit) await pull();
       if (ahead.length !== 1) ahead = [concat(ahead)];
-      return { source: bytesSource(ahead[0]), complete: ended };
+      return { source: bytesSource(ahead[0]), complete: stream.ended };
     },
     async *chunks() {
-      while (ahead.length || !ended) {
+      while (ahead.length || !stream.ended) {
         if (ahead.length === 0) await pull();
         for (const chunk of ahead.splice(0)) {
           for (let at = 0; at < chunk.length; at += CHUNK_SIZE) yield chunk.subarray(at, at + CHUNK_SIZE);
         }
       }
     },
-    async close() {
-      if (ended) return;
-      // Not awaited: a generator that is stuck in a read would never answer.
-      Promise.resolve(iterator.return?.()).catch(ignore);
-      releaseInput(input);
-    },
+    close: async () => stream.close(),
   };
 }
 

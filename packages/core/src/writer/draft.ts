@@ -68,7 +68,7 @@ export function setText(draft: Draft, comment: string, charset: Charset | undefi
 }
 
 export function setTimes(draft: Draft, times: [Date, Date?, Date?], format: EntryFormat, utc: boolean): void {
-  if (times.some((time) => time !== undefined && !(time instanceof Date && Number.isFinite(+time)))) {
+  if (times.some((time) => time !== undefined && !Number.isFinite(time?.getTime?.()))) {
     throw new TypeError('A time must be a valid Date');
   }
   draft.header.dosTime = toDosTime(times[0], utc);

@@ -15,8 +15,8 @@ export interface WriteContext {
   report(entry: string, bytes: number): void;
 }
 
-/** Writes a prepared entry when its turn has come, and gives its central record. */
-export type WriteStep = () => Promise<Uint8Array>;
+/** Writes a prepared entry when its turn has come, and gives its central record, or none if it is left out. */
+export type WriteStep = () => Promise<Uint8Array | undefined>;
 
 /** One entry on its way into an archive. */
 export interface Job {

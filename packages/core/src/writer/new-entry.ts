@@ -1,11 +1,11 @@
-import { EMPTY } from '../base/bytes.js';
+import { asBytes, EMPTY } from '../base/bytes.js';
 import type { Settings } from '../entry/settings.js';
 import { MAX16, MAX32 } from '../format/constants.js';
 import { normalizeName, withoutSlash } from '../format/names.js';
 import type { EntryType } from '../plugins/extension.js';
 import { type Compressor, chooseCodec } from './compress.js';
 import { checkInteger, type Draft, newDraft } from './draft.js';
-import { acceptInput, asBytes, type EntryInput, isBlob } from './input.js';
+import { acceptInput, type EntryInput, isBlob } from './input.js';
 import type { AddOptions, WritingOptions } from './options.js';
 
 /** An entry to be made from an input, with its arguments checked. */

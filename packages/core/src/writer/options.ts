@@ -1,4 +1,5 @@
 import type { ArchiveOptions } from '../entry/settings.js';
+import type { ZipError } from '../errors.js';
 import type { EncryptionScheme, Password } from '../plugins/cipher.js';
 import type { EntryType, ExtraField } from '../plugins/extension.js';
 import type { OperationOptions } from '../progress.js';
@@ -68,6 +69,13 @@ export interface AddOptions extends EntryFormat, EntryMetadata {
   readonly type?: EntryType;
   /** The length of the input, when the input cannot tell. Any other length is a `SIZE_MISMATCH`. */
   readonly size?: number;
+  /** About how long the input is, for progress and read-ahead. Unlike `size`, it need not be right. */
+  readonly sizeHint?: number;
+  /**
+   * Leaves the entry out, instead of failing the archive, when its input fails before any of it is written:
+   * on opening, or within its first megabyte. An entry that it would have replaced stays.
+   */
+  readonly onError?: (error: ZipError) => void;
   /** Says that the input is compressed already, and is to be written as it is. */
   readonly raw?: RawData;
   /** An editor replaces an entry of the same name unless this is `false`. A writer never does. */

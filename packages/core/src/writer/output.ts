@@ -115,7 +115,9 @@ export class Output {
 
   async commit(): Promise<void> {
     await this.settle();
-    await io(() => this.#transaction.commit());
+    const committing = io(() => this.#transaction.commit());
+    // A storage's commit must be seen to its end, but a stream's last step may never come.
+    await (this.#isStream ? unlessAborted(committing, this.#signal) : committing);
   }
 
   async abort(): Promise<void> {

@@ -10,7 +10,7 @@ const MOST_JOBS = 256;
 interface Ticket {
   readonly job: Job;
   readonly weight: number;
-  readonly onRecord: (record: Uint8Array) => void;
+  readonly onRecord: (record: Uint8Array | undefined) => void;
   readonly resolve: () => void;
   readonly reject: (error: unknown) => void;
   prepared?: Promise<WriteStep>;
@@ -34,7 +34,7 @@ export class JobQueue {
     this.#onFailure = onFailure;
   }
 
-  push(job: Job, onRecord: (record: Uint8Array) => void): Promise<void> {
+  push(job: Job, onRecord: (record: Uint8Array | undefined) => void): Promise<void> {
     return new Promise((resolve, reject) => {
       const ticket = { job, weight: Math.min(job.size ?? CHUNK_SIZE, CHUNK_SIZE), onRecord, resolve, reject };
       if (this.#first && this.#last) this.#last.next = ticket;

@@ -1,10 +1,10 @@
 import { resolveSettings } from '../entry/settings.js';
-import { toZipError, ZipError } from '../errors.js';
+import { ZipError } from '../errors.js';
 import { withoutSlash } from '../format/names.js';
 import type { Storage } from '../plugins/storage.js';
 import { addJob } from './add-job.js';
 import { Assembly, encodeComment } from './assembly.js';
-import { beginReplacing } from './begin.js';
+import { beginReplacing, checkWritable } from './begin.js';
 import { openContent } from './content.js';
 import { acceptInput, type EntryInput } from './input.js';
 import type { Job } from './job.js';
@@ -54,25 +54,23 @@ export class ZipWriter implements ZipTarget {
     destination: Storage | WritableStream<Uint8Array> | NodeWritable,
     options: WriterOptions = {},
   ): Promise<ZipWriter> {
-    const { prefix, signal, replace } = options;
+    const { prefix, replace, onWarning } = options;
     const isStream = 'getWriter' in Object(destination) || 'end' in Object(destination);
     const storage = isStream ? undefined : (destination as Storage);
+    if (!isStream) checkWritable(destination as Storage);
     const settings = resolveSettings(options, storage);
     const comment = encodeComment(options.comment ?? '', settings);
     if (prefix !== undefined) acceptInput(prefix);
-    signal?.throwIfAborted();
-    const transaction = isStream
-      ? streamTransaction(
-          destination as NodeWritable,
-          (error) => assembly.abort(toZipError(error, 'IO_ERROR')),
-          () => assembly.context.signal.reason,
-        )
-      : await beginReplacing(destination as Storage, {
-          keep: 0,
-          ifVersion: replace === false ? null : undefined,
-          signal,
-        });
-    const assembly: Assembly = new Assembly(transaction, { keep: 0, isStream }, options, settings);
+    const ifVersion = replace === false ? null : undefined;
+    const assembly = await Assembly.begin(
+      (signal, onBroken) =>
+        storage
+          ? beginReplacing(storage, { keep: 0, ifVersion, signal, onWarning })
+          : streamTransaction(destination as NodeWritable, { signal, onBroken }),
+      { keep: 0, isStream },
+      options,
+      settings,
+    );
     if (prefix !== undefined) {
       await assembly.run(async () => {
         if (assembly.context.output.isSplit) throw new TypeError('A standard split set cannot have a prefix');

@@ -1,3 +1,5 @@
+import { toStream } from '../base/chunks.js';
+import { disconnected } from '../errors.js';
 import { type WriterOptions, ZipWriter } from './writer.js';
 
 /**
@@ -14,6 +16,7 @@ export function zipStream(
       controller = given;
     },
   });
+  const reader = readable.getReader();
   const run = async (): Promise<void> => {
     const writer = await ZipWriter.create(writable, options);
     try {
@@ -25,5 +28,9 @@ export function zipStream(
     }
   };
   run().catch((error) => controller.error(error));
-  return readable;
+  return toStream({
+    next: () => reader.read() as Promise<IteratorResult<Uint8Array>>,
+    // Whatever reason a server gives for cancelling, it means that the client has gone.
+    return: (reason) => reader.cancel(disconnected(reason)).then(() => ({ done: true, value: undefined })),
+  });
 }
