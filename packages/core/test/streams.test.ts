@@ -113,6 +113,7 @@ test('a server that stops reading an upload can answer, and the client can finis
   const upload = request(url, { method: 'POST' }).end(await zipBytes({ big, more: big, most: big }));
   const [[response]] = await Promise.all([once(upload, 'response'), once(upload, 'finish')]);
   expect(response.statusCode).toBe(413);
+  upload.on('error', () => {}).destroy();
 });
 
 describe('an input is stored whole, or the call fails', () => {

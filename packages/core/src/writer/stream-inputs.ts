@@ -101,12 +101,10 @@ export class StreamChunks {
     if ('pipe' in stream || 'next' in stream) opened.add(stream);
     this.#stream = stream;
     const { [Symbol.asyncIterator]: iterateAsync } = stream as Partial<AsyncIterable<unknown>>;
-    const upload =
-      isUpload(stream) && (stream as unknown as NodeReadable).iterator?.({ destroyOnReturn: false });
     this.#iterator =
       'getReader' in stream
         ? iterateWeb(stream)
-        : upload || (iterateAsync?.call(stream) ?? (stream as Iterable<unknown>)[Symbol.iterator]());
+        : (iterateAsync?.call(stream) ?? (stream as Iterable<unknown>)[Symbol.iterator]());
   }
 
   /** The next chunk, which may be empty. After the last, `ended` is set. */
