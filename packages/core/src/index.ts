@@ -3,6 +3,7 @@ export { blobSource } from './base/blob.js';
 export { ChunkReader, type Steps, streaming, streamingSync, type Transform } from './base/chunk-reader.js';
 export { crc32 } from './base/crc32.js';
 export { pace } from './base/pace.js';
+export { cacheRanges } from './base/range-cache.js';
 export { defineCipher } from './ciphers/define.js';
 export { type GlobOptions, globMatcher } from './directory/glob.js';
 export type { NameMatching } from './directory/name-index.js';
