@@ -29,6 +29,17 @@ class Setback {
   ) {}
 }
 
+/** Cloudflare's workers throw on the `cache` option, unless their compatibility date is recent. */
+function uncached(url: string): RequestInit {
+  const init: RequestInit = { cache: 'no-store' };
+  try {
+    new globalThis.Request(url, init);
+    return init;
+  } catch {
+    return globalThis.Request ? {} : init;
+  }
+}
+
 /** Makes requests to one endpoint, with time-outs and retries. */
 export class Client {
   readonly #policy: Policy;
@@ -57,7 +68,7 @@ export class Client {
   async request<T>(method: string, range: string | undefined, use: (reply: Reply) => Promise<T>): Promise<T> {
     for (let attempt = 0; ; attempt++) {
       try {
-        return await this.#attempt(method, range, use);
+        return await this.#attempt(method, range, this.#policy.timeout, use);
       } catch (failure) {
         this.throwIfClosed();
         if (!(failure instanceof Setback)) throw failure;
@@ -68,9 +79,15 @@ export class Client {
     }
   }
 
+  /** A `GET` that is not repeated, and whose headers must come within `timeout`. Its failure means nothing. */
+  tryOnce<T>(range: string, timeout: number, use: (reply: Reply) => Promise<T>): Promise<T> {
+    return this.#attempt('GET', range, Math.min(timeout, this.#policy.timeout), use);
+  }
+
   async #attempt<T>(
     method: string,
     range: string | undefined,
+    timeout: number,
     use: (reply: Reply) => Promise<T>,
   ): Promise<T> {
     this.throwIfClosed();
@@ -78,10 +95,11 @@ export class Client {
     const headers = new Headers(this.endpoint.headers);
     if (range) headers.set('range', `bytes=${range}`);
     const connection = new AbortController();
-    const init: RequestInit = { method, headers, signal: connection.signal, cache: 'no-store' };
+    const init: RequestInit = { method, headers, signal: connection.signal, ...uncached(this.endpoint.url) };
+    const responding = (async () => fetch(this.endpoint.url, init))();
     let body: ReadableStreamDefaultReader<Uint8Array> | undefined;
     try {
-      const response = await this.#hear(fetch(this.endpoint.url, init));
+      const response = await this.#hear(responding, timeout);
       body = response.body?.getReader();
       if (response.status !== 200 && response.status !== 206) throw this.#refusal(response);
       const read: Reply['read'] = (limit, promised = 0) => this.#read(body, limit, promised);
@@ -89,7 +107,11 @@ export class Client {
     } finally {
       // Cancelling a body that has ended keeps the connection for the next request.
       if (body) body.cancel().catch(() => {});
-      else connection.abort();
+      else {
+        connection.abort();
+        // A caller's fetch may have dropped the signal, and answer late.
+        responding.then((late) => late.body?.cancel()).catch(() => {});
+      }
     }
   }
 
@@ -129,8 +151,7 @@ export class Client {
   }
 
   /** Waits for the network's next word, for no longer than the time-out. */
-  async #hear<T>(word: Promise<T>): Promise<T> {
-    const { timeout } = this.#policy;
+  async #hear<T>(word: Promise<T>, timeout = this.#policy.timeout): Promise<T> {
     const heard = await this.#within(Math.min(timeout, LONGEST_TIMER_MS), word).catch((error) => {
       throw error instanceof ZipError ? error : new Setback(this.endpoint.networkFault(error));
     });

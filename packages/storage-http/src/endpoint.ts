@@ -1,4 +1,5 @@
 import { ZipError, type ZipErrorCode, type ZipErrorDetails } from '@zipwright/core';
+import { secretsOf, withoutSecrets } from './secrets.js';
 
 /** Where requests go, and how to speak of that place without its secrets. */
 export interface Endpoint {
@@ -10,7 +11,17 @@ export interface Endpoint {
   networkFault(error: unknown): ZipError;
 }
 
-export function parseEndpoint(address: string | URL, headers: Headers): Endpoint {
+function parseHeaders(given: HeadersInit | undefined): Headers {
+  try {
+    return new Headers(given);
+  } catch {
+    // The platform's own error would quote the value.
+    throw new TypeError('The headers option holds a name or a value that HTTP does not allow');
+  }
+}
+
+export function parseEndpoint(address: string | URL, givenHeaders: HeadersInit | undefined): Endpoint {
+  const headers = parseHeaders(givenHeaders);
   const base = globalThis.location?.href;
   // The platform's own error would carry the address.
   const url = URL.canParse(address, base) ? new URL(address, base) : undefined;
@@ -23,7 +34,7 @@ export function parseEndpoint(address: string | URL, headers: Headers): Endpoint
     );
     headers.set('authorization', `Basic ${btoa(octets)}`);
   }
-  headers.set('accept-encoding', 'identity');
+  const secrets = secretsOf(url, headers);
 
   const label = url.origin + url.pathname;
   const fault: Endpoint['fault'] = (code, predicate, details) =>
@@ -33,10 +44,10 @@ export function parseEndpoint(address: string | URL, headers: Headers): Endpoint
     headers,
     fault,
     networkFault(error) {
-      const chain = [error, (error as Error | undefined)?.cause].filter(Boolean);
+      const cause = withoutSecrets(error, secrets);
+      const chain = [cause, (cause as Error | undefined)?.cause].filter(Boolean);
       const text = chain.map((link) => (link as Error).message ?? link).join(': ');
-      const safe = text.replace(/\S*(:\/\/|\?)\S+/g, '…');
-      return fault('IO_ERROR', `could not be read (${safe})`, safe === text ? { cause: error } : {});
+      return fault('IO_ERROR', `could not be read (${text})`, { cause });
     },
   };
 }

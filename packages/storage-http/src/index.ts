@@ -1,7 +1,7 @@
-import type { Storage } from '@zipwright/core';
+import type { Source, Storage } from '@zipwright/core';
+import { cacheRanges } from '@zipwright/core';
 import { Client } from './client.js';
 import { parseEndpoint } from './endpoint.js';
-import { RangeCache } from './range-cache.js';
 import { RemoteFile } from './remote-file.js';
 
 /** Options of {@link http}. */
@@ -27,7 +27,13 @@ export function http(url: string | URL, options: HttpOptions = {}): Storage {
   if (!(timeout > 0)) throw new RangeError(`Invalid timeout: ${timeout}`);
   if (!(Number.isInteger(retries) && retries >= 0)) throw new RangeError(`Invalid retries: ${retries}`);
   if (!(maxDownload >= 0)) throw new RangeError(`Invalid maxDownload: ${maxDownload}`);
-  const endpoint = parseEndpoint(url, new Headers(options.headers));
+  if (options.fetch && typeof options.fetch !== 'function')
+    throw new TypeError('The fetch option must be a function');
+  const endpoint = parseEndpoint(url, options.headers);
+  // Left alone, fetch invites compression, which hides the size. But it may also extend or drop this
+  // header, which would break a signature that a caller's fetch has made.
+  if (options.fetch) endpoint.headers.delete('accept-encoding');
+  else endpoint.headers.set('accept-encoding', 'identity');
 
   return {
     async open({ signal } = {}) {
@@ -37,20 +43,16 @@ export function http(url: string | URL, options: HttpOptions = {}): Storage {
       signal?.addEventListener('abort', stop);
       const file = new RemoteFile(client, maxDownload);
       const tail = await file.open().finally(() => signal?.removeEventListener('abort', stop));
-      const cache = new RangeCache(file, tail);
-      return {
+      const requests: Source = {
         size: file.size,
         version: file.version,
-        async read(offset, length) {
-          client.throwIfClosed();
-          return cache.read(offset, length);
-        },
+        read: (offset, length) => file.fetch(offset, offset + length),
         async close() {
           client.close(endpoint.fault('CANCELLED', 'was closed'));
-          cache.clear();
           file.release();
         },
       };
+      return cacheRanges(requests, tail);
     },
   };
 }

@@ -4,10 +4,14 @@ import { contentRange, difference, type FileState, isEncoded, stateOf } from './
 
 /** Covers the longest end record with its comment, and the directory of about a thousand entries. */
 const TAIL_SIZE = 1 << 17;
+/** Up to this size, taking a whole file that is on its way costs less than further requests. */
+const SMALL_FILE = 1 << 20;
+/** A server that answers one request at a time cannot answer a second while the first is held. */
+const PROBE_TIMEOUT_MS = 2000;
 
-/** Bytes of the file, and where they lie. */
-export interface Piece {
-  readonly start: number;
+/** Bytes of the file, and where they lie if the reply showed that. */
+interface Piece {
+  readonly start?: number;
   readonly bytes: Uint8Array;
 }
 
@@ -40,23 +44,22 @@ export class RemoteFile {
   }
 
   /** Learns the size, and returns the end of the file if that came with it. */
-  async open(): Promise<Piece | undefined> {
+  async open(): Promise<Uint8Array | undefined> {
     const tail = await this.#client
       .request('GET', `-${TAIL_SIZE}`, (reply) => this.#readTail(reply))
       .catch((error) => {
         // Some servers refuse a range that counts from the end. In a browser such a range needs a
         // preflight, whose refusal looks like a network failure.
-        const refused = [400, 416, 501].includes(statusOf(error) as number);
+        const refused = [400, 405, 406, 416, 501].includes(statusOf(error) as number);
         if (refused || (globalThis.location && error?.cause instanceof TypeError)) return undefined;
         throw error;
       });
     if (this.#state.size === undefined) await this.#askSize();
     if (this.#state.size === undefined) await this.#download();
     if (!tail) return undefined;
-    const { start, bytes } = tail;
     // Without a Content-Range, only its length shows that the tail is complete.
-    if (start === undefined && bytes.length !== Math.min(this.size, TAIL_SIZE)) return undefined;
-    return { start: start ?? this.size - bytes.length, bytes };
+    const { start = Math.max(0, this.size - TAIL_SIZE), bytes } = tail;
+    return start + bytes.length === this.size ? bytes : undefined;
   }
 
   /** The bytes from `start` up to `end`, in one request unless the server caps its ranges. */
@@ -81,15 +84,31 @@ export class RemoteFile {
     this.#whole = undefined;
   }
 
-  async #readTail(reply: Reply): Promise<{ start?: number; bytes: Uint8Array } | undefined> {
+  async #readTail(reply: Reply): Promise<Piece | undefined> {
     this.#observe(stateOf(reply));
-    if (reply.status === 200) {
-      // A server that offers ranges may ignore only those that count from the end.
-      const offersRanges = reply.headers.get('accept-ranges') === 'bytes' || this.size > this.#maxDownload;
-      if (!(offersRanges && this.size > TAIL_SIZE))
-        this.#whole = Promise.resolve(await this.#readWhole(reply));
-      return undefined;
-    }
+    if (reply.status === 206) return this.#readPiece(reply);
+    // A server may ignore only the ranges that count from the end, and need not say so. Azure is one.
+    const { size } = this;
+    const offer = reply.headers.get('accept-ranges');
+    if (size > TAIL_SIZE && (offer === 'bytes' || size > this.#maxDownload)) return undefined;
+    const piece = size > SMALL_FILE && offer !== 'none' ? await this.#probe() : undefined;
+    if (piece) return piece;
+    this.#whole = Promise.resolve(await this.#readWhole(reply));
+    return undefined;
+  }
+
+  /** Tries a plain range. The reply with the whole file waits meanwhile, since a link may work only once. */
+  async #probe(): Promise<Piece | undefined> {
+    const range = `${this.size - TAIL_SIZE}-${this.size - 1}`;
+    const read = async (reply: Reply): Promise<Piece | undefined> => {
+      if (reply.status !== 206) return undefined;
+      this.#observe(stateOf(reply));
+      return this.#readPiece(reply);
+    };
+    return this.#client.tryOnce(range, PROBE_TIMEOUT_MS, read).catch(() => undefined);
+  }
+
+  async #readPiece(reply: Reply): Promise<Piece | undefined> {
     if (isEncoded(reply)) return undefined;
     const { start, end = 0 } = contentRange(reply);
     if (start === undefined) return { bytes: await reply.read(TAIL_SIZE) };

@@ -11,9 +11,12 @@ function toSize(text: string | null | undefined): number | undefined {
   return text && /^\d{1,15}$/.test(text) ? Number(text) : undefined;
 }
 
-/** Whether the reply's lengths and ranges count compressed bytes, which `fetch` does not hand over. */
+/**
+ * Whether the reply's lengths and ranges count compressed bytes, which `fetch` does not hand over. Object
+ * stores send whatever an upload put in the header, such as `aws-chunked` or `UTF-8`, and those change nothing.
+ */
 export function isEncoded({ headers }: Reply): boolean {
-  return !/^(identity)?$/i.test(headers.get('content-encoding') ?? '');
+  return /(^|,)\s*((x-)?gzip|deflate|br|zstd|dc[bz])\s*(,|$)/i.test(headers.get('content-encoding') ?? '');
 }
 
 /** The reply's `Content-Range`, with an exclusive end. */

@@ -100,6 +100,85 @@ test.for<[string, Quirk, number]>([
   expect(server.log).toHaveLength(requests);
 });
 
+const large = new Uint8Array(4_000_000);
+large.set(content);
+const sendLarge: Quirk = (answer) => Object.assign(answer, answerFor(large));
+
+test.for<[string, Quirk, number]>([
+  ['does not say so', sendLarge, 2],
+  ['says so', all(sendLarge, (a) => (a.headers['accept-ranges'] = 'none')), 1],
+  ['answers only once', all(sendLarge, later(refuse(410))), 2],
+  [
+    'leaves a second request waiting',
+    all(
+      sendLarge,
+      later(() => 'handled'),
+    ),
+    2,
+  ],
+])('downloads a large file once from a server that has no ranges and %s', async ([, quirk, requests]) => {
+  const server = await serve(large, quirk);
+  expect(await readAll(server.url)).toBe(sha256(large));
+  expect(server.log).toHaveLength(requests);
+});
+
+const labelled =
+  (encoding: string): Quirk =>
+  ({ headers }) =>
+    (headers['content-encoding'] = encoding);
+
+test.for<[string, Quirk]>([
+  ['ignores suffix ranges and sends no Accept-Ranges', onSuffix(sendLarge)],
+  ['answers suffix ranges with 400', onSuffix(refuse(400))],
+  ['labels the file aws-chunked', labelled('aws-chunked')],
+  ['labels the file UTF-8', labelled('UTF-8')],
+])('reads only what is asked for from a server that %s', async ([, quirk]) => {
+  const { url } = await serve(large, quirk);
+  for (const maxDownload of [undefined, 1000]) {
+    let taken = 0;
+    const counting = async (target: string, init: RequestInit) => {
+      const response = await fetch(target, init);
+      const count = new TransformStream({
+        transform(chunk, controller) {
+          taken += chunk.length;
+          controller.enqueue(chunk);
+        },
+      });
+      return new Response(response.body?.pipeThrough(count), response);
+    };
+    const source = await http(url, { fetch: counting, maxDownload }).open();
+    expect(await source.read(5, 100)).toEqual(content.slice(5, 105));
+    expect(await source.read(source.size - 22, 22)).toEqual(new Uint8Array(22));
+    await source.close();
+    expect(taken).toBeLessThan(500_000);
+  }
+});
+
+test.for<[string, Quirk]>([
+  ['serves ranges', () => {}],
+  ['must be asked for the size', all(hideRange, noHead)],
+  ['serves ranges of the gzipped file', encode],
+])('gives a signing fetch exactly the headers that reach a server that %s', async ([, quirk]) => {
+  const sign = (method, names, find) => JSON.stringify([method, ...names.map(find)]);
+  const verify: Quirk = (answer, { request: { method, headers } }) => {
+    const signed = sign(method, `${headers['x-signed']}`.split(';'), (name) => headers[name]);
+    if (headers['x-signature'] !== signed) answer.status = 401;
+  };
+  const signing = (target: string, init: RequestInit) => {
+    const headers = new Headers(init.headers);
+    const names = [...headers.keys()];
+    headers.set(
+      'x-signature',
+      sign(init.method, names, (name) => headers.get(name)),
+    );
+    headers.set('x-signed', names.join(';'));
+    return fetch(target, { ...init, headers });
+  };
+  const { url } = await serve(content, all(quirk, verify));
+  const headers = { 'x-tenant': 'a', 'accept-encoding': 'identity' };
+  expect(await readAll(url, { fetch: signing, headers })).toBe(sha256(content));
+});
+
 test.for<[string, Quirk, string]>([
   ['has no such file', refuse(404), 'NOT_FOUND'],
   ['forbids it', refuse(403), 'IO_ERROR'],
@@ -193,6 +272,39 @@ describe('waiting', () => {
     await read;
   });
 
+  test('ends the pause before a retry when opening is aborted', async () => {
+    const controller = new AbortController();
+    const busy = async () => {
+      setTimeout(() => controller.abort('enough'), 20);
+      return new Response(null, { status: 503, headers: { 'retry-after': '60' } });
+    };
+    const opening = http((await serve(content)).url, { fetch: busy }).open({ signal: controller.signal });
+    await expect(opening).rejects.toBe('enough');
+  });
+
+  test('hangs up on every reply that is under way at close, and starts none that waited', async () => {
+    const hangUps: Promise<unknown>[] = [];
+    const watch: Quirk = (_, { response }) => hangUps.push(once(response, 'close'));
+    const server = await serve(new Uint8Array(8_000_000), later(all(watch, stall)));
+    const source = await http(server.url).open();
+    const reads = Promise.allSettled(
+      Array.from({ length: 30 }, (_, index) => source.read(index * 200_000, 9)),
+    );
+    await vi.waitFor(() => expect(hangUps).toHaveLength(16), 30_000);
+    await source.close();
+    expect((await reads).map(({ reason }) => reason.code)).toEqual(Array(30).fill('CANCELLED'));
+    await Promise.all(hangUps);
+    expect(server.log).toHaveLength(17);
+  });
+
+  test('cancels the late reply of a fetch that drops the signal', async () => {
+    let answer: (response: Response) => void;
+    const deaf = () => new Promise<Response>((resolve) => (answer = resolve));
+    const opening = http((await serve(content)).url, { fetch: deaf, timeout: 5, retries: 0 }).open();
+    await expect(opening).rejects.toMatchObject({ code: 'TIMEOUT' });
+    await new Promise((cancel) => answer(new Response(new ReadableStream({ cancel }))));
+  });
+
   test('does not remember a failed read', async () => {
     const source = await http((await serve(content, nth(1, cut))).url, { retries: 0 }).open();
     await expect(source.read(0, 9)).rejects.toMatchObject({ code: 'IO_ERROR' });
@@ -220,6 +332,43 @@ describe('credentials', () => {
     const malformed = await readAll('http://me:s3cret@').catch((error) => error);
     expect([failed.code, malformed.name]).toEqual(['IO_ERROR', 'TypeError']);
     expect(inspect([failed, malformed])).not.toContain('s3cret');
+  });
+
+  const shown = (value: unknown) => inspect(value, { depth: 20, showHidden: true }) + JSON.stringify(value);
+
+  test.for<[string, (url: string, headers: Headers) => unknown]>([
+    ['carries the request', (url, headers) => Object.assign(new Error('no'), { request: { url, headers } })],
+    ['carries the URL', (url) => Object.assign(new TypeError('Invalid URL'), { input: url })],
+    ['quotes a header', (_, headers) => new Error(`${headers.get('x-key')} has expired`)],
+    ['has it in a deep cause', (url) => new Error('a', { cause: new Error('b', { cause: new Error(url) }) })],
+    ['is one of several', (url) => new AggregateError([new Error(url)], 'all failed')],
+    ['is a string', (url) => `cannot get ${url}`],
+  ])('stay out of sight when the error of a fetch %s', async ([, make]) => {
+    const url = `${(await serve(content)).url}?sig=s3cret-1`;
+    const throwing = (target: string, init: RequestInit) => {
+      throw make(target, init.headers as Headers);
+    };
+    const error = await readAll(url, { fetch: throwing, headers: { 'x-key': 's3cret-2' }, retries: 0 }).catch(
+      (e) => e,
+    );
+    expect(error.code).toBe('IO_ERROR');
+    expect(shown(error)).not.toContain('s3cret');
+  });
+
+  test('leave a harmless error as the cause', async () => {
+    const cause = Object.assign(new Error('offline'), { code: 'ENETDOWN' });
+    const options = { fetch: () => Promise.reject(cause), retries: 0 };
+    expect((await readAll((await serve(content)).url, options).catch((e) => e)).cause).toBe(cause);
+  });
+
+  test('do not show in a storage, a source or the refusal of a header', async () => {
+    const url = `${(await serve(content)).url.replace('//', '//me:s3cret@')}?sig=s3cret`;
+    const storage = http(url, { headers: { 'x-key': 's3cret' } });
+    const source = await storage.open();
+    const refusal = await readAll(url, { headers: { authorization: 's3cret\nmore' } }).catch((e) => e);
+    expect(refusal).toBeInstanceOf(TypeError);
+    expect(shown([storage, source, refusal])).not.toContain('s3cret');
+    await source.close();
   });
 });
 

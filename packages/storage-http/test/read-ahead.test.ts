@@ -1,27 +1,8 @@
 import { http } from '@zipwright/storage-http';
-import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { noise } from '../../../test/support/data.js';
 import { serve } from './server.js';
 
 const MIB = 1 << 20;
-
-test('gives the right bytes for any overlapping reads, and fetches none twice', async () => {
-  const content = noise(MIB);
-  const server = await serve(content);
-  const reads = fc.array(fc.tuple(fc.nat(MIB), fc.nat(200_000)), { maxLength: 12 });
-  const property = fc.asyncProperty(reads, async (ranges) => {
-    server.sent = 0;
-    const source = await http(server.url).open();
-    const results = await Promise.all(ranges.map(([at, length]) => source.read(at, length)));
-    for (const [index, [at, length]] of ranges.entries()) {
-      expect(Buffer.compare(results[index], content.subarray(at, at + length))).toBe(0);
-    }
-    expect(server.sent).toBeLessThanOrEqual(MIB);
-    await source.close();
-  });
-  await fc.assert(property, { seed: 206, numRuns: 30 });
-});
 
 test('fetches little for scattered reads', async () => {
   const server = await serve(new Uint8Array(20 * MIB));
