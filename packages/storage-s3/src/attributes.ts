@@ -1,0 +1,80 @@
+// What is stored with an object beside its bytes.
+import {
+  type CreateMultipartUploadRequest,
+  GetObjectTaggingCommand,
+  type HeadObjectOutput,
+} from '@aws-sdk/client-s3';
+import type { S3Options } from './options.js';
+import { addressOf, type Place } from './place.js';
+import { send } from './request.js';
+import type { Scope } from './scope.js';
+
+/** Fields that a `PUT` and the start of a multipart upload share. */
+export type Attributes = Omit<
+  CreateMultipartUploadRequest,
+  'Bucket' | 'Key' | 'ChecksumAlgorithm' | 'ChecksumType'
+>;
+
+function defined(attributes: Attributes): Attributes {
+  return Object.fromEntries(Object.entries(attributes).filter(([, value]) => value !== undefined));
+}
+
+function encodeTags(tags: [string, string][]): string {
+  return tags.map((tag) => tag.map(encodeURIComponent).join('=')).join('&');
+}
+
+/** The attributes that the options set. */
+export function chosenAttributes(options: S3Options): Attributes {
+  const { metadata, tags, kmsKeyId } = options;
+  return defined({
+    ContentType: options.contentType,
+    ContentDisposition: options.contentDisposition,
+    CacheControl: options.cacheControl,
+    Metadata: metadata && { ...metadata },
+    Tagging: tags && encodeTags(Object.entries(tags)),
+    StorageClass: options.storageClass,
+    ACL: options.acl,
+    ServerSideEncryption: options.serverSideEncryption ?? (kmsKeyId === undefined ? undefined : 'aws:kms'),
+    SSEKMSKeyId: kmsKeyId,
+  });
+}
+
+async function storedTags(place: Place, scope: Scope): Promise<string> {
+  return send(place, scope, {
+    command: () => new GetObjectTaggingCommand(addressOf(place)),
+    read: ({ TagSet = [] }) => encodeTags(TagSet.map(({ Key = '', Value = '' }) => [Key, Value])),
+  });
+}
+
+function keptEncryption(old: HeadObjectOutput, chosen: Attributes, place: Place): Attributes {
+  const { ServerSideEncryption, SSEKMSKeyId, BucketKeyEnabled } = old;
+  const isReplaced =
+    place.customerKey || (chosen.ServerSideEncryption ?? ServerSideEncryption) !== ServerSideEncryption;
+  return isReplaced ? {} : { ServerSideEncryption, SSEKMSKeyId, BucketKeyEnabled };
+}
+
+/** The attributes of a write: those that were chosen, and for the rest those of the object that it edits. */
+export async function attributesFor(
+  place: Place,
+  scope: Scope,
+  chosen: Attributes,
+  old: HeadObjectOutput = {},
+): Promise<Attributes> {
+  // Older servers store the marker of a chunked upload, which this upload is not.
+  const encodings = old.ContentEncoding?.split(/ *, */).filter((name) => name && name !== 'aws-chunked');
+  const attributes: Attributes = {
+    ContentType: old.ContentType ?? 'application/zip',
+    ContentDisposition: old.ContentDisposition,
+    ContentEncoding: encodings?.join(', ') || undefined,
+    ContentLanguage: old.ContentLanguage,
+    CacheControl: old.CacheControl,
+    Expires: old.Expires,
+    WebsiteRedirectLocation: old.WebsiteRedirectLocation,
+    Metadata: old.Metadata,
+    StorageClass: old.StorageClass,
+    ...keptEncryption(old, chosen, place),
+    ...chosen,
+  };
+  if (old.TagCount) attributes.Tagging ??= await storedTags(place, scope);
+  return defined({ ...attributes, Tagging: attributes.Tagging || undefined });
+}

@@ -1,0 +1,75 @@
+// Turns what the SDK throws into a ZipError.
+import { ZipError, type ZipErrorCode, type ZipErrorDetails } from '@zipwright/core';
+import { fault, type Place } from './place.js';
+
+/** What matters here of an error from the SDK or the network. */
+export interface SdkError extends Error {
+  readonly code?: string;
+  readonly $metadata?: { readonly httpStatusCode?: number; readonly requestId?: string };
+}
+
+const THROTTLED = 'is throttled by the server; try again later, or raise the maxAttempts of the client';
+const ELSEWHERE = 'lies in another region than the one that the client is set to';
+
+/** By the name of the server's error or, for a reply without a body, by its status. */
+const MEANINGS: Record<string, [code: ZipErrorCode, predicate: string]> = {
+  NoSuchBucket: ['NOT_FOUND', 'lies in a bucket that does not exist'],
+  NoSuchUpload: ['IO_ERROR', 'could not be written, because something else aborted the upload'],
+  InvalidObjectState: ['IO_ERROR', 'is archived, and must be restored before it can be read'],
+  RequestTimeout: ['TIMEOUT', 'could not be written, because the server tired of waiting for the data'],
+  SlowDown: ['IO_ERROR', THROTTLED],
+  AuthorizationHeaderMalformed: ['IO_ERROR', 'was refused; check the region of the client'],
+  301: ['IO_ERROR', ELSEWHERE],
+  403: ['IO_ERROR', 'cannot be used: access is denied; check the credentials and their permissions'],
+  404: ['NOT_FOUND', 'does not exist'],
+  429: ['IO_ERROR', THROTTLED],
+};
+
+/** The SDK's error is not passed on: some replies quote the signed request, with its session token. */
+function withoutSecrets({ name, message, code, $metadata }: SdkError): SdkError {
+  return Object.assign(new Error(message), { name }, code && { code }, $metadata && { $metadata });
+}
+
+/** The error has the HTTP status, if there was one, as its `actual`. */
+export function describeFailure(place: Place, thrown: unknown): ZipError {
+  const cause = withoutSecrets(
+    typeof thrown === 'object' && thrown ? (thrown as Error) : new Error(`${thrown}`),
+  );
+  const { name, message, code: systemCode } = cause;
+  const status = cause.$metadata?.httpStatusCode;
+  if (status === undefined) {
+    // The SDK calls a reset connection a TimeoutError too.
+    const timedOut = name === 'TimeoutError' && (systemCode ?? 'ETIMEDOUT') === 'ETIMEDOUT';
+    const reason = message || systemCode || name;
+    return fault(place, timedOut ? 'TIMEOUT' : 'IO_ERROR', `could not be reached (${reason})`, { cause });
+  }
+  const [code, predicate] = MEANINGS[name] ??
+    MEANINGS[status] ?? ['IO_ERROR', 'could not be used: the request failed'];
+  // The SDK fills the gaps of a reply with the word "Unknown".
+  const words = [name, message].filter((text) => text && !/^Unknown(Error)?$/.test(text));
+  const said = [`status ${status}`, ...new Set(words)].join(': ');
+  return fault(place, code, `${predicate} (${said})`, { actual: status, cause });
+}
+
+/** The HTTP status behind an error from `describeFailure`. */
+export function statusOf(error: unknown): number | undefined {
+  return error instanceof ZipError
+    ? (error.cause as SdkError | undefined)?.$metadata?.httpStatusCode
+    : undefined;
+}
+
+/** Whether the server gave one of these statuses, or error names. A failure late in a reply has only the name. */
+export function isRefusal(error: unknown, ...kinds: (number | string)[]): boolean {
+  const status = statusOf(error);
+  return (
+    status !== undefined && (kinds.includes(status) || kinds.includes(((error as Error).cause as Error).name))
+  );
+}
+
+export function changed(place: Place, details?: ZipErrorDetails): ZipError {
+  return fault(place, 'SOURCE_CHANGED', 'changed while it was read; open it again', details);
+}
+
+export function conflict(place: Place, details?: ZipErrorDetails): ZipError {
+  return fault(place, 'CONFLICT', 'was changed by another writer', details);
+}

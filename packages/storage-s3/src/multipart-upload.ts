@@ -1,0 +1,151 @@
+import {
+  AbortMultipartUploadCommand,
+  CompleteMultipartUploadCommand,
+  CreateMultipartUploadCommand,
+  UploadPartCommand,
+} from '@aws-sdk/client-s3';
+import type { Attributes } from './attributes.js';
+import { MOST_PARTS } from './part-planner.js';
+import { md5, payloadOf, uploadPatience } from './payload.js';
+import { accessTo, addressOf, fault, type Place } from './place.js';
+import type { Publication } from './publish.js';
+import { required, send } from './request.js';
+import { Scope } from './scope.js';
+import { isSameTag, unquoted } from './stored-object.js';
+
+const MOST_RUNNING = 4;
+/** Once parts have grown, fewer of them run at once. */
+const MOST_BYTES_RUNNING = 256 << 20;
+/** Amazon may take several minutes to join the parts. */
+const COMPLETION_PATIENCE = 20;
+
+/** Sends one part, and gives its tag. */
+export type SendPart = (part: { UploadId: string; PartNumber: number }) => Promise<string>;
+
+/** An upload whose parts travel side by side. It starts with its first part, and a failed part ends the scope. */
+export class MultipartUpload {
+  readonly #place: Place;
+  readonly #scope: Scope;
+  readonly #attributes: Attributes;
+  #id: Promise<string> | undefined;
+  readonly #tags: string[] = [];
+  #count = 0;
+  readonly #running = new Set<Promise<void>>();
+  #bytesRunning = 0;
+
+  constructor(place: Place, scope: Scope, attributes: Attributes) {
+    this.#place = place;
+    this.#scope = scope;
+    this.#attributes = attributes;
+  }
+
+  upload(bytes: Uint8Array): Promise<void> {
+    const place = this.#place;
+    return this.start(async (part) => {
+      const payload = await payloadOf(place, bytes);
+      return send(place, this.#scope, {
+        command: () => new UploadPartCommand({ ...accessTo(place), ...part, ...payload }),
+        read: ({ ETag }) => required(ETag, 'ETag'),
+        patience: uploadPatience(bytes),
+      });
+    }, bytes.length);
+  }
+
+  /** Starts the next part once there is room for it. `held` is the memory that it takes meanwhile. */
+  async start(sendPart: SendPart, held = 0): Promise<void> {
+    const part = await this.#nextPart(held);
+    this.#count++;
+    this.#bytesRunning += held;
+    const running: Promise<void> = sendPart(part)
+      .then((tag) => {
+        this.#tags[part.PartNumber - 1] = tag;
+      })
+      .catch((error) => this.#scope.end(error))
+      .finally(() => {
+        this.#running.delete(running);
+        this.#bytesRunning -= held;
+      });
+    this.#running.add(running);
+  }
+
+  /** Sends the next part and waits for it. If that fails, the upload can go on without it. */
+  async attempt(sendPart: SendPart): Promise<void> {
+    const tag = await sendPart(await this.#nextPart(0));
+    this.#tags[this.#count++] = tag;
+  }
+
+  /** Waits for the parts, and gives the request that joins them. */
+  async finish(): Promise<Publication> {
+    const place = this.#place;
+    const UploadId = await this.#create();
+    await Promise.all(this.#running);
+    this.#scope.throwIfEnded();
+    const Parts = this.#tags.map((ETag, index) => ({ ETag, PartNumber: index + 1 }));
+    return {
+      send: (conditions, beforeRepeat) =>
+        send(place, this.#scope, {
+          command: () =>
+            new CompleteMultipartUploadCommand({
+              ...accessTo(place),
+              ...conditions,
+              UploadId,
+              MultipartUpload: { Parts },
+            }),
+          read: ({ ETag }) => required(ETag, 'ETag'),
+          patience: COMPLETION_PATIENCE,
+          beforeRepeat,
+        }),
+      made: async ({ tag }) => isSameTag(tag, await this.#joinedTag()),
+    };
+  }
+
+  /** Removes the upload from the server, if it got that far. The scope has ended. It never rejects. */
+  async discard(): Promise<void> {
+    const place = this.#place;
+    const UploadId = await this.#id?.catch(() => undefined);
+    if (UploadId === undefined) return;
+    // A part that was under way may still arrive, for which Amazon advises to abort again.
+    for (let round = this.#tags.filter(Boolean).length < this.#count ? 2 : 1; round > 0; round--) {
+      const command = (): AbortMultipartUploadCommand =>
+        new AbortMultipartUploadCommand({ ...addressOf(place), UploadId });
+      if (!(await send(place, new Scope(), { command, read: () => true }).catch(() => false))) return;
+    }
+  }
+
+  #create(): Promise<string> {
+    this.#scope.throwIfEnded();
+    // In a scope of its own: only the reply tells which upload there is to discard.
+    this.#id ??= send(this.#place, new Scope(), {
+      command: () => new CreateMultipartUploadCommand({ ...accessTo(this.#place), ...this.#attributes }),
+      read: ({ UploadId }) => required(UploadId, 'UploadId'),
+    });
+    return this.#scope.race(this.#id);
+  }
+
+  async #nextPart(held: number): Promise<Parameters<SendPart>[0]> {
+    if (this.#count === MOST_PARTS) {
+      const predicate = `would need more than the ${MOST_PARTS} parts that an upload may have`;
+      throw fault(this.#place, 'LIMIT_EXCEEDED', predicate, { expected: MOST_PARTS });
+    }
+    const UploadId = await this.#create();
+    const running = this.#running;
+    while (
+      running.size >= MOST_RUNNING ||
+      (running.size > 0 && this.#bytesRunning + held > MOST_BYTES_RUNNING)
+    ) {
+      await Promise.race(running);
+    }
+    this.#scope.throwIfEnded();
+    return { UploadId, PartNumber: this.#count + 1 };
+  }
+
+  /** The tag that servers give to the joined object: the MD5 of the parts' tags, and their number. */
+  async #joinedTag(): Promise<string> {
+    const pairs = this.#tags.map(unquoted).join('').match(/../g) ?? [];
+    const digest = await md5(
+      this.#place,
+      Uint8Array.from(pairs, (pair) => Number.parseInt(pair, 16)),
+    );
+    return `${Array.from(digest ?? [], (byte) => byte.toString(16).padStart(2, '0')).join('')}-${this.#count}`;
+  }
+}

@@ -1,0 +1,41 @@
+import type { S3Client } from '@aws-sdk/client-s3';
+import { ZipError, type ZipErrorCode, type ZipErrorDetails } from '@zipwright/core';
+
+/** Where an object lies, and how to reach it. It holds secrets, so it is never put on a public object. */
+export interface Place {
+  readonly client: S3Client;
+  readonly bucket: string;
+  readonly key: string;
+  readonly customerKey: Uint8Array | undefined;
+  readonly timeout: number;
+}
+
+/** The fields by which a request names the object. */
+export function addressOf({ bucket, key }: Place): { Bucket: string; Key: string } {
+  return { Bucket: bucket, Key: key };
+}
+
+/** The same, for a request that touches the content, which a customer's key may guard. */
+export function accessTo(place: Place): {
+  Bucket: string;
+  Key: string;
+  SSECustomerAlgorithm?: string;
+  SSECustomerKey?: string;
+} {
+  const SSECustomerKey = place.customerKey && toBase64(place.customerKey);
+  return { ...addressOf(place), SSECustomerAlgorithm: SSECustomerKey && 'AES256', SSECustomerKey };
+}
+
+export function toBase64(bytes: Uint8Array): string {
+  return btoa(String.fromCharCode(...bytes));
+}
+
+/** An error whose message is the object's address and then `predicate`. */
+export function fault(
+  { bucket, key }: Place,
+  code: ZipErrorCode,
+  predicate: string,
+  details?: ZipErrorDetails,
+): ZipError {
+  return new ZipError(code, `s3://${bucket}/${key} ${predicate}`, details);
+}

@@ -1,0 +1,98 @@
+// The one request that replaces the object, and what guards it against rivals.
+import { type BeginOptions, ZipError } from '@zipwright/core';
+import { conflict, isRefusal, statusOf } from './failures.js';
+import { fault, type Place } from './place.js';
+import type { Scope } from './scope.js';
+import { isSameTag, lookUp, type StoredObject, unquoted } from './stored-object.js';
+
+interface Conditions {
+  readonly IfMatch?: string;
+  readonly IfNoneMatch?: string;
+}
+
+/** A `PUT`, or the completion of a multipart upload. */
+export interface Publication {
+  /** Gives the new object's tag. */
+  send(conditions: Conditions, beforeRepeat: () => Promise<void>): Promise<string>;
+  /** Whether an object is the one that this request makes. */
+  made(object: StoredObject): Promise<boolean>;
+}
+
+type Version = BeginOptions['ifVersion'];
+
+/** Fails with `CONFLICT` unless the object is in the state on which a write builds, and gives that state. */
+export async function checkVersion(place: Place, scope: Scope, expected: Version): ReturnType<typeof lookUp> {
+  if (expected === undefined) return undefined;
+  const object = await lookUp(place, scope).catch((error) => {
+    // Who may write but not list is denied an absent object. The request's own condition must do then.
+    if (expected === null && isRefusal(error, 400, 403)) return undefined;
+    throw error;
+  });
+  if (expected === null && object) throw fault(place, 'CONFLICT', 'exists already', { actual: object.tag });
+  if (expected !== null && !(object && isSameTag(object.tag, expected))) {
+    throw conflict(place, { expected, actual: object?.tag });
+  }
+  return object;
+}
+
+/** The spellings of a condition, in the order in which to try them. Ceph refuses a tag that has its quotes. */
+function spellings(expected: Version): Conditions[] {
+  if (expected === undefined) return [{}];
+  if (expected === null) return [{ IfNoneMatch: '*' }];
+  return [{ IfMatch: unquoted(expected) }, { IfMatch: `"${unquoted(expected)}"` }];
+}
+
+/** The tag of the stored object, if it is the publication's own. */
+async function ownTag(
+  place: Place,
+  scope: Scope,
+  publication: Publication,
+  cause: unknown,
+): Promise<string | undefined> {
+  try {
+    const object = await lookUp(place, scope);
+    return object && (await publication.made(object)) ? object.tag : undefined;
+  } catch {
+    scope.throwIfEnded();
+    const { code, message } = cause as ZipError;
+    throw new ZipError(code, `${message}. The write may have landed all the same`, { cause });
+  }
+}
+
+/**
+ * Sends the publication under a condition, and gives the new tag. Some servers ignore conditions, so
+ * `check` runs just before each time that it is sent.
+ */
+export async function publish(
+  place: Place,
+  scope: Scope,
+  publication: Publication,
+  expected: Version,
+  check: () => Promise<unknown>,
+): Promise<string> {
+  const untried = spellings(expected);
+  for (;;) {
+    const conditions = untried.shift() as Conditions;
+    let repeated = false;
+    await check();
+    try {
+      return await publication.send(conditions, async () => {
+        repeated = true;
+        await check();
+      });
+    } catch (error) {
+      scope.throwIfEnded();
+      // A write whose reply got lost makes its own repeat look like a conflict.
+      const mayHaveLanded = repeated || ![4, 3].includes(Math.floor((statusOf(error) ?? 0) / 100));
+      const isUnsupported = isRefusal(error, 501, 'NotImplemented');
+      const tag = mayHaveLanded && !isUnsupported && (await ownTag(place, scope, publication, error));
+      if (tag) return tag;
+      if (Object.keys(conditions).length === 0) throw error;
+      if (isUnsupported) untried.splice(0, untried.length, {});
+      else if (untried.length > 0 && isRefusal(error, 412, 'PreconditionFailed', 'InvalidArgument')) continue;
+      else if (isRefusal(error, 409, 412, 'PreconditionFailed', 'ConditionalRequestConflict', 'NoSuchKey')) {
+        throw conflict(place, { cause: error });
+      } else throw error;
+    }
+  }
+}

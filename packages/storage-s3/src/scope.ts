@@ -1,0 +1,42 @@
+/** Timers overflow past this. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+export function startTimer(milliseconds: number, callback: () => void): () => void {
+  const timer = setTimeout(callback, Math.min(milliseconds, LONGEST_TIMER_MS));
+  return () => clearTimeout(timer);
+}
+
+/** Requests and waits that end together. Node would warn of this many listeners on an `AbortSignal`. */
+export class Scope {
+  readonly #stoppers = new Set<(reason: unknown) => void>();
+  #ended: { reason: unknown } | undefined;
+
+  /** Fails every wait, present and future, with the first reason that is given. */
+  end(reason: unknown): void {
+    if (this.#ended) return;
+    this.#ended = { reason };
+    for (const stop of this.#stoppers) stop(reason);
+  }
+
+  throwIfEnded(): void {
+    if (this.#ended) throw this.#ended.reason;
+  }
+
+  /** Settles as `work` does, unless the scope ends first. */
+  race<T>(work: Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      if (this.#ended) reject(this.#ended.reason);
+      this.#stoppers.add(reject);
+      work.then(resolve, reject).then(() => this.#stoppers.delete(reject));
+    });
+  }
+
+  async sleep(milliseconds: number): Promise<void> {
+    if (milliseconds <= 0) return;
+    let cancel = (): void => {};
+    const elapsed = new Promise<void>((resolve) => {
+      cancel = startTimer(milliseconds, resolve);
+    });
+    await this.race(elapsed).finally(cancel);
+  }
+}

@@ -1,0 +1,145 @@
+import { type BeginOptions, type Source, type Transaction, ZipError } from '@zipwright/core';
+import { type Attributes, attributesFor } from './attributes.js';
+import { ByteQueue } from './byte-queue.js';
+import { conflict } from './failures.js';
+import { beforeExit } from './forgotten.js';
+import { MultipartUpload } from './multipart-upload.js';
+import { PartPlanner } from './part-planner.js';
+import { fault, type Place } from './place.js';
+import { checkVersion, publish } from './publish.js';
+import { RangeCopier } from './range-copier.js';
+import { Scope, startTimer } from './scope.js';
+import { singlePut } from './single-put.js';
+import { objectBehind } from './source.js';
+import { lookUp, type StoredObject } from './stored-object.js';
+
+const READ_SIZE = 1 << 20;
+/** The most of its last bytes that an edit remembers, which is room for the directory of 300,000 entries. */
+const MOST_REMEMBERED = 32 << 20;
+/** After an abort, how long to wait for the request that decides the commit, or the one that cleans up. */
+const GRACE_MS = 3000;
+
+/** The end of what a commit has stored. */
+export interface Written {
+  readonly tag: string;
+  readonly tail: Uint8Array;
+}
+
+/** One write of an object. Nothing shows until the last request, which replaces the object whole. */
+export class ObjectTransaction implements Transaction {
+  readonly #place: Place;
+  readonly #signal: AbortSignal | undefined;
+  readonly #onEnd: (written?: Written) => void;
+  readonly #scope = new Scope();
+  readonly #attributes: Attributes = {};
+  readonly #upload: MultipartUpload;
+  readonly #copier: RangeCopier;
+  readonly #planner: PartPlanner<StoredObject>;
+  /** The new bytes since the last copied range. */
+  readonly #tail = new ByteQueue();
+  #ifVersion: BeginOptions['ifVersion'];
+  #isPublishing = false;
+  /** Undo what the transaction has set up in the process. */
+  readonly #releases: (() => void)[] = [];
+  #ended: Promise<void> | undefined;
+
+  constructor(place: Place, { ifVersion, signal }: BeginOptions, onEnd: (written?: Written) => void) {
+    const upload = new MultipartUpload(place, this.#scope, this.#attributes);
+    const copier = new RangeCopier(place, this.#scope, upload, () => typeof this.#ifVersion === 'string');
+    this.#place = place;
+    this.#ifVersion = ifVersion;
+    this.#signal = signal;
+    this.#onEnd = onEnd;
+    this.#upload = upload;
+    this.#copier = copier;
+    this.#planner = new PartPlanner({
+      upload: (bytes) => upload.upload(bytes),
+      copy: (range) => copier.copy(range),
+      download: (range) => copier.download(range),
+    });
+    const stop = (): void => this.#scope.end(signal?.reason);
+    const onAbort = (): void => {
+      // Cutting off the deciding request would not undo it, only hide how it went.
+      if (this.#isPublishing) this.#releases.push(startTimer(GRACE_MS, stop));
+      else stop();
+    };
+    signal?.addEventListener('abort', onAbort);
+    this.#releases.push(
+      () => signal?.removeEventListener('abort', onAbort),
+      beforeExit(() => this.abort()),
+    );
+  }
+
+  /** Looks at the object on which the write builds, and keeps its first bytes. */
+  async start(keep: number, chosen: Attributes): Promise<void> {
+    const place = this.#place;
+    if (keep > 0) this.#ifVersion ??= (await lookUp(place, this.#scope))?.tag;
+    const old = await checkVersion(place, this.#scope, this.#ifVersion);
+    Object.assign(this.#attributes, await attributesFor(place, this.#scope, chosen, old?.headers));
+    if (keep === 0) return;
+    if (!old || old.size < keep) throw conflict(place);
+    await this.#planner.copy(old, 0, keep);
+  }
+
+  async write(bytes: Uint8Array): Promise<void> {
+    this.#scope.throwIfEnded();
+    if (typeof this.#ifVersion === 'string') {
+      this.#tail.push(bytes);
+      this.#tail.drop(Math.max(0, this.#tail.length - MOST_REMEMBERED));
+    }
+    await this.#planner.write(bytes);
+  }
+
+  async copy(source: Source, offset: number, length: number): Promise<void> {
+    const origin = objectBehind(source);
+    // Another client may stand for another server.
+    if (origin?.place.client === this.#place.client) {
+      this.#tail.drop(this.#tail.length);
+      return this.#planner.copy(origin, offset, offset + length);
+    }
+    for (let at = offset, end = offset + length; at < end; at += READ_SIZE) {
+      const expected = Math.min(READ_SIZE, end - at);
+      const bytes = await this.#scope.race(source.read(at, expected));
+      if (bytes.length < expected)
+        throw new ZipError('TRUNCATED', 'The data ends too soon', { expected, actual: bytes.length });
+      await this.write(bytes);
+    }
+  }
+
+  async commit(): Promise<void> {
+    const place = this.#place;
+    const whole = await this.#planner.finish();
+    const publication = await (whole
+      ? singlePut(place, this.#scope, this.#attributes, whole)
+      : this.#upload.finish());
+    const tag = await publish(place, this.#scope, publication, this.#ifVersion, async () => {
+      await this.#checkVersions();
+      this.#isPublishing = true;
+    });
+    this.#ended = Promise.resolve();
+    this.#release({ tag, tail: this.#tail.take() });
+  }
+
+  abort(): Promise<void> {
+    if (this.#ended) return this.#ended;
+    this.#release();
+    const discarded = this.#upload.discard();
+    this.#ended = new Promise((resolve) => {
+      const cancelTimer = this.#signal?.aborted ? startTimer(GRACE_MS, resolve) : undefined;
+      discarded.finally(cancelTimer).then(resolve);
+    });
+    return this.#ended;
+  }
+
+  #release(written?: Written): void {
+    this.#scope.end(fault(this.#place, 'CANCELLED', 'is no longer being written'));
+    for (const release of this.#releases) release();
+    this.#onEnd(written);
+  }
+
+  /** The target comes last, which keeps the time between its check and the write short. */
+  async #checkVersions(): Promise<void> {
+    await this.#copier.checkOthers();
+    this.#copier.checkEdited(await checkVersion(this.#place, this.#scope, this.#ifVersion));
+  }
+}
