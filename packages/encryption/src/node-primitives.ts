@@ -1,4 +1,4 @@
-import { createCipheriv, createHmac, pbkdf2, timingSafeEqual } from 'node:crypto';
+import { createCipheriv, createHmac, pbkdf2, pbkdf2Sync, timingSafeEqual } from 'node:crypto';
 import type { Primitives } from './primitives.js';
 
 export const nodePrimitives: Primitives = {
@@ -8,6 +8,8 @@ export const nodePrimitives: Primitives = {
         error ? reject(error) : resolve(key),
       );
     }),
+  pbkdf2Sha1Sync: (password, salt, iterations, length) =>
+    pbkdf2Sync(password, salt, iterations, length, 'sha1'),
   aesEcb(key) {
     const cipher = createCipheriv(`aes-${key.length * 8}-ecb`, key, null);
     return (blocks) => cipher.update(blocks);

@@ -7,6 +7,7 @@ export interface Mac {
 /** What WinZip AES needs from a platform. */
 export interface Primitives {
   pbkdf2Sha1(password: Uint8Array, salt: Uint8Array, iterations: number, length: number): Promise<Uint8Array>;
+  pbkdf2Sha1Sync(password: Uint8Array, salt: Uint8Array, iterations: number, length: number): Uint8Array;
   /** Returns a function that encrypts whole blocks, each on its own. */
   aesEcb(key: Uint8Array): (blocks: Uint8Array) => Uint8Array;
   hmacSha1(key: Uint8Array): Mac;

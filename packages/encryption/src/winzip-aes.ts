@@ -1,7 +1,15 @@
 // WinZip's "AES Encryption Information: Encryption Specification AE-1 and AE-2".
-import { type Cipher, type CipherContext, defineCipher, type EncryptionScheme } from '@zipwright/core';
+import {
+  type Cipher,
+  type CipherContext,
+  type Decryptor,
+  defineCipher,
+  type EncryptionScheme,
+  type Encryptor,
+} from '@zipwright/core';
 import { applyKeystream } from './counter-mode.js';
 import type { Primitives } from './primitives.js';
+import { randomBytes } from './random.js';
 
 const KEY_LENGTHS: Partial<Record<EncryptionScheme, number>> = { aes256: 32, aes192: 24, aes128: 16 };
 const ITERATIONS = 1000;
@@ -14,9 +22,7 @@ function keyLength(scheme: EncryptionScheme): number {
   return length;
 }
 
-async function startEntry(primitives: Primitives, salt: Uint8Array, { scheme, password }: CipherContext) {
-  const length = keyLength(scheme);
-  const keys = await primitives.pbkdf2Sha1(password, salt, ITERATIONS, 2 * length + VERIFIER_LENGTH);
+function startEntry(primitives: Primitives, keys: Uint8Array, length: number) {
   const encryptBlocks = primitives.aesEcb(keys.subarray(0, length));
   const mac = primitives.hmacSha1(keys.subarray(length, 2 * length));
   let position = 0;
@@ -36,24 +42,37 @@ async function startEntry(primitives: Primitives, salt: Uint8Array, { scheme, pa
 }
 
 export function winZipAes(primitives: Primitives): Cipher {
+  /** Derives an entry's keys, off the main thread unless the caller cannot wait for a promise. */
+  function withEntry<T>(
+    salt: Uint8Array,
+    context: CipherContext,
+    use: (entry: ReturnType<typeof startEntry>) => T,
+  ): T | Promise<T> {
+    const length = keyLength(context.scheme);
+    const derivation = [context.password, salt, ITERATIONS, 2 * length + VERIFIER_LENGTH] as const;
+    const start = (keys: Uint8Array): T => use(startEntry(primitives, keys, length));
+    return 'sync' in context && context.sync
+      ? start(primitives.pbkdf2Sha1Sync(...derivation))
+      : primitives.pbkdf2Sha1(...derivation).then(start);
+  }
+
   return defineCipher({
     schemes: ['aes256', 'aes192', 'aes128'],
-    async encrypt(context) {
-      const salt = crypto.getRandomValues(new Uint8Array(keyLength(context.scheme) / 2));
-      const entry = await startEntry(primitives, salt, context);
-      return {
+    encrypt(context) {
+      const salt = randomBytes(keyLength(context.scheme) / 2);
+      return withEntry<Encryptor>(salt, context, (entry) => ({
         header: Uint8Array.of(...salt, ...entry.verifier),
         update: (chunk) => entry.authenticate(entry.transform(chunk)),
         finish: entry.code,
-      };
+      }));
     },
-    async decrypt(header, context) {
-      const entry = await startEntry(primitives, header.subarray(0, -VERIFIER_LENGTH), context);
-      if (!primitives.equal(entry.verifier, header.subarray(-VERIFIER_LENGTH))) return undefined;
-      return {
-        update: (chunk) => entry.transform(entry.authenticate(chunk)),
-        finish: (trailer) => primitives.equal(entry.code(), trailer),
-      };
-    },
+    decrypt: (header, context) =>
+      withEntry<Decryptor | undefined>(header.subarray(0, -VERIFIER_LENGTH), context, (entry) => {
+        if (!primitives.equal(entry.verifier, header.subarray(-VERIFIER_LENGTH))) return undefined;
+        return {
+          update: (chunk) => entry.transform(entry.authenticate(chunk)),
+          finish: (trailer) => primitives.equal(entry.code(), trailer),
+        };
+      }),
   });
 }

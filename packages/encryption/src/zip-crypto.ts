@@ -1,5 +1,6 @@
 // APPNOTE 6.1, "Traditional PKWARE Decryption".
 import { type Cipher, defineCipher } from '@zipwright/core';
+import { randomBytes } from './random.js';
 
 const HEADER_LENGTH = 12;
 
@@ -45,7 +46,7 @@ export function zipCrypto(): Cipher {
     schemes: ['zipcrypto'],
     encrypt({ password, checkByte }) {
       const update = start(password, false);
-      const header = crypto.getRandomValues(new Uint8Array(HEADER_LENGTH));
+      const header = randomBytes(HEADER_LENGTH);
       header[HEADER_LENGTH - 1] = checkByte;
       return { header: update(header), update, finish: () => new Uint8Array(0) };
     },

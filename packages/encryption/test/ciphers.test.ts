@@ -85,6 +85,14 @@ describe.for([
     expect(await open(cipher, flipped(-1), context)).toBe('tampered');
   });
 
+  test('gives no promise to a synchronous caller', async () => {
+    const context = { scheme: 'aes192', password, checkByte: 0, sync: true } as const;
+    const sealed = await seal(cipher, context);
+    expect(cipher.encrypt(context)).toHaveProperty('header');
+    expect(cipher.decrypt(sealed.subarray(0, 14), context)).toHaveProperty('update');
+    expect(await open(aes(), sealed, { scheme: 'aes192', password, checkByte: 0 })).toBe(sha256(content));
+  });
+
   test('takes an empty password', async () => {
     const context = { scheme: 'aes128', password: new Uint8Array(0), checkByte: 0 } as const;
     expect(await open(aes(), await seal(cipher, context), context)).toBe(sha256(content));
