@@ -42,9 +42,11 @@ export function sealDigest(
   const hash = createHash('sha256');
   return {
     update: (chunk) => void hash.update(chunk),
-    async finish() {
+    // Without `more` there is no promise, so that a synchronous writer can use it.
+    finish() {
       const digest = hash.digest();
-      return more ? [digestField(digest), await more(digest)] : [digestField(digest)];
+      const field = digestField(digest);
+      return more ? more(digest).then((added) => [field, added]) : [field];
     },
   };
 }

@@ -39,6 +39,11 @@ export function readDigests({ name, extraFields }: ObservedEntry): Digest[] {
   });
 }
 
+/** The SHA-256 digest, the only kind that a signature can rest on. */
+export function declaredDigest(digests: readonly Digest[]): Uint8Array | undefined {
+  return digests.find(({ algorithm }) => algorithm === 'sha256')?.value;
+}
+
 export function hex(bytes: Uint8Array): string {
   return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('');
 }

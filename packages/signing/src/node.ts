@@ -5,6 +5,7 @@ import type * as portable from './index.js';
 import { signingExtension } from './sign.js';
 import { verifyingExtension } from './verify.js';
 
+export { digestOf, signerOf } from './evidence.js';
 export { zippedDirectory } from './zipped-directory.js';
 
 export const digests: typeof portable.digests = () => digestExtension(createHash);

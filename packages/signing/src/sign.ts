@@ -2,6 +2,7 @@ import type { Extension } from '@zipwright/core';
 import { type CreateHash, sealDigest } from './digests.js';
 import { FIELD_SIGNATURE } from './fields.js';
 import type { PemIdentity, Pkcs12Identity } from './identity.js';
+import { loadCms } from './load-cms.js';
 import { zippedDirectory } from './zipped-directory.js';
 
 /** What {@link sign} takes. */
@@ -17,7 +18,7 @@ export async function signingExtension(options: SignOptions, createHash: CreateH
   const { scope = 'entries' } = options;
   if (!['entries', 'directory'].includes(scope))
     throw new RangeError("scope must be 'entries' or 'directory'");
-  const { createSignature, loadSigner } = await import('./cms/index.js');
+  const { createSignature, loadSigner } = await loadCms();
   const signer = await loadSigner(options);
   return {
     ...(scope === 'directory' && zippedDirectory()),

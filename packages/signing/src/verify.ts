@@ -1,6 +1,7 @@
 import { type Extension, type ObservedEntry, ZipError } from '@zipwright/core';
 import { type CreateHash, checkDigests } from './digests.js';
-import { type Digest, FIELD_SIGNATURE, findField, hex, readDigests } from './fields.js';
+import { declaredDigest, FIELD_SIGNATURE, findField, hex, readDigests } from './fields.js';
+import { loadCms } from './load-cms.js';
 import { readCertificateBlocks } from './pem.js';
 
 /** What {@link verifySignatures} takes. */
@@ -8,12 +9,20 @@ export interface VerifyOptions {
   /** The trusted certificates, as PEM or DER: authorities, or signers' own. Nothing else is trusted. */
   readonly roots: string | Uint8Array | readonly (string | Uint8Array)[];
   /**
-   * `true`, the default, refuses content that no signature covers. `directory` also demands a signed
-   * directory, which covers names too. `false` lets unsigned entries pass, so it proves nothing.
+   * `true`, the default, refuses content that no signature covers. `directory` refuses to open an archive
+   * without a signed directory, which covers names too. `false` lets unsigned entries pass, so it proves nothing.
    */
   readonly required?: boolean | 'directory';
   /** When the certificates must be valid. Default: the time of reading. */
   readonly at?: Date;
+}
+
+/** Fails if the entry's own digest is not the one that was signed. */
+export function checkSignedDigest(entry: ObservedEntry, signed: Uint8Array): void {
+  const declared = declaredDigest(readDigests(entry));
+  if (!declared || hex(declared) === hex(signed)) return;
+  const details = { entry: entry.name, expected: hex(signed), actual: hex(declared) };
+  throw new ZipError('SIGNATURE_INVALID', 'The signature is for other content', details);
 }
 
 export function verifyingExtension(options: VerifyOptions, createHash: CreateHash): Extension {
@@ -25,7 +34,7 @@ export function verifyingExtension(options: VerifyOptions, createHash: CreateHas
   const blocks = readCertificateBlocks(options.roots);
   if (blocks.length === 0) throw new TypeError('Pass at least one trusted certificate as roots');
   let verifier: ReturnType<typeof loadVerifier> | undefined;
-  const loadVerifier = async () => (await import('./cms/index.js')).signatureVerifier(blocks);
+  const loadVerifier = async () => (await loadCms()).signatureVerifier(blocks);
 
   /** The digest that a trusted signer vouches for. */
   async function signedDigest(
@@ -40,28 +49,36 @@ export function verifyingExtension(options: VerifyOptions, createHash: CreateHas
       const message = 'The signature was made for an entry, not for a directory';
       throw new ZipError('SIGNATURE_INVALID', message, { entry: entry.name });
     }
+    checkSignedDigest(entry, digest);
     return digest;
   }
 
+  /** Remembered, since a listing's fields would otherwise be parsed again for each entry. */
+  const signedListings = new WeakMap<ObservedEntry, boolean>();
+  /** A listing has passed `check`, so a signature on it is a good one. */
+  function isSigned(listing: ObservedEntry | undefined): boolean {
+    if (!listing) return false;
+    const signed = signedListings.get(listing) ?? !!findField(listing, FIELD_SIGNATURE);
+    signedListings.set(listing, signed);
+    return signed;
+  }
+
   return {
+    checkDirectory(listing) {
+      if (required === 'directory' && !isSigned(listing))
+        throw new ZipError('SIGNATURE_MISSING', "The archive's directory is not signed");
+    },
     async check(entry, { listing, isListing }) {
-      const digests: Digest[] = readDigests(entry);
-      const declared = digests.find(({ algorithm }) => algorithm === 'sha256')?.value;
+      const digests = readDigests(entry);
       const signature = findField(entry, FIELD_SIGNATURE);
       const missing = (message: string): ZipError =>
         new ZipError('SIGNATURE_MISSING', message, { entry: entry.name });
-      // A listing has passed this check, so a signature on it is a good one.
-      const listed = !!listing && !!findField(listing, FIELD_SIGNATURE);
-      if (listed && declared) return checkDigests(digests, createHash);
+      const listed = isSigned(listing);
+      if (listed && declaredDigest(digests)) return checkDigests(digests, createHash);
       if (required === 'directory' && !listed && !isListing)
         throw missing("The archive's directory is not signed");
       if (signature) {
-        const value = await signedDigest(entry, signature, isListing);
-        if (declared && hex(declared) !== hex(value)) {
-          const details = { entry: entry.name, expected: hex(value), actual: hex(declared) };
-          throw new ZipError('SIGNATURE_INVALID', 'The signature is for other content', details);
-        }
-        digests.push({ algorithm: 'sha256', value });
+        digests.push({ algorithm: 'sha256', value: await signedDigest(entry, signature, isListing) });
       } else if (required) {
         if (entry.type !== 'directory' || isListing) throw missing('There is no signature');
         // Folders are never signed, so they must not carry content.

@@ -1,4 +1,13 @@
-import { copyEntry, type Extension, type ExtraField, ZipEditor, ZipWriter } from '@zipwright/core';
+import { deflate } from '@zipwright/codec-deflate';
+import {
+  copyEntry,
+  type Extension,
+  type ExtraField,
+  salvage,
+  ZipEditor,
+  ZipReader,
+  ZipWriter,
+} from '@zipwright/core';
 import { aes } from '@zipwright/encryption';
 import { digests, sign, verifySignatures, zippedDirectory } from '@zipwright/signing';
 import { memory } from '@zipwright/storage-memory';
@@ -17,6 +26,7 @@ import {
   SIGNATURE,
 } from './archives.js';
 import { issue, opensslSign, type Party } from './pki.js';
+import { oid } from './x509.js';
 
 let signer: Party;
 const verifier = (required?: boolean | 'directory'): Extension =>
@@ -184,6 +194,53 @@ test('a signed file cannot pass for the directory by its name and field', async 
   const marked = [{ id: 0xcdcd, data: new Uint8Array(8) }];
   const extraFields = [...marked, { id: SIGNATURE, data: opensslSign(signer, hashOf('A')) }];
   const bytes = await archive([['__cdcd__', 'A', { extraFields }], ['other/']]);
-  const reader = await open(bytes, [verifier('directory')]);
-  await expect(reader.text('__cdcd__')).rejects.toMatchObject({ code: 'SIGNATURE_MISSING' });
+  expect(await outcome(bytes, verifier('directory'), '__cdcd__')).toBe('SIGNATURE_MISSING');
+});
+
+test('a required directory signature is missed on opening, even with no entry to read', async () => {
+  const missing = { code: 'SIGNATURE_MISSING' };
+  const options = { extensions: [verifier('directory')] };
+  for (const rows of [[], [['d/']], [['a', 'A']]] as Row[][]) {
+    for (const extensions of [[], [zippedDirectory()], [await sign(signer)]]) {
+      const store = memory(await archive(rows, { extensions }));
+      await expect(ZipReader.open(store, options)).rejects.toMatchObject(missing);
+      await expect(ZipEditor.open(store, options)).rejects.toMatchObject(missing);
+      await expect(salvage(store, options)).rejects.toMatchObject(missing);
+    }
+  }
+  const empty = await archive([], { extensions: [await sign({ ...signer, scope: 'directory' })] });
+  expect((await open(empty, options.extensions)).count).toBe(0);
+});
+
+test('salvage takes no name from a local header under a signed directory', async () => {
+  const content = 'the same content '.repeat(20);
+  const codecs = [deflate()];
+  const bytes = await archive(
+    [
+      ['signed', content],
+      ['b', 'B'],
+    ],
+    {
+      extensions: [await sign({ ...signer, scope: 'directory' })],
+    },
+  );
+  const forged = await archive([['forged', content]], { codecs });
+  bytes.set(forged.subarray(0, Buffer.from(forged).indexOf('PK\x01\x02')));
+  for (const required of [true, 'directory'] as const) {
+    const { reader, lost } = await salvage(memory(bytes), { codecs, extensions: [verifier(required)] });
+    expect([[...reader.entries()], lost].map((list) => list.map(({ name }) => name))).toEqual([
+      ['b'],
+      ['signed'],
+    ]);
+  }
+  const rebuilt = salvage(memory(bytes.subarray(0, -30)), { codecs, extensions: [verifier('directory')] });
+  await expect(rebuilt).rejects.toMatchObject({ code: 'SIGNATURE_MISSING' });
+});
+
+test('a signature on another type of content cannot be relabelled as one on data', async () => {
+  const data = Buffer.from(opensslSign(signer, hashOf('A'), ['-econtent_type', '1.2.840.113549.1.7.5']));
+  const type = oid('1.2.840.113549.1.7.5');
+  data[data.indexOf(type) + type.length - 1] = 1;
+  const bytes = await archive([['a', 'A', { extraFields: [{ id: SIGNATURE, data }] }]]);
+  await expect((await open(bytes, [verifier()])).text('a')).rejects.toThrow(/another type of content/);
 });

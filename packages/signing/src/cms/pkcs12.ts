@@ -11,16 +11,16 @@ import {
   PrivateKeyInfo,
   SafeContents,
 } from 'pkijs';
-import type { Pkcs12Identity } from '../identity.js';
 import type { Block } from '../pem.js';
-import { keyBlock, unlock, unlockKey } from './private-key.js';
+import { keyBlock, unlockKey } from './private-key.js';
+import type { Unlock } from './unlock.js';
 
 export interface Credentials {
   readonly keys: Block[];
   readonly certificates: Certificate[];
 }
 
-export async function readPkcs12({ pkcs12, password }: Pkcs12Identity): Promise<Credentials> {
+export async function readPkcs12(pkcs12: Uint8Array, unlock: Unlock): Promise<Credentials> {
   const found: Credentials = { keys: [], certificates: [] };
   const parse = (bytes: ArrayBuffer): SafeContents => SafeContents.fromBER(bytes);
   try {
@@ -29,9 +29,9 @@ export async function readPkcs12({ pkcs12, password }: Pkcs12Identity): Promise<
       const { safeBags } =
         contentType === ContentInfo.DATA
           ? parse(content.getValue())
-          : await unlock(new EncryptedData({ schema: content }).encryptedContentInfo, password, parse);
+          : await unlock(new EncryptedData({ schema: content }).encryptedContentInfo, parse);
       for (const { bagValue } of safeBags) {
-        if (bagValue instanceof PKCS8ShroudedKeyBag) found.keys.push(await unlockKey(bagValue, password));
+        if (bagValue instanceof PKCS8ShroudedKeyBag) found.keys.push(await unlockKey(bagValue, unlock));
         else if (bagValue instanceof PrivateKeyInfo) found.keys.push(keyBlock(bagValue));
         else if (bagValue instanceof CertBag && bagValue.parsedValue instanceof Certificate)
           found.certificates.push(bagValue.parsedValue);

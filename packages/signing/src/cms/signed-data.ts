@@ -1,11 +1,11 @@
 // CMS SignedData (RFC 5652) whose embedded content is a SHA-256 digest.
+import { ZipError } from '@zipwright/core';
 import { ObjectIdentifier, OctetString, Sequence, Utf8String } from 'asn1js';
 import {
   Attribute,
   Certificate,
   ContentInfo,
   EncapsulatedContentInfo,
-  getCrypto,
   IssuerAndSerialNumber,
   SignedAndUnsignedAttributes,
   SignedData,
@@ -13,6 +13,7 @@ import {
 } from 'pkijs';
 import { ALGORITHMS, hex } from '../fields.js';
 import { isStrongHash } from './certificate.js';
+import { engine } from './engine.js';
 
 const CONTENT_TYPE = '1.2.840.113549.1.9.3';
 const MESSAGE_DIGEST = '1.2.840.113549.1.9.4';
@@ -66,15 +67,18 @@ export async function createSignature(signer: Signer, { digest, forEntry }: Stat
       }),
     ],
   });
-  await signed.sign(signer.key, 0, 'SHA-256');
+  await signed.sign(signer.key, 0, 'SHA-256', undefined, engine);
   const info = new ContentInfo({ contentType: ContentInfo.SIGNED_DATA, content: signed.toSchema() });
   return new Uint8Array(info.toSchema().toBER());
 }
 
-/** Throws unless the first signer's signature is right. Whether to trust that signer is left open. */
-export async function openSignature(
-  signature: Uint8Array,
-): Promise<{ statement: Statement; signer: Certificate; certificates: Certificate[] }> {
+interface Opened {
+  readonly statement: Statement;
+  readonly signer: Certificate;
+  readonly certificates: readonly Certificate[];
+}
+
+async function readSignature(signature: Uint8Array): Promise<Opened> {
   const signed = new SignedData({ schema: ContentInfo.fromBER(new Uint8Array(signature)).content });
   const { eContentType, eContent } = signed.encapContentInfo;
   const content = eContentType === ContentInfo.DATA && eContent instanceof OctetString && eContent.getValue();
@@ -82,13 +86,19 @@ export async function openSignature(
     throw new Error('it holds no SHA-256 digest');
   const [info] = signed.signerInfos;
   if (!info) throw new Error('it has no signer');
-  const engine = getCrypto(true);
   const { name } = engine.getAlgorithmByOID(info.digestAlgorithm.algorithmId, true);
   // A plain RSA signature names no hash of its own.
   if (![name, engine.getHashAlgorithm(info.signatureAlgorithm) || name].every(isStrongHash))
     throw new Error('it uses a weak hash');
-  const { signatureVerified, signerCertificate } = await signed.verify({ signer: 0, extendedMode: true });
+  const { signatureVerified, signerCertificate } = await signed.verify(
+    { signer: 0, extendedMode: true },
+    engine,
+  );
   if (!signatureVerified || !signerCertificate) throw new Error("it does not match the signer's key");
+  // The type beside the content is not signed, so a signature on another type could pose as one on data.
+  const signedType = info.signedAttrs?.attributes.find(({ type }) => type === CONTENT_TYPE);
+  if (signedType && signedType.values[0].getValue() !== ContentInfo.DATA)
+    throw new Error('it was made for another type of content');
   const forEntry = !!info.signedAttrs?.attributes.some(
     ({ type, values }) =>
       type === CONTENT_HINTS && values[0]?.valueBlock.value[0]?.valueBlock.value === ENTRY_HINT,
@@ -98,4 +108,14 @@ export async function openSignature(
     signer: signerCertificate,
     certificates: (signed.certificates ?? []).filter((item) => item instanceof Certificate),
   };
+}
+
+/** Fails unless the first signer's signature is right. Whether to trust that signer is left open. */
+export function openSignature(signature: Uint8Array, entry?: string): Promise<Opened> {
+  return readSignature(signature).catch((cause) => {
+    throw new ZipError('SIGNATURE_INVALID', `The signature is not valid (${cause.message})`, {
+      entry,
+      cause,
+    });
+  });
 }

@@ -1,14 +1,16 @@
+import { hex } from '../fields.js';
 import type { PemIdentity, Pkcs12Identity } from '../identity.js';
 import { readCertificateBlocks } from '../pem.js';
-import { objection, parseCertificates } from './certificate.js';
+import { MOST_CERTIFICATES, objection, parseCertificates } from './certificate.js';
 import { type Credentials, readPkcs12 } from './pkcs12.js';
 import { importKey, readKey } from './private-key.js';
 import { createSignature, openSignature, type Signer } from './signed-data.js';
+import { type Unlock, unlocker } from './unlock.js';
 
-async function readPem({ certificate, key, chain = [], password }: PemIdentity): Promise<Credentials> {
+async function readPem({ certificate, key, chain = [] }: PemIdentity, unlock: Unlock): Promise<Credentials> {
   return {
     certificates: parseCertificates(readCertificateBlocks([certificate, chain].flat())),
-    keys: [await readKey(key, password)],
+    keys: [await readKey(key, unlock)],
   };
 }
 
@@ -31,8 +33,16 @@ async function pair({ keys, certificates }: Credentials): Promise<Signer> {
 
 /** Refuses now a certificate that every verifier would refuse later. */
 export async function loadSigner(identity: PemIdentity | Pkcs12Identity): Promise<Signer> {
-  const signer = await pair(await ('pkcs12' in identity ? readPkcs12(identity) : readPem(identity)));
-  const fault = objection(signer.certificate, 0, new Date());
+  const unlock = unlocker(identity.password);
+  const { pkcs12 } = identity as Partial<Pkcs12Identity>;
+  const { keys, certificates: all } = await (pkcs12
+    ? readPkcs12(pkcs12, unlock)
+    : readPem(identity as PemIdentity, unlock));
+  const certificates = [...new Map(all.map((each) => [hex(each.tbsView), each])).values()];
+  if (Math.max(keys.length, certificates.length) > MOST_CERTIFICATES)
+    throw new RangeError(`Pass at most ${MOST_CERTIFICATES} certificates, and no more keys than that`);
+  const signer = await pair({ keys, certificates });
+  const fault = objection(signer.certificate, 'signer', new Date());
   if (fault) throw new RangeError(`The signer's certificate ${fault}`);
   return signer;
 }

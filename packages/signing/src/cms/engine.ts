@@ -1,0 +1,4 @@
+import { CryptoEngine } from 'pkijs';
+
+/** Passed to every call of pkijs, whose default engine is a global that any other copy or user of it replaces. */
+export const engine: CryptoEngine = new CryptoEngine({ name: 'webcrypto', crypto });
