@@ -1,7 +1,13 @@
-import type { Codec, CompressContext } from '@zipwright/core';
-import { BLOCK_SIZE, type Coder, type Engine } from './engine.js';
+import {
+  type ChunkReader,
+  type Codec,
+  type CompressContext,
+  type DecompressContext,
+  type Steps,
+  streaming,
+} from '@zipwright/core';
+import { BLOCK_SIZE, type Engine, waitFor } from './engine.js';
 import { decodeFrame } from './frames.js';
-import { Reader } from './reader.js';
 
 /** Zstandard's levels for ours. Those past 19 take windows that other readers may refuse. */
 const LEVELS = [1, 1, 2, 3, 5, 7, 9, 12, 16, 19];
@@ -22,36 +28,31 @@ export function codecOn(load: () => Promise<Engine>): Codec {
     versionNeeded: 63,
 
     // One frame for the whole entry, since some readers stop after the first.
-    async *compress(input, context) {
-      const reader = new Reader(input, context.signal);
-      let encoder: Coder | undefined;
+    compress: streaming(function* (input: ChunkReader, context: CompressContext): Steps {
+      const encoder = (yield* waitFor(engine())).encoder(levelOf(context));
       try {
-        encoder = (await engine()).encoder(levelOf(context));
         for (let last = false; !last; ) {
-          const block = await reader.fill(new Uint8Array(BLOCK_SIZE));
+          const block = (yield* input.peek(BLOCK_SIZE)).subarray(0, BLOCK_SIZE);
+          input.skip(block.length);
           last = block.length < BLOCK_SIZE;
-          yield* (await encoder.push(block, last)).filter((chunk) => chunk.length > 0);
+          const output = yield* waitFor(encoder.push(block, last));
+          yield* output;
         }
       } finally {
-        encoder?.close();
-        await reader.close();
+        encoder.close();
       }
-    },
+    }),
 
     async compressBytes(input, context) {
       context.signal?.throwIfAborted();
       return (await engine()).encode(input, levelOf(context));
     },
 
-    async *decompress(input, context) {
-      const reader = new Reader(input, context.signal);
-      try {
-        do {
-          yield* decodeFrame(reader, await engine(), context);
-        } while (await reader.hasMore());
-      } finally {
-        await reader.close();
-      }
-    },
+    decompress: streaming(function* (input: ChunkReader, context: DecompressContext): Steps {
+      const loaded = yield* waitFor(engine());
+      do {
+        yield* decodeFrame(input, loaded, context);
+      } while ((yield* input.peek(1)).length > 0);
+    }),
   };
 }

@@ -26,15 +26,29 @@ interface Bindings {
   };
 }
 
+/** A module with nothing in it: the magic number and the version. */
+const EMPTY_MODULE = [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
+
+async function loadBindings(): Promise<Bindings> {
+  try {
+    // Asking first spares loading the library, which would also print its failure.
+    await WebAssembly.compile(Uint8Array.from(EMPTY_MODULE));
+  } catch (cause) {
+    const message =
+      'Zstandard needs to compile WebAssembly, which this runtime forbids. Cloudflare Workers always do, ' +
+      "and a content security policy does unless it allows 'wasm-unsafe-eval'";
+    throw new ZipError('UNSUPPORTED_METHOD', message, { cause });
+  }
+  try {
+    const library = await (await import('@hpcc-js/wasm-zstd')).Zstd.load();
+    return (library as unknown as { _mainModule: { _module: Bindings } })._mainModule._module;
+  } catch (cause) {
+    throw new ZipError('UNSUPPORTED_METHOD', `Zstandard's WebAssembly did not load: ${cause}`, { cause });
+  }
+}
+
 export async function loadWasm(): Promise<Engine> {
-  const bindings = await import('@hpcc-js/wasm-zstd')
-    .then(({ Zstd }) => Zstd.load())
-    .then((library) => (library as unknown as { _mainModule: { _module: Bindings } })._mainModule._module)
-    .catch((cause: unknown) => {
-      const message =
-        "Zstandard's WebAssembly did not load; a content security policy must allow 'wasm-unsafe-eval'";
-      throw new ZipError('UNSUPPORTED_METHOD', message, { cause });
-    });
+  const bindings = await loadBindings();
   const { zstd } = bindings;
 
   /** Lends `bytes` and `room` for output to one call, and copies out what it wrote. */
