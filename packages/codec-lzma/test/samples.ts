@@ -10,3 +10,10 @@ export function lzmaOf(input: Uint8Array, ...flags: string[]): Uint8Array {
   const file = xzOf(input, '--format=lzma', ...flags);
   return Buffer.concat([Uint8Array.of(9, 20, 5, 0), file.subarray(0, 5), file.subarray(13)]);
 }
+
+/** What the xz tool reads in the data of either method. */
+export function contentOf({ method }: { method: number }, data: Uint8Array): Buffer {
+  if (method === 95) return run('xz', ['-dc'], { input: data });
+  const input = Buffer.concat([data.subarray(4, 9), Buffer.alloc(8, 0xff), data.subarray(9)]);
+  return run('xz', ['-dc', '--format=lzma'], { input });
+}

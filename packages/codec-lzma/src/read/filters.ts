@@ -1,14 +1,11 @@
-import { ZipError } from '@zipwright/core';
-import { join } from './input.js';
-
-type Chunks = AsyncIterable<Uint8Array>;
+import { type Steps, ZipError } from '@zipwright/core';
 
 /** Undoes one of the filters that xz applies before LZMA2. It owns the chunks and changes them in place. */
-export function unfilter(chunks: Chunks, id: number, properties: Uint8Array): Chunks {
-  if (id === 3 && properties.length === 1) return undoDelta(chunks, properties[0] + 1);
+export function unfilter(steps: Steps, id: number, properties: Uint8Array): Steps {
+  if (id === 3 && properties.length === 1) return undoDelta(steps, properties[0] + 1);
   if (id === 4 && (properties.length === 0 || properties.length === 4)) {
     return undoX86(
-      chunks,
+      steps,
       properties.reduceRight((start, byte) => (start << 8) | byte, 0),
     );
   }
@@ -21,10 +18,14 @@ export function unfilter(chunks: Chunks, id: number, properties: Uint8Array): Ch
   );
 }
 
-async function* undoDelta(chunks: Chunks, distance: number): Chunks {
+function* undoDelta(steps: Steps, distance: number): Steps {
   const history = new Uint8Array(distance);
   let column = 0;
-  for await (const chunk of chunks) {
+  for (const chunk of steps) {
+    if ('then' in chunk) {
+      yield chunk;
+      continue;
+    }
     for (let at = 0; at < chunk.length; at++) {
       history[column] += chunk[at];
       chunk[at] = history[column];
@@ -39,15 +40,21 @@ function isSignByte(byte: number): boolean {
 }
 
 /** Makes the targets of x86 calls and jumps relative again. `start` is the address of the first byte. */
-async function* undoX86(chunks: Chunks, start: number): Chunks {
+function* undoX86(steps: Steps, start: number): Steps {
   let address = start;
   let held: Uint8Array = new Uint8Array();
   // Bits 1 to 3 mark opcodes that were left alone that many bytes back; bits 5 to 7, those of them
   // whose operand looked like a near target.
   let recent = 0;
-  for await (const chunk of chunks) {
-    const bytes = join(held, chunk);
-    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  for (const chunk of steps) {
+    if ('then' in chunk) {
+      yield chunk;
+      continue;
+    }
+    const bytes = new Uint8Array(held.length + chunk.length);
+    bytes.set(held);
+    bytes.set(chunk, held.length);
+    const view = new DataView(bytes.buffer);
     let at = 0;
     for (; at + 4 < bytes.length; at++) {
       recent = (recent & 0x77) << 1;

@@ -1,23 +1,31 @@
+import {
+  AFTER_MATCH,
+  ALIGN,
+  afterLiteral,
+  afterMatch,
+  afterRepeat,
+  FIRST_FAR_SLOT,
+  IS_FOURTH,
+  IS_LONG,
+  IS_MATCH,
+  IS_OLDER,
+  IS_PAST_SECOND,
+  IS_REPEAT,
+  LITERAL,
+  LONG_LENGTHS,
+  MATCH_LENGTH,
+  MIDDLE_LENGTHS,
+  newModel,
+  promote,
+  REPEAT_LENGTH,
+  SHORT_DISTANCE,
+  SHORT_LENGTHS,
+  SLOT,
+} from '../model.js';
 import type { Dictionary } from './dictionary.js';
 import { damaged } from './faults.js';
 import type { RangeDecoder } from './range-decoder.js';
 
-// Where each group of probabilities starts in the model.
-const IS_MATCH = 0;
-const IS_REPEAT = IS_MATCH + 12 * 16;
-const IS_OLDER = IS_REPEAT + 12;
-const IS_PAST_SECOND = IS_OLDER + 12;
-const IS_FOURTH = IS_PAST_SECOND + 12;
-const IS_LONG = IS_FOURTH + 12;
-const SLOT = IS_LONG + 12 * 16;
-const SHORT_DISTANCE = SLOT + 4 * 64;
-const ALIGN = SHORT_DISTANCE + 128;
-const MATCH_LENGTH = ALIGN + 16;
-const REPEAT_LENGTH = MATCH_LENGTH + 514;
-const LITERAL = REPEAT_LENGTH + 514;
-
-/** States below this one follow a literal. */
-const AFTER_MATCH = 7;
 const END_MARKER = -1;
 
 /** Turns LZMA's literals and matches into bytes. It can stop after any byte and go on later. */
@@ -47,7 +55,7 @@ export class SymbolDecoder {
     if (properties >= 225 || literalBits > maxLiteralBits) throw damaged('invalid LZMA properties');
     this.literalMask = (1 << positionBits) - 1;
     this.positionMask = (1 << Math.floor(properties / 45)) - 1;
-    this.model = new Uint16Array(LITERAL + (0x300 << literalBits)).fill(1024);
+    this.model = newModel(literalBits);
   }
 
   /** Decodes at most `wanted` bytes. It starts no symbol once the coder is past `lastStart` in its input. */
@@ -98,7 +106,7 @@ export class SymbolDecoder {
     const previous = at > 0 ? bytes[at - 1] : this.dictionary.wrapped ? bytes[bytes.length - 1] : 0;
     const base =
       LITERAL + 0x300 * (((at & this.literalMask) << contextBits) + (previous >> (8 - contextBits)));
-    this.state = state < 4 ? 0 : state < 10 ? state - 3 : state - 6;
+    this.state = afterLiteral(state);
     if (state < AFTER_MATCH) return coder.tree(model, base, 8);
     // The byte that would have continued the match steers the model until a bit differs from it.
     let guide = bytes[this.behind(bytes, at)];
@@ -116,17 +124,17 @@ export class SymbolDecoder {
   /** Reads a match with a new distance, and returns its length. */
   private match(phase: number): number {
     const { coder, model } = this;
-    this.state = this.state < AFTER_MATCH ? 7 : 10;
+    this.state = afterMatch(this.state);
     const length = this.length(MATCH_LENGTH, phase);
     const slot = coder.tree(model, SLOT + Math.min(length - 2, 3) * 64, 6);
     let distance = slot;
     if (slot >= 4) {
       const bits = (slot >> 1) - 1;
       distance = (2 | (slot & 1)) << bits;
-      if (slot < 14) distance |= coder.reverseTree(model, SHORT_DISTANCE + distance - slot, bits);
+      if (slot < FIRST_FAR_SLOT) distance |= coder.reverseTree(model, SHORT_DISTANCE + distance - slot, bits);
       else distance |= (coder.direct(bits - 4) << 4) | coder.reverseTree(model, ALIGN, 4);
     }
-    this.promote(distance, 3);
+    promote(this.distances, 0, distance, 3);
     return length;
   }
 
@@ -135,25 +143,19 @@ export class SymbolDecoder {
     const { coder, model, state } = this;
     if (coder.bit(model, IS_OLDER + state)) {
       const age = coder.bit(model, IS_PAST_SECOND + state) ? 2 + coder.bit(model, IS_FOURTH + state) : 1;
-      this.promote(this.distances[age], age);
+      promote(this.distances, 0, this.distances[age], age);
     } else if (coder.bit(model, IS_LONG + state * 16 + phase) === 0) {
-      this.state = state < AFTER_MATCH ? 9 : 11;
+      this.state = afterRepeat(state, 1);
       return 1;
     }
-    this.state = state < AFTER_MATCH ? 8 : 11;
+    this.state = afterRepeat(state, 2);
     return this.length(REPEAT_LENGTH, phase);
-  }
-
-  /** Makes `distance` the newest, in place of the one of that `age`. */
-  private promote(distance: number, age: number): void {
-    for (let place = age; place > 0; place--) this.distances[place] = this.distances[place - 1];
-    this.distances[0] = distance;
   }
 
   private length(base: number, phase: number): number {
     const { coder, model } = this;
-    if (coder.bit(model, base) === 0) return 2 + coder.tree(model, base + 2 + phase * 8, 3);
-    if (coder.bit(model, base + 1) === 0) return 10 + coder.tree(model, base + 130 + phase * 8, 3);
-    return 18 + coder.tree(model, base + 258, 8);
+    if (coder.bit(model, base) === 0) return 2 + coder.tree(model, base + SHORT_LENGTHS + phase * 8, 3);
+    if (coder.bit(model, base + 1) === 0) return 10 + coder.tree(model, base + MIDDLE_LENGTHS + phase * 8, 3);
+    return 18 + coder.tree(model, base + LONG_LENGTHS, 8);
   }
 }

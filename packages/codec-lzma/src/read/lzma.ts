@@ -1,7 +1,6 @@
-import { type DecompressContext, ZipError } from '@zipwright/core';
+import { type ChunkReader, type DecompressContext, type Steps, ZipError } from '@zipwright/core';
 import { Dictionary } from './dictionary.js';
 import { damaged, truncated } from './faults.js';
-import type { Input } from './input.js';
 import { RangeDecoder } from './range-decoder.js';
 import { SymbolDecoder } from './symbol-decoder.js';
 
@@ -12,17 +11,17 @@ const SYMBOL_SIZE = 32;
  * Method 14 (APPNOTE 5.8.8): the encoder's version, the length of the properties, the properties,
  * the stream. Flag bit 1 is meant to announce an end marker, but writers get it wrong, so the data decides.
  */
-export async function* decodeLzma(input: Input, context: DecompressContext): AsyncGenerator<Uint8Array> {
-  const header = new DataView((await input.take(9)).buffer);
+export function* decodeLzma(input: ChunkReader, context: DecompressContext): Steps {
+  const header = new DataView(Uint8Array.from(yield* input.take(9)).buffer);
   if (header.getUint16(2, true) !== 5) throw damaged('the LZMA properties are not five bytes long');
   const coder = new RangeDecoder();
   const dictionary = new Dictionary(header.getUint32(5, true), context);
   const symbols = new SymbolDecoder(coder, dictionary, header.getUint8(4));
-  coder.start(await input.take(5));
+  coder.start(yield* input.take(5));
 
   let left = context.size ?? Infinity;
   while (!symbols.ended && (left > 0 || symbols.pending > 0 || coder.code !== 0)) {
-    coder.input = await input.peek(SYMBOL_SIZE);
+    coder.input = yield* input.peek(SYMBOL_SIZE);
     coder.at = 0;
     const { length } = coder.input;
     // At the declared size only a marker may follow: asking for one more byte finds it.
