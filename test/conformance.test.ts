@@ -3,7 +3,9 @@ import { join } from 'node:path';
 import { bzip2 } from '@zipwright/codec-bzip2';
 import { deflate, deflate64 } from '@zipwright/codec-deflate';
 import { deflate as webDeflate } from '@zipwright/codec-deflate/web';
-import { lzma, xz } from '@zipwright/codec-lzma';
+import { implode, reduce, shrink } from '@zipwright/codec-legacy';
+import { lzma, xz } from '@zipwright/codec-lzma/write';
+import { ppmd } from '@zipwright/codec-ppmd';
 import { zstd } from '@zipwright/codec-zstd';
 import type { Codec } from '@zipwright/core';
 import { file } from '@zipwright/storage-fs';
@@ -13,14 +15,16 @@ import { type CodecSample, testCodec, testStorage } from '@zipwright/testkit';
 import { beforeEach, describe, expect, test } from 'vitest';
 // Under Node the package's name gives the node:zlib engine.
 import { deflate as pakoDeflate } from '../packages/codec-deflate/dist/index.js';
+import { imploded, reduced, shrunk } from '../packages/codec-legacy/test/encoders.js';
 import { serve, type TestServer } from '../packages/storage-http/test/server.js';
 import { noise, prose } from './support/data.js';
 import { scratch } from './support/scratch.js';
 import { needTools, run } from './support/tools.js';
 
+const contents = [prose(400), Buffer.concat([prose(90_000), noise(70_000), new Uint8Array(200_000)])];
+
 /** What 7-Zip writes for a codec, cut out of its archives. */
 function from7Zip(codec: Codec, ...methods: string[]): () => CodecSample[] {
-  const contents = [prose(400), Buffer.concat([prose(90_000), noise(70_000), new Uint8Array(200_000)])];
   const sample = (method: string, content: Uint8Array): CodecSample => {
     const cwd = scratch();
     writeFileSync(join(cwd, 'entry'), content);
@@ -45,9 +49,18 @@ describe('codecs', () => {
     ['bzip2', bzip2(), 'BZip2'],
     ['lzma', lzma(), 'LZMA:eos=on', 'LZMA:lc=8:lp=4:eos=off'],
     ['xz', xz(), 'xz'],
+    ['ppmd', ppmd(), 'PPMd:mem=1m:o=4:a=1'],
   ])('%s', ([, codec, ...methods]) => testCodec(test, codec, { samples: from7Zip(codec, ...methods) }));
 
   describe('zstd', () => testCodec(test, zstd()));
+
+  describe.for<[string, Codec, (content: Uint8Array) => Omit<CodecSample, 'content'>]>([
+    ['shrink', shrink(), (content) => ({ compressed: shrunk(content) })],
+    ['reduce', reduce(), (content) => ({ compressed: reduced(content, 2), needsSize: true })],
+    ['implode', implode(), (content) => ({ compressed: imploded(content, 6), flags: 6 })],
+  ])('%s', ([, codec, encode]) =>
+    testCodec(test, codec, { samples: () => contents.map((content) => ({ content, ...encode(content) })) }),
+  );
 });
 
 describe('memory', () => testStorage(test, (bytes) => memory(bytes)));

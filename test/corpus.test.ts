@@ -1,6 +1,8 @@
 import { bzip2 } from '@zipwright/codec-bzip2';
 import { deflate, deflate64 } from '@zipwright/codec-deflate';
+import { implode, reduce, shrink } from '@zipwright/codec-legacy';
 import { lzma, xz } from '@zipwright/codec-lzma';
+import { ppmd } from '@zipwright/codec-ppmd';
 import { zstd } from '@zipwright/codec-zstd';
 import { copyEntry, ZipReader, ZipWriter } from '@zipwright/core';
 import { aes, zipCrypto } from '@zipwright/encryption';
@@ -10,9 +12,8 @@ import { expect, test } from 'vitest';
 import { type CorpusArchive, corpus, needCorpus } from './support/corpus.js';
 import { collect, sha256 } from './support/data.js';
 
-const codecs = [deflate(), deflate64(), bzip2(), lzma(), xz(), zstd()];
+const codecs = [deflate(), deflate64(), bzip2(), lzma(), xz(), zstd(), ppmd(), shrink(), reduce(), implode()];
 const ciphers = [aes(), zipCrypto()];
-const unsupported = ['shrink', 'reduce', 'implode', 'ppmd'];
 
 function open({ path, password, encoding }: CorpusArchive, storage = file(path)) {
   return ZipReader.open(storage, { codecs, ciphers, password, encoding });
@@ -31,14 +32,7 @@ test.for(corpus)('reads $file', async (archive) => {
     const { name, type, size, mtime, sha256: hash } = archive.entries[entry.index];
     expect({ name: entry.name, type: entry.type, size: entry.size }).toEqual({ name, type, size });
     if (mtime) expect(Math.floor(+entry.mtime / 1000)).toBe(Date.parse(mtime) / 1000);
-    if (unsupported.includes(entry.methodName)) {
-      await expect(reader.bytes(entry)).rejects.toMatchObject({
-        code: 'UNSUPPORTED_METHOD',
-        message: expect.stringContaining(`method ${entry.methodName}`),
-      });
-    } else if (hash) {
-      expect(sha256(await collect(reader.stream(entry)))).toBe(hash);
-    }
+    if (hash) expect(sha256(await collect(reader.stream(entry)))).toBe(hash);
   }
 });
 
