@@ -1,4 +1,4 @@
-// Frames that RFC 8878 allows and libzstd never writes. 7-Zip's own decoder vouches for each.
+// Frames that RFC 8878 allows and libzstd never writes. 7-Zip or the zstd tool vouches for each.
 import { zstd } from '@zipwright/codec-zstd';
 import fc from 'fast-check';
 import { afterEach, describe, expect, test, vi } from 'vitest';
@@ -30,7 +30,7 @@ const BLOCKS = {
   'no coded literals': block(COMPRESSED, hex('02c000 8010 01 00')),
   'coded literals alone': block(COMPRESSED, hex('22c000 8010 05 00'), '\0\x01'),
   'raw literals alone': block(COMPRESSED, hex('10 6162 00'), 'ab'),
-  'run of literals alone': block(COMPRESSED, hex('19 62 8000'), 'bbb'),
+  'run of literals alone': block(COMPRESSED, hex('19 62 00'), 'bbb'),
   'compressed block as long as a block can be': block(
     COMPRESSED,
     Buffer.concat([hex('ccff1f'), Buffer.alloc(0x1fffc, 'z'), hex('00')]),
@@ -77,7 +77,7 @@ describe.for([
   const read = (data, context = {}) => collect(codec.decompress(inChunks(data, 9001), context));
 
   test.for(Object.entries(BLOCKS))('reads %s: alone, first, between and last', async ([, odd], context) => {
-    needTools(context, '7zz', 'zstd');
+    needTools(context, '7zz');
     const { content, data } = joined(
       [[odd], [odd, start], [start, odd, start], [start, odd]].map((blocks) => frameOf(blocks)),
     );
@@ -86,8 +86,10 @@ describe.for([
   });
 
   test('reads any series of odd blocks, headers and skippable frames', async (context) => {
-    needTools(context, '7zz', 'zstd');
-    const blocks = fc.array(fc.constantFrom(...Object.values(BLOCKS)), { minLength: 1, maxLength: 5 });
+    needTools(context, 'zstd');
+    // The zstd tool, up to 1.5.4 at least, refuses this one. 7-Zip refuses blocks longer than a frame's stated size.
+    const { 'no sequences, in two bytes': _, ...accepted } = BLOCKS;
+    const blocks = fc.array(fc.constantFrom(...Object.values(accepted)), { minLength: 1, maxLength: 5 });
     const frame = fc
       .tuple(blocks, fc.constantFrom(...Object.values(HEADERS)))
       .map((parts) => frameOf(...parts));
@@ -97,7 +99,7 @@ describe.for([
       other.map((text) => ({ content: hex(''), data: hex(text) })),
     );
     const { content, data } = joined(fc.sample(any, { seed: 93, numRuns: 200 }));
-    expect(sha256(run('7zz', ['x', '-tzstd', '-si', '-so'], { input: data }))).toBe(sha256(content));
+    expect(sha256(run('zstd', ['-dc'], { input: data }))).toBe(sha256(content));
     expect(sha256(await read(data))).toBe(sha256(content));
   });
 
