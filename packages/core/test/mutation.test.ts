@@ -110,7 +110,11 @@ async function survive(original: Uint8Array): Promise<void> {
 
 for (const [name, bytes] of Object.entries(await ownSeeds())) test(name, () => survive(bytes), TIMEOUT);
 
-test.for(['Deflate64', 'LZMA', 'XZ'])('%s from 7-Zip', { timeout: TIMEOUT }, async (method, context) => {
-  needTools(context, '7zz');
-  await survive(sevenZipSeed(scratch(), method));
-});
+test.for(['Deflate64', 'LZMA', 'XZ', 'PPMd'])(
+  '%s from 7-Zip',
+  { timeout: TIMEOUT },
+  async (method, context) => {
+    needTools(context, '7zz');
+    await survive(sevenZipSeed(scratch(), method));
+  },
+);

@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join as joinPath } from 'node:path';
 import { noise, prose } from '../../../../test/support/data.js';
 import { run } from '../../../../test/support/tools.js';
+import { imploded, reduced, shrunk } from '../../../codec-legacy/test/encoders.js';
 import { join, le, rawZip, unicodePath } from './raw-zip.js';
 import { written } from './reading.js';
 
@@ -40,6 +41,24 @@ export async function ownSeeds(): Promise<Record<string, Uint8Array>> {
       { password: PASSWORD, descriptor },
     );
   }
+  seeds['lzma and xz'] = await written(
+    [
+      ['lzma', text, { mtime, method: 'lzma' }],
+      ['xz', text, { mtime, method: 'xz' }],
+    ],
+    { descriptor: 'always', reproducible: true },
+  );
+  seeds.shrink = rawZip([{ name: 'text', content: text, method: 1, data: shrunk(text, 100) }]);
+  seeds.reduce = rawZip([{ name: 'text', content: text, method: 5, data: reduced(text, 5) }]);
+  seeds.implode = rawZip(
+    [0, 6].map((flags) => ({
+      name: `${flags}`,
+      content: text,
+      method: 6,
+      flags,
+      data: imploded(text, flags),
+    })),
+  );
   seeds.foreign = rawZip(
     [
       { name: 'a?', content: text, method: 8, descriptor: 'unsigned', extra: unicodePath('aß', 'a?') },
@@ -51,7 +70,7 @@ export async function ownSeeds(): Promise<Record<string, Uint8Array>> {
   return seeds;
 }
 
-/** An archive in a method that we only read. */
+/** An archive that 7-Zip writes in one of its methods. */
 export function sevenZipSeed(folder: string, method: string): Uint8Array {
   writeFileSync(joinPath(folder, 'text'), text);
   run('7zz', ['a', '-tzip', `-mm=${method}`, '-mtc=off', 'seed.zip', 'text'], { cwd: folder });
