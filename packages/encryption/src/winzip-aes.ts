@@ -51,7 +51,7 @@ export function winZipAes(primitives: Primitives): Cipher {
     const length = keyLength(context.scheme);
     const derivation = [context.password, salt, ITERATIONS, 2 * length + VERIFIER_LENGTH] as const;
     const start = (keys: Uint8Array): T => use(startEntry(primitives, keys, length));
-    return 'sync' in context && context.sync
+    return context.sync
       ? start(primitives.pbkdf2Sha1Sync(...derivation))
       : primitives.pbkdf2Sha1(...derivation).then(start);
   }

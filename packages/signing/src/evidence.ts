@@ -41,6 +41,26 @@ function ownEntry(archive: ZipView, entry: string | ZipEntry): ZipEntry {
   return own;
 }
 
+async function readSigner(
+  signed: ObservedEntry,
+  scope: EntrySigner['scope'],
+): Promise<EntrySigner | undefined> {
+  const signature = findField(signed, FIELD_SIGNATURE);
+  if (!signature) return;
+  const { digest, ...signer } = await (await loadCms()).describeSignature(signature, signed.name);
+  checkSignedDigest(signed, digest);
+  return { ...signer, scope };
+}
+
+/** A directory's signature is opened once, however many of its entries are asked about. */
+const directorySigners = new WeakMap<ObservedEntry, Promise<EntrySigner | undefined>>();
+
+function directorySigner(listing: ObservedEntry): Promise<EntrySigner | undefined> {
+  const signer = directorySigners.get(listing) ?? readSigner(listing, 'directory');
+  directorySigners.set(listing, signer);
+  return signer;
+}
+
 /**
  * Who signed an entry, or the directory that covers it; `undefined` if nobody did. This is the signer that
  * {@link verifySignatures} checks, so it is a mere claim until the entry has been read under that extension.
@@ -49,10 +69,6 @@ export async function signerOf(archive: ZipView, entry: string | ZipEntry): Prom
   const own = ownEntry(archive, entry);
   const { listing } = archive;
   const isCovered = own.type === 'directory' || declaredDigest(readDigests(own));
-  const signed = listing && isCovered && findField(listing, FIELD_SIGNATURE) ? listing : own;
-  const signature = findField(signed, FIELD_SIGNATURE);
-  if (!signature) return;
-  const { digest, ...signer } = await (await loadCms()).describeSignature(signature, signed.name);
-  checkSignedDigest(signed, digest);
-  return { ...signer, scope: signed === own ? 'entries' : 'directory' };
+  const signer = listing && isCovered ? await directorySigner(listing) : undefined;
+  return signer ? { ...signer } : readSigner(own, 'entries');
 }
