@@ -1,8 +1,17 @@
-export { addPath } from './add/add-path.js';
+export { type AddPreview, addPath, previewAdd } from './add/add-path.js';
 export { pathToName } from './add/names.js';
 export type { AddPathOptions, NamingOptions } from './add/options.js';
 export { type ZipFolderOptions, zipFolder } from './add/zip-folder.js';
-export { extractAll, extractEntry, type UnzipFileOptions, unzipFile } from './extract/extract.js';
+export { type Difference, type DiffOptions, diff } from './compare/diff.js';
+export { type UpdatePathOptions, type UpdateResult, updatePath } from './compare/update.js';
+export {
+  extractAll,
+  extractEntry,
+  previewExtract,
+  type UnzipFileOptions,
+  unzipFile,
+} from './extract/extract.js';
+export { nameToPath } from './extract/names.js';
 export type {
   ExistingAction,
   ExtractEntryOptions,
@@ -10,6 +19,7 @@ export type {
   ExtractResult,
   PlacingOptions,
 } from './extract/options.js';
-export { nameToPath } from './extract/paths.js';
-export { file } from './file/storage.js';
+export type { ExtractPreview } from './extract/preview.js';
+export { fileHandle } from './file/handle.js';
+export { file, needsRecovery } from './file/storage.js';
 export { overlay } from './overlay/overlay.js';

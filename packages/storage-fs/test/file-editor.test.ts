@@ -4,7 +4,7 @@ import { ZipEditor } from '@zipwright/core';
 import { describe, expect, test } from 'vitest';
 import { scratch } from '../../../test/support/scratch.js';
 import { needTools, run } from '../../../test/support/tools.js';
-import type { Disk } from '../src/file/disk.js';
+import type { Disk } from '../src/disk/disk.js';
 import { file, fileOn } from '../src/file/storage.js';
 import { createArchive, entriesOf } from './support/archives.js';
 import { contents } from './support/commits.js';

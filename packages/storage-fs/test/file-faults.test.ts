@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { Storage } from '@zipwright/core';
 import { describe, expect, test } from 'vitest';
 import { noise } from '../../../test/support/data.js';
-import type { Disk } from '../src/file/disk.js';
+import type { Disk } from '../src/disk/disk.js';
 import { fileOn } from '../src/file/storage.js';
 import { commit, commitSet, contents, stored } from './support/commits.js';
 import { folders, losses } from './support/crashes.js';

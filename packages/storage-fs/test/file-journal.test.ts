@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { noise } from '../../../test/support/data.js';
 import { scratch } from '../../../test/support/scratch.js';
-import type { Disk } from '../src/file/disk.js';
+import type { Disk } from '../src/disk/disk.js';
 // Not the built package: only the same copy of the code can tell that a writer of this thread has died.
 import { file, fileOn } from '../src/file/storage.js';
 import { commit, contents, stored } from './support/commits.js';

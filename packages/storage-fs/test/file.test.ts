@@ -7,8 +7,8 @@ import { describe, expect, test } from 'vitest';
 import { noise } from '../../../test/support/data.js';
 import { scratch } from '../../../test/support/scratch.js';
 import { needTools, run } from '../../../test/support/tools.js';
-import type { Disk } from '../src/file/disk.js';
-import { ownFilesAt, ownFilesOf } from '../src/file/own-files.js';
+import type { Disk } from '../src/disk/disk.js';
+import { ownFilesOf } from '../src/file/own-files.js';
 import { fileOn } from '../src/file/storage.js';
 import { begin, commit, commitSet, contents, stored } from './support/commits.js';
 import { quickDisk } from './support/faulty-disk.js';
@@ -87,7 +87,7 @@ describe.each([0, 3])('keeping %i bytes', (keep) => {
         return stats && Object.assign(stats, { ino: 1n });
       },
       write: (fd, bytes, at) =>
-        quickDisk.write(fd, bytes, at).finally(() => quickDisk.setModified(fd, frozen)),
+        Promise.resolve(quickDisk.write(fd, bytes, at)).finally(() => quickDisk.setModified(fd, frozen)),
       setModified: (fd, time) => quickDisk.setModified(fd, time - (time % 2_000_000n)),
     };
     const versions = new Set<string | undefined>();
@@ -159,7 +159,7 @@ test('a source outlives a rewrite, and closing waits for its reads', async () =>
   await expect(source.read(0, 1)).rejects.toThrow(TypeError);
 });
 
-test.runIf(file('a.zip').crc32)('offers the CRC-32 of zlib', () => {
+test('offers the CRC-32 of zlib', () => {
   const { crc32 } = file('a.zip');
   expect(crc32?.(Buffer.from('6789'), crc32(Buffer.from('12345'), 0))).toBe(0xcbf43926);
   expect(crc32?.(new Uint8Array(), 7)).toBe(7);
@@ -173,8 +173,7 @@ test('knows its own files', async () => {
   const others = ['a.zip.bak', 'b.zip', 'sub/a.zip', 'a.z01', 'b.z01', 'a.zip.001'];
   const matching = (names: string[], owns: (path: string) => boolean): string[] =>
     names.filter((name) => owns(join(folder, name)));
-  for (const owns of [ownFilesOf({ ...storage }), ownFilesAt(path)])
-    expect(matching([...own, ...others], owns)).toEqual(own);
+  expect(matching([...own, ...others], ownFilesOf({ ...storage }))).toEqual(own);
   await transaction.abort();
   await commitSet(storage, {});
   expect(matching(others, ownFilesOf(storage))).toEqual(['a.z01', 'a.zip.001']);

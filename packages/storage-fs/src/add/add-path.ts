@@ -1,29 +1,37 @@
-import { type AddOptions, type EntryFormat, ZipError, type ZipTarget, ZipWriter } from '@zipwright/core';
-import { hasCode } from '../file/failures.js';
-import { ownFilesOf } from '../file/own-files.js';
-import { nextSlice, sliceIsOver } from '../time-slice.js';
-import { openFile } from './file-input.js';
-import { asPath } from './names.js';
+import type { AddOptions, EntryFormat, EntryInput, EntryType, ZipTarget, ZipWriter } from '@zipwright/core';
+import { checkHas } from '../arguments.js';
+import { hasCode } from '../disk/failures.js';
+import { type Awaitable, isPromise, run, type Steps, unlessAborted } from '../steps.js';
+import { FileInput } from './file-input.js';
+import { listPaths, warnOfLongPath } from './listing.js';
+import { BARE, findMimetype } from './mimetype.js';
 import type { AddPathOptions } from './options.js';
-import { type Found, walk } from './walk.js';
+import type { Found } from './walk.js';
+
+/** A writer or an editor, be it synchronous or not. */
+interface Target {
+  add(name: string, input: EntryInput | undefined, options: AddOptions): Awaitable<void>;
+}
 
 /** Enough waiting calls to keep the writer's queue full. That queue bounds the bytes. */
-const MOST_ADDS = 512;
+const MOST_ADDS = 1024;
 
 /** The folders that each target got from here, so that two trees can be merged. */
-const foldersOf = new WeakMap<ZipTarget, Set<string>>();
+const foldersOf = new WeakMap<Target, Set<string>>();
 
 /** The keys are spelled out, so that an archive's options, such as its comment, never reach an entry. */
 function entryOptions(
   found: Found,
   options: AddPathOptions,
 ): AddOptions & Record<keyof EntryFormat, unknown> {
+  const { onError } = options;
   return {
     type: found.type,
-    size: found.type === 'file' ? found.size : undefined,
+    sizeHint: found.type === 'file' ? found.size : undefined,
     mode: found.mode,
     mtime: new Date(found.mtimeMs),
-    replace: found.type === 'directory' || options.replace,
+    replace: found.type === 'directory' || (options.replace ?? undefined),
+    onError: onError && found.type === 'file' ? (error) => onError(error, found.path) : undefined,
     method: options.method,
     level: options.level,
     codecOptions: options.codecOptions,
@@ -38,55 +46,118 @@ function entryOptions(
   };
 }
 
-/** Drops what overlapping paths list twice. Two files of one name are refused: an editor would lose one. */
-function distinct(tree: readonly Found[]): Found[] {
-  const paths = new Map<string, string>();
-  return tree.filter(({ name, path, type }) => {
-    const other = paths.get(name);
-    if (other && other !== path && type !== 'directory')
-      throw new ZipError('DUPLICATE_NAME', `Both ${other} and ${path} get this name`, { entry: name });
-    paths.set(name, path);
-    return !other;
-  });
+/** Puts the entries in the order in which they are added, and names the one that must be bare. */
+function arrange(found: Found[], options: AddPathOptions): { ordered: Found[]; bare?: Found } {
+  warnOfLongPath(found, options);
+  const bare = options.mimetypeFirst ? findMimetype(found) : undefined;
+  return { ordered: bare ? [bare, ...found.filter((item) => item !== bare)] : found, bare };
 }
 
-async function addAll(target: ZipTarget, tree: readonly Found[], options: AddPathOptions): Promise<void> {
-  const folders = foldersOf.get(target) ?? new Set();
-  foldersOf.set(target, folders);
-  const totalBytes = tree.reduce((sum, { size }) => sum + size, 0);
-  let bytes = 0;
-  const failures: unknown[] = [];
+/** Hands the entries of a listing to a target, and follows them until they are done. */
+class Feed {
+  readonly #folders: Set<string>;
+  readonly #totalBytes: number;
+  readonly #failures: unknown[] = [];
+  #bytes = 0;
+  #entries = 0;
+  #waiting = 0;
+  #onFewer: (() => void) | undefined;
 
-  const add = async (found: Found): Promise<void> => {
-    const { name, type } = found;
+  constructor(
+    private readonly target: Target,
+    private readonly found: Found[],
+    private readonly options: AddPathOptions,
+  ) {
+    this.#folders = foldersOf.get(target) ?? new Set();
+    foldersOf.set(target, this.#folders);
+    this.#totalBytes = found.reduce((sum, { size }) => sum + size, 0);
+  }
+
+  *run(): Steps {
+    const { options } = this;
+    const { ordered, bare } = arrange(this.found, options);
+    for (const found of ordered) {
+      yield this.#waiting >= MOST_ADDS ? this.#untilAtMost(MOST_ADDS / 2) : undefined;
+      if (this.#failures.length || options.signal?.aborted) break;
+      this.#add(found, entryOptions(found, found === bare ? { ...options, ...BARE } : options));
+    }
+    if (this.#waiting > 0) yield this.#untilAtMost(0);
+    options.signal?.throwIfAborted();
+    if (this.#failures.length) throw this.#failures[0];
+  }
+
+  #untilAtMost(count: number): Awaitable<void> {
+    const fewer = new Promise<void>((resolve) => {
+      this.#onFewer = () => this.#waiting <= count && resolve();
+    });
+    return unlessAborted(fewer, this.options.signal);
+  }
+
+  #add(found: Found, options: AddOptions): void {
     let left = found.size;
-    const advance = (count: number): void => {
+    const onRead = (count: number): void => {
       // An editor reads at its commit, which reports its own progress.
       if (count > left) return;
       left -= count;
-      bytes += count;
-      options.onProgress?.({ entry: name, bytes, totalBytes });
+      this.#report(found, count);
     };
-    const input = type === 'file' ? { open: () => openFile(found, advance) } : found.target;
+    const done = (): void => {
+      const rest = left;
+      left = 0;
+      this.#finish(found, rest);
+    };
+    const failed = (error: unknown): void => {
+      if (this.#folders.has(found.name) && hasCode(error, 'DUPLICATE_NAME')) done();
+      else this.#fail(error);
+    };
+    const file = found.type === 'file' ? new FileInput(found, this.options, onRead) : undefined;
+    this.#waiting++;
+    let adding: Awaitable<void>;
     try {
-      await target.add(name, input, entryOptions(found, options));
-      if (type === 'directory') folders.add(name);
-      advance(left);
+      adding = this.target.add(found.name, file ? () => file.open() : found.target, options);
     } catch (error) {
-      if (!(folders.has(name) && hasCode(error, 'DUPLICATE_NAME'))) failures.push(error);
+      failed(error);
+      return;
     }
-  };
-
-  const adds: Promise<void>[] = [];
-  for (const [index, found] of tree.entries()) {
-    await adds[index % MOST_ADDS];
-    while (sliceIsOver()) await nextSlice();
-    if (failures.length || options.signal?.aborted) break;
-    adds[index % MOST_ADDS] = add(found);
+    if (isPromise(adding)) adding.then(done, failed);
+    else done();
   }
-  await Promise.all(adds);
-  options.signal?.throwIfAborted();
-  if (failures.length) throw failures[0];
+
+  #finish(found: Found, bytes: number): void {
+    if (found.type === 'directory') this.#folders.add(found.name);
+    this.#entries++;
+    try {
+      this.#report(found, bytes);
+    } catch (error) {
+      this.#failures.push(error);
+    }
+    this.#leave();
+  }
+
+  #fail(error: unknown): void {
+    this.#failures.push(error);
+    this.#leave();
+  }
+
+  #leave(): void {
+    this.#waiting--;
+    this.#onFewer?.();
+  }
+
+  #report({ name }: Found, bytes: number): void {
+    this.#bytes += bytes;
+    this.options.onProgress?.({
+      entry: name,
+      bytes: this.#bytes,
+      totalBytes: this.#totalBytes,
+      entries: this.#entries,
+      totalEntries: this.found.length,
+    });
+  }
+}
+
+export function addListed(target: Target, found: Found[], options: AddPathOptions): Steps {
+  return new Feed(target, found, options).run();
 }
 
 /**
@@ -96,28 +167,48 @@ async function addAll(target: ZipTarget, tree: readonly Found[], options: AddPat
  * @remarks
  * The tree is listed first, and a failure there leaves the target as it was. A writer reads the files
  * now, and an editor at its commit. One that has vanished or changed by then is a `SOURCE_CHANGED`, and
- * nothing is committed. An abort after the listing aborts a writer too.
+ * nothing is committed, unless `onError` or `growing` says otherwise. An abort after the listing aborts a
+ * writer too.
  */
 export async function addPath(
   target: ZipTarget,
   paths: string | URL | readonly (string | URL)[],
   options: AddPathOptions = {},
 ): Promise<void> {
+  checkHas(target, 'add', 'target must be a ZipWriter or a ZipEditor. Did you forget to await it?');
+  const { found } = await run(listPaths(paths, target.storage, options));
   const { signal } = options;
-  const isOwn = ownFilesOf(target.storage);
-  const trees: Found[][] = [];
-  for (const path of [paths].flat()) trees.push(await walk(asPath(path), isOwn, options));
-  const tree = options.flatten || trees.length > 1 ? distinct(trees.flat()) : trees.flat();
   signal?.throwIfAborted();
   let aborting: Promise<void> | undefined;
   const abort = (): void => {
-    if (target instanceof ZipWriter) aborting = target.abort(signal?.reason);
+    aborting = (target as Partial<ZipWriter>).abort?.(signal?.reason);
   };
   signal?.addEventListener('abort', abort);
   try {
-    await addAll(target, tree, options);
+    await run(addListed(target, found, options));
   } finally {
     signal?.removeEventListener('abort', abort);
     await aborting;
   }
+}
+
+/** An entry that {@link addPath} would add. */
+export interface AddPreview {
+  /** Its name in the archive. */
+  readonly name: string;
+  /** Where it is on disk. */
+  readonly path: string;
+  /** File, directory or symlink. */
+  readonly type: EntryType;
+  /** The size of a file, and otherwise 0. */
+  readonly size: number;
+}
+
+/** Lists what {@link addPath} would add, in that order, without reading the files. */
+export async function previewAdd(
+  paths: string | URL | readonly (string | URL)[],
+  options: AddPathOptions = {},
+): Promise<AddPreview[]> {
+  const { found } = await run(listPaths(paths, undefined, options));
+  return arrange(found, options).ordered.map(({ name, path, type, size }) => ({ name, path, type, size }));
 }

@@ -1,88 +1,163 @@
-import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
-import { type Source, ZipError } from '@zipwright/core';
-import { nodeDisk } from '../file/disk.js';
-import { hasCode } from '../file/failures.js';
-import { readAt } from '../file/transfer.js';
-import { fromSystemError } from '../system-error.js';
-import { nextSlice, sliceIsOver } from '../time-slice.js';
+// Reads a listed file when its turn comes, and vouches that it is still the file that was listed.
+import { closeSync, constants, fstatSync, openSync, readSync, type Stats } from 'node:fs';
+import { type EntryData, type Source, type Storage, type SyncSource, ZipError } from '@zipwright/core';
+import { blockingDisk, type Disk, nodeDisk } from '../disk/disk.js';
+import { hasCode } from '../disk/failures.js';
+import { readAt } from '../disk/transfer.js';
+import { OpenFile } from '../file/open-file.js';
+import { run, runSync, type Steps } from '../steps.js';
+import type { AddPathOptions } from './options.js';
+import { explainRead } from './unreadable.js';
 import type { Found } from './walk.js';
 
 /** Up to this size, a file is read in one synchronous call and closed at once. */
-const SMALL_FILE = 256 * 1024;
+const SMALL_FILE = 1 << 20;
+const PIECE_SIZE = 64 * 1024;
 
 /** A file that has become a pipe must not block, and one that has become a link must not be followed. */
 const FLAGS = constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOFOLLOW;
 
-function changed({ path }: Found, how: string, cause?: unknown): ZipError {
-  const message = `${path} ${how} while it was being added. Try again when nothing writes to it.`;
-  return new ZipError('SOURCE_CHANGED', message, { cause });
+type State = Pick<Stats, 'size' | 'mtimeMs'>;
+
+function isAsBefore(now: State, before: State): boolean {
+  return now.size === before.size && now.mtimeMs === before.mtimeMs;
 }
 
-function explain(file: Found, cause: unknown): unknown {
-  if (hasCode(cause, 'ENOENT', 'ENOTDIR', 'ELOOP', 'EISDIR')) return changed(file, 'vanished', cause);
-  return fromSystemError(cause, `read ${file.path}`);
-}
-
-/** Called after a read, it vouches for all that was read since the file was listed. */
-function checkUnchanged(file: Found, fd: number): void {
-  const { size, mtimeMs } = fstatSync(fd);
-  if (size !== file.size || mtimeMs !== file.mtimeMs) throw changed(file, 'changed');
-}
-
-function readSmall(file: Found, fd: number): Source {
-  const { size } = file;
-  // One byte more shows up a file that understates its size, as those in /proc do.
+/** Reads at least `size` bytes where the file has them, and one more if that costs no further call. */
+function readStart(fd: number, size: number): Uint8Array {
   const bytes = Buffer.allocUnsafe(size + 1);
   let filled = 0;
-  try {
-    for (let count = -1; count && (count < 0 || filled < size); filled += count) {
-      count = readSync(fd, bytes, filled, bytes.length - filled, filled);
-    }
-    checkUnchanged(file, fd);
-  } finally {
-    closeSync(fd);
+  for (let count = -1; count !== 0 && (count < 0 || filled < size); filled += count) {
+    count = readSync(fd, bytes, filled, bytes.length - filled, filled);
   }
-  if (filled !== size) throw changed(file, 'changed');
-  return { size, read: async (at, length) => bytes.subarray(at, at + length), close: async () => {} };
+  return bytes.subarray(0, filled);
 }
 
-function readLarge(file: Found, fd: number, onRead: (bytes: number) => void): Source {
-  const reads = new Set<Promise<unknown>>();
-  let closed: Promise<void> | undefined;
-  let reached = 0;
-  const read = async (at: number, length: number): Promise<Uint8Array> => {
-    if (closed) throw new TypeError(`${file.path} has been closed.`);
-    const reading = readAt(nodeDisk, fd, at, length).then((bytes) => {
-      checkUnchanged(file, fd);
-      return bytes;
-    });
-    reads.add(reading);
-    try {
-      const bytes = await reading;
-      // The writer also takes samples, and may read twice: only the advancing front is progress.
-      if (at <= reached && at + length > reached) {
-        onRead(at + length - reached);
-        reached = at + length;
-      }
-      return bytes;
-    } catch (error) {
-      throw explain(file, error);
-    } finally {
-      reads.delete(reading);
-    }
-  };
-  // Reads in flight end first: the system would give the descriptor's number to another file.
-  const close = (): Promise<void> => (closed ??= Promise.allSettled(reads).then(() => closeSync(fd)));
-  return { size: file.size, read, close };
+/** The length of a large file, as far as its last stated byte and the one after it tell. */
+function probeLength(fd: number, size: number): number {
+  return size - 1 + readSync(fd, Buffer.allocUnsafe(2), 0, 2, size - 1);
 }
 
-/** Opens a listed file, and fails if it is no longer as it was listed. `onRead` follows a large one. */
-export async function openFile(file: Found, onRead: (bytes: number) => void): Promise<Source> {
-  while (sliceIsOver()) await nextSlice();
+/** All that a file gives, whatever size it states. It is open only while it is being read. */
+export function* readToEnd({ path, rawPath }: Found, options: AddPathOptions): Generator<Uint8Array> {
+  let fd: number | undefined;
   try {
-    const fd = openSync(file.path, FLAGS);
-    return file.size <= SMALL_FILE ? readSmall(file, fd) : readLarge(file, fd, onRead);
+    fd = openSync(rawPath ?? path, FLAGS);
+    for (;;) {
+      const piece = Buffer.allocUnsafe(PIECE_SIZE);
+      const count = readSync(fd, piece, 0, PIECE_SIZE, null);
+      if (count === 0) return;
+      yield piece.subarray(0, count);
+    }
   } catch (error) {
-    throw explain(file, error);
+    throw explainRead(error, path, options);
+  } finally {
+    if (fd !== undefined) closeSync(fd);
+  }
+}
+
+export class FileInput {
+  #warned = false;
+
+  /** `onRead` follows the reading of a large file. */
+  constructor(
+    private readonly file: Found,
+    private readonly options: AddPathOptions,
+    private readonly onRead: (bytes: number) => void,
+  ) {}
+
+  open(): EntryData {
+    const { file } = this;
+    let fd: number | undefined;
+    try {
+      fd = openSync(file.rawPath ?? file.path, FLAGS);
+      return this.#take(fd);
+    } catch (error) {
+      if (hasCode(error, 'EISDIR', 'ESPIPE')) throw this.#changed('is no longer a regular file');
+      throw explainRead(error, file.path, this.options);
+    } finally {
+      if (fd !== undefined) closeSync(fd);
+    }
+  }
+
+  #take(fd: number): EntryData {
+    const { file } = this;
+    const bytes = file.size <= SMALL_FILE ? readStart(fd, file.size) : undefined;
+    const length = bytes?.length ?? probeLength(fd, file.size);
+    // Taken after the read, this covers all that was read since the file was listed.
+    const now = fstatSync(fd);
+    if (length === file.size && isAsBefore(now, file)) return bytes ?? this.#large(file.size, now);
+    // The files in /proc and /sys have no blocks, and a time that means nothing.
+    const isMisstated = length !== file.size && (now.mtimeMs === file.mtimeMs || now.blocks === 0);
+    if (now.size === file.size && isMisstated) return readToEnd(file, this.options);
+
+    // A file that has been saved anew under the name is no continuation of the listed one.
+    const hasGrown = now.size > file.size && now.ino === file.ino;
+    this.#tolerate(hasGrown);
+    const size = hasGrown ? file.size : now.size;
+    return size <= SMALL_FILE ? readStart(fd, size).subarray(0, size) : this.#large(size, now);
+  }
+
+  #large(size: number, state: State): Required<Pick<Storage, 'open' | 'openSync'>> {
+    return {
+      open: async (): Promise<Source> => {
+        const { read, close } = this.#openLarge(nodeDisk, size, state);
+        return { size, read: (at, length) => run(read(at, length)), close: () => run(close()) };
+      },
+      openSync: (): SyncSource => {
+        const { read, close } = this.#openLarge(blockingDisk, size, state);
+        return { size, read: (at, length) => runSync(read(at, length)), close: () => runSync(close()) };
+      },
+    };
+  }
+
+  #openLarge(disk: Disk, size: number, state: State) {
+    const { path, rawPath } = this.file;
+    let opened: OpenFile;
+    try {
+      opened = new OpenFile(disk, path, openSync(rawPath ?? path, FLAGS));
+    } catch (error) {
+      throw explainRead(error, path, this.options);
+    }
+    let reached = 0;
+    const check = (fd: number, isShort: boolean): void => {
+      const now = fstatSync(fd);
+      if (isShort) throw this.#changed('shrank while it was being added');
+      if (!isAsBefore(now, state)) this.#tolerate(now.size > size);
+    };
+    const advance = (at: number, end: number): void => {
+      // The writer also takes samples, and may read twice: only the advancing front is progress.
+      if (at > reached || end <= reached) return;
+      const count = end - reached;
+      reached = end;
+      this.onRead(count);
+    };
+    const read = (at: number, length: number): Steps<Uint8Array> =>
+      opened.use(function* (fd) {
+        const bytes = yield* readAt(disk, fd, at, length);
+        check(fd, bytes.length < length);
+        advance(at, at + length);
+        return bytes;
+      });
+    return { read, close: () => opened.close(0) };
+  }
+
+  /** Throws, unless the caller accepts files that change. */
+  #tolerate(hasGrown: boolean): void {
+    const { name: entry, size } = this.file;
+    if (this.options.growing !== 'truncate') {
+      const what = `${hasGrown ? 'grew' : 'changed'} while it was being added`;
+      throw this.#changed(what, "Set growing to 'truncate' to store it all the same.");
+    }
+    if (this.#warned) return;
+    this.#warned = true;
+    const message = hasGrown
+      ? `${entry}: The file grew while it was being added, so only its first ${size} bytes are stored`
+      : `${entry}: The file changed while it was being added, and is stored as it was read`;
+    this.options.onWarning?.({ code: 'SIZE_CHANGED', message, entry });
+  }
+
+  #changed(what: string, advice = 'Try again when nothing writes to it.'): ZipError {
+    return new ZipError('SOURCE_CHANGED', `${this.file.path} ${what}. ${advice}`);
   }
 }

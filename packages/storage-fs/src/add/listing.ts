@@ -1,21 +1,161 @@
-import { isUtf8 } from 'node:buffer';
-import { promises, readdirSync, type Stats } from 'node:fs';
+// Turns the paths that a caller gives into one list of entries to add.
+import { lstatSync } from 'node:fs';
+import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
+import { type Storage, ZipError } from '@zipwright/core';
+import { checkHas, checkOptions } from '../arguments.js';
+import { hasCode } from '../disk/failures.js';
+import { absolute, asPath, IS_WINDOWS, isLocation, realPath } from '../disk/paths.js';
+import { type OwnFiles, ownFilesOf, ownFileUnder } from '../file/own-files.js';
+import type { Steps } from '../steps.js';
+import { GitRules } from './gitignore.js';
+import {
+  escapeMisleading,
+  givenName,
+  isMisleading,
+  joinNames,
+  namer,
+  oddName,
+  topName,
+  whyOdd,
+} from './names.js';
+import { ADD_SHAPES, type AddPathOptions } from './options.js';
+import { Selection } from './selection.js';
+import { leaveOut, unreadable } from './unreadable.js';
+import { type Found, type Route, walk } from './walk.js';
 
-/** Something in a folder. */
-export interface Child {
-  readonly name: string;
-  /** The name's bytes, when they are not valid UTF-8 and `name` therefore leads nowhere. */
-  readonly bytes?: Buffer;
+export type Paths = string | URL | readonly (string | URL)[];
+
+export interface Listing {
+  readonly found: Found[];
+  /** One for each path that exists. */
+  readonly routes: readonly Route[];
 }
 
-/** A folder whose own size is past this holds thousands of names, and listing it would hold up the event loop. */
-const LARGE_FOLDER = 64 * 1024;
+/** Windows' MAX_PATH, less the shortest folder to extract to, `C:\`, and the closing NUL. */
+const LONGEST_FOR_EXPLORER = 256;
 
-/** What a folder holds, in an order that depends on neither the file system nor the locale. */
-export async function listFolder(path: string, stats: Stats): Promise<Child[]> {
-  const names = stats.size > LARGE_FOLDER ? await promises.readdir(path) : readdirSync(path);
-  const children = names.some((name) => name.includes('\ufffd'))
-    ? readdirSync(path, 'buffer').map((raw) => ({ name: `${raw}`, bytes: isUtf8(raw) ? undefined : raw }))
-    : names.map((name) => ({ name }));
-  return children.sort((a, b) => (a.name < b.name ? -1 : 1));
+function ownFiles(storage: Storage | undefined, archive: AddPathOptions['archive']): OwnFiles {
+  const isTarget = ownFilesOf(storage);
+  if (archive === undefined || archive === null) return isTarget;
+  if (!Number.isInteger(archive))
+    checkHas(archive, 'open', 'archive must be a storage or a file descriptor.');
+  const isArchive = typeof archive === 'number' ? ownFileUnder(archive) : ownFilesOf(archive);
+  return (path) => isTarget(path) || isArchive(path);
+}
+
+/** Resolves all symlinks but the last. That one too, when the path asks for what lies behind it. */
+function startOf(path: string, isContents: boolean, options: AddPathOptions): string | undefined {
+  const base = absolute(options.cwd ?? '.', 'cwd');
+  const full = IS_WINDOWS ? resolve(base, path) : isAbsolute(path) ? path : `${base}/${path}`;
+  const asksForTarget = IS_WINDOWS ? /(^|[\\/])\.{0,2}$/ : /(^|\/)\.{0,2}$/;
+  try {
+    if (isContents || asksForTarget.test(path)) return realPath(full);
+    lstatSync(full);
+    return join(realPath(dirname(full)), basename(full));
+  } catch (cause) {
+    const shown = options.cwd ? full : path;
+    if (!hasCode(cause, 'ENOENT', 'ENOTDIR')) unreadable(cause, shown, options);
+    else leaveOut(new ZipError('NOT_FOUND', `${shown} does not exist.`, { cause }), shown, options);
+    return undefined;
+  }
+}
+
+function* gitRulesAbove(
+  start: string,
+  options: AddPathOptions,
+  isSync: boolean,
+): Steps<GitRules | undefined> {
+  try {
+    const cwd = realPath(absolute(options.cwd ?? '.', 'cwd'));
+    return yield* GitRules.above(start, cwd, !!options.ignoreCase, isSync);
+  } catch (error) {
+    // Going on without these rules could pack secrets.
+    unreadable(error, start, {});
+    return undefined;
+  }
+}
+
+function* routeFor(
+  path: string,
+  isOwn: OwnFiles,
+  options: AddPathOptions,
+  isSync: boolean,
+): Steps<Route | undefined> {
+  const top = topName(path, options);
+  const finalName = namer(options);
+  const start = startOf(path, !top, options);
+  if (start === undefined) return undefined;
+  const git = options.gitignore ? yield* gitRulesAbove(start, options, isSync) : undefined;
+  const selection = new Selection({ given: givenName(path), isContents: !top, path: start, git }, options);
+  return { selection, isOwn, nameOf: (inside) => finalName(joinNames(top, inside)), isSync };
+}
+
+/** Applies `oddNames`. A folder's fate is told once, and not again for all that is in it. */
+function settleOddNames(found: readonly Found[], options: AddPathOptions): Found[] {
+  const oddNames = options.oddNames ?? 'error';
+  let told: string | undefined;
+  return found.flatMap((item) => {
+    const { name } = item;
+    if (!item.isEscaped && !isMisleading(name)) return item;
+    const stored = escapeMisleading(name);
+    if (told === undefined || !name.startsWith(told)) {
+      told = item.type === 'directory' ? name : undefined;
+      if (oddNames === 'error') leaveOut(oddName(name), item.path, options);
+      else if (oddNames === 'skip') {
+        const message = `${name}: Skipped, as its name ${whyOdd(name)}`;
+        options.onWarning?.({ code: 'SKIPPED', message, entry: name });
+      } else {
+        const message = `${stored}: ${item.path} is stored under this name, as its own ${whyOdd(name)}`;
+        options.onWarning?.({ code: 'NAME_CHANGED', message, entry: stored });
+      }
+    }
+    return oddNames === 'store' ? { ...item, name: stored } : [];
+  });
+}
+
+/** Drops what overlapping paths list twice. Two files of one name are refused: an editor would lose one. */
+function distinct(found: readonly Found[]): Found[] {
+  const paths = new Map<string, string>();
+  return found.filter(({ name, path, type }) => {
+    const other = paths.get(name);
+    if (other && other !== path && type !== 'directory')
+      throw new ZipError('DUPLICATE_NAME', `Both ${other} and ${path} get this name`, { entry: name });
+    paths.set(name, path);
+    return !other;
+  });
+}
+
+export function warnOfLongPath(found: readonly Found[], { onWarning }: AddPathOptions): void {
+  const entry = found.find(({ name }) => name.length > LONGEST_FOR_EXPLORER)?.name;
+  if (entry === undefined) return;
+  const message = `${entry}: Windows Explorer cannot extract a path of more than ${LONGEST_FOR_EXPLORER} characters`;
+  onWarning?.({ code: 'LONG_PATH', message, entry });
+}
+
+/** `storage` is where the archive goes. */
+export function* listPaths(
+  paths: Paths,
+  storage: Storage | undefined,
+  options: AddPathOptions,
+  isSync = false,
+): Steps<Listing> {
+  checkOptions(options, ADD_SHAPES);
+  if (!isLocation(paths) && !Array.isArray(paths)) {
+    throw new TypeError('paths must be a path, a file: URL or an array of these.');
+  }
+  options.signal?.throwIfAborted();
+  const isOwn = ownFiles(storage, options.archive);
+  const routes: Route[] = [];
+  const trees: Found[][] = [];
+  for (const path of [paths].flat().map((given) => asPath(given, 'Each of paths'))) {
+    yield;
+    options.signal?.throwIfAborted();
+    const route = yield* routeFor(path, isOwn, options, isSync);
+    if (!route) continue;
+    routes.push(route);
+    trees.push(yield* walk(route, options));
+  }
+  const found = settleOddNames(trees.length === 1 ? trees[0] : trees.flat(), options);
+  const mayRepeat = options.flatten || trees.length > 1 || options.oddNames === 'store';
+  return { found: mayRepeat ? distinct(found) : found, routes };
 }

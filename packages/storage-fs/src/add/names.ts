@@ -1,13 +1,8 @@
 import { isAbsolute, normalize, parse, relative, resolve, sep } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { normalizeName, ZipError } from '@zipwright/core';
-import type { NamingOptions } from './options.js';
-
-export function asPath(location: string | URL): string {
-  const path = location instanceof URL ? fileURLToPath(location) : location;
-  if (typeof path !== 'string' || path === '') throw new TypeError('Expected a path or a file: URL.');
-  return path;
-}
+import { checkOptions } from '../arguments.js';
+import { asPath } from '../disk/paths.js';
+import { NAMING_SHAPES, type NamingOptions } from './options.js';
 
 export function joinNames(folder: string, name: string): string {
   return folder && name ? `${folder}/${name}` : folder || name;
@@ -25,10 +20,11 @@ function optionName(name: string): string {
 }
 
 /** The name of the added path itself, before `flatten` and `namePrefix`. It is empty for a folder's contents. */
-export function topName(path: string, { cwd = '.', root, name }: NamingOptions): string {
-  if (name !== undefined) return optionName(name);
-  if (root === undefined) return givenName(path);
-  const below = relative(resolve(asPath(cwd), asPath(root)), resolve(asPath(cwd), path));
+export function topName(path: string, { cwd, root, name }: NamingOptions): string {
+  if (typeof name === 'string') return optionName(name);
+  if (!root) return givenName(path);
+  const base = asPath(cwd ?? '.', 'cwd');
+  const below = relative(resolve(base, asPath(root, 'root')), resolve(base, path));
   if (isAbsolute(below) || below.split(sep)[0] === '..') throw new RangeError(`${path} is not in ${root}.`);
   return givenName(below);
 }
@@ -39,12 +35,33 @@ export function namer(options: NamingOptions): (name: string) => string {
   return (name) => joinNames(prefix, options.flatten ? name.slice(name.lastIndexOf('/') + 1) : name);
 }
 
-/** Refuses a file name that would turn into another on its way into the archive. */
-export function checkStorable(name: string): void {
-  if (/\\|^[a-z]:(\/|$)/i.test(name)) {
-    const message = 'In an archive, this name would mean another path. Rename the file or exclude it.';
-    throw new ZipError('UNSAFE_NAME', message, { entry: name });
-  }
+/** What would turn a name into another on its way into the archive: a backslash, or the colon of a drive. */
+const MISLEADING = /\\|(?<=^[a-z]):(?=\/|$)/gi;
+
+export function isMisleading(name: string): boolean {
+  return name.search(MISLEADING) >= 0;
+}
+
+function percent(character: string): string {
+  return `%${character.charCodeAt(0).toString(16).toUpperCase()}`;
+}
+
+export function escapeMisleading(name: string): string {
+  return name.replace(MISLEADING, percent);
+}
+
+/** Spells a name that is not UTF-8. Its encoding is unknown, so every byte past ASCII is kept as a number. */
+export function escapeBytes(bytes: Buffer): string {
+  return bytes.toString('latin1').replace(/[\x80-\xff]/g, percent);
+}
+
+export function whyOdd(name: string): string {
+  return isMisleading(name) ? 'would mean another path in an archive' : 'is not valid UTF-8';
+}
+
+export function oddName(name: string): ZipError {
+  const message = `The file name ${whyOdd(name)}. Set oddNames to 'store' or 'skip' to go on.`;
+  return new ZipError('UNSAFE_NAME', message, { entry: name });
 }
 
 /**
@@ -52,8 +69,9 @@ export function checkStorable(name: string): void {
  * the archive's root. It does not look at the disk, so the name ends in `/` only if the path does.
  */
 export function pathToName(path: string | URL, options: NamingOptions = {}): string {
-  const given = asPath(path);
+  checkOptions(options, NAMING_SHAPES);
+  const given = asPath(path, 'path');
   const name = namer(options)(topName(given, options));
-  checkStorable(name);
+  if (isMisleading(name)) throw oddName(name);
   return name && (given.endsWith('/') || given.endsWith(sep)) ? `${name}/` : name;
 }

@@ -1,5 +1,6 @@
 import type { Stats } from 'node:fs';
-import type { EntryFormat, OperationOptions, ZipWarning } from '@zipwright/core';
+import type { EntryFormat, OperationOptions, Storage, ZipError, ZipWarning } from '@zipwright/core';
+import { OPERATION_SHAPES, type Shapes } from '../arguments.js';
 
 /** How a path becomes a name: `root` or `name` applies first, then `flatten`, then `namePrefix`. */
 export interface NamingOptions {
@@ -24,6 +25,16 @@ export interface AddPathOptions extends NamingOptions, EntryFormat, OperationOpt
   readonly include?: string | readonly string[];
   /** Leaves out what matches one of these globs, even if it is included. A matching folder is not entered. */
   readonly exclude?: string | readonly string[];
+  /** Makes `include`, `exclude` and `gitignore` match in either case. */
+  readonly ignoreCase?: boolean;
+  /** `false` leaves out the files and folders in a tree whose names start with a dot. */
+  readonly dotFiles?: boolean;
+  /** Leaves out what `.gitignore` files in and above the tree ignore, and `.git` itself. */
+  readonly gitignore?: boolean;
+  /** With `false`, no folder is entered, except one whose contents go to the archive's root. */
+  readonly recursive?: boolean;
+  /** `false` gives no folder an entry of its own. */
+  readonly folderEntries?: boolean;
   /** Decides on all that the globs let through. A folder's name ends in `/`, and a refused one is not entered. */
   readonly filter?: (name: string, stats: Stats) => boolean;
   /** Whether a folder with nothing to add in it gets an entry. Default: `true`. */
@@ -32,6 +43,50 @@ export interface AddPathOptions extends NamingOptions, EntryFormat, OperationOpt
   readonly followSymlinks?: boolean;
   /** An editor replaces files of the same name unless this is `false`. A writer never does. */
   readonly replace?: boolean;
-  /** Told, with the code `SKIPPED`, of every socket, pipe, device and symlink loop. */
+  /**
+   * What to do about a file that changes after it is listed. `error`, the default, is a `SOURCE_CHANGED`.
+   * `truncate` stores one that has grown up to its listed size, and any other as it is, with a warning.
+   */
+  readonly growing?: 'error' | 'truncate';
+  /**
+   * What to do about a name that is not UTF-8, holds a backslash or starts with a drive. `error`, the
+   * default, is an `UNSAFE_NAME`. `store` writes the odd bytes as `%XX`. That and `skip` give a warning.
+   */
+  readonly oddNames?: 'error' | 'store' | 'skip';
+  /** Adds a top-level `mimetype` file as EPUB and OpenDocument need it: first, stored and without extra fields. */
+  readonly mimetypeFirst?: boolean;
+  /** The archive's storage or file descriptor, where the target cannot tell it. That file is left out. */
+  readonly archive?: Storage | number;
+  /** Leaves out what is unreadable, has vanished or is refused, in place of failing. It is told of each. */
+  readonly onError?: (error: ZipError, path: string) => void;
+  /** Told of whatever is skipped, or stored otherwise than it was listed. */
   readonly onWarning?: (warning: ZipWarning) => void;
 }
+
+export const NAMING_SHAPES: Shapes<NamingOptions> = {
+  cwd: 'location',
+  root: 'location',
+  name: 'string',
+  flatten: 'boolean',
+  namePrefix: 'string',
+};
+
+export const ADD_SHAPES: Shapes<AddPathOptions> = {
+  ...NAMING_SHAPES,
+  ...OPERATION_SHAPES,
+  include: 'globs',
+  exclude: 'globs',
+  ignoreCase: 'boolean',
+  dotFiles: 'boolean',
+  gitignore: 'boolean',
+  recursive: 'boolean',
+  folderEntries: 'boolean',
+  filter: 'function',
+  emptyFolders: 'boolean',
+  followSymlinks: 'boolean',
+  replace: 'boolean',
+  growing: ['error', 'truncate'],
+  oddNames: ['error', 'store', 'skip'],
+  mimetypeFirst: 'boolean',
+  onError: 'function',
+};

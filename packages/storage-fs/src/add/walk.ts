@@ -1,41 +1,66 @@
-import { lstatSync, readlinkSync, realpathSync, type Stats, statSync } from 'node:fs';
-import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
+// Lists one tree on disk, each folder before its contents.
+import { isUtf8 } from 'node:buffer';
+import { lstatSync, promises, readdirSync, readlinkSync, realpathSync, type Stats, statSync } from 'node:fs';
+import { dirname, isAbsolute, relative, sep } from 'node:path';
 import { type EntryType, ZipError } from '@zipwright/core';
-import { hasCode } from '../file/failures.js';
+import { hasCode } from '../disk/failures.js';
+import { IS_WINDOWS, inFolder, realPath } from '../disk/paths.js';
 import type { OwnFiles } from '../file/own-files.js';
-import { absolute } from '../file/place.js';
-import { fromSystemError } from '../system-error.js';
-import { nextSlice, sliceIsOver } from '../time-slice.js';
-import { type PathMatcher, pathMatcher } from './globs.js';
-import { listFolder } from './listing.js';
-import { checkStorable, givenName, joinNames, namer, topName } from './names.js';
+import { isPromise, type Steps, wait } from '../steps.js';
+import { escapeBytes, joinNames } from './names.js';
 import type { AddPathOptions } from './options.js';
+import type { Scope, Selection } from './selection.js';
+import { unreadable } from './unreadable.js';
 
-/** A file, folder or symlink to add. */
-export interface Found {
-  readonly name: string;
-  readonly type: EntryType;
+interface Location {
   /** Absolute, and without symlinks on the way. */
   readonly path: string;
+  /** The path's bytes, when they are not valid UTF-8 and `path` therefore leads nowhere. */
+  readonly rawPath: Buffer | undefined;
+}
+
+/** A file, folder or symlink to add. */
+export interface Found extends Location {
+  readonly name: string;
+  /** Whether `name` spells out bytes that are not UTF-8. */
+  readonly isEscaped: boolean;
+  readonly type: EntryType;
   readonly size: number;
   readonly mode: number;
   readonly mtimeMs: number;
+  readonly ino: number;
   /** Where a symlink points. */
   readonly target: Uint8Array | undefined;
 }
 
-interface Rules {
-  readonly include: PathMatcher | undefined;
-  readonly exclude: PathMatcher | undefined;
+/** How one tree is walked. */
+export interface Route {
+  readonly selection: Selection;
   readonly isOwn: OwnFiles;
-  /** The added path as given, and the name that it gets. */
-  readonly given: string;
-  readonly top: string;
-  readonly finalName: (name: string) => string;
+  /** Gives the name of what lies at a path inside the tree. It is empty for a top that gets no entry. */
+  readonly nameOf: (inside: string) => string;
+  readonly isSync: boolean;
 }
 
-/** Windows reports 0666 for nearly everything. */
-const MODE_MASK = sep === '\\' ? 0o755 : 0o7777;
+/** Something that has been met, but not yet looked at. */
+interface Child extends Location {
+  readonly inside: string;
+  readonly isEscaped: boolean;
+}
+
+/** A folder that is being walked. */
+interface OpenFolder extends Child {
+  readonly scope: Scope;
+  readonly size: number;
+  /** The length of the list before the folder, and whether the folder then got an entry. */
+  readonly listedAt: number;
+  readonly isListed: boolean;
+  /** What is left to look at, in reverse order. A name that is not UTF-8 comes as bytes. */
+  names?: (string | Buffer)[];
+}
+
+/** A folder whose own size is past this holds thousands of names, and listing it would hold up the event loop. */
+const LARGE_FOLDER = 64 * 1024;
 
 function typeOf(stats: Stats): EntryType | undefined {
   if (stats.isFile()) return 'file';
@@ -43,11 +68,29 @@ function typeOf(stats: Stats): EntryType | undefined {
   return stats.isSymbolicLink() ? 'symlink' : undefined;
 }
 
+/** Windows reports 0666 for nearly everything. */
+function modeOf(type: EntryType, { mode }: Stats): number {
+  if (!IS_WINDOWS) return mode & 0o7777;
+  return type === 'directory' ? 0o755 : mode & 0o755;
+}
+
+/**
+ * A link's target on Windows, in the form that other systems read. A junction's is always absolute, which
+ * would mean nothing once extracted, so one that stays in the tree becomes relative.
+ */
+function portableTarget(link: string, target: string, top: string): string {
+  const fromTop = relative(top, target);
+  const isInTree = isAbsolute(target) && !isAbsolute(fromTop) && fromTop.split(sep)[0] !== '..';
+  return (isInTree ? relative(dirname(link), target) || '.' : target).replaceAll(sep, '/');
+}
+
 /** Where a symlink leads: to a real path, round in a loop, or nowhere. */
-function follow(link: string): { path: string; stats: Stats } | 'loop' | undefined {
+function follow(link: Location): (Location & { readonly stats: Stats }) | 'loop' | undefined {
   try {
-    const path = realpathSync.native(link);
-    return { path, stats: statSync(path) };
+    const path = link.rawPath ? '\ufffd' : realPath(link.path);
+    if (!path.includes('\ufffd')) return { path, rawPath: undefined, stats: statSync(path) };
+    const rawPath = realpathSync.native(link.rawPath ?? link.path, 'buffer');
+    return { path: `${rawPath}`, rawPath, stats: statSync(rawPath) };
   } catch (error) {
     if (hasCode(error, 'ELOOP')) return 'loop';
     if (hasCode(error, 'ENOENT', 'ENOTDIR')) return undefined;
@@ -55,72 +98,129 @@ function follow(link: string): { path: string; stats: Stats } | 'loop' | undefin
   }
 }
 
+/** In an order that depends on neither the file system nor the locale. */
+function* readNames(folder: OpenFolder, isSync: boolean): Steps<(string | Buffer)[]> {
+  const path = folder.rawPath ?? folder.path;
+  const isLarge = folder.size > LARGE_FOLDER && !isSync;
+  const names = isLarge ? yield* wait(promises.readdir(path)) : readdirSync(path);
+  if (!names.some((name) => name.includes('\ufffd'))) return names.sort().reverse();
+  const exact = readdirSync(path, 'buffer').map((bytes) => (isUtf8(bytes) ? `${bytes}` : bytes));
+  const text = (name: string | Buffer): string => (typeof name === 'string' ? name : escapeBytes(name));
+  return exact.sort((a, b) => (text(a) < text(b) ? 1 : -1));
+}
+
+function childOf(folder: OpenFolder, name: string | Buffer, isFlat: boolean | undefined): Child {
+  const isRaw = typeof name !== 'string';
+  const parts = isRaw || folder.rawPath ? [folder.rawPath ?? folder.path, sep, name] : undefined;
+  return {
+    path: inFolder(folder.path, `${name}`),
+    rawPath: parts && Buffer.concat(parts.map((part) => Buffer.from(part))),
+    inside: joinNames(folder.inside, isRaw ? escapeBytes(name) : name),
+    isEscaped: isRaw || (folder.isEscaped && !isFlat),
+  };
+}
+
 class Walk {
-  readonly found: Found[] = [];
+  readonly #found: Found[] = [];
+  readonly #open: OpenFolder[] = [];
   readonly #ancestors = new Set<string>();
 
   constructor(
-    readonly rules: Rules,
-    readonly options: AddPathOptions,
+    private readonly route: Route,
+    private readonly options: AddPathOptions,
   ) {}
 
-  /** `rawPath` stands in for a path that is not valid UTF-8. */
-  async visit(at: string, inside: string, inIncluded: boolean, rawPath?: Buffer): Promise<void> {
-    const { rules, options } = this;
-    while (sliceIsOver()) await nextSlice();
-    options.signal?.throwIfAborted();
-    const given = joinNames(rules.given, inside);
-    const own = joinNames(rules.top, inside);
-    // Before any call, since what is excluded may well come and go.
-    if (rules.isOwn(at) || (own && rules.exclude?.(given, inside, false))) return;
+  *run(): Steps<Found[]> {
+    const { selection, isSync } = this.route;
+    const top = { path: selection.top.path, rawPath: undefined, inside: '', isEscaped: false };
+    this.#tryToVisit(top, selection.outermost);
+    for (let folder = this.#open.at(-1); folder; folder = this.#open.at(-1)) {
+      yield;
+      this.options.signal?.throwIfAborted();
+      try {
+        folder.names ??= yield* readNames(folder, isSync);
+      } catch (error) {
+        unreadable(error, folder.path, this.options);
+        this.#found.length = folder.listedAt;
+      }
+      const name = folder.names?.pop();
+      if (name === undefined) this.#leave(folder);
+      else this.#tryToVisit(childOf(folder, name, this.options.flatten), folder.scope);
+    }
+    return this.#found;
+  }
 
-    const seen = lstatSync(rawPath ?? at);
-    const followed = options.followSymlinks && seen.isSymbolicLink() ? follow(at) : undefined;
-    const { path, stats } = typeof followed === 'object' ? followed : { path: at, stats: seen };
+  #tryToVisit(child: Child, scope: Scope): void {
+    const { length } = this.#found;
+    try {
+      this.#visit(child, scope);
+    } catch (error) {
+      unreadable(error, child.path, this.options);
+      this.#found.length = length;
+    }
+  }
+
+  #visit(child: Child, scope: Scope): void {
+    const { selection, isOwn, nameOf } = this.route;
+    const { options } = this;
+    const { inside } = child;
+    // Before any call, since what is left out may well come and go.
+    if (selection.excludesAny(inside) || isOwn(child.path)) return;
+
+    const seen = lstatSync(child.rawPath ?? child.path);
+    const followed = options.followSymlinks && seen.isSymbolicLink() ? follow(child) : undefined;
+    const { path, rawPath } = typeof followed === 'object' ? followed : child;
+    const stats = typeof followed === 'object' ? followed.stats : seen;
     const type = typeOf(stats);
     const isFolder = type === 'directory';
-    if (!own && !isFolder) throw new ZipError('UNSUPPORTED_FILE', `${path} is not a folder.`);
-    if ((followed && rules.isOwn(path)) || (own && isFolder && rules.exclude?.(given, inside, true))) return;
-    const included = inIncluded || (!!own && !!rules.include?.(given, inside, isFolder));
-    const name = rules.finalName(own) + (isFolder ? '/' : '');
-    if (!(included || isFolder) || (own && options.filter && !options.filter(name, stats))) return;
-
-    if (followed === 'loop' || this.#ancestors.has(path)) return this.#skip(name, 'a symlink loop');
-    if (!type) return this.#skip(name, 'a socket, pipe or device');
-    if (rawPath) {
-      const message = 'The file name is not valid UTF-8. Rename the file or exclude it.';
-      throw new ZipError('UNSAFE_NAME', message, { entry: name });
+    const isNamed = inside !== '' || !selection.top.isContents;
+    if (!isNamed && !isFolder) throw new ZipError('UNSUPPORTED_FILE', `${path} is not a folder.`);
+    if ((followed && isOwn(path)) || selection.excludesTyped(scope, inside, isFolder)) return;
+    if (!isFolder && !selection.includes(scope, inside, false)) return;
+    const name = nameOf(inside) + (isFolder ? '/' : '');
+    if (isNamed && !this.#passesFilter(name, stats)) return;
+    const isLoop = followed === 'loop' || (isFolder && this.#ancestors.has(path));
+    if (isLoop || !type) {
+      this.#skip(name, isLoop ? 'a symlink loop' : 'a socket, pipe or device');
+      return;
     }
-    const listed = !isFolder || (!!own && !options.flatten);
-    if (listed) this.#list(name, type, path, stats);
-    if (!isFolder) return;
-    const count = this.found.length;
-    await this.#enter(path, stats, inside, included);
-    const keepsEmpty = included && options.emptyFolders !== false;
-    if (listed && this.found.length === count && !keepsEmpty) this.found.pop();
+
+    const { isEscaped } = child;
+    const listedAt = this.#found.length;
+    const inner = isFolder ? selection.enter(scope, inside, path) : undefined;
+    const wantsFolder = isNamed && !options.flatten && options.folderEntries !== false;
+    const isListed = !isFolder || (wantsFolder && (!!inner || selection.includes(scope, inside, true)));
+    if (isListed) {
+      const size = type === 'file' ? stats.size : 0;
+      const target = type === 'symlink' ? this.#targetOf({ path, rawPath }) : undefined;
+      const { mtimeMs, ino } = stats;
+      const mode = modeOf(type, stats);
+      this.#found.push({ name, isEscaped, type, path, rawPath, size, mode, mtimeMs, ino, target });
+    }
+    if (!inner) return;
+    this.#ancestors.add(path);
+    this.#open.push({ path, rawPath, inside, isEscaped, scope: inner, size: stats.size, listedAt, isListed });
   }
 
-  async #enter(folder: string, stats: Stats, inside: string, included: boolean): Promise<void> {
-    const start = folder.endsWith(sep) ? folder : folder + sep;
-    this.#ancestors.add(folder);
-    for (const { name, bytes } of await listFolder(folder, stats)) {
-      const rawPath = bytes && Buffer.concat([Buffer.from(start), bytes]);
-      await this.visit(start + name, joinNames(inside, name), included, rawPath);
-    }
-    this.#ancestors.delete(folder);
+  #leave({ path, scope, listedAt, isListed }: OpenFolder): void {
+    this.#open.pop();
+    this.#ancestors.delete(path);
+    const keepsEmpty = scope.included && this.options.emptyFolders !== false;
+    if (isListed && this.#found.length === listedAt + 1 && !keepsEmpty) this.#found.pop();
   }
 
-  #list(name: string, type: EntryType, path: string, { size, mode, mtimeMs }: Stats): void {
-    const target = type === 'symlink' ? readlinkSync(path, 'buffer') : undefined;
-    this.found.push({
-      name,
-      type,
-      path,
-      size: type === 'file' ? size : 0,
-      mode: (type === 'directory' && sep === '\\' ? 0o755 : mode) & MODE_MASK,
-      mtimeMs,
-      target: target && sep === '\\' ? Buffer.from(`${target}`.replaceAll(sep, '/')) : target,
-    });
+  #passesFilter(name: string, stats: Stats): boolean {
+    const { filter } = this.options;
+    const answer = !filter || filter(name, stats);
+    if (isPromise(answer)) throw new TypeError('filter must answer at once, and not with a promise.');
+    return answer;
+  }
+
+  #targetOf({ path, rawPath }: Location): Uint8Array {
+    const target = readlinkSync(rawPath ?? path, 'buffer');
+    if (!IS_WINDOWS) return target;
+    const top = this.#open[0]?.path ?? dirname(path);
+    return Buffer.from(portableTarget(path, `${target}`, top));
   }
 
   #skip(entry: string, what: string): void {
@@ -128,34 +228,6 @@ class Walk {
   }
 }
 
-/** Resolves all symlinks but the last. That one too, when the path asks for what lies behind it. */
-function startOf(path: string, cwd: string | URL, isContents: boolean): string {
-  const base = absolute(cwd);
-  const full = sep === '\\' ? resolve(base, path) : isAbsolute(path) ? path : `${base}/${path}`;
-  try {
-    if (isContents || /(^|\/)\.{0,2}$/.test(path)) return realpathSync.native(full);
-    lstatSync(full);
-    return join(realpathSync.native(dirname(full)), basename(full));
-  } catch (cause) {
-    if (!hasCode(cause, 'ENOENT', 'ENOTDIR')) throw cause;
-    throw new ZipError('NOT_FOUND', `${cwd === '.' ? path : full} does not exist.`, { cause });
-  }
-}
-
-/** Lists all that a path adds, each folder before its contents. */
-export async function walk(path: string, isOwn: OwnFiles, options: AddPathOptions): Promise<Found[]> {
-  const top = topName(path, options);
-  const include = await pathMatcher(options.include);
-  const exclude = await pathMatcher(options.exclude);
-  const rules = { include, exclude, isOwn, given: givenName(path), top, finalName: namer(options) };
-  const tree = new Walk(rules, options);
-  try {
-    await tree.visit(startOf(path, options.cwd ?? '.', !top), '', !include);
-  } catch (cause) {
-    const failed = (cause as NodeJS.ErrnoException | undefined)?.path ?? path;
-    if (!hasCode(cause, 'ENOENT')) throw fromSystemError(cause, `read ${failed}`);
-    throw new ZipError('SOURCE_CHANGED', `${failed} vanished while its folder was read.`, { cause });
-  }
-  for (const { name } of tree.found) checkStorable(name);
-  return tree.found;
+export function walk(route: Route, options: AddPathOptions): Steps<Found[]> {
+  return new Walk(route, options).run();
 }

@@ -1,10 +1,8 @@
+import { folded } from '../disk/paths.js';
+import { run, type Steps } from '../steps.js';
+
 /** More would only compete for the thread pool's four threads with the small entries. */
 const LANES = 3;
-
-/** Paths that a disk may take for one. A pair that this misses still ends in an error, never in a loss. */
-function folded(path: string): string {
-  return (/[^ -~]/.test(path) ? path.normalize() : path).toLowerCase();
-}
 
 /** Streams large files, whose work is in the thread pool, while the main thread writes small ones. */
 export class Background {
@@ -13,7 +11,7 @@ export class Background {
   #free = LANES;
   #failure: { readonly error: unknown } | undefined;
 
-  add(path: string, job: () => Promise<unknown>): void {
+  add(path: string, job: Steps<unknown>): void {
     const key = folded(path);
     const turn = this.#free-- > 0 ? Promise.resolve() : new Promise<void>((go) => this.#waiting.push(go));
     const done = turn.then(() => this.#run(job)).finally(() => this.#jobs.delete(key));
@@ -35,14 +33,14 @@ export class Background {
   }
 
   /** Waits for every job, and throws the first failure. */
-  async finish(): Promise<void> {
-    await Promise.all(this.#jobs.values());
+  *finish(): Steps {
+    if (this.#jobs.size > 0) yield Promise.all(this.#jobs.values());
     if (this.#failure) throw this.#failure.error;
   }
 
-  async #run(job: () => Promise<unknown>): Promise<void> {
+  async #run(job: Steps<unknown>): Promise<void> {
     try {
-      if (!this.#failure) await job();
+      if (!this.#failure) await run(job);
     } catch (error) {
       this.fail(error);
     }

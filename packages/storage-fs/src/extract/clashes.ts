@@ -1,14 +1,16 @@
-import { type BigIntStats, lstatSync } from 'node:fs';
+// Decides about paths that are taken.
 import { type ZipEntry, ZipError } from '@zipwright/core';
-import { nextSlice, sliceIsOver } from '../time-slice.js';
+import { blockingDisk, type Stats } from '../disk/disk.js';
+import { fileId, leadToOneFile } from '../disk/identity.js';
+import { folded } from '../disk/paths.js';
+import { type Steps, unlessAborted, wait } from '../steps.js';
 import type { ExistingAction, ExtractEntryOptions } from './options.js';
 
 /** What becomes of an entry: it takes a free path, replaces what is there, or is left out. */
 export type Verdict = 'free' | 'overwrite' | 'skip';
 
-function look(path: string): BigIntStats | undefined {
-  return lstatSync(path, { bigint: true, throwIfNoEntry: false });
-}
+/** What is at a path: a folder, something that this extraction has made, or something older. */
+export type Occupant = 'folder' | 'own' | 'old';
 
 export function checkAction(action: unknown): asserts action is ExistingAction {
   if (action !== 'error' && action !== 'overwrite' && action !== 'skip') {
@@ -16,54 +18,72 @@ export function checkAction(action: unknown): asserts action is ExistingAction {
   }
 }
 
+export function* decide(
+  occupant: Occupant,
+  path: string,
+  entry: ZipEntry,
+  options: ExtractEntryOptions,
+): Steps<Exclude<Verdict, 'free'>> {
+  const existing = options.existing ?? 'error';
+  const details = { entry: entry.name };
+  if (occupant === 'folder' && existing !== 'skip') {
+    throw new ZipError('FILE_EXISTS', `${path} is a folder, and a folder is never replaced`, details);
+  }
+  const answer = typeof existing === 'function' ? existing(entry, path) : existing;
+  const action = yield* wait(unlessAborted(answer, options.signal));
+  checkAction(action);
+  if (occupant === 'own' && (action === 'error' || existing === 'overwrite')) {
+    const message = `Another entry has been extracted to ${path}. Set existing to 'skip' to keep the first.`;
+    throw new ZipError('DUPLICATE_NAME', message, details);
+  }
+  if (action === 'error') {
+    throw new ZipError('FILE_EXISTS', `${path} exists. Set existing to 'overwrite' or 'skip'.`, details);
+  }
+  if (occupant === 'own') {
+    const message = `${entry.name}: Two entries lead to ${path}; the ${action === 'skip' ? 'later' : 'earlier'} one is left out`;
+    options.onWarning?.({ code: 'SKIPPED', message, ...details });
+  }
+  return action;
+}
+
 /**
- * Decides about paths that are taken. It knows this extraction's own files by their inodes, so whatever
- * names a disk takes for the same (case, Unicode form, short names) are seen to collide.
+ * Knows an extraction's own files, under whatever names a disk takes for the same: by case and Unicode
+ * form, and by file id for the rest, such as Windows' short names.
  */
 export class Clashes {
-  readonly #options: ExtractEntryOptions;
-  /** Inodes are looked up only once there is a clash, which most extractions never have. */
-  readonly #unidentified: string[] = [];
-  readonly #own = new Set<string>();
+  /** Paths are indexed only once there is a clash, which most extractions never have. */
+  readonly #unindexed: string[] = [];
+  /** Own paths, by their folded form and by their id. */
+  readonly #own = new Map<string, string[]>();
 
-  constructor(options: ExtractEntryOptions) {
-    this.#options = options;
-  }
+  constructor(private readonly options: ExtractEntryOptions) {}
 
   wrote(path: string): void {
-    this.#unidentified.push(path);
+    this.#unindexed.push(path);
   }
 
-  async judge(path: string, entry: ZipEntry): Promise<Verdict> {
-    const found = look(path);
+  *judge(path: string, entry: ZipEntry): Steps<Verdict> {
+    const found = blockingDisk.lstat(path);
     if (!found) return 'free';
-    const { existing = 'error', onWarning } = this.#options;
-    const details = { entry: entry.name };
-    if (found.isDirectory() && existing !== 'skip') {
-      throw new ZipError('FILE_EXISTS', `${path} is a folder, and a folder is never replaced`, details);
-    }
-    const isOwn = await this.#isOwn(found);
-    const action = typeof existing === 'function' ? await existing(entry, path) : existing;
-    checkAction(action);
-    if (isOwn && (action === 'error' || existing === 'overwrite')) {
-      throw new ZipError('DUPLICATE_NAME', `Another entry has been extracted to ${path}`, details);
-    }
-    if (action === 'error') {
-      throw new ZipError('FILE_EXISTS', `${path} exists. Choose to overwrite or to skip it.`, details);
-    }
-    if (isOwn) {
-      const message = `${entry.name}: Two entries lead to ${path}; the ${action === 'skip' ? 'later' : 'earlier'} one is left out`;
-      onWarning?.({ code: 'SKIPPED', message, ...details });
-    }
-    return action;
+    const occupant = found.isDirectory() ? 'folder' : (yield* this.#isOwn(path, found)) ? 'own' : 'old';
+    return yield* decide(occupant, path, entry, this.options);
   }
 
-  async #isOwn({ dev, ino }: BigIntStats): Promise<boolean> {
-    for (const path of this.#unidentified.splice(0)) {
-      while (sliceIsOver()) await nextSlice();
-      const stats = look(path);
-      if (stats) this.#own.add(`${stats.dev}:${stats.ino}`);
+  *#isOwn(path: string, found: Stats): Steps<boolean> {
+    for (const own of this.#unindexed.splice(0)) {
+      yield;
+      for (const key of keysOf(own, blockingDisk.lstat(own))) {
+        const paths = this.#own.get(key) ?? [];
+        // Many spellings of one name are many files, so the disk tells them apart and a few stand for all.
+        if (!paths.includes(own) && paths.length < 8) this.#own.set(key, [...paths, own]);
+      }
     }
-    return this.#own.has(`${dev}:${ino}`);
+    const candidates = keysOf(path, found).flatMap((key) => this.#own.get(key) ?? []);
+    return candidates.some((own) => leadToOneFile(blockingDisk, own, path));
   }
+}
+
+function keysOf(path: string, stats: Stats | undefined): string[] {
+  const id = stats && fileId(stats);
+  return [...new Set([path, folded(path)]), ...(id ? [id] : [])];
 }

@@ -1,26 +1,42 @@
-import { basename, dirname, resolve, sep } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
 import {
-  checkLimit,
-  entryMatcher,
   type ReaderOptions,
   type ZipEntry,
   ZipError,
   ZipReader,
-  ZipStreamReader,
+  type ZipStreamReader,
   type ZipView,
 } from '@zipwright/core';
-import { asPath } from '../add/names.js';
-import { absolute } from '../file/place.js';
+import { checkHas, checkOptions } from '../arguments.js';
+import { nodeDisk } from '../disk/disk.js';
+import { absolute, asPath } from '../disk/paths.js';
 import { file } from '../file/storage.js';
+import { run } from '../steps.js';
 import { checkAction } from './clashes.js';
-import { extractCurrent, extractStream } from './from-stream.js';
-import { extractView, type Select } from './from-view.js';
-import type { ExtractEntryOptions, ExtractOptions, ExtractResult } from './options.js';
-import { placer } from './paths.js';
+import { Failures } from './failures.js';
+import { extractCurrent, extractStream, readDirectory } from './from-stream.js';
+import { extractView } from './from-view.js';
+import {
+  EXTRACT_SHAPES,
+  type ExtractEntryOptions,
+  type ExtractOptions,
+  type ExtractResult,
+} from './options.js';
+import { makePlan, revisit, selector } from './plan.js';
+import { type ExtractPreview, rehearse } from './preview.js';
 
-function checkOptions({ existing = 'error', signal }: ExtractEntryOptions): void {
-  if (typeof existing !== 'function') checkAction(existing);
-  signal?.throwIfAborted();
+function checkExtractOptions(options: ExtractOptions): void {
+  checkOptions(options, EXTRACT_SHAPES);
+  if (typeof options.existing !== 'function') checkAction(options.existing ?? 'error');
+  options.signal?.throwIfAborted();
+}
+
+/** No `instanceof`: the reader may come from another copy of core. */
+function isStream(archive: ZipView | ZipStreamReader): archive is ZipStreamReader {
+  const kinds = 'a ZipReader, a ZipEditor or a ZipStreamReader';
+  checkHas(archive, 'entries', `archive must be ${kinds}. Did you forget to await it?`);
+  checkHas(archive, 'stream', `archive must be ${kinds}.`);
+  return !('entryAt' in archive);
 }
 
 /**
@@ -36,16 +52,35 @@ export async function extractAll(
   folder: string | URL,
   options: ExtractOptions = {},
 ): Promise<ExtractResult> {
-  checkOptions(options);
-  const matches = entryMatcher(options.filter);
-  const place = placer(options);
-  const select: Select = (entry) => {
-    const segments = matches(entry) ? place(entry.name) : [];
-    checkLimit(archive.limits, 'pathDepth', segments.length, entry.name);
-    return segments.join(sep);
-  };
-  if (archive instanceof ZipStreamReader) return extractStream(archive, absolute(folder), select, options);
-  return extractView(archive, archive.entries(), absolute(folder), select, options);
+  checkExtractOptions(options);
+  const destination = absolute(folder, 'folder');
+  if (isStream(archive)) {
+    return run(extractStream(archive, destination, selector(archive.limits, undefined, options), options));
+  }
+  const select = selector(archive.limits, archive, options);
+  return run(extractView(nodeDisk, archive, archive.entries(), destination, select, options));
+}
+
+/**
+ * Tells what {@link extractAll} would do, and writes nothing. It fails as that would over names, sizes,
+ * symlinks and files that are in the way, but does not read the content. A stream is used up, and the
+ * targets of its symlinks go unchecked. With `onError`, it gives the entries that remain.
+ */
+export async function previewExtract(
+  archive: ZipView | ZipStreamReader,
+  folder: string | URL,
+  options: ExtractOptions = {},
+): Promise<ExtractPreview[]> {
+  checkExtractOptions(options);
+  const { password, signal } = options;
+  const destination = absolute(folder, 'folder');
+  const failures = new Failures(options);
+  const view = isStream(archive) ? undefined : archive;
+  const select = selector(archive.limits, view, options);
+  const directory = view ?? (await run(readDirectory(archive as ZipStreamReader, signal)));
+  const plan = await run(makePlan(directory.entries(), archive.limits, select, failures, options));
+  const readTarget = (entry: ZipEntry) => view?.bytes(entry, { password, signal });
+  return run(rehearse(revisit(directory, plan), readTarget, destination, failures, options));
 }
 
 /**
@@ -59,17 +94,18 @@ export async function extractEntry(
   path: string | URL,
   options: ExtractEntryOptions = {},
 ): Promise<ExtractResult> {
-  checkOptions(options);
-  const full = resolve(asPath(path));
-  if (archive instanceof ZipStreamReader) {
+  checkExtractOptions(options);
+  const full = resolve(asPath(path, 'path'));
+  const name = typeof entry === 'string' ? entry : entry?.name;
+  if (typeof name !== 'string') throw new TypeError('entry must be an entry of the archive, or its name.');
+  if (isStream(archive)) {
     if (typeof entry === 'string') throw new TypeError('Pass the current entry of the stream, not a name.');
-    return extractCurrent(archive, entry, full, options);
+    return run(extractCurrent(archive, entry, full, options));
   }
-  const name = typeof entry === 'string' ? entry : entry.name;
   const isCurrent = typeof entry !== 'string' && archive.entryAt(entry.index)?.name === name;
   const found = isCurrent ? entry : archive.find(name);
   if (!found) throw new ZipError('ENTRY_NOT_FOUND', 'There is no such entry', { entry: name });
-  return extractView(archive, [found], dirname(full), () => basename(full), options);
+  return run(extractView(nodeDisk, archive, [found], dirname(full), () => basename(full), options));
 }
 
 /** What {@link unzipFile} takes. */
@@ -83,7 +119,8 @@ export async function unzipFile(
   folder: string | URL,
   options: UnzipFileOptions = {},
 ): Promise<ExtractResult> {
-  const reader = await ZipReader.open(file(archivePath), options);
+  checkExtractOptions(options);
+  const reader = await ZipReader.open(file(asPath(archivePath, 'archivePath')), options);
   try {
     return await extractAll(reader, folder, options);
   } finally {

@@ -1,27 +1,46 @@
-import { lstatSync, lutimesSync, promises, renameSync, symlinkSync } from 'node:fs';
-import { sep } from 'node:path';
 import { checkLimit, type Limits, type ZipEntry, ZipError } from '@zipwright/core';
-import { attempt, hasCode } from '../file/failures.js';
-import { keepAsBroken, mayKeep } from './broken.js';
+import type { Disk } from '../disk/disk.js';
+import { hasCode, type Refused, refusalWarner } from '../disk/failures.js';
+import { unlink } from '../disk/patience.js';
+import { type Awaitable, attempt, type Steps, wait } from '../steps.js';
+import { BrokenFiles } from './broken.js';
 import { Clashes, type Verdict } from './clashes.js';
-import { Folders } from './folders.js';
-import { checkTarget } from './link-targets.js';
-import { replaceWith, temporaryBeside, writeChunks, writeWhole } from './new-files.js';
-import type { ExtractEntryOptions, ExtractResult } from './options.js';
+import { Folders, type Spot } from './folders.js';
+import {
+  moveToFree,
+  type NextChunk,
+  replaceWith,
+  temporaryBeside,
+  writeChunks,
+  writeWhole,
+} from './new-files.js';
+import type { ExtractOptions, ExtractResult } from './options.js';
 
 /** Up to this size, an entry is read and verified whole, and written in one call. */
 export const SMALL_ENTRY = 1 << 20;
 
+/** The mode of a file that stands in for a symlink, whose own mode allows everything. */
+export const TEXT_MODE = 0o644;
+
+export type Chunks = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
+
 /** An entry's content. */
 export interface Content {
   /** All of it, verified; `undefined` when it is to be taken from `chunks`. */
-  whole(): Promise<Uint8Array | undefined> | undefined;
-  chunks(): AsyncIterable<Uint8Array>;
+  whole(): Awaitable<Uint8Array | undefined>;
+  chunks(): Chunks;
+}
+
+/** What is known beforehand, which for a stream is nothing. */
+interface Totals {
+  readonly totalBytes?: number;
+  readonly totalEntries?: number;
 }
 
 /** Puts entries on disk, wherever they come from. */
 export class Extraction {
   readonly folders: Folders;
+  readonly refused: Refused;
   readonly counts: { -readonly [Key in keyof ExtractResult]: number } = {
     files: 0,
     folders: 0,
@@ -29,29 +48,42 @@ export class Extraction {
     skipped: 0,
     bytes: 0,
   };
-  readonly #clashes: Clashes;
+  readonly clashes: Clashes;
+  readonly #broken: BrokenFiles;
   /** Bytes for the progress bar, which include those of skipped entries. */
   #handled = 0;
 
   constructor(
+    readonly disk: Disk,
     destination: string,
-    readonly limits: Limits,
-    readonly totalBytes: number | undefined,
-    readonly options: ExtractEntryOptions,
+    private readonly limits: Limits,
+    private readonly totals: Totals,
+    readonly options: ExtractOptions,
   ) {
-    this.folders = new Folders(destination);
-    this.#clashes = new Clashes(options);
+    this.refused = refusalWarner(options.onWarning);
+    this.folders = new Folders(destination, !!options.followExistingSymlinks, this.refused);
+    this.clashes = new Clashes(options);
+    this.#broken = new BrokenFiles(disk, options);
   }
 
-  folder(entry: ZipEntry, path: string, mode: number): void {
-    this.folders.add(path, entry, mode);
+  /** Runs the steps that write the entries, and then gives folders their modes and times. */
+  *complete(writing: Steps): Steps {
+    try {
+      yield* writing;
+    } finally {
+      yield* this.#broken.name();
+    }
+    yield* this.folders.finish();
+  }
+
+  countFolder(entry: ZipEntry): void {
     this.counts.folders++;
+    this.#report(entry, 0);
   }
 
-  /** Makes the folders above a path, and decides about anything that is there. */
-  async claim(entry: ZipEntry, path: string): Promise<Verdict> {
-    this.folders.prepare(path, entry);
-    const verdict = await this.#clashes.judge(path, entry);
+  /** Decides about anything that is at a path. */
+  *claim(entry: ZipEntry, path: string): Steps<Verdict> {
+    const verdict = yield* this.clashes.judge(path, entry);
     if (verdict === 'skip') {
       this.counts.skipped++;
       this.#passOver(entry);
@@ -60,97 +92,109 @@ export class Extraction {
   }
 
   /** Says whether the file was written. */
-  async file(entry: ZipEntry, path: string, content: Content, mode: number): Promise<boolean> {
+  *file(entry: ZipEntry, { path, folder }: Spot, content: Content, mode: number): Steps<boolean> {
     // In a new folder the path is nearly always free, and creating the file tells if it is not.
-    let verdict = this.folders.prepare(path, entry) ? undefined : await this.claim(entry, path);
+    let verdict = folder.madeWith === undefined ? yield* this.claim(entry, path) : undefined;
     if (verdict === 'skip') return false;
-    const bytes = await content.whole();
-    if (bytes && !verdict) {
-      try {
-        return this.#writeWhole(entry, path, bytes, mode, false);
-      } catch (error) {
-        if (!hasCode(error, 'EEXIST')) throw error;
-      }
+    const bytes = yield* wait(content.whole());
+    if (bytes && !verdict && this.#writeIfFree(entry, path, bytes, mode)) return true;
+    verdict ??= yield* this.claim(entry, path);
+    if (verdict === 'skip') return false;
+    if (bytes) yield* this.writeSmall(entry, path, bytes, mode, verdict);
+    else yield* this.writeLarge(entry, path, content.chunks(), mode, verdict);
+    return true;
+  }
+
+  /** Makes something at a claimed path. What was there is replaced in one step. */
+  *place(path: string, verdict: Verdict, make: (at: string) => void): Steps {
+    if (verdict === 'free') return make(path);
+    const temporary = temporaryBeside(path);
+    make(temporary);
+    try {
+      yield* replaceWith(this.disk, temporary, path, false);
+    } catch (error) {
+      yield* attempt(() => unlink(this.disk, temporary));
+      throw error;
     }
-    verdict ??= await this.claim(entry, path);
-    if (verdict === 'skip') return false;
-    const replace = verdict === 'overwrite';
-    if (bytes) return this.#writeWhole(entry, path, bytes, mode, replace);
-    return this.stream(entry, path, content.chunks(), mode, replace);
+  }
+
+  *writeSmall(entry: ZipEntry, path: string, bytes: Uint8Array, mode: number, verdict: Verdict): Steps {
+    checkLimit(this.limits, 'totalSize', this.counts.bytes + bytes.length);
+    yield* this.place(path, verdict, (at) => writeWhole(at, bytes, { entry, mode, refused: this.refused }));
+    this.#wroteFile(entry, path, bytes.length);
   }
 
   /** Writes to a claimed path, by way of a temporary name. */
-  async stream(
-    entry: ZipEntry,
-    path: string,
-    chunks: AsyncIterable<Uint8Array>,
-    mode: number,
-    replace: boolean,
-  ): Promise<true> {
+  *writeLarge(entry: ZipEntry, path: string, chunks: Chunks, mode: number, verdict: Verdict): Steps {
+    const { disk, refused } = this;
     const temporary = temporaryBeside(path);
+    const iterator =
+      Symbol.asyncIterator in chunks ? chunks[Symbol.asyncIterator]() : chunks[Symbol.iterator]();
     try {
-      await writeChunks(temporary, this.#counted(entry, chunks), mode, entry);
-      // Freeing a large old file takes long; without one, nothing may come between looking and renaming.
-      if (replace) await promises.rename(temporary, path);
-      else if (!lstatSync(path, { throwIfNoEntry: false })) renameSync(temporary, path);
-      else
+      yield* writeChunks(disk, temporary, this.#counted(entry, iterator), { entry, mode, refused });
+      if (verdict === 'overwrite') yield* replaceWith(disk, temporary, path, true);
+      else if (!(yield* moveToFree(disk, temporary, path))) {
         throw new ZipError('FILE_EXISTS', `${path} appeared while it was extracted`, { entry: entry.name });
+      }
     } catch (error) {
-      if (this.options.keepBroken && mayKeep(error, entry))
-        await attempt(() => keepAsBroken(temporary, path));
-      await attempt(() => promises.unlink(temporary));
+      yield* attempt(() => iterator.return?.());
+      if (!this.#broken.keep(temporary, path, entry, error)) yield* attempt(() => unlink(disk, temporary));
       throw error;
     }
-    return this.#wrote(path, 'files');
+    this.#wroteFile(entry, path, 0);
   }
 
-  /** Says whether the link was made. */
-  async symlink(entry: ZipEntry, path: string, target: Uint8Array): Promise<boolean> {
-    const bytes = Buffer.from(target);
-    this.folders.prepare(path, entry);
-    checkTarget(this.folders.root, path, `${bytes}`, entry.name);
-    const verdict = await this.claim(entry, path);
-    if (verdict === 'skip') return false;
-    // On Windows, Node tells a link to a folder from one to a file only when the target is text.
-    const make = (at: string): void => symlinkSync(sep === '\\' ? `${bytes}` : bytes, at);
-    if (verdict === 'free') make(path);
-    else replaceWith(path, make);
-    lutimesSync(path, entry.atime ?? entry.mtime, entry.mtime);
+  wroteLink(entry: ZipEntry, path: string): void {
+    this.clashes.wrote(path);
+    this.counts.symlinks++;
     this.#passOver(entry);
-    return this.#wrote(path, 'symlinks');
   }
 
-  #writeWhole(entry: ZipEntry, path: string, bytes: Uint8Array, mode: number, replace: boolean): true {
+  #writeIfFree(entry: ZipEntry, path: string, bytes: Uint8Array, mode: number): boolean {
     checkLimit(this.limits, 'totalSize', this.counts.bytes + bytes.length);
-    if (replace) replaceWith(path, (temporary) => writeWhole(temporary, bytes, mode, entry));
-    else writeWhole(path, bytes, mode, entry);
-    this.counts.bytes += bytes.length;
-    this.#report(entry, bytes.length);
-    return this.#wrote(path, 'files');
-  }
-
-  async *#counted(entry: ZipEntry, chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
-    for await (const chunk of chunks) {
-      this.counts.bytes += chunk.length;
-      checkLimit(this.limits, 'totalSize', this.counts.bytes);
-      yield chunk;
-      this.#report(entry, chunk.length);
+    try {
+      writeWhole(path, bytes, { entry, mode, refused: this.refused });
+    } catch (error) {
+      // Windows says that it lacks permission when the name is a folder's.
+      if (hasCode(error, 'EEXIST', 'EPERM', 'EISDIR')) return false;
+      throw error;
     }
+    this.#wroteFile(entry, path, bytes.length);
+    return true;
   }
 
-  #wrote(path: string, kind: 'files' | 'symlinks'): true {
-    this.#clashes.wrote(path);
-    this.counts[kind]++;
-    return true;
+  #counted(entry: ZipEntry, iterator: Iterator<Uint8Array> | AsyncIterator<Uint8Array>): NextChunk {
+    const count = (bytes: number): void => {
+      this.counts.bytes += bytes;
+      checkLimit(this.limits, 'totalSize', this.counts.bytes);
+      this.#report(entry, bytes);
+    };
+    return function* () {
+      const { done, value } = yield* wait(iterator.next());
+      if (done) return undefined;
+      count(value.length);
+      return value;
+    };
+  }
+
+  #wroteFile(entry: ZipEntry, path: string, uncountedBytes: number): void {
+    this.clashes.wrote(path);
+    this.counts.files++;
+    this.counts.bytes += uncountedBytes;
+    this.#report(entry, uncountedBytes);
   }
 
   /** Lets progress reach a total that counts this entry, although no file is written for it. */
   #passOver(entry: ZipEntry): void {
-    if (this.totalBytes !== undefined) this.#report(entry, entry.size);
+    this.#report(entry, this.totals.totalBytes === undefined ? 0 : entry.size);
   }
 
   #report({ name }: ZipEntry, bytes: number): void {
     this.#handled += bytes;
-    this.options.onProgress?.({ entry: name, bytes: this.#handled, totalBytes: this.totalBytes });
+    if (!this.options.onProgress) return;
+    const { files, folders, symlinks, skipped } = this.counts;
+    const { totalBytes, totalEntries } = this.totals;
+    const entries = files + folders + symlinks + skipped;
+    this.options.onProgress({ entry: name, bytes: this.#handled, totalBytes, entries, totalEntries });
   }
 }

@@ -1,6 +1,5 @@
 import { type ZipEntry, ZipError } from '@zipwright/core';
-import { hasCode } from '../file/failures.js';
-import { fromSystemError } from '../system-error.js';
+import { fromSystemError, hasCode } from '../disk/failures.js';
 import type { ExtractOptions } from './options.js';
 
 /** The total size, the one limit that names no entry, and a full disk would fail every later entry too. */
@@ -20,7 +19,7 @@ export class Failures {
   note(cause: unknown, entry: ZipEntry): void {
     const { onError, signal } = this.options;
     signal?.throwIfAborted();
-    const error = fromSystemError(cause, 'write it', entry.name);
+    const error = fromSystemError(cause, 'write it', { entry: entry.name });
     if (!onError || !(error instanceof ZipError) || endsEverything(error)) throw error;
     this.#first ??= error;
     this.#count++;

@@ -1,18 +1,30 @@
-import { chmodSync, lstatSync, lutimesSync, readFileSync, unlinkSync } from 'node:fs';
+// Extracts from a stream. Local headers tell no modes and no types, and may spell a name less well than the
+// central directory does. So all is first written as plain files and folders, and put right at the end.
+import { chmodSync, lstatSync, readFileSync, unlinkSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { checkLimit, type ZipEntry, type ZipStreamReader } from '@zipwright/core';
-import { nextSlice, sliceIsOver } from '../time-slice.js';
-import { type Content, Extraction, SMALL_ENTRY } from './extraction.js';
+import { nodeDisk } from '../disk/disk.js';
+import { type Steps, wait } from '../steps.js';
+import { type Content, Extraction, SMALL_ENTRY, TEXT_MODE } from './extraction.js';
 import { Failures } from './failures.js';
-import type { Select } from './from-view.js';
+import { parentOf } from './folders.js';
 import { LONGEST_TARGET } from './link-targets.js';
-import { permittedMode, temporaryBeside } from './new-files.js';
+import { permittedMode, replaceWith, setTimes, temporaryBeside, unlessRefused } from './new-files.js';
 import type { ExtractEntryOptions, ExtractOptions, ExtractResult } from './options.js';
-import type { Placed } from './read-ahead.js';
+import { type Directory, type Placed, type Select, skipSymlink } from './plan.js';
 import { makeSymlinks } from './symlinks.js';
 
 /** A file's mode until the central directory tells the real one, which may be just as private. */
 const PROVISIONAL_MODE = 0o600;
+
+/** What the first pass has made of an entry. */
+interface Provisional {
+  readonly name: string;
+  readonly relative: string;
+  readonly path: string;
+  /** An empty entry may turn out to be a folder whose name lacks the slash, so it gives way to one: `undecided`. */
+  state: 'file' | 'folder' | 'undecided' | 'replaced';
+}
 
 /** The size may be unknown and the data passes once, so only reading shows whether an entry is small. */
 function currentContent(reader: ZipStreamReader, entry: ZipEntry, options: ExtractEntryOptions): Content {
@@ -42,103 +54,223 @@ function currentContent(reader: ZipStreamReader, entry: ZipEntry, options: Extra
   };
 }
 
-/** Gives what has been written its modes, exact times and types, which only the central directory knows. */
-async function applyDirectory(
-  reader: ZipStreamReader,
-  extraction: Extraction,
-  written: ReadonlyMap<number, string>,
-  failures: Failures,
-): Promise<void> {
-  const links: (Placed & { readonly target: Uint8Array })[] = [];
-  let held = 0;
-  let permitted: number | undefined;
-  for await (const entry of reader.directory()) {
-    const path = written.get(entry.index);
-    if (path === undefined) continue;
-    while (sliceIsOver()) await nextSlice();
-    try {
-      extraction.options.signal?.throwIfAborted();
-      if (entry.type === 'file') {
-        permitted ??= permittedMode(temporaryBeside(path));
-        chmodSync(path, entry.mode & permitted);
-        lutimesSync(path, entry.atime ?? entry.mtime, entry.mtime);
-        continue;
-      }
-      const stats = lstatSync(path);
-      if (stats.isDirectory()) {
-        extraction.folders.add(path, entry, entry.mode);
-        continue;
-      }
-      const target = stats.size <= LONGEST_TARGET ? readFileSync(path) : new Uint8Array();
-      unlinkSync(path);
-      extraction.counts.files--;
-      extraction.counts.bytes -= stats.size;
-      held += target.length;
-      checkLimit(reader.limits, 'readSize', held);
-      if (entry.type === 'symlink') links.push({ entry, path, target });
-      else extraction.folder(entry, path, entry.mode);
-    } catch (error) {
-      failures.note(error, entry);
+/** Runs a task for each item of an asynchronous sequence, and ends the sequence however that goes. */
+function* forEach<T>(items: AsyncIterator<T>, task: (item: T) => Steps): Steps {
+  try {
+    for (let next = yield* wait(items.next()); !next.done; next = yield* wait(items.next())) {
+      yield* task(next.value);
+      yield;
     }
+  } finally {
+    yield items.return?.();
   }
-  await makeSymlinks(extraction, links, async ({ target }) => target, failures);
 }
 
-export async function extractStream(
+/** Closing ends a wait for input, which the reader may have been opened without a signal for. */
+function* closingOnAbort(reader: ZipStreamReader, signal: AbortSignal | undefined, steps: Steps): Steps {
+  const close = (): void => void reader.close().catch(() => {});
+  signal?.addEventListener('abort', close);
+  try {
+    yield* steps;
+  } finally {
+    signal?.removeEventListener('abort', close);
+    signal?.throwIfAborted();
+  }
+}
+
+class StreamExtraction {
+  /** By the index of their entries. */
+  readonly #provisional = new Map<number, Provisional>();
+  /** Those that are files, by their paths. */
+  readonly #files = new Map<string, Provisional>();
+  readonly #links: (Placed & { readonly target: Uint8Array })[] = [];
+  #heldBytes = 0;
+  #permitted: number | undefined;
+
+  constructor(
+    private readonly reader: ZipStreamReader,
+    private readonly extraction: Extraction,
+    private readonly select: Select,
+    private readonly failures: Failures,
+  ) {
+    extraction.folders.makeWay = (path) => {
+      const made = this.#files.get(path);
+      if (!made || lstatSync(path).size > 0) return false;
+      this.#withdraw(made);
+      made.state = 'undecided';
+      return true;
+    };
+  }
+
+  *run(): Steps {
+    const { reader, extraction, failures } = this;
+    const { signal } = extraction.options;
+    const guarded = (task: (entry: ZipEntry) => Steps) =>
+      function* (entry: ZipEntry): Steps {
+        try {
+          signal?.throwIfAborted();
+          yield* task(entry);
+        } catch (error) {
+          failures.note(error, entry);
+        }
+      };
+    const write = guarded((entry) => this.#write(entry));
+    yield* closingOnAbort(reader, signal, forEach(reader.entries(), write));
+    const correct = guarded((entry) => this.#correct(entry));
+    yield* forEach(reader.directory(), correct);
+    yield* makeSymlinks(extraction, this.#links, ({ target }) => target, failures);
+  }
+
+  *#write(entry: ZipEntry): Steps {
+    const { extraction } = this;
+    const relative = this.select(entry);
+    if (!relative) return;
+    const spot = extraction.folders.prepare(relative, entry);
+    const made: Provisional = { name: entry.name, relative, path: spot.path, state: 'file' };
+    if (entry.type === 'directory') {
+      extraction.folders.ensure(relative, entry);
+      extraction.countFolder(entry);
+      made.state = 'folder';
+    } else if (entry.size === 0 && lstatSync(spot.path, { throwIfNoEntry: false })?.isDirectory()) {
+      made.state = 'undecided';
+    } else {
+      const content = currentContent(this.reader, entry, extraction.options);
+      if (!(yield* extraction.file(entry, spot, content, PROVISIONAL_MODE))) return;
+      this.#noteFile(made);
+    }
+    this.#provisional.set(entry.index, made);
+  }
+
+  #noteFile(made: Provisional): void {
+    const earlier = this.#files.get(made.path);
+    if (earlier) earlier.state = 'replaced';
+    this.#files.set(made.path, made);
+  }
+
+  /** Removes a file that should not have been one. */
+  #withdraw({ path }: Provisional): void {
+    const { counts } = this.extraction;
+    counts.bytes -= lstatSync(path).size;
+    counts.files--;
+    unlinkSync(path);
+    this.#files.delete(path);
+  }
+
+  /** Turns what was made into what its central record says. */
+  *#correct(entry: ZipEntry): Steps {
+    const { extraction } = this;
+    const { folders, options } = extraction;
+    const made = this.#provisional.get(entry.index);
+    if (!made || made.state === 'replaced') return;
+    let relative = '';
+    try {
+      relative = entry.name === made.name ? made.relative : this.select(entry);
+    } finally {
+      if (relative !== made.relative)
+        folders.doubt(made.state === 'file' ? parentOf(made.relative) : made.relative);
+      if (!relative && made.state === 'file') this.#withdraw(made);
+    }
+    if (!relative) return;
+    if (entry.type === 'directory') {
+      if (made.state === 'file') this.#withdraw(made);
+      folders.add(relative, entry);
+      if (made.state !== 'folder') extraction.countFolder(entry);
+    } else if (made.state !== 'file') {
+      // A folder has its place, which is refused or skipped as it would be from a file.
+      yield* extraction.claim(entry, made.path);
+    } else if (entry.type === 'symlink' && options.symlinks !== 'text') this.#holdLink(entry, made, relative);
+    else yield* this.#finishFile(entry, made, relative);
+  }
+
+  #holdLink(entry: ZipEntry, made: Provisional, relative: string): void {
+    const { options } = this.extraction;
+    const target = entry.size <= LONGEST_TARGET ? readFileSync(made.path) : new Uint8Array();
+    this.#withdraw(made);
+    if (options.symlinks === 'skip') {
+      this.extraction.folders.doubt(parentOf(made.relative));
+      skipSymlink(entry, options);
+      return;
+    }
+    this.#heldBytes += target.length;
+    checkLimit(this.reader.limits, 'readSize', this.#heldBytes);
+    this.#links.push({ entry, relative, target });
+  }
+
+  *#finishFile(entry: ZipEntry, made: Provisional, relative: string): Steps {
+    const { refused } = this.extraction;
+    const path = relative === made.relative ? made.path : yield* this.#move(entry, made, relative);
+    if (path === undefined) return;
+    setTimes(path, entry, refused);
+    unlessRefused(refused, 'mode', path, () => {
+      this.#permitted ??= permittedMode(temporaryBeside(path));
+      chmodSync(path, (entry.type === 'symlink' ? TEXT_MODE : entry.mode) & this.#permitted);
+    });
+  }
+
+  /** Gives the file's new path, or `undefined` if it is skipped there. */
+  *#move(entry: ZipEntry, made: Provisional, relative: string): Steps<string | undefined> {
+    const { extraction } = this;
+    let moved: string | undefined;
+    try {
+      const { path } = extraction.folders.prepare(relative, entry);
+      if ((yield* extraction.claim(entry, path)) === 'skip') return undefined;
+      yield* replaceWith(extraction.disk, made.path, path, true);
+      extraction.clashes.wrote(path);
+      this.#files.delete(made.path);
+      this.#noteFile({ ...made, path });
+      moved = path;
+    } finally {
+      if (moved === undefined) this.#withdraw(made);
+    }
+    return moved;
+  }
+}
+
+export function* extractStream(
   reader: ZipStreamReader,
   destination: string,
   select: Select,
   options: ExtractOptions,
-): Promise<ExtractResult> {
+): Steps<ExtractResult> {
   const failures = new Failures(options);
-  const extraction = new Extraction(destination, reader.limits, undefined, options);
-  const owners = new Map<string, number>();
-  // Ends a wait for input, which the reader may have been opened without a signal for.
-  const close = (): void => void reader.close().catch(() => {});
-  options.signal?.addEventListener('abort', close);
-  try {
-    for await (const entry of reader.entries()) {
-      while (sliceIsOver()) await nextSlice();
-      try {
-        const relative = select(entry);
-        if (!relative) continue;
-        const path = extraction.folders.pathOf(relative);
-        if (entry.type === 'directory') extraction.folder(entry, path, 0o777);
-        else if (
-          !(await extraction.file(entry, path, currentContent(reader, entry, options), PROVISIONAL_MODE))
-        )
-          continue;
-        owners.set(path, entry.index);
-      } catch (error) {
-        failures.note(error, entry);
-      }
-    }
-  } finally {
-    options.signal?.removeEventListener('abort', close);
-    options.signal?.throwIfAborted();
-  }
-  const written = new Map(Array.from(owners, ([path, index]) => [index, path]));
-  await applyDirectory(reader, extraction, written, failures);
-  await extraction.folders.finish();
+  const extraction = new Extraction(nodeDisk, destination, reader.limits, {}, options);
+  yield* extraction.complete(new StreamExtraction(reader, extraction, select, failures).run());
   failures.conclude();
   return extraction.counts;
 }
 
 /** A local header has no mode and no symlink mark, so this writes a plain file or folder. */
-export async function extractCurrent(
+export function* extractCurrent(
   reader: ZipStreamReader,
   entry: ZipEntry,
   path: string,
   options: ExtractEntryOptions,
-): Promise<ExtractResult> {
-  const extraction = new Extraction(dirname(path), reader.limits, undefined, options);
-  const real = extraction.folders.pathOf(basename(path));
-  try {
-    if (entry.type === 'directory') extraction.folder(entry, real, entry.mode);
-    else await extraction.file(entry, real, currentContent(reader, entry, options), entry.mode);
-  } catch (error) {
-    new Failures({ signal: options.signal }).note(error, entry);
+): Steps<ExtractResult> {
+  const extraction = new Extraction(nodeDisk, dirname(path), reader.limits, {}, options);
+  const { folders } = extraction;
+  function* write(): Steps {
+    try {
+      if (entry.type === 'directory') {
+        folders.add(basename(path), entry);
+        return extraction.countFolder(entry);
+      }
+      const content = currentContent(reader, entry, options);
+      yield* extraction.file(entry, folders.prepare(basename(path), entry), content, entry.mode);
+    } catch (error) {
+      new Failures({ signal: options.signal }).note(error, entry);
+    }
   }
-  await extraction.folders.finish();
+  yield* extraction.complete(closingOnAbort(reader, options.signal, write()));
   return extraction.counts;
+}
+
+/** Skips the entries, and gives the central directory. */
+export function* readDirectory(
+  reader: ZipStreamReader,
+  signal: AbortSignal | undefined,
+): Steps<Pick<Directory, 'entries' | 'entryAt'>> {
+  const entries = new Map<number, ZipEntry>();
+  const reading = forEach(reader.directory(), (entry) => wait(void entries.set(entry.index, entry)));
+  yield* closingOnAbort(reader, signal, reading);
+  return { entries: () => entries.values(), entryAt: (index) => entries.get(index) };
 }

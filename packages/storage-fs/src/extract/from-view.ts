@@ -1,117 +1,102 @@
-import { checkLimit, type ZipEntry, ZipError, type ZipView } from '@zipwright/core';
-import { nextSlice, sliceIsOver } from '../time-slice.js';
+// Extracts from an archive whose directory is at hand.
+import { type ZipEntry, ZipError } from '@zipwright/core';
+import type { Disk } from '../disk/disk.js';
+import type { Steps } from '../steps.js';
 import { Background } from './background.js';
-import { Extraction } from './extraction.js';
+import { type Chunks, Extraction, TEXT_MODE } from './extraction.js';
 import { Failures } from './failures.js';
 import type { ExtractOptions, ExtractResult } from './options.js';
-import { mayOverlap, type Placed, readAhead } from './read-ahead.js';
+import { makePlan, type Placed, revisit, type Select } from './plan.js';
+import { type Archive, ReadAhead, type Reading } from './read-ahead.js';
 import { makeSymlinks } from './symlinks.js';
 
-/** Gives an entry's path below the destination, or the empty string to leave it out. */
-export type Select = (entry: ZipEntry) => string;
-
-/** Holds no entry object, as those are several times larger. */
-interface Planned {
-  readonly index: number;
-  readonly name: string;
-  readonly relative: string;
-}
-
-function* revisit(archive: ZipView, plan: readonly Planned[], { folders }: Extraction): Generator<Placed> {
-  for (const { index, name, relative } of plan) {
-    const entry = archive.entryAt(index);
-    if (entry?.name !== name) throw new ZipError('SOURCE_CHANGED', 'A commit came during the extraction');
-    yield { entry, path: folders.pathOf(relative) };
+async function* whileWanted(chunks: Chunks, background: Background): AsyncGenerator<Uint8Array> {
+  for await (const chunk of chunks) {
+    if (background.failed) throw new ZipError('CANCELLED', 'The extraction has ended.');
+    yield chunk;
   }
 }
 
-/** Writes files and folders, and gives the symlinks that remain. */
-async function writeEntries(
-  archive: ZipView,
-  entries: Iterable<Placed>,
+function* writeEntries(
+  archive: Archive,
+  entries: Iterator<Placed>,
   extraction: Extraction,
   failures: Failures,
-): Promise<Placed[]> {
-  const { password, signal, keepBroken } = extraction.options;
+): Steps {
+  const { password, signal, keepBroken, symlinks } = extraction.options;
+  // The volumes of a set may be on media that take turns in one drive, so they are read in order.
+  const overlaps = extraction.disk.overlaps && archive.info.volumes === 1;
+  const ahead = new ReadAhead(archive, entries, overlaps, extraction.options);
   const background = new Background();
-  const overlaps = mayOverlap(archive);
   const links: Placed[] = [];
+  const chunksOf = (entry: ZipEntry): Chunks => archive.stream(entry, { password, signal, keepBroken });
 
-  async function* chunksOf(entry: ZipEntry): AsyncGenerator<Uint8Array> {
-    for await (const chunk of archive.stream(entry, { password, signal, keepBroken })) {
-      if (background.failed) throw new Error('The extraction has ended.');
-      yield chunk;
+  function* writeFile({ entry, relative, whole }: Reading): Steps {
+    const spot = extraction.folders.prepare(relative, entry);
+    const mode = entry.type === 'symlink' ? TEXT_MODE : entry.mode;
+    const earlier = background.jobAt(spot.path);
+    if (earlier) yield earlier;
+    if (background.failed) return;
+    if (whole || !overlaps || entry.type === 'symlink') {
+      const content = { whole: whole ?? (() => undefined), chunks: () => chunksOf(entry) };
+      yield* extraction.file(entry, spot, content, mode);
+      return;
     }
+    const verdict = yield* extraction.claim(entry, spot.path);
+    function* writeLarge(): Steps {
+      try {
+        yield* extraction.writeLarge(
+          entry,
+          spot.path,
+          whileWanted(chunksOf(entry), background),
+          mode,
+          verdict,
+        );
+      } catch (error) {
+        if (!background.failed) failures.note(error, entry);
+      }
+    }
+    if (verdict !== 'skip') background.add(spot.path, writeLarge());
   }
-  const startLarge = async (entry: ZipEntry, path: string): Promise<void> => {
-    const verdict = await extraction.claim(entry, path);
-    if (verdict === 'skip') return;
-    background.add(path, () =>
-      extraction
-        .stream(entry, path, chunksOf(entry), entry.mode, verdict === 'overwrite')
-        .catch((error) => failures.note(error, entry)),
-    );
-  };
 
   try {
-    for await (const { entry, path, whole } of readAhead(archive, entries, extraction.options)) {
-      while (sliceIsOver()) await nextSlice();
-      const earlier = background.jobAt(path);
-      if (earlier) await earlier;
-      if (background.failed) break;
+    for (let reading = ahead.next(); reading && !background.failed; reading = ahead.next()) {
+      const { entry, relative } = reading;
       try {
         signal?.throwIfAborted();
-        if (entry.type === 'symlink') links.push({ entry, path });
-        else if (entry.type === 'directory') extraction.folder(entry, path, entry.mode);
-        else if (overlaps && !whole) await startLarge(entry, path);
-        else
-          await extraction.file(
-            entry,
-            path,
-            { whole: () => whole, chunks: () => chunksOf(entry) },
-            entry.mode,
-          );
+        if (entry.type === 'symlink' && symlinks !== 'text') links.push({ entry, relative });
+        else if (entry.type !== 'directory') yield* writeFile(reading);
+        else {
+          extraction.folders.add(relative, entry);
+          extraction.countFolder(entry);
+        }
       } catch (error) {
         failures.note(error, entry);
       }
+      if (ahead.isCrowded) yield* ahead.settle();
+      yield;
     }
   } catch (error) {
     background.fail(error);
   }
-  await background.finish();
-  return links;
+  yield* ahead.settle();
+  yield* background.finish();
+  yield* makeSymlinks(extraction, links, ({ entry }) => archive.bytes(entry, { password, signal }), failures);
 }
 
-/** Checks every name and the total size first, so that an archive that fails there leaves no trace. */
-export async function extractView(
-  archive: ZipView,
+export function* extractView(
+  disk: Disk,
+  archive: Archive,
   entries: Iterable<ZipEntry>,
   destination: string,
   select: Select,
   options: ExtractOptions,
-): Promise<ExtractResult> {
-  const { password, signal } = options;
+): Steps<ExtractResult> {
   const failures = new Failures(options);
-  const plan: Planned[] = [];
-  let totalBytes = 0;
-  for (const entry of entries) {
-    while (sliceIsOver()) await nextSlice();
-    signal?.throwIfAborted();
-    try {
-      const relative = select(entry);
-      if (!relative) continue;
-      plan.push({ index: entry.index, name: entry.name, relative });
-      if (entry.type !== 'directory') totalBytes += entry.size;
-    } catch (error) {
-      failures.note(error, entry);
-    }
-  }
-  checkLimit(archive.limits, 'totalSize', totalBytes);
-
-  const extraction = new Extraction(destination, archive.limits, totalBytes, options);
-  const links = await writeEntries(archive, revisit(archive, plan, extraction), extraction, failures);
-  await makeSymlinks(extraction, links, ({ entry }) => archive.bytes(entry, { password, signal }), failures);
-  await extraction.folders.finish();
+  const plan = yield* makePlan(entries, archive.limits, select, failures, options);
+  const totals = { totalBytes: plan.totalBytes, totalEntries: plan.items.length };
+  const extraction = new Extraction(disk, destination, archive.limits, totals, options);
+  yield* extraction.complete(writeEntries(archive, revisit(archive, plan), extraction, failures));
   failures.conclude();
   return extraction.counts;
 }

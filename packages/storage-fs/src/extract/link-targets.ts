@@ -1,8 +1,11 @@
+// Tells whether a symlink stays inside the destination.
 import { lstatSync, readlinkSync } from 'node:fs';
-import { dirname, join, sep } from 'node:path';
+import { dirname, join } from 'node:path';
 import { ZipError } from '@zipwright/core';
-import { hasCode } from '../file/failures.js';
-import { windowsObjection } from './safe-names.js';
+import { hasCode } from '../disk/failures.js';
+import { IS_WINDOWS, inFolder } from '../disk/paths.js';
+import type { Spot } from './folders.js';
+import { windowsObjection } from './names.js';
 
 /** No system takes a longer target. */
 export const LONGEST_TARGET = 4096;
@@ -10,47 +13,97 @@ export const LONGEST_TARGET = 4096;
 /** More than any system follows, so a longer chain leads nowhere. */
 const MOST_HOPS = 64;
 
-function kindAt(path: string): 'folder' | 'link' | 'other' {
+/** What is at a path. A symlink is given by its target. */
+export type Look = (path: string) => 'folder' | { readonly target: string } | 'other';
+
+export const lookOnDisk: Look = (path) => {
   try {
     const stats = lstatSync(path, { throwIfNoEntry: false });
-    return stats?.isDirectory() ? 'folder' : stats?.isSymbolicLink() ? 'link' : 'other';
+    return stats?.isDirectory()
+      ? 'folder'
+      : stats?.isSymbolicLink()
+        ? { target: readlinkSync(path) }
+        : 'other';
   } catch (error) {
     if (hasCode(error, 'ENOTDIR', 'ENAMETOOLONG')) return 'other';
     throw error;
   }
-}
+};
 
-/**
- * Follows a target as the system would, and gives where it ends, or `undefined` if it may leave the root.
- * `..` is allowed only out of a real folder: anything else could be made to point elsewhere later.
- */
-function follow(root: string, from: string, target: string, chain: { hops: number }): string | undefined {
-  if (/^([\\/]|[a-z]:[\\/])|\0/i.test(target)) return undefined;
-  let at: string | undefined = from;
-  let solid = true;
-  let exists = true;
-  for (const segment of target.split(sep === '\\' ? /[\\/]/ : '/')) {
-    if (segment === '' || segment === '.') continue;
-    if (segment === '..') {
-      if (!solid || at === root) return undefined;
-      at = dirname(at);
-      continue;
-    }
-    if (sep === '\\' && windowsObjection(segment)) return undefined;
-    if (!exists) continue;
-    const next = join(at, segment);
-    const kind = kindAt(next);
-    solid &&= kind === 'folder' && !segment.includes('\ufffd');
-    exists = kind === 'folder' || (kind === 'link' && ++chain.hops <= MOST_HOPS);
-    at = kind === 'link' && exists ? follow(root, at, readlinkSync(next), chain) : next;
-    if (at === undefined) return undefined;
+/** Follows a target as the system would. */
+class Trail {
+  #hops = 0;
+
+  constructor(
+    private readonly fence: string,
+    private readonly look: Look,
+  ) {}
+
+  /** A link on disk may name the destination in full, as a junction must. */
+  followOnDisk(from: string, target: string): string | undefined {
+    const inside = inFolder(this.fence, '');
+    if (inFolder(target, '').startsWith(inside)) return this.follow(this.fence, target.slice(inside.length));
+    return this.follow(from, target);
   }
-  return at;
+
+  /**
+   * Gives where a target ends, or `undefined` if it may leave the fence. `..` is allowed only out of a real
+   * folder: anything else could be made to point elsewhere later.
+   */
+  follow(from: string, target: string): string | undefined {
+    if (/^([\\/]|[a-z]:[\\/])/i.test(target)) return undefined;
+    let at: string | undefined = from;
+    let solid = true;
+    let exists = true;
+    for (const segment of target.split(IS_WINDOWS ? /[\\/]/ : '/')) {
+      if (segment === '' || segment === '.') continue;
+      if (segment === '..') {
+        if (!solid || at === this.fence) return undefined;
+        at = dirname(at);
+        continue;
+      }
+      if (IS_WINDOWS && windowsObjection(segment)) return undefined;
+      if (!exists) continue;
+      const next = join(at, segment);
+      const found = this.look(next);
+      const link = typeof found === 'object' && ++this.#hops <= MOST_HOPS ? found : undefined;
+      solid &&= found === 'folder' && !segment.includes('\ufffd');
+      exists = found === 'folder' || !!link;
+      at = link ? this.followOnDisk(at, link.target) : next;
+      if (at === undefined) return undefined;
+    }
+    return at;
+  }
 }
 
-/** Throws `UNSAFE_NAME` unless a symlink at `path`, in a real folder, would stay inside the root. */
-export function checkTarget(root: string, path: string, target: string, entry: string): void {
-  if (target && follow(root, dirname(path), target, { hops: 0 }) !== undefined) return;
-  const message = `The symlink to "${target}" may lead out of the destination, so it is not extracted`;
-  throw new ZipError('UNSAFE_NAME', message, { entry, actual: target });
+function outward(target: string, entry: string): ZipError {
+  const message = `The symlink to "${target}" may lead out of the destination, so it is not extracted. Set symlinks to 'any', 'skip' or 'text'.`;
+  return new ZipError('UNSAFE_NAME', message, { entry, actual: target });
+}
+
+export function impossibleTarget(entry: string): ZipError {
+  const message =
+    "No symlink can have this target, so it is not extracted. Set symlinks to 'skip' or 'text'.";
+  return new ZipError('UNSAFE_NAME', message, { entry });
+}
+
+/** Throws `UNSAFE_NAME` unless a symlink can have this target and, without `anywhere`, stays inside. */
+export function checkTarget(
+  { folder }: Spot,
+  target: string,
+  entry: string,
+  anywhere: boolean,
+  look = lookOnDisk,
+): void {
+  if (!target || target.includes('\0')) throw impossibleTarget(entry);
+  if (anywhere || new Trail(folder.fence, look).follow(folder.path, target) !== undefined) return;
+  throw outward(target, entry);
+}
+
+/** The same for a link that has been made. */
+export function checkMade({ path, folder }: Spot, entry: string): void {
+  const found = lookOnDisk(path);
+  if (typeof found !== 'object') return;
+  if (new Trail(folder.fence, lookOnDisk).followOnDisk(folder.path, found.target) !== undefined) return;
+  throw outward(found.target, entry);
 }

@@ -1,6 +1,7 @@
 import type { ContentOptions, EntryFilter, ZipEntry, ZipError, ZipWarning } from '@zipwright/core';
+import { OPERATION_SHAPES, type Shapes } from '../arguments.js';
 
-/** How a name becomes a path: `rename` applies first, then `strip`, then `flatten`. */
+/** How a name becomes a path: `rename` applies first, then `absoluteNames`, `strip` and `flatten`. */
 export interface PlacingOptions {
   /**
    * New names, by the old ones. In a map, a key that ends in `/` moves all that is in that folder. A
@@ -10,6 +11,8 @@ export interface PlacingOptions {
     | Readonly<Record<string, string>>
     | ReadonlyMap<string, string>
     | ((name: string) => string | undefined);
+  /** What to do about a leading slash or drive. `error`, the default, is an `UNSAFE_NAME`. `strip` drops it. */
+  readonly absoluteNames?: 'error' | 'strip';
   /** Drops this many leading segments. An entry with none left is not extracted. */
   readonly strip?: number;
   /** Puts every file straight into the destination, and makes no folders. */
@@ -33,7 +36,12 @@ export interface ExtractEntryOptions extends ContentOptions {
    * of an entry that is encrypted, or has a digest or a signature.
    */
   readonly keepBroken?: boolean;
-  /** Told, with the code `SKIPPED`, of every entry that gives way to another with the same path. */
+  /**
+   * Which symlinks to make. `safe`, the default, refuses one that may lead out of the destination, and
+   * `any` makes it. `skip` makes none, and `text` writes each as a file that holds its target.
+   */
+  readonly symlinks?: 'safe' | 'any' | 'skip' | 'text';
+  /** Told of entries that are skipped or get another name, and of times, modes and links that the disk refuses. */
   readonly onWarning?: (warning: ZipWarning) => void;
 }
 
@@ -41,6 +49,8 @@ export interface ExtractEntryOptions extends ContentOptions {
 export interface ExtractOptions extends ExtractEntryOptions, PlacingOptions {
   /** Selects entries, by their names in the archive. */
   readonly filter?: EntryFilter;
+  /** Writes into folders that are symlinks, if they were in the destination before. */
+  readonly followExistingSymlinks?: boolean;
   /**
    * Makes the extraction go on past a bad entry. It still fails in the end, with the first failure's
    * code, that failure as `cause`, and the number of failures as `actual`.
@@ -61,3 +71,17 @@ export interface ExtractResult {
   /** Bytes of content written. */
   readonly bytes: number;
 }
+
+export const PLACING_SHAPES: Shapes<PlacingOptions> = {
+  absoluteNames: ['error', 'strip'],
+  flatten: 'boolean',
+};
+
+export const EXTRACT_SHAPES: Shapes<ExtractOptions> = {
+  ...PLACING_SHAPES,
+  ...OPERATION_SHAPES,
+  keepBroken: 'boolean',
+  symlinks: ['safe', 'any', 'skip', 'text'],
+  followExistingSymlinks: 'boolean',
+  onError: 'function',
+};

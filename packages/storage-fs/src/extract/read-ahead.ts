@@ -1,24 +1,30 @@
-import type { ZipEntry, ZipView } from '@zipwright/core';
+// Reads the next small entries while earlier ones are written, which keeps the codec's threads busy.
+import type { ContentOptions, ZipEntry } from '@zipwright/core';
+import { type Awaitable, isPromise, type Steps } from '../steps.js';
 import { mayKeep } from './broken.js';
-import { SMALL_ENTRY } from './extraction.js';
+import { type Chunks, SMALL_ENTRY } from './extraction.js';
 import type { ExtractEntryOptions } from './options.js';
+import type { Directory, Placed } from './plan.js';
 
-/** Bounds on what is read ahead, which keeps the codec's threads busy while files are written. */
 const MOST_BYTES = 8 << 20;
 const MOST_ENTRIES = 128;
 
-export interface Placed {
-  readonly entry: ZipEntry;
-  readonly path: string;
+/** A reader or an editor, synchronous or not. */
+export interface Archive extends Directory {
+  bytes(entry: ZipEntry, options: ContentOptions): Awaitable<Uint8Array>;
+  stream(entry: ZipEntry, options: ContentOptions): Chunks;
 }
 
-interface Reading extends Placed {
+export interface Reading extends Placed {
   /** Absent for all but small files. It gives `undefined` when one has to be streamed after all. */
-  readonly whole: Promise<Uint8Array | undefined> | undefined;
-  readonly weight: number;
+  readonly whole: (() => Awaitable<Uint8Array | undefined>) | undefined;
 }
 
-function readWhole(archive: ZipView, entry: ZipEntry, options: ExtractEntryOptions): Reading['whole'] {
+function readWhole(
+  archive: Archive,
+  entry: ZipEntry,
+  options: ExtractEntryOptions,
+): Awaitable<Uint8Array | undefined> {
   const { password, signal, keepBroken } = options;
   let outgrown = false;
   // With the size check off, nothing else stops an entry that only claims to be small.
@@ -26,44 +32,77 @@ function readWhole(archive: ZipView, entry: ZipEntry, options: ExtractEntryOptio
     outgrown = bytes > entry.size;
     if (outgrown) throw new RangeError('The entry is larger than declared.');
   };
-  const whole = archive.bytes(entry, { password, signal, onProgress }).catch((error) => {
-    if (outgrown || (keepBroken && mayKeep(error, entry))) return undefined;
-    throw error;
-  });
-  // The failure counts when the entry's turn comes, and not at all if it is skipped.
-  whole.catch(() => {});
-  return whole;
-}
-
-/** The volumes of a set may be on media that take turns in one drive, so they are read in order. */
-export function mayOverlap(archive: ZipView): boolean {
-  return archive.info.volumes === 1;
-}
-
-/** Gives the entries in order, with the small files among the next ones being read already. */
-export async function* readAhead(
-  archive: ZipView,
-  entries: Iterable<Placed>,
-  options: ExtractEntryOptions,
-): AsyncGenerator<Reading> {
-  const most = mayOverlap(archive) ? MOST_ENTRIES : 0;
-  const small = Math.min(SMALL_ENTRY, archive.limits.readSize);
-  const queue: Reading[] = [];
-  let bytes = 0;
+  const failed = (error: unknown): undefined => {
+    if (!outgrown && !(keepBroken && mayKeep(error, entry))) throw error;
+  };
   try {
-    for (const { entry, path } of entries) {
-      const size = Math.max(entry.size, entry.compressedSize);
-      const whole = entry.type === 'file' && size <= small ? readWhole(archive, entry, options) : undefined;
-      const weight = whole ? size : 0;
-      queue.push({ entry, path, whole, weight });
-      for (bytes += weight; bytes > MOST_BYTES || queue.length > most; queue.shift()) {
-        yield queue[0];
-        bytes -= queue[0].weight;
-      }
+    const bytes = archive.bytes(entry, { password, signal, onProgress });
+    return isPromise(bytes) ? bytes.catch(failed) : bytes;
+  } catch (error) {
+    return failed(error);
+  }
+}
+
+export class ReadAhead {
+  readonly #queue: (Reading & { readonly weight: number })[] = [];
+  /** Reads that have not ended, which include those of entries that were skipped or have failed. */
+  readonly #running = new Set<Promise<unknown>>();
+  readonly #small: number;
+  #bytes = 0;
+  #runningBytes = 0;
+
+  /** Without `overlaps`, each entry is read only when its turn has come. */
+  constructor(
+    private readonly archive: Archive,
+    private readonly entries: Iterator<Placed>,
+    private readonly overlaps: boolean,
+    private readonly options: ExtractEntryOptions,
+  ) {
+    this.#small = Math.min(SMALL_ENTRY, archive.limits.readSize);
+  }
+
+  /** Gives the entries in order. */
+  next(): Reading | undefined {
+    const most = this.overlaps ? MOST_ENTRIES : 1;
+    // Refilling in bursts lets the reader and the codec take neighbours together.
+    if (this.#queue.length <= most / 2 && this.#bytes <= MOST_BYTES / 2) {
+      while (this.#queue.length < most && this.#bytes <= MOST_BYTES && this.#take());
     }
-    yield* queue;
-  } finally {
-    // No read outlasts the extraction, so the caller may close the archive at once.
-    await Promise.allSettled(queue.map(({ whole }) => whole));
+    const reading = this.#queue.shift();
+    this.#bytes -= reading?.weight ?? 0;
+    return reading;
+  }
+
+  /** Skipped entries are not waited for, so reads could pile up behind them. */
+  get isCrowded(): boolean {
+    return this.#running.size > 2 * MOST_ENTRIES || this.#runningBytes > 2 * MOST_BYTES;
+  }
+
+  /** Waits for the reads that nobody will ask for, so that the caller may close the archive at once. */
+  *settle(): Steps {
+    if (this.#running.size > 0) yield Promise.allSettled(this.#running);
+  }
+
+  #take(): boolean {
+    const { done, value } = this.entries.next();
+    if (done) return false;
+    const { entry, relative } = value;
+    const size = Math.max(entry.size, entry.compressedSize);
+    const isSmall = entry.type === 'file' && size <= this.#small;
+    const read = (): Awaitable<Uint8Array | undefined> => readWhole(this.archive, entry, this.options);
+    if (isSmall && this.overlaps) {
+      const reading = Promise.resolve(read());
+      // A failure counts when the entry's turn comes, and not at all if it is skipped.
+      const forget = (): void => {
+        this.#running.delete(reading);
+        this.#runningBytes -= size;
+      };
+      this.#runningBytes += size;
+      this.#running.add(reading);
+      reading.then(forget, forget);
+      this.#queue.push({ entry, relative, whole: () => reading, weight: size });
+      this.#bytes += size;
+    } else this.#queue.push({ entry, relative, whole: isSmall ? read : undefined, weight: 0 });
+    return true;
   }
 }

@@ -1,52 +1,98 @@
-import { readlinkSync, unlinkSync } from 'node:fs';
-import { type ZipEntry, ZipError } from '@zipwright/core';
-import { attempt } from '../file/failures.js';
-import { nextSlice, sliceIsOver } from '../time-slice.js';
-import type { Extraction } from './extraction.js';
+// Symlinks come last, and after all of their folders, so that nothing can be written through one.
+import { statSync, symlinkSync, unlinkSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import type { ZipEntry } from '@zipwright/core';
+import { hasCode, isRefusal } from '../disk/failures.js';
+import { IS_WINDOWS } from '../disk/paths.js';
+import { type Awaitable, attempt, type Steps, wait } from '../steps.js';
+import { type Extraction, TEXT_MODE } from './extraction.js';
 import type { Failures } from './failures.js';
-import { checkTarget, LONGEST_TARGET } from './link-targets.js';
-import type { Placed } from './read-ahead.js';
+import type { Spot } from './folders.js';
+import { checkMade, checkTarget, impossibleTarget, LONGEST_TARGET } from './link-targets.js';
+import { setTimes } from './new-files.js';
+import type { Placed } from './plan.js';
+
+/** Windows lets few users make a symlink, but anyone a junction, which does as well for a folder. */
+function makeOnWindows(target: string, path: string): void {
+  try {
+    // Node tells a link to a folder from one to a file only when the target is text.
+    symlinkSync(target, path);
+  } catch (error) {
+    const full = resolve(dirname(path), target);
+    if (!hasCode(error, 'EPERM') || !statSync(full, { throwIfNoEntry: false })?.isDirectory()) throw error;
+    symlinkSync(full, path, 'junction');
+  }
+}
+
+/** Says whether a link was made. One that the disk refuses becomes a file that holds the target. */
+function* makeSymlink(extraction: Extraction, entry: ZipEntry, spot: Spot, target: Buffer): Steps<boolean> {
+  const { path } = spot;
+  checkTarget(spot, `${target}`, entry.name, extraction.options.symlinks === 'any');
+  const verdict = yield* extraction.claim(entry, path);
+  if (verdict === 'skip') return false;
+  try {
+    yield* extraction.place(path, verdict, (at) =>
+      IS_WINDOWS ? makeOnWindows(`${target}`, at) : symlinkSync(target, at),
+    );
+  } catch (error) {
+    if (!isRefusal(error) || (error as NodeJS.ErrnoException).syscall === 'rename') throw error;
+    yield* extraction.writeSmall(entry, path, target, TEXT_MODE, verdict);
+    extraction.refused('make this symlink, so it is a file that holds its target', entry.name);
+    return false;
+  }
+  setTimes(path, entry, extraction.refused);
+  extraction.wroteLink(entry, path);
+  return true;
+}
 
 /** A later link can complete a chain to an old one that leads outside. Such links go, and are given back. */
-async function removeEscaping(root: string, made: readonly Placed[]): Promise<[unknown, ZipEntry][]> {
+function* removeEscaping(made: readonly [ZipEntry, Spot][]): Steps<[unknown, ZipEntry][]> {
   const removed: [unknown, ZipEntry][] = [];
-  for (const { entry, path } of made) {
-    while (sliceIsOver()) await nextSlice();
+  for (const [entry, spot] of made) {
+    yield;
     try {
-      checkTarget(root, path, readlinkSync(path), entry.name);
+      checkMade(spot, entry.name);
     } catch (error) {
-      await attempt(() => unlinkSync(path));
+      yield* attempt(() => unlinkSync(spot.path));
       removed.push([error, entry]);
     }
   }
   return removed;
 }
 
-/** Makes the symlinks. They come last, so that no entry can be written through one. */
-export async function makeSymlinks<Link extends Placed>(
+export function* makeSymlinks<Link extends Placed>(
   extraction: Extraction,
   links: readonly Link[],
-  readTarget: (link: Link) => Promise<Uint8Array>,
+  readTarget: (link: Link) => Awaitable<Uint8Array>,
   failures: Failures,
-): Promise<void> {
-  const made: Link[] = [];
+): Steps {
+  const { signal, symlinks } = extraction.options;
+  const prepared: [Link, Spot][] = [];
+  for (const link of links) {
+    yield;
+    try {
+      signal?.throwIfAborted();
+      if (link.entry.size > LONGEST_TARGET) throw impossibleTarget(link.entry.name);
+      prepared.push([link, extraction.folders.prepare(link.relative, link.entry)]);
+    } catch (error) {
+      failures.note(error, link.entry);
+    }
+  }
+  const made: [ZipEntry, Spot][] = [];
   let escaping: [unknown, ZipEntry][];
   try {
-    for (const link of links) {
-      const { entry, path } = link;
-      while (sliceIsOver()) await nextSlice();
+    for (const [link, spot] of prepared) {
+      yield;
       try {
-        extraction.options.signal?.throwIfAborted();
-        if (entry.size > LONGEST_TARGET) {
-          throw new ZipError('UNSAFE_NAME', 'The target is too long for a symlink', { entry: entry.name });
-        }
-        if (await extraction.symlink(entry, path, await readTarget(link))) made.push(link);
+        signal?.throwIfAborted();
+        const target = Buffer.from(yield* wait(readTarget(link)));
+        if (yield* makeSymlink(extraction, link.entry, spot, target)) made.push([link.entry, spot]);
       } catch (error) {
-        failures.note(error, entry);
+        failures.note(error, link.entry);
       }
     }
   } finally {
-    escaping = await removeEscaping(extraction.folders.root, made);
+    escaping = symlinks === 'any' ? [] : yield* removeEscaping(made);
   }
   for (const [error, entry] of escaping) failures.note(error, entry);
 }

@@ -1,72 +1,172 @@
-import type { Disk, Stats } from './disk.js';
-import { attempt, explained } from './failures.js';
-import { placeMarker } from './markers.js';
-import { initialMode } from './permissions.js';
-import { type Place, temporaryPath } from './place.js';
-import { remove, writeAt } from './transfer.js';
+// A draft is what a transaction writes before its commit: temporary files beside the archive.
+import { type Source, ZipError } from '@zipwright/core';
+import { blockingDisk, type Disk } from '../disk/disk.js';
+import { explained, isRefusal } from '../disk/failures.js';
+import { WriteBehind, writeAt } from '../disk/transfer.js';
+import { attempt, run, runSync, type Steps, wait } from '../steps.js';
+import { Marker } from './lock.js';
+import { fillOf } from './open-file.js';
+import { type Place, removeWorkFile, type WorkPaths, workPaths } from './place.js';
 
-/** A new file being written. Its first `reserved` bytes are left for a header, and offsets start after them. */
-export class DraftFile {
-  readonly fd: number;
-  size = 0;
-  private isOpen = true;
-
-  constructor(
-    private readonly disk: Disk,
-    readonly path: string,
-    model: Stats | undefined,
-    private readonly reserved = 0,
-  ) {
-    this.fd = disk.open(path, 'wx+', initialMode(model));
-  }
-
-  async append(bytes: Uint8Array): Promise<void> {
-    await writeAt(this.disk, this.fd, this.reserved + this.size, bytes);
-    this.size += bytes.length;
-  }
-
-  async patch(offset: number, bytes: Uint8Array): Promise<void> {
-    checkPatch(offset, bytes, this.size);
-    await writeAt(this.disk, this.fd, this.reserved + offset, bytes);
-  }
-
-  close(): void {
-    if (!this.isOpen) return;
-    this.isOpen = false;
-    this.disk.close(this.fd);
-  }
-}
+const COPY_SIZE = 1 << 20;
+/** After this many bytes the disk is set to work, so that the sync at the commit finds little left to do. */
+const FLUSH_INTERVAL = 32 << 20;
 
 export function checkPatch(offset: number, bytes: Uint8Array, size: number): void {
   if (offset >= 0 && offset + bytes.length <= size) return;
   throw new RangeError('A patch must lie within the bytes that this transaction wrote.');
 }
 
-/** The life of a transaction's temporary path, which the next writer clears away if this one dies. */
-export interface Draft {
-  readonly path: string;
-  /** Runs one call of the transaction. */
-  step<T>(task: () => Promise<T>): Promise<T>;
-  /** Ends the transaction and removes the path. It never rejects, and a second call does nothing. */
-  discard(): Promise<void>;
+/** A new file being written. Its first `reserved` bytes are left for a header, and offsets start after them. */
+export class DraftFile {
+  readonly fd: number;
+  size = 0;
+  #isOpen = true;
+  #flushed = 0;
+  #flushing: Promise<void> | undefined;
+  /** Fresh buffers would cost more in page faults than the copying itself. */
+  readonly #copyBuffers: Uint8Array[] = [];
+
+  constructor(
+    private readonly disk: Disk,
+    readonly path: string,
+    mode: number,
+    private readonly reserved = 0,
+  ) {
+    this.fd = disk.open(path, 'wx+', mode);
+  }
+
+  *append(bytes: Uint8Array): Steps {
+    yield* writeAt(this.disk, this.fd, this.reserved + this.size, bytes);
+    this.size += bytes.length;
+    if (this.size - this.#flushed >= FLUSH_INTERVAL && this.disk.overlaps && !this.#flushing) {
+      this.#flushing = run(this.#flush());
+      this.#flushing.catch(() => {});
+    }
+  }
+
+  *patch(offset: number, bytes: Uint8Array): Steps {
+    checkPatch(offset, bytes, this.size);
+    yield* writeAt(this.disk, this.fd, this.reserved + offset, bytes);
+  }
+
+  /** Appends a range of a source, reading one piece while the last is written. */
+  *copy(source: Source, offset: number, length: number): Steps {
+    const writes = new WriteBehind(this.disk);
+    try {
+      for (let at = 0, turn = 0; at < length; at += COPY_SIZE, turn ^= 1) {
+        const expected = Math.min(COPY_SIZE, length - at);
+        const piece = yield* this.#readToCopy(source, offset + at, expected, turn);
+        if (piece.length < expected) {
+          const details = { expected, actual: piece.length };
+          throw new ZipError('TRUNCATED', 'The data to copy ends too soon.', details);
+        }
+        yield* writes.start(this.append(piece));
+      }
+      yield* writes.finish();
+    } finally {
+      yield* writes.settle();
+    }
+  }
+
+  /** Waits for the sync in the background. The system reports a lost write only once, so its failure counts. */
+  *flushed(): Steps {
+    if (this.#flushing) yield this.#flushing;
+  }
+
+  *close(): Steps {
+    if (!this.#isOpen) return;
+    this.#isOpen = false;
+    yield* attempt(() => this.flushed());
+    this.disk.close(this.fd);
+  }
+
+  *#flush(): Steps {
+    this.#flushed = this.size;
+    try {
+      yield this.disk.sync(this.fd);
+      this.#flushing = undefined;
+    } catch (error) {
+      if (!isRefusal(error)) throw error;
+    }
+  }
+
+  *#readToCopy(source: Source, offset: number, length: number, turn: number): Steps<Uint8Array> {
+    const fill = fillOf(source);
+    if (!fill) return yield* wait(source.read(offset, length));
+    this.#copyBuffers[turn] ??= new Uint8Array(COPY_SIZE);
+    const buffer = this.#copyBuffers[turn].subarray(0, length);
+    return buffer.subarray(0, yield* fill(offset, buffer));
+  }
 }
 
-/** `release` closes what is open and says whether the path may go. If not, the next writer deals with it. */
-export async function startDraft(place: Place, release: (path: string) => Promise<boolean>): Promise<Draft> {
-  const marker = await placeMarker(place, 'draft');
-  const path = temporaryPath(place, marker.token);
-  let discarded: Promise<void> | undefined;
-  const discard = async (): Promise<void> => {
-    const removable = await release(path).catch(() => false);
-    if (removable && (await attempt(() => remove(place.disk, path)))) await marker.release();
-    else marker.abandon();
-  };
-  return {
-    path,
-    async step(task) {
-      if (discarded) throw new TypeError('The transaction has ended.');
-      return explained('write', place.path, task);
-    },
-    discard: () => (discarded ??= discard()),
-  };
+/** The drafts of writers that nobody has closed yet. */
+const unfinished = new Set<Draft>();
+
+function removeUnfinished(): void {
+  for (const draft of unfinished) runSync(draft.remove(blockingDisk));
+}
+
+/** The life of a transaction's temporary files, which the next writer clears away if this one dies. */
+export class Draft {
+  readonly paths: WorkPaths;
+  /** The file being written, which is closed with the draft. */
+  file: DraftFile | undefined;
+  /** Set while the temporary files hold the only copy of the old archive. They are then left to a recovery. */
+  holdsOld = false;
+  #ended = false;
+
+  private constructor(
+    private readonly place: Place,
+    private readonly marker: Marker,
+  ) {
+    this.paths = workPaths(place, marker.token);
+  }
+
+  static *start(place: Place): Steps<Draft> {
+    const draft = new Draft(place, yield* Marker.place(place, 'draft'));
+    if (unfinished.size === 0) process.on('exit', removeUnfinished);
+    unfinished.add(draft);
+    return draft;
+  }
+
+  /** Runs one call of the transaction. */
+  *step<T>(task: () => Steps<T>): Steps<T> {
+    if (this.#ended) throw new TypeError('The transaction has ended.');
+    this.marker.keepAlive();
+    return yield* explained('write', this.place.path, task);
+  }
+
+  /** Runs the transaction's last call. An exit in the middle of it is left to a recovery, as a crash is. */
+  *commit(task: () => Steps): Steps {
+    this.#forget();
+    try {
+      yield* this.step(task);
+    } finally {
+      yield* this.discard();
+    }
+  }
+
+  /** Ends the transaction and removes its files. It never fails, and a second call does nothing. */
+  *discard(): Steps {
+    if (this.#ended) return;
+    this.#ended = true;
+    yield* attempt(() => this.file?.close());
+    yield* this.remove(this.place.disk);
+  }
+
+  *remove(disk: Disk): Steps {
+    this.#forget();
+    const removed = !this.holdsOld && (yield* attempt(() => removeWorkFiles(disk, this.paths)));
+    if (removed) yield* this.marker.release(disk);
+    else this.marker.abandon();
+  }
+
+  #forget(): void {
+    if (unfinished.delete(this) && unfinished.size === 0) process.off('exit', removeUnfinished);
+  }
+}
+
+export function* removeWorkFiles(disk: Disk, { draft, aside, link }: WorkPaths): Steps {
+  for (const path of [draft, aside, link]) yield* removeWorkFile(disk, path);
 }

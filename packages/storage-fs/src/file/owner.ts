@@ -1,11 +1,13 @@
 import { readFileSync, readlinkSync } from 'node:fs';
-import { hostname } from 'node:os';
-import { hasCode } from './failures.js';
+import { builtin } from '../builtins.js';
+import { hasCode } from '../disk/failures.js';
+import { IS_WINDOWS } from '../disk/paths.js';
 import { shortHash } from './place.js';
 
 /**
  * A token is `realm-pid-thread-start-instance-serial`. Process ids mean something only within a realm: one
- * boot of one machine, in one container. The thread and its start time are 0 where there is no /proc.
+ * boot of one machine, in one container. The thread and its start time are 0 where there is no /proc,
+ * except that a start of 1 says that the owner holds its markers open.
  */
 export const TOKEN = /^[0-9a-f]{8}-[1-9]\d*-\d+-\d+-[0-9a-z]+-\d+$/;
 
@@ -30,7 +32,7 @@ function describeThread(): string {
   } catch {
     // Not Linux, or /proc is out of reach.
   }
-  return `${shortHash(hostname())}-${process.pid}-0-0`;
+  return `${shortHash(builtin('node:os').hostname())}-${process.pid}-0-${IS_WINDOWS ? 1 : 0}`;
 }
 
 function self(): string {
@@ -50,7 +52,7 @@ export function retireToken(token: string): void {
 }
 
 /** Whether a token's owner still runs, or `undefined` when that cannot be seen from here. */
-export function isRunning(token: string): boolean | undefined {
+export function isRunning(token: string, isHeldOpen: () => boolean | undefined): boolean | undefined {
   if (token.startsWith(self())) return active.has(token);
   const [realm, pid, thread, start] = token.split('-');
   if (!self().startsWith(realm)) return undefined;
@@ -59,7 +61,7 @@ export function isRunning(token: string): boolean | undefined {
   } catch (error) {
     if (hasCode(error, 'ESRCH')) return false;
   }
-  if (thread === '0') return undefined;
+  if (thread === '0') return start === '1' ? isHeldOpen() : undefined;
   let visible = false;
   try {
     const main = taskStatus(pid, pid);

@@ -1,5 +1,7 @@
-import type { Disk, Stats } from './disk.js';
-import { attempt, hasCode } from './failures.js';
+import { ZipError } from '@zipwright/core';
+import type { Disk, Stats } from '../disk/disk.js';
+import { hasCode, isRefusal } from '../disk/failures.js';
+import { attempt, type Steps } from '../steps.js';
 import type { Place } from './place.js';
 
 const STICKY = 0o1000n;
@@ -9,24 +11,39 @@ export function initialMode(model: Stats | undefined): number {
   return model ? Number(model.mode) & 0o600 : 0o666;
 }
 
-/** Gives an open file the mode of `model`, and its owner and group as far as this process may. */
-export async function adopt(
+/** Gives an open file the mode, owner and group of `model`, and says whether the disk allowed all of that. */
+export function* adopt(
   disk: Disk,
-  fd: number,
+  { fd, path }: { readonly fd: number; readonly path: string },
   model: Pick<Stats, 'uid' | 'gid' | 'mode'>,
-): Promise<void> {
+): Steps<boolean> {
   const [uid, gid] = [Number(model.uid), Number(model.gid)];
-  if (!(await attempt(() => disk.chown(fd, uid, gid)))) await attempt(() => disk.chown(fd, -1, gid));
+  if (!(yield* attempt(() => disk.chown(fd, uid, gid)))) yield* attempt(() => disk.chown(fd, -1, gid));
   const own = disk.stat(fd);
   let mode = Number(model.mode) & 0o7777;
   if (own.uid !== model.uid) mode &= ~0o4000;
   // Another group gets no more than everyone had.
   if (own.gid !== model.gid) mode &= ~0o2070 | ((mode & 0o7) << 3);
   try {
-    disk.chmod(fd, mode);
+    if ((Number(own.mode) & 0o7777) !== mode) disk.chmod(fd, mode, path);
   } catch (error) {
-    // FAT and some network file systems have no modes.
-    if (!hasCode(error, 'EPERM', 'ENOTSUP', 'ENOSYS')) throw error;
+    if (!isRefusal(error)) throw error;
+    return false;
+  }
+  return own.uid === model.uid && own.gid === model.gid;
+}
+
+/** A rewrite needs no permission on the file itself, and so would get round its protection. */
+export function checkUnprotected({ disk, path }: Place): void {
+  try {
+    disk.checkWritable(path);
+  } catch (cause) {
+    // The write itself tells more about any other failure.
+    if (!hasCode(cause, 'EACCES', 'EPERM', 'EROFS')) return;
+    const message = hasCode(cause, 'EROFS')
+      ? `${path} is on a read-only disk. Edit a copy of it.`
+      : `${path} is write-protected. Make it writable, or edit a copy of it.`;
+    throw new ZipError('READ_ONLY', message, { cause });
   }
 }
 

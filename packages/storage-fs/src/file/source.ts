@@ -1,146 +1,200 @@
+// Reads the last committed bytes of a file. That needs no write access and takes no lock.
 import { constants } from 'node:fs';
-import { type Source, ZipError } from '@zipwright/core';
-import type { Disk, Stats } from './disk.js';
-import { explained, hasCode } from './failures.js';
-import { type Journal, openJournal } from './journal.js';
-import { matchJournal } from './journal-match.js';
-import { checkRegular, locate } from './place.js';
-import { windowed } from './read-window.js';
-import { fillAt, readAt } from './transfer.js';
-import { changeTag, versionOf } from './version.js';
+import { type Source, type SyncSource, ZipError } from '@zipwright/core';
+import type { Disk, Stats } from '../disk/disk.js';
+import { hasCode } from '../disk/failures.js';
+import { changeTag } from '../disk/identity.js';
+import { openShared } from '../disk/patience.js';
+import { fillAt, readAt } from '../disk/transfer.js';
+import { run, runSync, type Steps } from '../steps.js';
+import { type Journal, matchJournal, openJournal } from './journal.js';
+import { type Fill, OpenFile, offerFill } from './open-file.js';
+import { checkRegular, locate, type Place } from './place.js';
+import { setAside } from './replace.js';
+import { freshStats, type Read, readerOf, stampOf, versionOf } from './version.js';
 
-/** Fills a buffer from an offset, and gives the count. */
-export type Fill = (offset: number, buffer: Uint8Array) => Promise<number>;
-
-type Snapshot = Required<Omit<Source, 'close'>> & { fill?: Fill };
-
-/** By identity, so that a source which a caller has wrapped is read through its wrapper. */
-const fills = new WeakMap<Source, Fill>();
-
-export function fillOf(source: Source): Fill | undefined {
-  return fills.get(source);
+/** One committed state of a file: a `Source` whose calls are steps. */
+export interface Snapshot {
+  readonly size: number;
+  readonly version: string;
+  readonly read: Read;
+  readonly fill?: Fill;
+  disturbed(): Steps<boolean>;
+  close(): Steps;
 }
 
 const MAX_TRIES = 100;
+const WINDOW_SIZE = 64 * 1024;
 
-/** Opens the last committed bytes of a file. It needs no write access and takes no lock. */
-export async function openSource(disk: Disk, path: string, signal?: AbortSignal): Promise<Source> {
-  for (let tries = 0; tries < MAX_TRIES; tries++) {
-    signal?.throwIfAborted();
-    const fds = [openArchive(disk, path)];
-    let snapshot: Snapshot | undefined;
-    try {
-      snapshot = await takeSnapshot(disk, path, fds);
-    } finally {
-      if (!snapshot) for (const fd of fds) disk.close(fd);
+/**
+ * Serves small reads that follow each other from one larger read. Extracting a tree would otherwise
+ * cost a system call and a buffer for every entry.
+ */
+export function windowed(read: Read, size: number, isUsable: () => boolean): Read {
+  let window: { readonly start: number; readonly bytes: Uint8Array } | undefined;
+  let previous = size;
+  return function* (offset, length) {
+    const follows = offset > previous && offset - previous < WINDOW_SIZE;
+    previous = offset;
+    if (window && offset >= window.start && offset + length <= window.start + window.bytes.length) {
+      const at = offset - window.start;
+      if (isUsable()) return window.bytes.subarray(at, at + length);
     }
-    if (snapshot) return closable(disk, path, snapshot, fds);
-  }
-  throw new ZipError('SOURCE_CHANGED', `${path} keeps changing. Try again when its writer has finished.`);
+    if (!follows || length > WINDOW_SIZE / 4 || offset + length > size) return yield* read(offset, length);
+    window = { start: offset, bytes: yield* read(offset, Math.min(WINDOW_SIZE, size - offset)) };
+    return window.bytes.subarray(0, length);
+  };
 }
 
-function openArchive(disk: Disk, path: string): number {
-  try {
-    // Without the flag, opening a named pipe waits for a writer.
-    return disk.open(path, constants.O_NONBLOCK);
-  } catch (cause) {
-    if (hasCode(cause, 'ENOENT', 'ENOTDIR'))
-      throw new ZipError('NOT_FOUND', `${path} does not exist.`, { cause });
-    throw cause;
-  }
+/** Reads the kept bytes from the archive, and the rest from the old tail in its journal. */
+function throughJournal(readArchive: Read, readJournal: Read, { keep, oldTail }: Journal): Read {
+  return function* (offset, length) {
+    const end = offset + length;
+    if (end <= keep) return yield* readArchive(offset, length);
+    const from = Math.max(offset, keep);
+    const tail = yield* readJournal(oldTail.start + from - keep, end - from);
+    if (offset >= keep) return tail;
+    const head = yield* readArchive(offset, keep - offset);
+    if (head.length < keep - offset) return head;
+    const both = new Uint8Array(head.length + tail.length);
+    both.set(head);
+    both.set(tail, head.length);
+    return both;
+  };
 }
 
-/** Gives `undefined` when a commit got in the way. The journal's descriptor joins the archive's in `fds`. */
-async function takeSnapshot(disk: Disk, path: string, fds: number[]): Promise<Snapshot | undefined> {
-  const [fd] = fds;
-  const stats = disk.stat(fd);
-  checkRegular(path, stats);
-  const place = locate(disk, path);
-  const journalTag = (): string | undefined => {
-    const found = disk.lstat(place.journal);
-    return found && changeTag(found);
-  };
-  const seen = journalTag();
-  const journal = seen ? await openJournal(place) : undefined;
-  if (journal) fds.push(journal.fd);
-  // The journal, or its absence, says nothing about a file that has been replaced since it was opened.
-  const named = disk.lstat(place.path);
-  if (named && named.ino !== stats.ino) return undefined;
-  let version = versionOf(stats);
-  if (journal) {
-    const match = await matchJournal(disk, fd, journal);
-    if (match === 'interrupted') return throughJournal(disk, fd, stats, journal);
-    // The writer has yet to advance the version, and the new bytes must not pass for the old ones.
-    if (match === 'landed' && version === versionOf(stats, journal.old)) version += '+';
-  }
-  // In this order, because a commit has changed the file's times by the moment that its journal goes.
-  const disturbed = async (): Promise<boolean> =>
-    (journalTag() ?? seen) !== seen || changeTag(disk.stat(fd)) !== changeTag(stats);
-  if (await disturbed()) return undefined;
-  return {
-    size: Number(stats.size),
-    version,
-    disturbed,
-    read: (offset, length) => readAt(disk, fd, offset, length),
-    fill: (offset, buffer) => fillAt(disk, fd, offset, buffer),
-  };
+function readerThrough(disk: Disk, file: OpenFile): Read {
+  return (offset, length) => file.use((fd) => readAt(disk, fd, offset, length));
 }
 
 /** Nobody writes to a journal, and it stays readable after its removal, so this view is never disturbed. */
-function throughJournal(disk: Disk, fd: number, stats: Stats, journal: Journal): Snapshot {
-  const { keep, old, oldTail } = journal;
+function* snapshotBefore({ disk, path }: Place, fd: number, journal: Journal): Steps<Snapshot> {
+  const { size } = journal.old;
+  const direct = throughJournal(readerOf(disk, fd), readerOf(disk, journal.fd), journal);
+  const version = yield* versionOf(journal.old, direct);
+  const files = [fd, journal.fd].map((own) => new OpenFile(disk, path, own));
+  const [readArchive, readJournal] = files.map((file) => readerThrough(disk, file));
   return {
-    size: old.size,
-    version: versionOf(stats, old),
-    disturbed: async () => false,
-    async read(offset, length) {
-      const end = offset + length;
-      if (end <= keep) return readAt(disk, fd, offset, length);
-      const from = Math.max(offset, keep);
-      const tail = await readAt(disk, journal.fd, oldTail.start + from - keep, end - from);
-      if (offset >= keep) return tail;
-      const head = await readAt(disk, fd, offset, keep - offset);
-      if (head.length < keep - offset) return head;
-      const both = new Uint8Array(head.length + tail.length);
-      both.set(head);
-      both.set(tail, head.length);
-      return both;
+    size,
+    version,
+    read: windowed(throughJournal(readArchive, readJournal, journal), size, () => !files[0].isClosed),
+    // biome-ignore lint/correctness/useYield: the answer is known, but callers expect steps.
+    *disturbed() {
+      return false;
+    },
+    *close() {
+      for (const file of files) yield* file.close(size);
     },
   };
 }
 
-/** Closing waits for calls in flight: the system would give a closed descriptor's number to another file. */
-function closable(disk: Disk, path: string, snapshot: Snapshot, fds: number[]): Source {
-  let inFlight = 0;
-  let onIdle: (() => void) | undefined;
-  let closed: Promise<void> | undefined;
-  const tracked = async <T>(call: () => Promise<T>): Promise<T> => {
-    if (closed) throw new TypeError(`${path} has been closed.`);
-    inFlight++;
+function journalTag({ disk, journal }: Place): string | undefined {
+  const stats = disk.lstat(journal);
+  return stats && changeTag(stats);
+}
+
+/** Neither sign is enough alone: ids may be unstable, and a share may cache the times of a path. */
+function isReplaced({ disk, path }: Place, opened: Stats): boolean {
+  const named = disk.lstat(path);
+  return !!named && named.ino !== opened.ino && changeTag(named) !== changeTag(opened);
+}
+
+/** Takes over `fd`, unless a commit got in the way: then it gives `undefined`. */
+function* takeSnapshot(place: Place, fd: number): Steps<Snapshot | undefined> {
+  const { disk } = place;
+  const stats = yield* freshStats(disk, fd);
+  checkRegular(place.path, stats);
+  const stamp = stampOf(stats);
+  const seen = journalTag(place);
+  let journal = seen ? yield* openJournal(place) : undefined;
+  let isLanding = false;
+  try {
+    // The journal, or its absence, says nothing about a file that has been replaced since it was opened.
+    if (isReplaced(place, stats)) return undefined;
+    const match = journal && (yield* matchJournal(disk, fd, journal));
+    if (journal && match === 'interrupted') {
+      const snapshot = yield* snapshotBefore(place, fd, journal);
+      journal = undefined;
+      return snapshot;
+    }
+    isLanding = match === 'landed' && stamp.modified === journal?.old.modified;
+  } finally {
+    if (journal) disk.close(journal.fd);
+  }
+  // Until its writer has advanced the time, the new bytes must not pass for the old ones.
+  const version = (yield* versionOf(stamp, readerOf(disk, fd))) + (isLanding ? '+' : '');
+  function* isDisturbed(current: number): Steps<boolean> {
+    // In this order, because a commit has changed the file's times by the moment that its journal goes.
+    if ((journalTag(place) ?? seen) !== seen) return true;
+    return changeTag(yield* freshStats(disk, current)) !== changeTag(stats);
+  }
+  if (yield* isDisturbed(fd)) return undefined;
+  const file = new OpenFile(disk, place.path, fd);
+  return {
+    size: stamp.size,
+    version,
+    read: windowed(readerThrough(disk, file), stamp.size, () => !file.isClosed),
+    fill: (offset, buffer) => file.use((current) => fillAt(disk, current, offset, buffer)),
+    disturbed: () => file.use(isDisturbed),
+    close: () => file.close(stamp.size),
+  };
+}
+
+/** Gives `undefined` when the archive went from one name to another meanwhile. */
+function* openArchive(disk: Disk, path: string): Steps<number | undefined> {
+  try {
+    // Without the flag, opening a named pipe waits for a writer.
+    return yield* openShared(disk, path, constants.O_NONBLOCK ?? constants.O_RDONLY);
+  } catch (cause) {
+    if (!hasCode(cause, 'ENOENT', 'ENOTDIR')) throw cause;
+    const place = hasCode(cause, 'ENOENT') ? locate(disk, path) : undefined;
+    const aside = place && setAside(place);
     try {
-      return await explained('read', path, call);
+      return disk.open(aside ?? path, constants.O_NONBLOCK ?? constants.O_RDONLY);
+    } catch {
+      if (aside || (place && setAside(place))) return undefined;
+      throw new ZipError('NOT_FOUND', `${path} does not exist.`, { cause });
+    }
+  }
+}
+
+export function* openSnapshot(disk: Disk, path: string, signal?: AbortSignal): Steps<Snapshot> {
+  for (let tries = 0; tries < MAX_TRIES; tries++) {
+    signal?.throwIfAborted();
+    // A share's cached times settle within a second.
+    if (tries > MAX_TRIES / 2) yield disk.pause(30);
+    const fd = yield* openArchive(disk, path);
+    if (fd === undefined) continue;
+    let snapshot: Snapshot | undefined;
+    try {
+      snapshot = yield* takeSnapshot(locate(disk, path), fd);
     } finally {
-      if (--inFlight === 0) onIdle?.();
+      if (!snapshot) disk.close(fd);
     }
-  };
-  const read: Source['read'] = (offset, length) => tracked(() => snapshot.read(offset, length));
-  const readWindowed = windowed(read, snapshot.size);
-  const close = async (): Promise<void> => {
-    if (inFlight > 0) {
-      await new Promise<void>((resolve) => {
-        onIdle = resolve;
-      });
-    }
-    for (const fd of fds) disk.close(fd);
-  };
-  const { size, version, fill } = snapshot;
+    if (snapshot) return snapshot;
+  }
+  throw new ZipError('SOURCE_CHANGED', `${path} keeps changing. Try again when its writer has finished.`);
+}
+
+export function asSource({ size, version, read, fill, disturbed, close }: Snapshot): Source {
+  let closed: Promise<void> | undefined;
   const source: Source = {
     size,
     version,
-    read: (offset, length) => (closed ? read : readWindowed)(offset, length),
-    disturbed: () => tracked(snapshot.disturbed),
-    close: () => (closed ??= close()),
+    read: (offset, length) => run(read(offset, length)),
+    disturbed: () => run(disturbed()),
+    close: () => (closed ??= run(close())),
   };
-  if (fill) fills.set(source, (offset, buffer) => tracked(() => fill(offset, buffer)));
+  if (fill) offerFill(source, fill);
   return source;
+}
+
+export function asSyncSource({ size, version, read, disturbed, close }: Snapshot): SyncSource {
+  return {
+    size,
+    version,
+    read: (offset, length) => runSync(read(offset, length)),
+    disturbed: () => runSync(disturbed()),
+    close: () => runSync(close()),
+  };
 }

@@ -1,13 +1,16 @@
 import { basename, join } from 'node:path';
-import { type Crc32, defineVolumes, type Storage } from '@zipwright/core';
-import { type Disk, nodeDisk } from './disk.js';
-import { explained } from './failures.js';
+import { type BeginOptions, defineVolumes, type Storage } from '@zipwright/core';
+import { crc32 } from '../builtins.js';
+import { blockingDisk, type Disk, nodeDisk } from '../disk/disk.js';
+import { explained, refusalWarner } from '../disk/failures.js';
+import { absolute } from '../disk/paths.js';
+import { run, runSync, type Steps, wait } from '../steps.js';
 import { OWN_FILES, type OwnsFiles, ownFilesIn } from './own-files.js';
-import { absolute, locate, type Place } from './place.js';
-import { recover } from './recovery.js';
-import { openSource } from './source.js';
-import { beginTransaction } from './transaction.js';
-import { beginVolumes, checkVolumeName } from './volume-transaction.js';
+import { locate, type Place } from './place.js';
+import { hasLeftovers, recover } from './recovery.js';
+import { asSource, asSyncSource, openSnapshot, type Snapshot } from './source.js';
+import { asSyncTransaction, asTransaction, beginWrite, type Write } from './transaction.js';
+import { beginVolumes, checkVolumeName } from './volumes.js';
 
 /**
  * An archive in a file. Commits are atomic and durable, and safe against other Zipwright writers in any
@@ -16,48 +19,55 @@ import { beginVolumes, checkVolumeName } from './volume-transaction.js';
  * @param path - A path or `file:` URL. The file need not exist. A symlink is followed and stays a symlink.
  */
 export function file(path: string | URL): Storage {
-  return fileOn(nodeDisk, absolute(path));
+  return fileOn(nodeDisk, absolute(path, 'path'));
 }
 
-function nativeCrc32(): Crc32 | undefined {
-  // Both are missing from early releases of Node 20.
-  const crc32 = process.getBuiltinModule?.('node:zlib').crc32;
-  // For an empty buffer, zlib may answer 0 instead of the running value.
-  return crc32 && ((bytes, previous) => (bytes.length > 0 ? crc32(bytes, previous) : previous));
+/**
+ * Whether an interrupted write has left anything beside an archive, which the `recover` of its storage
+ * would undo or clear away. This only looks.
+ */
+export async function needsRecovery(path: string | URL): Promise<boolean> {
+  const full = absolute(path, 'path');
+  return run(explained('read', full, () => wait(hasLeftovers(locate(nodeDisk, full)))));
 }
 
 /** @internal */
 export function fileOn(disk: Disk, path: string): Storage & OwnsFiles {
   // Looked up each time, since a symlink may be pointed elsewhere.
-  const place = (): Place => locate(disk, path);
+  const place = (on: Disk, options?: Pick<BeginOptions, 'onWarning'>): Place =>
+    locate(on, path, refusalWarner(options?.onWarning));
+  const open = (on: Disk, signal: AbortSignal | undefined): Steps<Snapshot> =>
+    explained('read', path, () => openSnapshot(on, path, signal));
+  const begin = (on: Disk, options: BeginOptions): Steps<Write> =>
+    explained('write', path, () => beginWrite(place(on, options), options));
   let split = false;
   return {
     canKeep: true,
-    open: (options) => explained('read', path, () => openSource(disk, path, options?.signal)),
-    begin: (options) => explained('write', path, () => beginTransaction(place(), options)),
-    recover: () => explained('recover', path, () => recover(place())),
-    get crc32() {
-      return nativeCrc32();
-    },
+    open: (options) => run(open(disk, options?.signal)).then(asSource),
+    openSync: (options) => asSyncSource(runSync(open(blockingDisk, options?.signal))),
+    begin: (options) => run(begin(disk, options)).then(asTransaction),
+    beginSync: (options) => asSyncTransaction(runSync(begin(blockingDisk, options))),
+    recover: () => run(explained('recover', path, () => recover(place(disk)))),
+    crc32,
     volumes: defineVolumes({
       get name() {
         try {
-          return basename(place().path);
+          return basename(place(disk).path);
         } catch {
           // Opening or writing reports what is wrong with the path.
           return basename(path);
         }
       },
-      open: (name) =>
-        explained('read', name, () => {
-          checkVolumeName(name);
-          return openSource(disk, join(place().folder, name));
-        }),
-      begin() {
+      async open(name) {
+        checkVolumeName(name);
+        const opening = explained('read', name, () => openSnapshot(disk, join(place(disk).folder, name)));
+        return asSource(await run(opening));
+      },
+      begin(options) {
         split = true;
-        return explained('write', path, () => beginVolumes(place()));
+        return run(explained('write', path, () => beginVolumes(place(disk, options), options?.signal)));
       },
     }),
-    [OWN_FILES]: () => ownFilesIn(place(), split),
+    [OWN_FILES]: () => ownFilesIn(place(disk), split),
   };
 }

@@ -1,55 +1,86 @@
-import type { BeginOptions, Transaction } from '@zipwright/core';
-import { commitInPlace } from './commit-in-place.js';
-import { commitReplacing } from './commit-replacing.js';
-import { copier } from './copy.js';
-import { DraftFile, startDraft } from './draft.js';
-import { attempt, conflict } from './failures.js';
-import { HEADER_SIZE } from './journal-header.js';
+// A transaction collects the new bytes in a draft, which becomes the archive or its journal. So the archive
+// is untouched, and no lock is held, until the commit.
+import type { BeginOptions, Source, SyncTransaction, Transaction } from '@zipwright/core';
+import { conflict } from '../disk/failures.js';
+import { run, runSync, type Steps } from '../steps.js';
+import { commitByRename, commitInPlace } from './commit.js';
+import { Draft, DraftFile } from './draft.js';
+import { HEADER_SIZE } from './journal.js';
+import { checkUnprotected, initialMode } from './permissions.js';
 import { existing, type Place } from './place.js';
 import { recover } from './recovery.js';
-import { openSource } from './source.js';
+import { openSnapshot } from './source.js';
+
+/** A `Transaction` whose calls are steps. */
+export interface Write {
+  write(bytes: Uint8Array): Steps;
+  copy(source: Source, offset: number, length: number): Steps;
+  patch(offset: number, bytes: Uint8Array): Steps;
+  commit(): Steps;
+  abort(): Steps;
+}
+
+export function checkKeep(keep: number): void {
+  if (!Number.isSafeInteger(keep) || keep < 0) throw new RangeError('keep must be a count of bytes.');
+}
 
 /** Fails early where the commit is bound to, and gives the version that the commit must find. */
-async function checkBase({ disk, path }: Place, options: BeginOptions): Promise<BeginOptions['ifVersion']> {
-  const { keep, ifVersion, signal } = options;
+function* checkBase(
+  place: Place,
+  { keep, ifVersion, signal }: BeginOptions,
+): Steps<BeginOptions['ifVersion']> {
+  const { disk, path } = place;
   if (keep === 0 && ifVersion === undefined) return undefined;
-  const base = existing(disk, path) && (await openSource(disk, path, signal));
-  await base?.close();
+  const base = existing(disk, path) && (yield* openSnapshot(disk, path, signal));
+  if (base) yield* base.close();
   const version = base?.version ?? null;
   if (ifVersion !== undefined && ifVersion !== version) throw conflict(path);
   if (keep > (base?.size ?? 0)) throw new RangeError(`${path} has no ${keep} bytes to keep.`);
+  if (base) checkUnprotected(place);
   return version;
 }
 
-/**
- * Collects the new bytes in a temporary sibling, which becomes the archive or the journal. So the archive is
- * untouched, and no lock is held, until the commit.
- */
-export async function beginTransaction(place: Place, options: BeginOptions): Promise<Transaction> {
+export function* beginWrite(place: Place, options: BeginOptions): Steps<Write> {
   const { keep, signal } = options;
-  if (!Number.isSafeInteger(keep) || keep < 0) throw new RangeError('keep must be a count of bytes.');
+  checkKeep(keep);
   signal?.throwIfAborted();
-  await recover(place, signal);
+  yield* recover(place, signal);
   const model = existing(place.disk, place.path);
-  const ifVersion = await checkBase(place, options);
-  let file: DraftFile;
-  const draft = await startDraft(place, async () => {
-    await attempt(() => file?.close());
-    return true;
-  });
+  const ifVersion = yield* checkBase(place, options);
+  const draft = yield* Draft.start(place);
   try {
-    file = new DraftFile(place.disk, draft.path, model, keep > 0 ? HEADER_SIZE : 0);
+    draft.file = new DraftFile(place.disk, draft.paths.draft, initialMode(model), keep > 0 ? HEADER_SIZE : 0);
   } catch (error) {
-    await draft.discard();
+    yield* draft.discard();
     throw error;
   }
-  const commit = keep > 0 ? commitInPlace : commitReplacing;
-  const copy = copier((bytes) => file.append(bytes));
+  const { file } = draft;
+  const commit = keep > 0 ? commitInPlace : commitByRename;
   return {
     write: (bytes) => draft.step(() => file.append(bytes)),
-    copy: (source, offset, length) => draft.step(() => copy(source, offset, length)),
+    copy: (source, offset, length) => draft.step(() => file.copy(source, offset, length)),
     patch: (offset, bytes) => draft.step(() => file.patch(offset - keep, bytes)),
-    commit: () => draft.step(() => commit(place, file, { keep, ifVersion, signal }).finally(draft.discard)),
-    abort: draft.discard,
+    commit: () => draft.commit(() => commit(place, draft, file, { keep, ifVersion, signal })),
+    abort: () => draft.discard(),
+  };
+}
+
+export function asTransaction({ write, copy, patch, commit, abort }: Write): Transaction {
+  let aborted: Promise<void> | undefined;
+  return {
+    write: (bytes) => run(write(bytes)),
+    copy: (source, offset, length) => run(copy(source, offset, length)),
+    patch: (offset, bytes) => run(patch(offset, bytes)),
+    commit: () => run(commit()),
+    abort: () => (aborted ??= run(abort())),
+  };
+}
+
+export function asSyncTransaction({ write, patch, commit, abort }: Write): SyncTransaction {
+  return {
+    write: (bytes) => runSync(write(bytes)),
+    patch: (offset, bytes) => runSync(patch(offset, bytes)),
+    commit: () => runSync(commit()),
+    abort: () => runSync(abort()),
   };
 }

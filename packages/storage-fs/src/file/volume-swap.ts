@@ -1,8 +1,9 @@
 import { basename, join } from 'node:path';
-import { attempt } from './failures.js';
+import { rename, unlink } from '../disk/patience.js';
+import { closing, readAt, syncFolder, writeAt } from '../disk/transfer.js';
+import { attempt, type Steps } from '../steps.js';
 import { isTrusted } from './permissions.js';
-import { existing, type Place } from './place.js';
-import { closing, readAt, remove, syncFolder, writeAt } from './transfer.js';
+import { existing, lookAtWorkFile, type Place, removeWorkFile, syncFile } from './place.js';
 import { stampOf } from './version.js';
 
 /**
@@ -27,22 +28,23 @@ function describe({ disk }: Place, path: string): string | undefined {
   return stats && `${stats.size}-${stampOf(stats).modified}`;
 }
 
-async function writePlan({ disk, folder }: Place, staging: string, moves: Move[]): Promise<void> {
-  await closing(disk, disk.open(join(staging, PLAN), 'wx'), async (fd) => {
-    await writeAt(disk, fd, 0, Buffer.from(JSON.stringify(moves)));
-    await disk.sync(fd);
+function* writePlan(place: Place, staging: string, moves: Move[]): Steps {
+  const { disk, folder } = place;
+  yield* closing(disk, disk.open(join(staging, PLAN), 'wx'), function* (fd) {
+    yield* writeAt(disk, fd, 0, Buffer.from(JSON.stringify(moves)));
+    yield* syncFile(place, fd);
   });
-  await syncFolder(disk, staging);
-  await syncFolder(disk, folder);
+  yield* syncFolder(disk, staging);
+  yield* syncFolder(disk, folder);
 }
 
-async function readPlan(place: Place, staging: string): Promise<Move[] | undefined> {
+function* readPlan(place: Place, staging: string): Steps<Move[] | undefined> {
   const { disk } = place;
-  const folder = disk.lstat(staging);
+  const folder = lookAtWorkFile(disk, staging);
   const path = join(staging, PLAN);
   const plan = folder?.isDirectory() && isTrusted(place, folder) ? disk.lstat(path) : undefined;
   if (!plan?.isFile()) return undefined;
-  const bytes = await closing(disk, disk.open(path, 'r'), (fd) => readAt(disk, fd, 0, Number(plan.size)));
+  const bytes = yield* closing(disk, disk.open(path, 'r'), (fd) => readAt(disk, fd, 0, Number(plan.size)));
   try {
     const moves: Move[] = JSON.parse(Buffer.from(bytes).toString());
     return moves.every(({ name }) => isPlainName(name)) ? moves : undefined;
@@ -54,19 +56,14 @@ async function readPlan(place: Place, staging: string): Promise<Move[] | undefin
 
 /** Whether a swap has begun and is neither complete nor undone. */
 export function isSwapping({ disk }: Place, staging: string): boolean {
-  return !!disk.lstat(join(staging, PLAN));
+  return !!lookAtWorkFile(disk, join(staging, PLAN));
 }
 
 /**
  * Replaces a set with the staged volumes. All old ones leave before a new one arrives, so the folder never
  * holds a mix. It needs the lock.
  */
-export async function swap(
-  place: Place,
-  staging: string,
-  names: string[],
-  stale: readonly string[],
-): Promise<void> {
+export function* swap(place: Place, staging: string, names: string[], stale: readonly string[]): Steps {
   const { disk, folder } = place;
   const moves = [...new Set([...names, ...stale])].map((name, index) => ({
     name,
@@ -74,41 +71,41 @@ export async function swap(
     after: index < names.length ? describe(place, join(staging, `${index}`)) : undefined,
   }));
   try {
-    await writePlan(place, staging, moves);
+    yield* writePlan(place, staging, moves);
   } catch (error) {
-    await attempt(() => disk.unlink(join(staging, PLAN)));
+    yield* attempt(() => disk.unlink(join(staging, PLAN)));
     throw error;
   }
   try {
     for (const [index, { name, before }] of moves.entries()) {
-      if (before) await disk.rename(join(folder, name), join(staging, `${index}.old`));
+      if (before) yield* rename(disk, join(folder, name), join(staging, `${index}.old`));
     }
     for (const [index, name] of names.entries())
-      await disk.rename(join(staging, `${index}`), join(folder, name));
-    await syncFolder(disk, folder);
-    await disk.unlink(join(staging, PLAN));
+      yield* rename(disk, join(staging, `${index}`), join(folder, name));
+    yield* syncFolder(disk, folder);
+    yield* unlink(disk, join(staging, PLAN));
   } catch (error) {
-    await attempt(() => undoSwap(place, staging));
+    yield* attempt(() => undoSwap(place, staging));
     throw error;
   }
-  await attempt(() => syncFolder(disk, staging));
+  yield* attempt(() => syncFolder(disk, staging));
 }
 
 /** Puts the old set back, if a swap is unfinished. It can be cut off and repeated, and needs the lock. */
-export async function undoSwap(place: Place, staging: string): Promise<void> {
+export function* undoSwap(place: Place, staging: string): Steps {
   const { disk, folder } = place;
-  const moves = await readPlan(place, staging);
+  const moves = yield* readPlan(place, staging);
   const isOurs = ({ name, before, after }: Move): boolean =>
     [undefined, before, after].includes(describe(place, join(folder, name)));
   // A set that another program has written since then stays.
   if (!moves?.every(isOurs)) return;
   const saved = (index: number): string => join(staging, `${index}.old`);
   for (const [index, { name, before }] of moves.entries()) {
-    if (!before || disk.lstat(saved(index))) await remove(disk, join(folder, name));
+    if (!before || disk.lstat(saved(index))) yield* removeWorkFile(disk, join(folder, name));
   }
   for (const [index, { name }] of moves.entries()) {
-    if (disk.lstat(saved(index))) await disk.rename(saved(index), join(folder, name));
+    if (disk.lstat(saved(index))) yield* rename(disk, saved(index), join(folder, name));
   }
-  await syncFolder(disk, folder);
-  await disk.unlink(join(staging, PLAN));
+  yield* syncFolder(disk, folder);
+  yield* unlink(disk, join(staging, PLAN));
 }

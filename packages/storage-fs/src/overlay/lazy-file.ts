@@ -1,9 +1,10 @@
 import { constants } from 'node:fs';
 import { type Source, type Storage, ZipError } from '@zipwright/core';
-import type { Disk, Stats } from '../file/disk.js';
-import { explained, hasCode } from '../file/failures.js';
-import { closing, readAt } from '../file/transfer.js';
-import { changeTag, versionOf } from '../file/version.js';
+import type { Disk, Stats } from '../disk/disk.js';
+import { explained, hasCode } from '../disk/failures.js';
+import { changeTag } from '../disk/identity.js';
+import { closing, readAt } from '../disk/transfer.js';
+import { run, type Steps } from '../steps.js';
 
 /** The coarsest clock of any file system. Within one tick, a file can change and keep its times. */
 const TICK_MS = 2000;
@@ -15,21 +16,25 @@ const TICK_MS = 2000;
 export function lazyFile(disk: Disk, path: string, stats: Stats): Storage {
   const changed = (cause?: unknown): ZipError =>
     new ZipError('SOURCE_CHANGED', `${path} has changed. Open the overlay again.`, { cause });
-  const read = async (offset: number, length: number): Promise<Uint8Array> => {
+  function* readUnchanged(fd: number, offset: number, length: number): Steps<Uint8Array> {
+    const bytes = yield* readAt(disk, fd, offset, length);
+    const now = disk.stat(fd);
+    const isOther = now.ino !== stats.ino && now.ctimeNs !== stats.ctimeNs;
+    if (isOther || now.size !== stats.size || now.mtimeNs !== stats.mtimeNs) throw changed();
+    return bytes;
+  }
+  function* read(offset: number, length: number): Steps<Uint8Array> {
     try {
-      return await closing(disk, disk.open(path, constants.O_NONBLOCK | constants.O_NOFOLLOW), async (fd) => {
-        const bytes = await readAt(disk, fd, offset, length);
-        if (versionOf(disk.stat(fd)) !== versionOf(stats)) throw changed();
-        return bytes;
-      });
+      const fd = disk.open(path, constants.O_NONBLOCK | constants.O_NOFOLLOW);
+      return yield* closing(disk, fd, () => readUnchanged(fd, offset, length));
     } catch (error) {
       throw hasCode(error, 'ENOENT', 'ENOTDIR', 'ELOOP') ? changed(error) : error;
     }
-  };
+  }
   const source: Source = {
     size: Number(stats.size),
     version: Date.now() - Number(stats.ctimeMs) > TICK_MS ? changeTag(stats) : undefined,
-    read: (offset, length) => explained('read', path, () => read(offset, length)),
+    read: (offset, length) => run(explained('read', path, () => read(offset, length))),
     close: async () => {},
   };
   return { open: async () => source };

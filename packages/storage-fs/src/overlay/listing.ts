@@ -1,7 +1,7 @@
 // What people have put in an overlay's folder.
 import { join } from 'node:path';
-import type { EntryFile, LayerListing } from '@zipwright/core';
-import type { Disk, Stats } from '../file/disk.js';
+import { type EntryFile, type LayerListing, pace } from '@zipwright/core';
+import type { Disk, Stats } from '../disk/disk.js';
 import { fileOn } from '../file/storage.js';
 import { lazyFile } from './lazy-file.js';
 
@@ -24,6 +24,7 @@ export async function listFolder(disk: Disk, root: string): Promise<LayerListing
   for (const folder of ['zipped', 'files']) {
     const zipped = folder === 'zipped';
     for (const [path, stats] of walk(disk, root, folder, true)) {
+      await pace();
       if (zipped && !ZIP.test(path)) continue;
       files.push({
         path,
@@ -40,4 +41,13 @@ export async function listFolder(disk: Disk, root: string): Promise<LayerListing
     // Without volumes, whose names could be links.
     .map(([path]) => ({ path, storage: { open: fileOn(disk, join(root, path)).open } }));
   return { patches, files };
+}
+
+/** What lies in `patches` and is no patch. Dot files are left to the programs that put them everywhere. */
+export function ignoredPatches(disk: Disk, root: string): string[] {
+  const folder = join(root, 'patches');
+  if (!disk.lstat(folder)?.isDirectory()) return [];
+  const isPatch = (name: string): boolean => ZIP.test(name) && !!disk.lstat(join(folder, name))?.isFile();
+  const names = disk.list(folder).filter((name) => !name.startsWith('.') && !isPatch(name));
+  return names.sort().map((name) => join(folder, name));
 }

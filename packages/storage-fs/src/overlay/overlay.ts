@@ -1,12 +1,14 @@
 import { join } from 'node:path';
 import { type LayerOptions, layered, type Storage, ZipError } from '@zipwright/core';
-import { type Disk, nodeDisk } from '../file/disk.js';
-import { explained } from '../file/failures.js';
+import { type Disk, nodeDisk } from '../disk/disk.js';
+import { explained } from '../disk/failures.js';
+import { absolute } from '../disk/paths.js';
 import { OWN_FILES, type OwnsFiles, ownFilesOf } from '../file/own-files.js';
-import { absolute, existing, locate } from '../file/place.js';
+import { existing, locate } from '../file/place.js';
 import { fileOn } from '../file/storage.js';
+import { run, wait } from '../steps.js';
 import { FORMAT_FILE, readFormat, writeFormat } from './format.js';
-import { listFolder } from './listing.js';
+import { ignoredPatches, listFolder } from './listing.js';
 
 /**
  * A read-only archive and a writable folder, seen as one archive by readers and editors. From the bottom up:
@@ -16,7 +18,7 @@ import { listFolder } from './listing.js';
  * @param folder - A path or `file:` URL. The first commit creates the folder.
  */
 export function overlay(base: Storage, folder: string | URL, options?: LayerOptions): Storage {
-  return overlayOn(nodeDisk, base, absolute(folder), options);
+  return overlayOn(nodeDisk, base, absolute(folder, 'folder'), options);
 }
 
 /** @internal */
@@ -30,11 +32,13 @@ export function overlayOn(
   const path = `${folder}/changes.zip`;
   // `existing` refuses a symlink, which the file storage would follow out of the folder.
   const inspect = <T>(action: string, task: (root: string) => Promise<T>): Promise<T> =>
-    explained(action, folder, () => {
-      if (existing(disk, path) && ownFilesOf(base)(join(root(), 'changes.zip')))
-        throw new ZipError('READ_ONLY', `Commits go to ${path}, so it cannot be the base. Move it.`);
-      return task(root());
-    });
+    run(
+      explained(action, folder, () => {
+        if (existing(disk, path) && ownFilesOf(base)(join(root(), 'changes.zip')))
+          throw new ZipError('READ_ONLY', `Commits go to ${path}, so it cannot be the base. Move it.`);
+        return wait(task(root()));
+      }),
+    );
   const changes = fileOn(disk, path);
   const list = (purpose: 'open' | 'commit') =>
     inspect(purpose === 'open' ? 'read' : 'write', async (root) => {
@@ -42,8 +46,22 @@ export function overlayOn(
       const epoch = await readFormat(disk, root);
       return { ...(await listFolder(disk, root)), epoch };
     });
+  const merged = layered({ base, changes: { ...changes, volumes: undefined }, list }, options);
+  // An editor opens its storage again after every commit, and need be told only once.
+  const told = new WeakSet<object>();
   return {
-    ...layered({ base, changes: { ...changes, volumes: undefined }, list }, options),
+    ...merged,
+    async open(opening) {
+      const onWarning = opening?.onWarning;
+      if (onWarning && !told.has(onWarning)) {
+        told.add(onWarning);
+        for (const ignored of await inspect('read', async (root) => ignoredPatches(disk, root))) {
+          const message = `${ignored} is ignored, since a patch must be a regular file whose name ends in .zip.`;
+          onWarning({ code: 'SKIPPED', message });
+        }
+      }
+      return merged.open(opening);
+    },
     recover: () =>
       inspect('recover', async (root) => {
         await readFormat(disk, root);

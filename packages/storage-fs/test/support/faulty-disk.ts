@@ -1,4 +1,4 @@
-import { type Disk, nodeDisk } from '../../src/file/disk.js';
+import { type Disk, nodeDisk } from '../../src/disk/disk.js';
 
 /** The real file system without the wait for fsync, which only a real power cut could tell apart. */
 export const quickDisk: Disk = { ...nodeDisk, sync: async () => {} };

@@ -1,6 +1,6 @@
 import { closeSync, mkdirSync, openSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
-import { type Disk, nodeDisk } from '../../src/file/disk.js';
+import { type Disk, nodeDisk } from '../../src/disk/disk.js';
 
 const SECTOR = 512;
 

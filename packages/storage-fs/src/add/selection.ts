@@ -1,0 +1,122 @@
+// Decides by names alone which parts of a tree are wanted. `inside` is always a path below the tree's top,
+// with `/` separators, and the empty string for the top itself.
+import { sep } from 'node:path';
+import { globMatcher } from '@zipwright/core';
+import { inFolder } from '../disk/paths.js';
+import type { GitRules } from './gitignore.js';
+import { joinNames } from './names.js';
+import type { AddPathOptions } from './options.js';
+
+/** What holds inside one folder. */
+export interface Scope {
+  /** Whether `include` has matched the folder or one above it, or there is no `include`. */
+  readonly included: boolean;
+  readonly git: GitRules | undefined;
+}
+
+/** Where a tree starts. */
+export interface Top {
+  /** Its path as the caller gave it, in the form of a name. */
+  readonly given: string;
+  /** Whether only what is in it is added. The rules then spare the top itself. */
+  readonly isContents: boolean;
+  readonly path: string;
+  readonly git?: GitRules;
+}
+
+type PathMatcher = (inside: string, isFolder: boolean) => boolean;
+
+function lastSegment(name: string): string {
+  return name.slice(name.lastIndexOf('/') + 1);
+}
+
+function pathMatcher(
+  globs: AddPathOptions['include'],
+  top: Top,
+  ignoreCase: boolean | undefined,
+): PathMatcher | undefined {
+  const all = [globs ?? []].flat();
+  if (all.length === 0) return undefined;
+  const isAnchored = (glob: string): boolean => /\/[^/]/.test(glob);
+  const matchesSegment = globMatcher(
+    all.filter((glob) => !isAnchored(glob)),
+    { ignoreCase },
+  );
+  const anchored = all.filter(isAnchored).map((glob) => glob.replace(/^\.?\//, ''));
+  const matchesPath = globMatcher(anchored, { ignoreCase });
+  return (inside, isFolder) => {
+    const given = joinNames(top.given, inside);
+    if (!given || (!inside && top.isContents)) return false;
+    const end = isFolder ? '/' : '';
+    if (matchesSegment(lastSegment(given) + end)) return true;
+    return anchored.length > 0 && (matchesPath(given + end) || (!!inside && matchesPath(inside + end)));
+  };
+}
+
+export class Selection {
+  /** The scope in which the top lies. */
+  readonly outermost: Scope;
+  readonly #include: PathMatcher | undefined;
+  readonly #exclude: PathMatcher | undefined;
+  /** For `admits`. A folder that is not entered has no scope. */
+  readonly #scopes = new Map<string, Scope | undefined>();
+
+  constructor(
+    readonly top: Top,
+    private readonly options: AddPathOptions,
+  ) {
+    this.#include = pathMatcher(options.include, top, options.ignoreCase);
+    this.#exclude = pathMatcher(options.exclude, top, options.ignoreCase);
+    this.outermost = { included: !this.#include, git: top.git };
+  }
+
+  /** Whether something is left out whatever its type, which can be told without looking at it. */
+  excludesAny(inside: string): boolean {
+    if (this.options.dotFiles === false && lastSegment(inside).startsWith('.')) return true;
+    return !!this.#exclude?.(inside, false);
+  }
+
+  /** The rest of the rules that leave something out. */
+  excludesTyped({ git }: Scope, inside: string, isFolder: boolean): boolean {
+    if (isFolder && this.#exclude?.(inside, true)) return true;
+    return !!inside && !!git?.ignores(this.pathOf(inside), isFolder);
+  }
+
+  includes({ included }: Scope, inside: string, isFolder: boolean): boolean {
+    return included || !!this.#include?.(inside, isFolder);
+  }
+
+  /** The scope inside a folder that lies at `location`, or `undefined` if folders are not entered. */
+  enter(scope: Scope, inside: string, location?: string): Scope | undefined {
+    if (this.options.recursive === false && (inside || !this.top.isContents)) return undefined;
+    return {
+      included: this.includes(scope, inside, true),
+      git: scope.git?.enter(this.pathOf(inside), location),
+    };
+  }
+
+  pathOf(inside: string): string {
+    return inside ? inFolder(this.top.path, inside.replaceAll('/', sep)) : this.top.path;
+  }
+
+  /** Whether a walk would take something of this name, if it were there. */
+  admits(inside: string, isFolder: boolean): boolean {
+    const scope = this.#scopeAround(inside);
+    return !!scope && !this.#excludes(scope, inside, isFolder) && this.includes(scope, inside, isFolder);
+  }
+
+  #excludes(scope: Scope, inside: string, isFolder: boolean): boolean {
+    return this.excludesAny(inside) || this.excludesTyped(scope, inside, isFolder);
+  }
+
+  #scopeAround(inside: string): Scope | undefined {
+    if (!inside) return this.outermost;
+    const folder = inside.slice(0, Math.max(inside.lastIndexOf('/'), 0));
+    if (!this.#scopes.has(folder)) {
+      const outer = this.#scopeAround(folder);
+      const isOpen = outer && !this.#excludes(outer, folder, true);
+      this.#scopes.set(folder, isOpen ? this.enter(outer, folder) : undefined);
+    }
+    return this.#scopes.get(folder);
+  }
+}

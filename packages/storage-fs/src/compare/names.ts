@@ -1,0 +1,30 @@
+// Relates the names in an archive to the paths in a tree.
+
+/** A name without what does not change its meaning: `.` segments, and leading or doubled slashes. */
+export function plainName(name: string): string {
+  if (!/(^|\/)\.?\//.test(name)) return name;
+  const segments = name.split('/').filter((segment) => segment && segment !== '.');
+  return segments.join('/') + (segments.length > 0 && name.endsWith('/') ? '/' : '');
+}
+
+/** The part of a name below a folder, without a last slash, or `undefined` if it lies elsewhere. */
+export function below(folder: string, name: string): string | undefined {
+  const bare = name.endsWith('/') ? name.slice(0, -1) : name;
+  if (!folder) return bare;
+  if (bare === folder) return '';
+  return bare.startsWith(`${folder}/`) ? bare.slice(folder.length + 1) : undefined;
+}
+
+/** Gives a test of whether a folder, whose name ends in `/`, has any of these names in it. */
+export function folderTest(names: Iterable<string>): (folder: string) => boolean {
+  const sorted = [...names].sort();
+  return (folder) => {
+    let [low, high] = [0, sorted.length];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (sorted[middle] <= folder) low = middle + 1;
+      else high = middle;
+    }
+    return !!sorted[low]?.startsWith(folder);
+  };
+}

@@ -1,0 +1,49 @@
+// Virus scanners, indexers and sync clients open each new file for a moment. On Windows, and on its
+// shares, the file cannot be renamed or removed meanwhile.
+import { type Steps, wait } from '../steps.js';
+import type { Disk } from './disk.js';
+import { hasCode } from './failures.js';
+import { IS_WINDOWS } from './paths.js';
+
+/** Elsewhere these errors nearly always last, so waiting long would only delay the report. */
+const PATIENCE_MS = IS_WINDOWS ? 5000 : 400;
+
+export function isBusy(error: unknown): boolean {
+  return hasCode(error, 'EPERM', 'EBUSY', 'EACCES');
+}
+
+/** Repeats a task, for a bounded time, while it fails because a file is in use. */
+export function* patiently<T>(disk: Disk, task: () => Steps<T>, signal?: AbortSignal): Steps<T> {
+  for (let waited = 0, delay = 2; ; waited += delay, delay = Math.min(delay * 2, 100)) {
+    try {
+      return yield* task();
+    } catch (error) {
+      if (!isBusy(error) || waited >= PATIENCE_MS) throw error;
+    }
+    yield disk.pause(delay);
+    signal?.throwIfAborted();
+  }
+}
+
+export function rename(disk: Disk, from: string, to: string): Steps {
+  return patiently(disk, () => wait(disk.rename(from, to)));
+}
+
+/** Removes a file, if it is there. */
+export function* unlink(disk: Disk, path: string): Steps {
+  try {
+    yield* patiently(disk, () => wait(disk.unlink(path)));
+  } catch (error) {
+    if (!hasCode(error, 'ENOENT')) throw error;
+  }
+}
+
+/** Opens a file that another program may have locked for a moment. A lack of permission fails at once. */
+export function* openShared(disk: Disk, path: string, flags: string | number): Steps<number> {
+  try {
+    return disk.open(path, flags);
+  } catch (error) {
+    if (!hasCode(error, 'EBUSY')) throw error;
+    return yield* patiently(disk, () => wait(disk.open(path, flags)));
+  }
+}
