@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { beforeEach, describe, expect, type TestContext, test } from 'vitest';
-import { ROOT, workspaces } from '../../scripts/workspaces.mjs';
+import { ROOT } from '../../scripts/workspaces.mjs';
 import { scratch } from '../support/scratch.js';
 import { absent, needTools, run } from '../support/tools.js';
 import { portableSuite } from './portable-suite.js';
@@ -50,27 +50,4 @@ describe.for([
     for (const [path, text] of Object.entries(files))
       expect(readFileSync(join(folder, 'out', path), 'utf8')).toBe(text);
   });
-});
-
-test('on the newest Node, require() gives the same as import', (context) => {
-  needEngine(context, 'node');
-  const specifiers = workspaces().flatMap(({ manifest }) =>
-    Object.keys(manifest.exports)
-      .filter((subpath) => subpath !== './package.json')
-      .map((subpath) => manifest.name + subpath.slice(1)),
-  );
-  const program = `
-    const { ok, deepStrictEqual } = require('node:assert');
-    for (const specifier of process.argv.slice(1)) {
-      const required = require(specifier);
-      ok(Object.keys(required).length > 0, specifier);
-      import(specifier).then((imported) => deepStrictEqual({ ...required }, { ...imported }));
-    }
-    const { zipBytes, unzipBytes } = require('@zipwright/storage-memory');
-    const options = { codecs: [require('@zipwright/codec-deflate').deflate()] };
-    zipBytes({ a: 'Hello '.repeat(100) }, options)
-      .then((archive) => unzipBytes(archive, options))
-      .then(({ a }) => process.stdout.write(a));`;
-  const output = run(engine('node'), ['--input-type=commonjs', '-e', program, ...specifiers], { cwd: ROOT });
-  expect(`${output}`).toBe('Hello '.repeat(100));
 });

@@ -64,13 +64,16 @@ async function serveRanges(archive: Uint8Array): Promise<string> {
   return `http://127.0.0.1:${(server.address() as AddressInfo).port}/a.zip`;
 }
 
-/** Declares the tests that every runtime passes. 7-Zip, or else this Node, is at the other end. */
-export function portableSuite(ask: Ask, askWithWasm: Ask = ask): void {
+/**
+ * Declares the tests that every runtime passes. 7-Zip, or else this Node, is at the other end.
+ * `askWithWasm` is `false` for a runtime that compiles no WebAssembly.
+ */
+export function portableSuite(ask: Ask, askWithWasm: Ask | false = ask): void {
   const call = async <Name extends keyof typeof tasks>(
     name: Name,
     ...args: Parameters<(typeof tasks)[Name]>
   ): Promise<Awaited<ReturnType<(typeof tasks)[Name]>>> =>
-    JSON.parse(await (args[0] === 'zstd' ? askWithWasm : ask)(JSON.stringify([name, ...args])));
+    JSON.parse(await ((args[0] === 'zstd' && askWithWasm) || ask)(JSON.stringify([name, ...args])));
 
   beforeEach((context) => needTools(context, '7zz'));
 
@@ -104,12 +107,14 @@ export function portableSuite(ask: Ask, askWithWasm: Ask = ask): void {
     expectFiles(await call('pipe', FILES));
   });
 
-  test('reads and writes zstd', async () => {
-    const archive = await call('write', 'zstd', FILES);
-    expect(archive.length).toBeLessThan(LONG.length / 4);
-    expectFiles(await tasks.read('zstd', archive));
-    expectFiles(await call('read', 'zstd', await tasks.write('zstd', FILES)));
-  });
+  if (askWithWasm) {
+    test('reads and writes zstd', async () => {
+      const archive = await call('write', 'zstd', FILES);
+      expect(archive.length).toBeLessThan(LONG.length / 4);
+      expectFiles(await tasks.read('zstd', archive));
+      expectFiles(await call('read', 'zstd', await tasks.write('zstd', FILES)));
+    });
+  }
 
   test('writes and checks digests', async () => {
     const files = { 'a.txt': 'Hello' };

@@ -1,0 +1,20 @@
+const entryPoints = require('../entry-points.json');
+const roundTrips = require('./round-trips.cjs');
+
+// Faked before the packages load, as the `fakeTimers` setting does, so that they cannot keep the real ones.
+jest.useFakeTimers();
+const zip = Object.assign({}, ...roundTrips.PACKAGES.map((name) => require(name)));
+
+test.each(entryPoints)('%s loads', (name) => {
+  expect(Object.keys(require(name))).not.toEqual([]);
+});
+
+describe.each([
+  ['fake timers', () => jest.useFakeTimers()],
+  ['legacy fake timers', () => jest.useFakeTimers({ legacyFakeTimers: true })],
+  ['real timers', () => jest.useRealTimers()],
+])('with %s', (_name, useTimers) => {
+  beforeEach(() => void useTimers());
+  afterEach(() => void jest.useRealTimers());
+  roundTrips(test, zip);
+});

@@ -1,0 +1,14 @@
+import { test } from 'node:test';
+import roundTrips from './round-trips.cjs';
+
+const zip = Object.assign({}, ...(await Promise.all(roundTrips.PACKAGES.map((name) => import(name)))));
+
+function testWithFakeTimers(name, run) {
+  test(`${name}, with fake timers`, (context) => {
+    context.mock.timers.enable();
+    return run();
+  });
+}
+
+roundTrips(testWithFakeTimers, zip);
+roundTrips(test, zip);

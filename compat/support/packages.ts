@@ -1,0 +1,22 @@
+import { workspaces } from '../../scripts/workspaces.mjs';
+
+/** Every package that is published. */
+export const packages = workspaces();
+
+// A new package is tried in browsers and edge runtimes unless it is named here.
+const NODE_ONLY = ['@zipwright/storage-fs'];
+
+/** What a program can import, such as `@zipwright/codec-deflate/web`. */
+export const entryPoints: string[] = packages.flatMap(({ manifest }) =>
+  Object.keys(manifest.exports)
+    .filter((subpath) => subpath !== './package.json')
+    .map((subpath) => manifest.name + subpath.slice(1)),
+);
+
+/** The entry points that need nothing of Node. */
+export const browserEntryPoints: string[] = entryPoints.filter((name) => !NODE_ONLY.includes(name));
+
+/** The name that `npm pack` gives to a package's tarball. */
+export function tarballName({ name, version }: { name: string; version: string }): string {
+  return `${name.replace('@', '').replace('/', '-')}-${version}.tgz`;
+}

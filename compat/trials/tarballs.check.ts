@@ -1,0 +1,45 @@
+import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { ROOT } from '../../scripts/workspaces.mjs';
+import { run } from '../../test/support/tools.js';
+import { expectWorkingCommand, npx } from '../support/command.js';
+import { packages } from '../support/packages.js';
+import { launch, PROJECT, projectWith, tarball } from '../support/project.js';
+import { compile, WITH_DOM, WITHOUT_DOM } from '../support/typescript.js';
+
+const linter = (name: string): string => join(ROOT, 'node_modules/.bin', name);
+
+describe.for(packages)('$name', ({ name, manifest }) => {
+  test('holds its README, the licence, its build and nothing else', () => {
+    const paths = `${run('tar', ['-tzf', tarball(name)])}`.trim().split('\n');
+    const top = new Set(paths.map((path) => path.split('/')[1]));
+    top.delete('CHANGELOG.md');
+    expect([...top].sort()).toEqual(['LICENSE', 'README.md', 'dist', 'package.json']);
+    expect(run('tar', ['-xzOf', tarball(name), 'package/LICENSE'])).toEqual(
+      readFileSync(join(ROOT, 'LICENSE')),
+    );
+    expect(manifest.license).toBe('MIT');
+  });
+
+  test('passes publint and attw', () => {
+    run(linter('publint'), ['run', tarball(name), '--strict']);
+    run(linter('attw'), [tarball(name), '--no-definitely-typed']);
+  });
+});
+
+test('three packages alone compile and run a program, with the DOM lib and without', async () => {
+  const cwd = projectWith(...['core', 'codec-deflate', 'storage-memory'].map(tarball));
+  expect(readdirSync(join(cwd, 'node_modules')).filter((name) => name[0] !== '.')).toEqual([
+    '@zipwright',
+    'pako',
+  ]);
+  copyFileSync(join(PROJECT, 'types/three-packages.ts'), join(cwd, 'program.ts'));
+  for (const options of [WITH_DOM, WITHOUT_DOM]) await compile('newest', cwd, ['program.ts'], options);
+  const { stdout } = await launch(process.execPath, ['program.js'], { cwd });
+  expect(stdout).toBe('greeting.txt deflate 600\n');
+});
+
+test('the command works from its tarball', async () => {
+  await expectWorkingCommand(npx(PROJECT));
+});

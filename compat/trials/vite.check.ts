@@ -1,0 +1,67 @@
+import { readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { extname, join } from 'node:path';
+import { afterAll, beforeAll, beforeEach, describe, expect, test } from 'vitest';
+import { browser, closeBrowser } from '../../test/runtimes/chromium.js';
+import { portableSuite } from '../../test/runtimes/portable-suite.js';
+import { needTools } from '../../test/support/tools.js';
+import { browserEntryPoints } from '../support/packages.js';
+import { folderWith, launch, tool } from '../support/project.js';
+import { tasksAs } from '../support/tasks.js';
+
+const APP = {
+  'index.html':
+    '<!doctype html><link rel="icon" href="data:,"><script type="module" src="/page.js"></script>',
+  'page.js': `globalThis.ask = (request) => new Promise((resolve, reject) => {
+    const worker = new Worker(new URL('./worker.js', import.meta.url), { type: 'module' });
+    worker.onerror = (event) => reject(new Error(event.message));
+    worker.onmessage = ({ data }) => (data instanceof Error ? reject(data) : resolve(data));
+    worker.postMessage(request);
+  });`,
+  // Every package is kept whole, so that the bundler meets all that it imports.
+  'worker.js': `import { answer } from './tasks.js';
+    ${browserEntryPoints.map((name, index) => `import * as p${index} from '${name}'; self.p${index} = p${index};`).join('\n')}
+    self.onmessage = async ({ data }) => self.postMessage(await answer(data).catch((error) => error));`,
+  'tasks.js': tasksAs('esm'),
+};
+
+declare function ask(request: string): Promise<string>;
+
+afterAll(closeBrowser);
+
+// Vite 7 bundles with Rollup, and later versions with Rolldown.
+describe.for(['vite-7', 'vite'])('a worker that %s builds with no configuration', (vite) => {
+  const cwd = folderWith(APP);
+  const server = createServer(({ url = '' }, response) => {
+    response.setHeader('content-type', extname(url) === '.js' ? 'text/javascript' : 'text/html');
+    response.end(readFileSync(join(cwd, 'dist', url)));
+  });
+  let log: string;
+
+  beforeAll(async () => {
+    const { stdout, stderr } = await launch(process.execPath, [tool(`${vite}/bin/vite.js`), 'build'], {
+      cwd,
+    });
+    log = stdout + stderr;
+    await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
+    return () => void server.close();
+  });
+
+  test('imports nothing of Node', () => {
+    expect(log).not.toContain('externalized');
+  });
+
+  describe('in Chromium', () => {
+    beforeEach((context) => needTools(context, 'chromium'));
+    portableSuite(async (request) => {
+      const page = await (await browser()).newPage();
+      try {
+        await page.goto(`http://127.0.0.1:${(server.address() as AddressInfo).port}/index.html`);
+        return await page.evaluate((given) => ask(given), request);
+      } finally {
+        await page.close();
+      }
+    });
+  });
+});
