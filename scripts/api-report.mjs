@@ -44,7 +44,7 @@ try {
   for (const { name, folder, manifest } of workspaces()) {
     if (chosen.length && !chosen.includes(name)) continue;
     for (const [subpath, conditions] of Object.entries(manifest.exports)) {
-      const types = conditions.default?.types;
+      const types = conditions.require?.types;
       if (!types) continue;
       if (update) mkdirSync(join(folder, 'etc'), { recursive: true });
       const report = posix.join(name, subpath).replaceAll('/', '-');

@@ -2,8 +2,8 @@
 // Each entry point becomes one file, because Node spends about half a millisecond on every module
 // that it loads and the command's start-up time is mostly that.
 import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join, posix } from 'node:path';
 import { build } from 'esbuild';
 import { licenceNotices } from './licence-notices.mjs';
 import { ROOT } from './workspaces.mjs';
@@ -59,5 +59,14 @@ const notices = licenceNotices(commonJs.metafile);
 if (notices) writeFileSync('dist/cjs/THIRD-PARTY-LICENSES.txt', notices);
 
 process.exitCode = spawnSync('tsc', { stdio: 'inherit', shell: true }).status ?? 1;
-// TypeScript takes declarations for CommonJS or ES modules by the package.json above them.
-if (existsSync('dist/types')) cpSync('dist/types', 'dist/cjs/types', { recursive: true });
+// TypeScript takes declarations for CommonJS or ES modules by the package.json above them. Only one set is
+// real, because a class with private members that is declared twice is two types, and a program may mix them.
+if (existsSync('dist/types')) {
+  renameSync('dist/types', 'dist/cjs/types');
+  for (const entryPoint of shared.entryPoints) {
+    const name = entryPoint.replace(/^src\/|\.ts$/g, '');
+    const path = `dist/types/${name}.d.ts`;
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, `export * from '${posix.relative(dirname(path), `dist/cjs/types/${name}.js`)}';\n`);
+  }
+}

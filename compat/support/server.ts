@@ -8,7 +8,7 @@ import { PROJECT, USER_ENV } from './project.js';
 interface Report {
   id: string;
   event: 'start' | 'end';
-  error?: { code?: string; message: string };
+  error?: { code?: string; actual?: unknown; message: string };
 }
 
 /** One request, as the client and the server each see it. */

@@ -49,7 +49,8 @@ describe('CommonJS on Node 20.0.0', () => {
       .then(require('./tasks.cjs').answer)
       .then((answer) => process.stdout.write(answer));`,
   });
-  portableSuite(async (input) => (await launch(OLDEST, ['main.cjs'], { cwd, input })).stdout);
+  const ask = async (input: string) => (await launch(OLDEST, ['main.cjs'], { cwd, input })).stdout;
+  portableSuite(ask, { 'web deflate': /deflate-raw/ });
 
   test('the command works', async () => {
     const command = join(PROJECT, 'node_modules/.bin/zipwright');

@@ -40,7 +40,7 @@ async function encode(path: string, bytes: Buffer): Promise<{ body: Buffer; type
   return { type: `${encoded.headers.get('content-type')}`, body: Buffer.from(await encoded.arrayBuffer()) };
 }
 
-const LEFT = { code: 'CANCELLED', message: expect.stringMatching(/closed|ended|went away/) };
+const LEFT = { code: 'IO_ERROR', actual: 'DISCONNECTED', message: expect.stringContaining('closed') };
 
 describe.for([
   { name: 'Express 5', script: 'express.mjs', args: ['express'] },
@@ -114,7 +114,7 @@ describe.for([
       await expect(exchange.response.then(buffer)).rejects.toMatchObject({ code: 'ECONNRESET' });
       const error = await exchange.outcome();
       expect(error?.message).toContain('The disk failed');
-      expect(error?.code).not.toBe(LEFT.code);
+      expect(error?.actual).not.toBe(LEFT.actual);
     });
   });
 

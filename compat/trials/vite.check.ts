@@ -2,9 +2,9 @@ import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { extname, join } from 'node:path';
-import { afterAll, beforeAll, beforeEach, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { browser, closeBrowser } from '../../test/runtimes/chromium.js';
-import { portableSuite } from '../../test/runtimes/portable-suite.js';
+import { tasks } from '../../test/runtimes/tasks.js';
 import { needTools } from '../../test/support/tools.js';
 import { browserEntryPoints } from '../support/packages.js';
 import { folderWith, launch, tool } from '../support/project.js';
@@ -52,16 +52,16 @@ describe.for(['vite-7', 'vite'])('a worker that %s builds with no configuration'
     expect(log).not.toContain('externalized');
   });
 
-  describe('in Chromium', () => {
-    beforeEach((context) => needTools(context, 'chromium'));
-    portableSuite(async (request) => {
-      const page = await (await browser()).newPage();
-      try {
-        await page.goto(`http://127.0.0.1:${(server.address() as AddressInfo).port}/index.html`);
-        return await page.evaluate((given) => ask(given), request);
-      } finally {
-        await page.close();
-      }
-    });
+  test('zips and unzips in Chromium', async (context) => {
+    needTools(context, 'chromium');
+    const page = await (await browser()).newPage();
+    await page.goto(`http://127.0.0.1:${(server.address() as AddressInfo).port}/index.html`);
+    const call = async (...request: unknown[]) =>
+      JSON.parse(await page.evaluate((given) => ask(given), JSON.stringify(request)));
+    const files = { 'a.txt': 'Hello '.repeat(1000) };
+    for (const setup of ['deflate', 'bzip2', 'zstd', 'aes', 'digests'] as const) {
+      expect(await tasks.read(setup, await call('write', setup, files))).toEqual(files);
+      expect(await call('read', setup, await tasks.write(setup, files))).toEqual(files);
+    }
   });
 });

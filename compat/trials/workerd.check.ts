@@ -38,12 +38,7 @@ describe.for([
   }
   const ask = async (request: string): Promise<string> => `${await post('/task', request)}`;
 
-  portableSuite(ask, false);
-
-  test('zstd says that it needs WebAssembly, which a worker may not compile', async () => {
-    const request = JSON.stringify(['write', 'zstd', { 'a.txt': 'Hello '.repeat(100) }]);
-    await expect(ask(request)).rejects.toThrow(/UNSUPPORTED_\w+: .*WebAssembly.*Cloudflare/);
-  });
+  portableSuite(ask, { zstd: /WebAssembly.*Cloudflare/ });
 
   test('streams downloads and uploads for several requests at once', async () => {
     const texts = ['a', 'b', 'c'].map((letter) => `A line with the letter ${letter}.\n`.repeat(100_000));

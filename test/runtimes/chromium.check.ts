@@ -66,7 +66,7 @@ function inPage(path: string): Ask {
   };
 }
 
-portableSuite(inPage('/strict'), inPage('/wasm'));
+portableSuite((request) => inPage(JSON.parse(request)[1] === 'zstd' ? '/wasm' : '/strict')(request));
 
 test('the strict policy is in force: it refuses the WebAssembly of zstd', async () => {
   const request = JSON.stringify(['write', 'zstd', { 'a.txt': 'Hello '.repeat(100) }]);

@@ -66,33 +66,39 @@ async function serveRanges(archive: Uint8Array): Promise<string> {
 
 /**
  * Declares the tests that every runtime passes. 7-Zip, or else this Node, is at the other end.
- * `askWithWasm` is `false` for a runtime that compiles no WebAssembly.
+ * A setup that the runtime cannot run is in `refusals`, with the reason that its error must give.
  */
-export function portableSuite(ask: Ask, askWithWasm: Ask | false = ask): void {
+export function portableSuite(ask: Ask, refusals: Partial<Record<Setup, RegExp>> = {}): void {
   const call = async <Name extends keyof typeof tasks>(
     name: Name,
     ...args: Parameters<(typeof tasks)[Name]>
   ): Promise<Awaited<ReturnType<(typeof tasks)[Name]>>> =>
-    JSON.parse(await ((args[0] === 'zstd' && askWithWasm) || ask)(JSON.stringify([name, ...args])));
+    JSON.parse(await ask(JSON.stringify([name, ...args])));
+  const runnable = <Row extends [Setup, ...unknown[]]>(rows: Row[]): Row[] =>
+    rows.filter(([setup]) => !(setup in refusals));
 
   beforeEach((context) => needTools(context, '7zz'));
 
-  test.for<[Setup, string[]]>([
-    ['deflate', ['-mm=Deflate']],
-    ['web deflate', ['-mm=Deflate']],
-    ['bzip2', ['-mm=BZip2']],
-    ['aes', ['-mem=AES256', '-psecret']],
-    ['lzma', ['-mm=LZMA']],
-  ])('reads %s', async ([setup, flags]) => {
+  test.for(
+    runnable<[Setup, string[]]>([
+      ['deflate', ['-mm=Deflate']],
+      ['web deflate', ['-mm=Deflate']],
+      ['bzip2', ['-mm=BZip2']],
+      ['aes', ['-mem=AES256', '-psecret']],
+      ['lzma', ['-mm=LZMA']],
+    ]),
+  )('reads %s', async ([setup, flags]) => {
     expectFiles(await call('read', setup, zipWith7z(flags)));
   });
 
-  test.for<[Setup, string]>([
-    ['deflate', 'Deflate'],
-    ['web deflate', 'Deflate'],
-    ['bzip2', 'BZip2'],
-    ['aes', 'AES-256 Deflate'],
-  ])('writes %s', async ([setup, method]) => {
+  test.for(
+    runnable<[Setup, string]>([
+      ['deflate', 'Deflate'],
+      ['web deflate', 'Deflate'],
+      ['bzip2', 'BZip2'],
+      ['aes', 'AES-256 Deflate'],
+    ]),
+  )('writes %s', async ([setup, method]) => {
     const { files, listing } = unzipWith7z(await call('write', setup, FILES));
     expectFiles(files);
     expect(listing).toContain(`Method = ${method}`);
@@ -107,7 +113,17 @@ export function portableSuite(ask: Ask, askWithWasm: Ask | false = ask): void {
     expectFiles(await call('pipe', FILES));
   });
 
-  if (askWithWasm) {
+  test.for(Object.entries(refusals) as [Setup, RegExp][])(
+    'says why it cannot run %s',
+    async ([setup, reason]) => {
+      const files = { 'a.txt': 'Hello '.repeat(100) };
+      const refusal = new RegExp(`UNSUPPORTED_METHOD: .*${reason.source}`);
+      await expect(call('write', setup, files)).rejects.toThrow(refusal);
+      await expect(call('read', setup, await tasks.write(setup, files))).rejects.toThrow(refusal);
+    },
+  );
+
+  if (!refusals.zstd) {
     test('reads and writes zstd', async () => {
       const archive = await call('write', 'zstd', FILES);
       expect(archive.length).toBeLessThan(LONG.length / 4);

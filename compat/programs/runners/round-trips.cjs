@@ -1,7 +1,8 @@
 // What a user's own tests do. Each runner's file loads the packages in its own way, and hands them in.
 // `Blob`, `File` and `Uint8Array` are the environment's, which under jsdom are not Node's.
-const { mkdtempSync, readFileSync, writeFileSync } = require('node:fs');
+const { mkdtempSync, readFileSync, statSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
+const { pathToFileURL } = require('node:url');
 
 const SHORT = 'Hello, 世界. '.repeat(20);
 // Long enough for the paths that stream, and for those that use threads.
@@ -55,10 +56,11 @@ module.exports = function roundTrips(test, zip) {
     writeFileSync(join(folder, 'long.txt'), LONG);
     await zip.zipFolder(folder, archive, { codecs });
     const editor = await zip.ZipEditor.open(zip.file(archive), { codecs });
-    await editor.add('short.txt', SHORT);
+    // The date here and the URL below are Node's own, and not of the classes that the environment has.
+    await editor.add('short.txt', SHORT, { mtime: statSync(folder).mtime });
     await editor.commit();
     await editor.close();
-    await zip.unzipFile(archive, join(folder, 'out'), { codecs });
+    await zip.unzipFile(pathToFileURL(archive), join(folder, 'out'), { codecs });
     expectText(readFileSync(join(folder, 'out/long.txt')), LONG);
     expectText(readFileSync(join(folder, 'out/short.txt')), SHORT);
   });

@@ -59,7 +59,11 @@ export async function reporting(id, work) {
     process.send({ id, event: 'end' });
     return result;
   } catch (error) {
-    process.send({ id, event: 'end', error: { code: error.code, message: error.message } });
+    process.send({
+      id,
+      event: 'end',
+      error: { code: error.code, actual: error.actual, message: error.message },
+    });
     throw error;
   }
 }

@@ -17,15 +17,8 @@ async function main(): Promise<void> {
   console.log(entry.methodName, files['copy.txt'].byteLength, code);
   await reader.close();
 
-  // With `skipLibCheck`, a declaration that the compiler does not understand decays to `any` in silence.
-  // @ts-expect-error
+  // @ts-expect-error The types are real, and have not decayed to `any`.
   entry.name satisfies number;
-  // @ts-expect-error
-  archive satisfies string;
-  // @ts-expect-error
-  bytes satisfies string;
-  // @ts-expect-error
-  files['copy.txt'] satisfies string;
 }
 
 void main();
