@@ -44,7 +44,9 @@ try {
   for (const { name, folder, manifest } of workspaces()) {
     if (chosen.length && !chosen.includes(name)) continue;
     for (const [subpath, conditions] of Object.entries(manifest.exports)) {
-      const types = conditions.require?.types;
+      const declared = conditions.require?.types;
+      // Where the types differ by platform, the default ones hold all the others.
+      const types = declared?.default ?? declared;
       if (!types) continue;
       if (update) mkdirSync(join(folder, 'etc'), { recursive: true });
       const report = posix.join(name, subpath).replaceAll('/', '-');

@@ -1,4 +1,4 @@
-import { type Browser, chromium } from 'playwright-core';
+import { type Browser, type BrowserContext, chromium } from 'playwright-core';
 import { findTool } from '../support/tools.js';
 
 const FLAGS = [
@@ -16,6 +16,11 @@ let launched: Promise<Browser> | undefined;
 export function browser(): Promise<Browser> {
   launched ??= chromium.launch({ executablePath: findTool('chromium'), args: FLAGS });
   return launched;
+}
+
+/** A Chromium of its own, which the caller closes. With no profile, it would keep a page's files in memory. */
+export function browserWithProfile(folder: string, flags: string[]): Promise<BrowserContext> {
+  return chromium.launchPersistentContext(folder, { executablePath: findTool('chromium'), args: [...FLAGS, ...flags] });
 }
 
 /** Ends the browser, if it was started. */

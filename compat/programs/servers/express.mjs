@@ -44,8 +44,8 @@ const upload = async (request, response) => response.json(await readUpload(reque
 const streamingForm = multer({
   storage: {
     _handleFile: (request, { stream }, done) =>
-      readUpload(stream, request.query).then((digests) => {
-        // As with any storage engine, the form goes on only once the file has been read to its end.
+      readUpload(stream.iterator({ destroyOnReturn: false }), request.query).then((digests) => {
+        // Multer goes on with the form only at the file's end, so the rest is drained and not destroyed.
         stream.resume();
         done(null, { digests });
       }, done),
