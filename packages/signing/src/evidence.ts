@@ -1,7 +1,7 @@
 // What an archive records about an entry's content and signer. Reading the entry is what proves it.
 import { type ObservedEntry, type ZipEntry, ZipError, type ZipView } from '@zipwright/core';
 import { declaredDigest, FIELD_SIGNATURE, findField, hex, readDigests } from './fields.js';
-import { loadCms } from './load-cms.js';
+import { type GetCms, loadCms } from './load-cms.js';
 import { checkSignedDigest } from './verify.js';
 
 /** The digest that is recorded for an entry's content. */
@@ -44,10 +44,11 @@ function ownEntry(archive: ZipView, entry: string | ZipEntry): ZipEntry {
 async function readSigner(
   signed: ObservedEntry,
   scope: EntrySigner['scope'],
+  getCms: GetCms,
 ): Promise<EntrySigner | undefined> {
   const signature = findField(signed, FIELD_SIGNATURE);
   if (!signature) return;
-  const { digest, ...signer } = await (await loadCms()).describeSignature(signature, signed.name);
+  const { digest, ...signer } = await (await loadCms(getCms)).describeSignature(signature, signed.name);
   checkSignedDigest(signed, digest);
   return { ...signer, scope };
 }
@@ -55,20 +56,20 @@ async function readSigner(
 /** A directory's signature is opened once, however many of its entries are asked about. */
 const directorySigners = new WeakMap<ObservedEntry, Promise<EntrySigner | undefined>>();
 
-function directorySigner(listing: ObservedEntry): Promise<EntrySigner | undefined> {
-  const signer = directorySigners.get(listing) ?? readSigner(listing, 'directory');
+function directorySigner(listing: ObservedEntry, getCms: GetCms): Promise<EntrySigner | undefined> {
+  const signer = directorySigners.get(listing) ?? readSigner(listing, 'directory', getCms);
   directorySigners.set(listing, signer);
   return signer;
 }
 
-/**
- * Who signed an entry, or the directory that covers it; `undefined` if nobody did. This is the signer that
- * {@link verifySignatures} checks, so it is a mere claim until the entry has been read under that extension.
- */
-export async function signerOf(archive: ZipView, entry: string | ZipEntry): Promise<EntrySigner | undefined> {
+export async function findSigner(
+  archive: ZipView,
+  entry: string | ZipEntry,
+  getCms: GetCms,
+): Promise<EntrySigner | undefined> {
   const own = ownEntry(archive, entry);
   const { listing } = archive;
   const isCovered = own.type === 'directory' || declaredDigest(readDigests(own));
-  const signer = listing && isCovered ? await directorySigner(listing) : undefined;
-  return signer ? { ...signer } : readSigner(own, 'entries');
+  const signer = listing && isCovered ? await directorySigner(listing, getCms) : undefined;
+  return signer ? { ...signer } : readSigner(own, 'entries', getCms);
 }

@@ -2,7 +2,7 @@ import type { Extension } from '@zipwright/core';
 import { type CreateHash, sealDigest } from './digests.js';
 import { FIELD_SIGNATURE } from './fields.js';
 import type { PemIdentity, Pkcs12Identity } from './identity.js';
-import { loadCms } from './load-cms.js';
+import { type GetCms, loadCms } from './load-cms.js';
 import { zippedDirectory } from './zipped-directory.js';
 
 /** What {@link sign} takes. */
@@ -14,11 +14,15 @@ export type SignOptions = (PemIdentity | Pkcs12Identity) & {
   readonly scope?: 'entries' | 'directory';
 };
 
-export async function signingExtension(options: SignOptions, createHash: CreateHash): Promise<Extension> {
+export async function signingExtension(
+  options: SignOptions,
+  createHash: CreateHash,
+  getCms: GetCms,
+): Promise<Extension> {
   const { scope = 'entries' } = options;
   if (!['entries', 'directory'].includes(scope))
     throw new RangeError("scope must be 'entries' or 'directory'");
-  const { createSignature, loadSigner } = await loadCms();
+  const { createSignature, loadSigner } = await loadCms(getCms);
   const signer = await loadSigner(options);
   return {
     ...(scope === 'directory' && zippedDirectory()),

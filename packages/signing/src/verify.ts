@@ -1,7 +1,7 @@
 import { type Extension, type ObservedEntry, ZipError } from '@zipwright/core';
 import { type CreateHash, checkDigests } from './digests.js';
 import { declaredDigest, FIELD_SIGNATURE, findField, hex, readDigests } from './fields.js';
-import { loadCms } from './load-cms.js';
+import { type GetCms, loadCms } from './load-cms.js';
 import { readCertificateBlocks } from './pem.js';
 
 /** What {@link verifySignatures} takes. */
@@ -25,16 +25,21 @@ export function checkSignedDigest(entry: ObservedEntry, signed: Uint8Array): voi
   throw new ZipError('SIGNATURE_INVALID', 'The signature is for other content', details);
 }
 
-export function verifyingExtension(options: VerifyOptions, createHash: CreateHash): Extension {
+export function verifyingExtension(
+  options: VerifyOptions,
+  createHash: CreateHash,
+  getCms: GetCms,
+): Extension {
   const { required = true, at } = options;
   if (![true, false, 'directory'].includes(required))
     throw new RangeError("required must be true, false or 'directory'");
-  if (at !== undefined && !(at instanceof Date && Number.isFinite(+at)))
+  // No instanceof: the date may come from another realm, or from before a fake clock.
+  if (at !== undefined && !(Object.prototype.toString.call(at) === '[object Date]' && Number.isFinite(+at)))
     throw new TypeError('at must be a valid Date');
   const blocks = readCertificateBlocks(options.roots);
   if (blocks.length === 0) throw new TypeError('Pass at least one trusted certificate as roots');
   let verifier: ReturnType<typeof loadVerifier> | undefined;
-  const loadVerifier = async () => (await loadCms()).signatureVerifier(blocks);
+  const loadVerifier = async () => (await loadCms(getCms)).signatureVerifier(blocks);
 
   /** The digest that a trusted signer vouches for. */
   async function signedDigest(

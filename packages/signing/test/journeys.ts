@@ -17,7 +17,7 @@ import {
 import { aes, zipCrypto } from '@zipwright/encryption';
 import { digestOf, sign, signerOf, verifySignatures } from '@zipwright/signing';
 import { overlay } from '@zipwright/storage-fs';
-import { memory, memoryVolumes } from '@zipwright/storage-memory';
+import { memory, memoryVolumes, zipBytes } from '@zipwright/storage-memory';
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { inChunks, noise, prose, sha256 } from '../../../test/support/data.js';
@@ -67,7 +67,7 @@ const copy = fc.record({
   extraFields: fc.constantFrom(undefined, FIELDS),
 });
 const damage = fc.record({
-  kind: fc.constantFrom('flip', 'rename', 'cut', 'insert', 'unmask'),
+  kind: fc.constantFrom('flip', 'rename', 'cut', 'insert', 'forge', 'forge'),
   at: fc.nat(),
 });
 const journey = fc.record({
@@ -186,7 +186,8 @@ async function expectForward(state: State, bytes: Uint8Array): Promise<void> {
   expect(found).toEqual(state.model);
 }
 
-function damaged(original: Uint8Array, { kind, at }: Drawn<typeof damage>): Uint8Array {
+/** `forgery` is a local header with another name, and signed content in another method. */
+function damaged(original: Uint8Array, { kind, at }: Drawn<typeof damage>, forgery: Uint8Array): Uint8Array {
   const bytes = Buffer.from(original);
   const place = at % bytes.length;
   const next = (text: string) => Math.max(bytes.indexOf(text, place), bytes.indexOf(text), 0);
@@ -194,12 +195,7 @@ function damaged(original: Uint8Array, { kind, at }: Drawn<typeof damage>): Uint
   if (kind === 'insert') return Buffer.concat([bytes.subarray(0, place), noise(5), bytes.subarray(place)]);
   if (kind === 'flip') bytes[place] ^= 1 << (at % 8);
   if (kind === 'rename') bytes[next('d/file')] ^= 1;
-  if (kind === 'unmask') {
-    const header = next('PK\x03\x04');
-    bytes[header + 7] &= ~0x20;
-    bytes[header + 8] ^= 8;
-    bytes[header + 30] = 0x58;
-  }
+  if (kind === 'forge') Buffer.from(forgery).copy(bytes, Math.max(bytes.indexOf('PK\x03\x04', 40), 0));
   return bytes;
 }
 
@@ -252,10 +248,12 @@ export async function expectSignedMeansSigned(seed: number, numRuns: number): Pr
       for (const digest of model.values()) state.signed.add(digest);
       await expectVerified(state);
     }
+    const forged = await zipBytes({ forged: prose(inputs[0].size, 0) }, { codecs: plugins.codecs });
+    const forgery = forged.subarray(0, Buffer.from(forged).indexOf('PK\x01\x02'));
     for (const each of state.files ? damages : []) {
       const files = new Map(state.files);
       const [name, bytes] = [...files][each.at % files.size];
-      const counts = await expectNoForgery(state, files.set(name, damaged(bytes, each)));
+      const counts = await expectNoForgery(state, files.set(name, damaged(bytes, each, forgery)));
       refused += counts[0];
       read += counts[1];
     }

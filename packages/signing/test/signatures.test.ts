@@ -170,6 +170,7 @@ test('an editor signs what it adds, and keeps the signatures that are there', as
   const store = memory(await archive([['old', 'A']], { extensions }));
   const editor = await ZipEditor.open(store, { extensions, commit: 'auto' });
   await editor.rename('old', 'a');
+  await editor.update('a', { extraFields: [] });
   await editor.add('b', 'B');
   await editor.close();
   expect([await outcome(store.bytes(), verifier()), await outcome(store.bytes(), verifier(), 'b')]).toEqual([

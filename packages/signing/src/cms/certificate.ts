@@ -27,7 +27,7 @@ export function isStrongHash(name: string): boolean {
 }
 
 export function isWeaklySigned({ signatureAlgorithm }: Certificate): boolean {
-  return !isStrongHash(engine.getHashAlgorithm(signatureAlgorithm));
+  return !isStrongHash(engine().getHashAlgorithm(signatureAlgorithm));
 }
 
 /** Why a certificate cannot serve in a role, or `undefined` if it can. */

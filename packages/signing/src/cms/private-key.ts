@@ -50,7 +50,7 @@ export function importKey(block: Block, certificate: Certificate): Promise<Crypt
       ? { name: 'RSASSA-PKCS1-v1_5', hash: 'SHA-256' }
       : {
           name: 'ECDSA',
-          namedCurve: engine.getAlgorithmByOID(algorithm.algorithmParams.getValue(), true).name,
+          namedCurve: engine().getAlgorithmByOID(algorithm.algorithmParams.getValue(), true).name,
         };
   return crypto.subtle.importKey('pkcs8', asPkcs8(block, algorithm), parameters, false, ['sign']);
 }

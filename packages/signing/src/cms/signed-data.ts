@@ -67,7 +67,7 @@ export async function createSignature(signer: Signer, { digest, forEntry }: Stat
       }),
     ],
   });
-  await signed.sign(signer.key, 0, 'SHA-256', undefined, engine);
+  await signed.sign(signer.key, 0, 'SHA-256', undefined, engine());
   const info = new ContentInfo({ contentType: ContentInfo.SIGNED_DATA, content: signed.toSchema() });
   return new Uint8Array(info.toSchema().toBER());
 }
@@ -86,13 +86,13 @@ async function readSignature(signature: Uint8Array): Promise<Opened> {
     throw new Error('it holds no SHA-256 digest');
   const [info] = signed.signerInfos;
   if (!info) throw new Error('it has no signer');
-  const { name } = engine.getAlgorithmByOID(info.digestAlgorithm.algorithmId, true);
+  const { name } = engine().getAlgorithmByOID(info.digestAlgorithm.algorithmId, true);
   // A plain RSA signature names no hash of its own.
-  if (![name, engine.getHashAlgorithm(info.signatureAlgorithm) || name].every(isStrongHash))
+  if (![name, engine().getHashAlgorithm(info.signatureAlgorithm) || name].every(isStrongHash))
     throw new Error('it uses a weak hash');
   const { signatureVerified, signerCertificate } = await signed.verify(
     { signer: 0, extendedMode: true },
-    engine,
+    engine(),
   );
   if (!signatureVerified || !signerCertificate) throw new Error("it does not match the signer's key");
   // The type beside the content is not signed, so a signature on another type could pose as one on data.

@@ -69,7 +69,7 @@ async function distrust(
     const name = nameKey(certificate.issuer);
     for (const issuer of issuers) {
       if (issuer.subject !== name || loops(path, issuer) || ++links > MOST_LINKS) continue;
-      if (await certificate.verify(issuer.certificate, engine).catch(() => false))
+      if (await certificate.verify(issuer.certificate, engine()).catch(() => false))
         paths.push([...path, issuer]);
     }
   }

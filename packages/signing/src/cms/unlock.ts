@@ -16,7 +16,7 @@ function iterationsOf({
   contentEncryptionAlgorithm: { algorithmId, algorithmParams },
 }: EncryptedContentInfo): number {
   const scheme = algorithmId === PBES2 ? new PBES2Params({ schema: algorithmParams }) : undefined;
-  const cipher = scheme && engine.getAlgorithmByOID(scheme.encryptionScheme.algorithmId);
+  const cipher = scheme && engine().getAlgorithmByOID(scheme.encryptionScheme.algorithmId);
   if (scheme?.keyDerivationFunc.algorithmId !== PBKDF2 || !(cipher && 'name' in cipher)) {
     const message =
       'The key is not protected by AES and PBKDF2; export it again with the defaults of OpenSSL 3';
@@ -43,7 +43,7 @@ export function unlocker(password: string | undefined): Unlock {
       throw new ZipError('LIMIT_EXCEEDED', message, { expected: MOST_ITERATIONS });
     }
     try {
-      return parse(await engine.decryptEncryptedContentInfo({ encryptedContentInfo, password: secret }));
+      return parse(await engine().decryptEncryptedContentInfo({ encryptedContentInfo, password: secret }));
     } catch (cause) {
       throw password === undefined
         ? new ZipError('PASSWORD_REQUIRED', 'The signing key is encrypted; give its password', { cause })
