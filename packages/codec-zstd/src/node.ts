@@ -5,5 +5,6 @@ import { loadWasm } from './wasm-engine.js';
 
 /** The Node form of the codec in `index.ts`. */
 export function zstd(): Codec {
-  return codecOn(async () => nodeEngine() ?? loadWasm());
+  const load = async (): Promise<unknown> => (await import('@hpcc-js/wasm-zstd')).Zstd.load();
+  return codecOn(async () => nodeEngine() ?? loadWasm(load));
 }

@@ -29,7 +29,7 @@ interface Bindings {
 /** A module with nothing in it: the magic number and the version. */
 const EMPTY_MODULE = [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 
-async function loadBindings(): Promise<Bindings> {
+async function loadBindings(load: () => Promise<unknown>): Promise<Bindings> {
   try {
     // Asking first spares loading the library, which would also print its failure.
     await WebAssembly.compile(Uint8Array.from(EMPTY_MODULE));
@@ -40,15 +40,16 @@ async function loadBindings(): Promise<Bindings> {
     throw new ZipError('UNSUPPORTED_METHOD', message, { cause });
   }
   try {
-    const library = await (await import('@hpcc-js/wasm-zstd')).Zstd.load();
-    return (library as unknown as { _mainModule: { _module: Bindings } })._mainModule._module;
+    const library = await load();
+    return (library as { _mainModule: { _module: Bindings } })._mainModule._module;
   } catch (cause) {
     throw new ZipError('UNSUPPORTED_METHOD', `Zstandard's WebAssembly did not load: ${cause}`, { cause });
   }
 }
 
-export async function loadWasm(): Promise<Engine> {
-  const bindings = await loadBindings();
+/** `load` gives an instance of the library's public class. */
+export async function loadWasm(load: () => Promise<unknown>): Promise<Engine> {
+  const bindings = await loadBindings(load);
   const { zstd } = bindings;
 
   /** Lends `bytes` and `room` for output to one call, and copies out what it wrote. */
