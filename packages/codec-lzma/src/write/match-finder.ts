@@ -107,8 +107,10 @@ export class MatchFinder {
     return this.lengths[last];
   }
 
-  /** Moves on to `position`, and only remembers the places on the way. */
-  skipTo(position: number): void {
+  /** Moves on to `position`, where a match at `distance` ends, and only remembers the places on the way. */
+  skipTo(position: number, distance: number): void {
+    // In a run or another short period, the last places would take over from all those before them.
+    this.position = Math.max(this.position, position - distance - 1 - this.effort.goodLength);
     while (this.position < position) this.advance(false);
   }
 

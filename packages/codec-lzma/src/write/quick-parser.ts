@@ -34,7 +34,7 @@ export class QuickParser implements Parser {
       ({ length, choice } = this);
     }
     symbols.put(length, choice);
-    finder.skipTo(symbols.position);
+    finder.skipTo(symbols.position, symbols.distances[0]);
   }
 
   /** Finds the best symbol at the match finder's place, and returns the bits that it saves. */

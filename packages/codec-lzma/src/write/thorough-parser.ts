@@ -61,7 +61,7 @@ export class ThoroughParser implements Parser {
         this.encodePath(node);
         if (this.repeats[age] + 1 >= longest) this.put(this.repeats[age], age);
         else this.put(longest, NEW + finder.distances[finder.count - 1]);
-        finder.skipTo(symbols.position);
+        finder.skipTo(symbols.position, symbols.distances[0]);
         return;
       }
       this.offerByte(node);
