@@ -345,3 +345,13 @@ test('a folder in format 1 opens, and takes further commits', async () => {
   });
   expect(await entriesOf(storage)).toEqual({ ...expected, 'new.txt': 'new' });
 });
+
+test('a file in patches that is ignored is warned of once, through later commits too', async () => {
+  const folder = scratch();
+  for (const name of ['1.zip', '2.zip.off', 'sub/3.zip', '.DS_Store'])
+    drop(folder, `patches/${name}`, await zipOf({}));
+  const messages: string[] = [];
+  const onWarning = ({ message }) => messages.push(message.slice(folder.length).split(' ')[0]);
+  await edit(quickOverlay(await zipOf({}), folder), (editor) => editor.add('a', 'a'), { onWarning });
+  expect(messages).toEqual([join('/patches/2.zip.off'), join('/patches/sub')]);
+});

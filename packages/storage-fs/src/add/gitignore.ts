@@ -17,7 +17,7 @@ interface Layer {
 
 /** Only `import()` lets a bundler find the package, and only `require` works in a synchronous job. */
 function* loadIgnore(isSync: boolean): Steps<NewIgnore> {
-  if (isSync) return createRequire(import.meta.url ?? __filename)('ignore');
+  if (isSync) return createRequire(__filename)('ignore');
   return (yield* wait(import('ignore'))).default as unknown as NewIgnore;
 }
 

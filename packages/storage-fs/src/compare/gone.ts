@@ -44,17 +44,20 @@ class Trees {
     if (this.#names.has(name.normalize()) || segments.includes('..')) return false;
     checkLimit(limits, 'pathDepth', segments.length, name);
     const isFolder = name.endsWith('/');
-    let isLost = false;
+    // A listed file or symlink has taken the place of this folder or one above it, or the reverse.
+    let isDisplaced = !isFolder && this.#names.has(`${name.normalize()}/`);
+    const paths: string[] = [];
     for (let depth = 0; depth <= segments.length; depth++) {
       const top = segments.slice(0, depth).join('/');
+      isDisplaced ||= this.#names.has(top.normalize());
       for (const selection of this.#selections.get(top) ?? []) {
         const inside = below(top, name) as string;
         if (!selection.admits(inside, isFolder)) return false;
-        isLost = isMissing(selection.pathOf(inside), isFolder, this.#paths.get(folded(name)));
-        if (!isLost) return false;
+        paths.push(selection.pathOf(inside));
       }
     }
-    return isLost;
+    const lookalike = this.#paths.get(folded(name));
+    return paths.length > 0 && (isDisplaced || paths.every((path) => isMissing(path, isFolder, lookalike)));
   }
 }
 

@@ -14,6 +14,7 @@ export type Forged = [
     size?: number;
     host?: number;
     deflated?: boolean;
+    isFolder?: boolean;
     extra?: number[];
   },
 ];
@@ -34,7 +35,7 @@ export function forge(entries: Forged[]): Uint8Array {
   for (const [text, given = '', fields = {}] of entries) {
     const isLink = typeof given === 'string' && given.startsWith('-> ');
     const content = Buffer.from(isLink ? given.slice(3) : given);
-    const type = isLink ? 0o120000 : text.endsWith('/') ? 0o40000 : 0o100000;
+    const type = isLink ? 0o120000 : text.endsWith('/') || fields.isFolder ? 0o40000 : 0o100000;
     const {
       mode = 0o755,
       crc = crc32(content),

@@ -1,0 +1,79 @@
+import { join } from 'node:path';
+import { ZipWriter } from '@zipwright/core';
+import { type AddPathOptions, addPath, previewAdd } from '@zipwright/storage-fs';
+import { memory } from '@zipwright/storage-memory';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { needTools, run } from '../../../test/support/tools.js';
+import { folders } from './support/crashes.js';
+import { plant } from './support/trees.js';
+
+async function names(paths: string | string[], options: AddPathOptions): Promise<string[]> {
+  return (await previewAdd(paths, options)).map(({ name }) => name);
+}
+
+const APP = { 'app/(admin)/key': '', 'app/admin/Page': '', 'app/[id]/x': '', 'app/.env': '', '.top/f': '' };
+
+test.each<[string | string[], AddPathOptions, string]>([
+  ['app', { exclude: 'app/(admin)/**', folderEntries: false }, 'app/.env app/[id]/x app/admin/Page'],
+  ['app', { include: ['(admin)', '[id]'], folderEntries: false }, 'app/(admin)/key app/[id]/x'],
+  ['app', { include: 'page' }, ''],
+  ['app', { include: 'ADMIN/page', ignoreCase: true }, 'app/ app/admin/ app/admin/Page'],
+  ['.', { dotFiles: false, folderEntries: false }, 'app/(admin)/key app/[id]/x app/admin/Page'],
+  ['.top', { dotFiles: false }, '.top/ .top/f'],
+  [['app', 'app/.env'], { recursive: false }, 'app/ app/.env'],
+  ['app', { recursive: false, root: 'app' }, '(admin)/ .env [id]/ admin/'],
+  ['app', { recursive: false, root: 'app', include: '.*' }, '.env'],
+])('%s with %o', async (paths, options, expected) => {
+  expect((await names(paths, { ...options, cwd: plant(APP) })).join(' ')).toBe(expected);
+});
+
+test('gitignore keeps what git keeps, in random trees with nested rules', async (context) => {
+  needTools(context, 'git');
+  const cwd = folders()();
+  const part = fc.constantFrom('a', 'b', 'B', 'c.log', '[d]');
+  const pattern = fc
+    .tuple(
+      fc.constantFrom('', '', '!', '/', '!/', '**/', 'a/'),
+      fc.constantFrom('a', 'b', '*', '*.log', 'f'),
+      fc.constantFrom('', '/', '/*'),
+    )
+    .map((parts) => parts.join(''));
+  const folder = fc.tuple(fc.array(part, { maxLength: 3 }), fc.array(pattern, { maxLength: 3 }));
+  // One repository holds all the trees, so that git runs once.
+  for (const [index, tree] of fc
+    .sample(fc.array(folder, { minLength: 4, maxLength: 8 }), { seed: 3, numRuns: 60 })
+    .entries()) {
+    for (const [parts, patterns] of tree) {
+      plant({ f: '', 'x.log': '', '.gitignore': patterns.join('\n') }, join(cwd, `${index}`, ...parts));
+    }
+  }
+  run('git', ['init', '-q'], { cwd });
+  plant({ '.git/info/exclude': '/1/', '.gitignore': 'x.log\n!/2/**' }, cwd);
+  const listing = [
+    '-c',
+    'core.excludesFile=',
+    '-c',
+    'core.ignoreCase=false',
+    'ls-files',
+    '-oz',
+    '--exclude-standard',
+  ];
+  const kept = `${run('git', listing, { cwd })}`.split('\0').filter(Boolean).sort();
+  const options = { cwd, gitignore: true, folderEntries: false };
+  expect((await names('.', options)).sort()).toEqual(kept);
+  expect((await names('3', options)).sort()).toEqual(kept.filter((name) => name.startsWith('3/')));
+});
+
+test('a path that is named is added although it is ignored, and the rules still hold inside', async () => {
+  const cwd = plant({ '.gitignore': 'dist\n*.map', 'dist/a.js': '', 'dist/a.map': '' });
+  expect(await names('dist', { cwd, gitignore: true })).toEqual(['dist/', 'dist/a.js']);
+});
+
+test('progress counts entries, and the preview is what gets added', async () => {
+  const cwd = plant(APP);
+  const seen: unknown[] = [];
+  const onProgress = ({ entry, entries, totalEntries }) => seen.push([entry, entries, totalEntries]);
+  await addPath(await ZipWriter.create(memory()), '.', { cwd, onProgress });
+  expect(seen).toEqual((await names('.', { cwd })).map((name, index) => [name, index + 1, 10]));
+});
