@@ -8,11 +8,12 @@ export { defineCipher } from './ciphers/define.js';
 export { type GlobOptions, globMatcher } from './directory/glob.js';
 export type { NameMatching } from './directory/name-index.js';
 export type { VolumeOptions } from './directory/volumes.js';
-export { type EditorOptions, type PendingChange, ZipEditor } from './editor/editor.js';
+export type { PendingChange } from './editor/changes.js';
+export { type EditorOptions, ZipEditor } from './editor/editor.js';
 export type { RenameOptions } from './editor/operations.js';
 export type { ContentOptions } from './entry/decode.js';
 export type { ZipEntry } from './entry/entry.js';
-export { type EntryFilter, entryMatcher } from './entry/filter.js';
+export { type EntryFilter, entryMatcher, type MatcherOptions } from './entry/filter.js';
 export type { ArchiveOptions, Checks, ReadingOptions } from './entry/settings.js';
 export { ZipError, type ZipErrorCode, type ZipErrorDetails } from './errors.js';
 export { normalizeName } from './format/names.js';
@@ -59,11 +60,12 @@ export type {
   VolumeTransaction,
 } from './plugins/storage.js';
 export type { OperationOptions, Progress } from './progress.js';
+export type { FolderChild } from './reader/children.js';
 export type { ReadOptions } from './reader/content.js';
 export { type ArchiveLayout, measureLayout, readPrefix } from './reader/layout.js';
 export type { ReaderOptions } from './reader/open.js';
 export { ZipReader } from './reader/reader.js';
-export type { ArchiveInfo, FindOptions, FolderChild, ZipView } from './reader/view.js';
+export type { ArchiveInfo, FindOptions, ZipView } from './reader/view.js';
 export { defineVolumes } from './volumes/sets.js';
 export { type SpannedOptions, spanned, type VolumeRequest } from './volumes/spanned.js';
 export { type SplitOptions, split } from './volumes/split.js';

@@ -281,22 +281,26 @@ test.for([
   ['add', 'a.txt', 'new'],
   ['rename', 'a.txt', 'b.txt'],
   ['update', 'a.txt', { mode: 0o600 }],
-])('in place, %s %s warns exactly when 7-Zip would list dead entries', async ([change, ...args], context) => {
-  needTools(context, '7zz');
-  const path = join(scratch(), 'a.zip');
-  writeFileSync(path, await sample());
-  const codes = [];
-  await using editor = await ZipEditor.open(file(path), {
-    strategy: 'in-place',
-    commit: 'auto',
-    onWarning: ({ code }) => codes.push(code),
-  });
-  const listed = () => run('7zz', ['l', '-ba', path]).toString().trim().split('\n').length;
-  await editor[change](...args);
-  expect(codes).toEqual(listed() === editor.count ? [] : ['STALE_FIRST_ENTRY']);
-  await editor.compact();
-  expect(listed()).toBe(editor.count);
-});
+])(
+  'insisting on in place, %s %s warns exactly when 7-Zip would list dead entries',
+  async ([change, ...args], context) => {
+    needTools(context, '7zz');
+    const path = join(scratch(), 'a.zip');
+    writeFileSync(path, await sample());
+    const codes = [];
+    await using editor = await ZipEditor.open(file(path), {
+      strategy: 'in-place',
+      commit: 'auto',
+      alwaysInPlace: true,
+      onWarning: ({ code }) => codes.push(code),
+    });
+    const listed = () => run('7zz', ['l', '-ba', path]).toString().trim().split('\n').length;
+    await editor[change](...args);
+    expect(codes).toEqual(listed() === editor.count ? [] : ['STALE_FIRST_ENTRY']);
+    await editor.compact();
+    expect(listed()).toBe(editor.count);
+  },
+);
 
 test('a rewrite from file to file, through reused buffers, keeps every byte', async () => {
   const path = join(scratch(), 'a.zip');

@@ -6,7 +6,7 @@ import { describe, expect, test } from 'vitest';
 import { corpus, needCorpus } from '../../../test/support/corpus.js';
 import { collect, inChunks, noise, prose, sha256 } from '../../../test/support/data.js';
 import { needTools, run } from '../../../test/support/tools.js';
-import { needsMissingCodec, plugins } from './support/plugins.js';
+import { plugins } from './support/plugins.js';
 import {
   descriptor,
   field,
@@ -344,14 +344,13 @@ test('the corpus', async (context) => {
       continue;
     }
     const reader = await opening;
-    const skip = needsMissingCodec(archive);
     const hashes: string[] = [];
-    for await (const entry of reader.entries(() => !skip)) hashes.push(sha256(await reader.bytes(entry)));
+    for await (const entry of reader.entries()) hashes.push(sha256(await reader.bytes(entry)));
     const listed: unknown[] = [];
     for await (const { name, type, size, index } of reader.directory()) {
-      listed.push([name, type, size, skip || type === 'directory' ? undefined : hashes[index]]);
+      listed.push([name, type, size, type === 'directory' ? undefined : hashes[index]]);
     }
-    expect(listed, file).toEqual(entries.map((e) => [e.name, e.type, e.size, skip ? undefined : e.sha256]));
+    expect(listed, file).toEqual(entries.map((e) => [e.name, e.type, e.size, e.sha256]));
     expect(reader.comment, file).toBe(archive.comment ?? '');
   }
 });

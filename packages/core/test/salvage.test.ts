@@ -15,7 +15,7 @@ import { corpus, needCorpus } from '../../../test/support/corpus.js';
 import { noise, prose, sha256 } from '../../../test/support/data.js';
 import { scratch } from '../../../test/support/scratch.js';
 import { needTools, run } from '../../../test/support/tools.js';
-import { needsMissingCodec, plugins } from './support/plugins.js';
+import { plugins } from './support/plugins.js';
 import { field, flipped, join, positionOf, type RawEntry, rawParts, rawZip } from './support/raw-zip.js';
 import { contents, latin1, open, verdicts, written } from './support/reading.js';
 
@@ -236,7 +236,7 @@ test('the corpus, whole and without its directories', async (context) => {
       encoding,
     });
     expect([reader.count, lost.filter(({ name }) => name)], archive.file).toEqual([entries.length, []]);
-    for (const { name, sha256: hash } of needsMissingCodec(archive) ? [] : entries) {
+    for (const { name, sha256: hash } of entries) {
       if (hash) expect(sha256(await reader.bytes(name)), `${archive.file}: ${name}`).toBe(hash);
     }
   }

@@ -4,7 +4,7 @@ import { memory } from '@zipwright/storage-memory';
 import { describe, expect, test } from 'vitest';
 import { corpus, needCorpus } from '../../../test/support/corpus.js';
 import { noise, prose } from '../../../test/support/data.js';
-import { needsMissingCodec, plugins } from './support/plugins.js';
+import { plugins } from './support/plugins.js';
 import { field, flipped, join, le, positionOf, type RawEntry, rawZip } from './support/raw-zip.js';
 import { contents, open, verdicts, warnings, written } from './support/reading.js';
 
@@ -149,9 +149,7 @@ test('the corpus', async (context) => {
     const expected = entries.map(({ name }, at) =>
       entries.findIndex((other) => other.name === name) < at ? 'DUPLICATE_NAME' : 'ok',
     );
-    expect(await verdicts(reader, { headersOnly: needsMissingCodec(archive) }), archive.file).toEqual(
-      expected,
-    );
+    expect(await verdicts(reader), archive.file).toEqual(expected);
   }
 });
 

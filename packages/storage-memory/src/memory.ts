@@ -39,7 +39,8 @@ export function memory(initial?: Uint8Array | ArrayBuffer | Blob): MemoryStorage
 // No instanceof: the value may come from another realm, such as a frame or a test sandbox.
 function toContent(value: Uint8Array | ArrayBuffer | Blob): Content {
   if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
-  if ('byteLength' in Object(value)) return new Uint8Array(value as ArrayBuffer);
+  if (/ArrayBuffer]$/.test(Object.prototype.toString.call(value)))
+    return new Uint8Array(value as ArrayBuffer);
   if ('size' in Object(value) && 'slice' in value) return value as Blob;
   throw new TypeError('memory() takes a Uint8Array, an ArrayBuffer or a Blob.');
 }

@@ -19,6 +19,7 @@ export function memoryVolumes(name: string, files: Map<string, Uint8Array>): Sto
     volumes: defineVolumes({
       name,
       open: async (volume) => openContent(files.get(volume), volume),
+      list: async () => [...files.keys()],
       begin: async () => beginSet(files),
     }),
   };

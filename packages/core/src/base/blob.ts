@@ -5,16 +5,18 @@ import { CHUNK_SIZE } from './bytes.js';
 const LEAST_READ = 0x10000;
 
 function bytesOf(blob: Blob): Promise<ArrayBuffer> {
-  // jsdom's Blob can be read only by a FileReader.
-  return (
-    blob.arrayBuffer?.() ??
-    new Promise((resolve, reject) => {
-      const reader = new FileReader();
-      reader.onload = () => resolve(reader.result as ArrayBuffer);
-      reader.onerror = () => reject(reader.error);
-      reader.readAsArrayBuffer(blob);
-    })
+  if (typeof blob.arrayBuffer === 'function') return blob.arrayBuffer();
+  // jsdom's Blob lacks that, and its FileReader waits for a timer that a test may have faked.
+  const [inner] = Object.getOwnPropertySymbols(blob).map(
+    (key) => Reflect.get(blob, key) as { _buffer?: Uint8Array },
   );
+  if (inner?._buffer) return Promise.resolve(new Uint8Array(inner._buffer).buffer);
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve(reader.result as ArrayBuffer);
+    reader.onerror = () => reject(reader.error);
+    reader.readAsArrayBuffer(blob);
+  });
 }
 
 /** A `Blob` or `File` as a source, for a storage's `open`. It merges neighbouring small reads into one. */

@@ -63,5 +63,7 @@ export function asBytes(value: unknown): Uint8Array | undefined {
   if (value instanceof Uint8Array) return value;
   if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
   // No instanceof: the value may come from another realm, such as a frame or a test sandbox.
-  return 'byteLength' in Object(value) ? new Uint8Array(value as ArrayBuffer) : undefined;
+  return /ArrayBuffer]$/.test(Object.prototype.toString.call(value))
+    ? new Uint8Array(value as ArrayBuffer)
+    : undefined;
 }

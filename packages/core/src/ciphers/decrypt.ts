@@ -11,7 +11,7 @@ import { passwordCandidates } from './passwords.js';
 export async function decryption(
   cipher: CipherDefinition,
   entry: ZipEntry,
-  { password: given, trial, signal = entry.settings.signal }: DecryptOptions,
+  { password: given, trial, onPassword, signal = entry.settings.signal }: DecryptOptions,
 ): Promise<(stored: Chunks) => AsyncGenerator<Uint8Array>> {
   const details = { entry: entry.name };
   const scheme = entry.encryption as EncryptionScheme;
@@ -30,7 +30,10 @@ export async function decryption(
     }
     // ZipCrypto's check byte passes one wrong spelling in 256; then only the content can tell.
     for (const [password, decryptor] of passing) {
-      if (!trial || decryptor === passing.at(-1)?.[1] || (await trial(password))) return decryptor;
+      if (!trial || decryptor === passing.at(-1)?.[1] || (await trial(password))) {
+        onPassword?.(password);
+        return decryptor;
+      }
     }
     throw new ZipError('WRONG_PASSWORD', 'The password is wrong', details);
   };

@@ -21,6 +21,7 @@ export async function encryption(
   const [before, after] = framing(scheme);
   return {
     scheme,
+    password: given,
     overhead: before + after,
     omitsCrc: isAes && aesVersion === 2,
     declare(header) {

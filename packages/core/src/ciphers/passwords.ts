@@ -1,4 +1,4 @@
-import { sameBytes } from '../base/bytes.js';
+import { asBytes, sameBytes } from '../base/bytes.js';
 import { encodeUtf8 } from '../base/utf8.js';
 import type { ZipEntry } from '../entry/entry.js';
 import { ZipError } from '../errors.js';
@@ -11,7 +11,11 @@ export async function askPassword(
   password: Password | undefined,
   name: string,
 ): Promise<string | Uint8Array | undefined> {
-  return typeof password === 'function' ? password({ name }) : password;
+  const given = typeof password === 'function' ? await password({ name }) : password;
+  if (given === undefined || typeof given === 'string') return given;
+  const bytes = asBytes(given);
+  if (!bytes) throw new TypeError('password must be text or a Uint8Array, or a function that gives one');
+  return bytes;
 }
 
 /** The bytes that a password may have had for its writer: UTF-8, or the code page of that machine. */

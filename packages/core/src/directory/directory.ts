@@ -1,5 +1,5 @@
 import { u16, u32 } from '../base/bytes.js';
-import { centralLength, parseCentral } from '../format/central-header.js';
+import { centralLength, parseCentral, reencodeCentral, relocateCentral } from '../format/central-header.js';
 import { CENTRAL_LENGTH, CENTRAL_SIGNATURE, MAX16, MAX32 } from '../format/constants.js';
 import type { Header } from '../format/header.js';
 import { checkLimit, type Limits } from '../limits.js';
@@ -43,6 +43,23 @@ export class Directory {
     this.count = count;
     this.starts = starts.subarray(0, count + 1);
     this.positions = positions.subarray(0, count);
+  }
+
+  /** Where the first entry lies, or the directory if there is none. */
+  get dataStart(): number {
+    return this.positions.reduce((least, position) => Math.min(least, position), this.dataEnd);
+  }
+
+  /** An entry's central record as it is stored. */
+  record(index: number): Uint8Array {
+    return this.bytes.subarray(this.starts[index], this.starts[index + 1]);
+  }
+
+  /** The same for a copy of the entry that lies at `place`. */
+  recordAt(index: number, place: { volume: number; offset: number }): Uint8Array {
+    return this.unwrapped.has(index)
+      ? reencodeCentral({ ...this.header(index), ...place })
+      : relocateCentral(this.record(index), place);
   }
 
   header(index: number): Header {

@@ -1,5 +1,6 @@
 // A glob becomes a graph of steps, and a name is matched by following all paths through it at once.
 // The time is the name's length times the glob's at most, where a RegExp would backtrack.
+import { checkOptions } from '../options.js';
 import { nameKey } from './name-index.js';
 
 /** How {@link globMatcher} compares. */
@@ -154,5 +155,6 @@ export function globMatcher(
   globs: string | readonly string[],
   options: GlobOptions = {},
 ): (name: string) => boolean {
+  checkOptions(options);
   return nameMatcher(globs, options);
 }

@@ -1,8 +1,9 @@
 import { u16 } from '../base/bytes.js';
+import { hashPath, mix, SEED } from '../base/hash.js';
 import { CENTRAL_LENGTH, FIELD_UNICODE_PATH } from '../format/constants.js';
 import { readName } from '../format/entry-name.js';
 import { fieldOffset } from '../format/extra-fields.js';
-import { segmentsOf } from '../format/names.js';
+import { segmentsOf, withoutSlash } from '../format/names.js';
 import type { Charset } from '../plugins/charset.js';
 import type { Directory } from './directory.js';
 
@@ -14,84 +15,91 @@ export interface NameMatching {
   readonly ignoreFolder?: boolean;
 }
 
+/** Anything in a name that its key spells in another way. */
+const IRREGULAR = /[^ -[\]-~]|(?:^|\/)\.?(?:\/|$)/;
+
+/** What two names that match have in common. */
 export function nameKey(name: string, { ignoreCase, ignoreFolder }: NameMatching = {}): string {
-  const key = segmentsOf(name)
-    .slice(ignoreFolder ? -1 : 0)
-    .join('/')
-    .normalize();
+  let key = withoutSlash(name);
+  if (IRREGULAR.test(key)) key = segmentsOf(key).join('/').normalize();
+  if (ignoreFolder) key = key.slice(key.lastIndexOf('/') + 1);
   return ignoreCase ? key.toLowerCase() : key;
 }
 
-/** A chained hash table in two typed arrays, which makes no string for a plain ASCII name. */
+/** A chained hash table in typed arrays, which makes no string for a plain ASCII name. */
 export class NameIndex {
-  // Random, so that an archive cannot be built to collide.
-  readonly #seed = (Math.random() * 2 ** 32) | 0;
   readonly #directory: Directory;
   readonly #charset: Charset | undefined;
   readonly #matching: NameMatching;
+  readonly #hashes: Int32Array;
   /** Entry numbers here count from 1, so that 0 ends a chain. */
   readonly #heads: Uint32Array;
   readonly #next: Uint32Array;
+  /** Marks the slots of the folders above the names. */
+  readonly #folders: Uint8Array;
+  /** Turns a hash into a slot. */
   readonly #shift: number;
 
   constructor(directory: Directory, charset: Charset | undefined, matching: NameMatching) {
+    const { count, starts } = directory;
+    const shift = Math.clz32(count | 255);
+    const hashes = new Int32Array(count);
+    const heads = new Uint32Array(2 ** (32 - shift));
+    const next = new Uint32Array(count + 1);
     this.#directory = directory;
     this.#charset = charset;
     this.#matching = matching;
-    this.#shift = Math.clz32(directory.count | 1);
-    const heads = new Uint32Array(2 ** (32 - this.#shift));
-    const next = new Uint32Array(directory.count + 1);
+    this.#shift = shift;
+    this.#folders = new Uint8Array(heads.length);
     const plain = !(charset || matching.ignoreCase || matching.ignoreFolder);
+    const mark = (hash: number): void => {
+      this.#folders[hash >>> shift] = 1;
+    };
     // Two passes: the second is all cache misses, which overlap only when nothing lies between them.
-    for (let index = 0; index < directory.count; index++) {
-      const slot = plain ? this.#rawSlot(directory.starts[index]) : -1;
-      next[index + 1] = slot < 0 ? this.#slot(this.#key(index)) : slot;
+    for (let index = 0; index < count; index++) {
+      hashes[index] = (plain && this.#rawHash(starts[index])) || hashPath(this.#key(index), mark);
     }
-    for (let number = 1; number < next.length; number++) {
-      const slot = next[number];
-      next[number] = heads[slot];
-      heads[slot] = number;
+    for (let index = 0; index < count; index++) {
+      next[index + 1] = heads[hashes[index] >>> shift];
+      heads[hashes[index] >>> shift] = index + 1;
     }
+    this.#hashes = hashes;
     this.#heads = heads;
     this.#next = next;
   }
 
-  /** The indexes of the entries that match, last first. */
-  *lookup(name: string): Generator<number> {
-    const key = nameKey(name, this.#matching);
-    for (let number = this.#heads[this.#slot(key)]; number; number = this.#next[number]) {
-      if (this.#key(number - 1) === key) yield number - 1;
+  /** The indexes of the entries that match, last first. A caller that has the name's hash may pass it. */
+  *lookup(name: string, hash = hashPath(nameKey(name, this.#matching))): Generator<number> {
+    for (let number = this.#heads[hash >>> this.#shift]; number; number = this.#next[number]) {
+      const index = number - 1;
+      if (this.#hashes[index] === hash && this.#key(index) === nameKey(name, this.#matching)) yield index;
     }
+  }
+
+  /** False only when no name lies inside this folder. */
+  mayBeFolder(name: string): boolean {
+    return this.#folders[hashPath(nameKey(name, this.#matching)) >>> this.#shift] > 0;
   }
 
   #key(index: number): string {
     return nameKey(readName(this.#directory.header(index), this.#charset), this.#matching);
   }
 
-  #slot(key: string): number {
-    let hash = this.#seed;
-    for (let at = 0; at < key.length; at++) hash = mix(hash, key.charCodeAt(at));
-    return mix(hash, 0) >>> this.#shift;
-  }
-
-  /** The same as `#slot(#key())`, or -1 when the name needs decoding. */
-  #rawSlot(record: number): number {
+  /** Does the same as `hashPath` on the key, or gives 0 when the name needs decoding. */
+  #rawHash(record: number): number {
     const { bytes } = this.#directory;
     const start = record + CENTRAL_LENGTH;
     const extra = start + u16(bytes, record + 28);
-    if (fieldOffset(bytes, FIELD_UNICODE_PATH, extra, extra + u16(bytes, record + 30)) >= 0) return -1;
+    if (fieldOffset(bytes, FIELD_UNICODE_PATH, extra, extra + u16(bytes, record + 30)) >= 0) return 0;
     const end = bytes[extra - 1] === 0x2f && bytes[extra - 2] !== 0x2f ? extra - 1 : extra;
-    let hash = this.#seed;
+    let hash = SEED;
     for (let at = start; at < end; at++) {
       const byte = bytes[at];
       // Punctuation that starts a segment may be a `./` or a second slash.
-      if (byte > 127 || byte === 0x5c || (byte < 0x30 && (at === start || bytes[at - 1] === 0x2f))) return -1;
+      if (byte > 127 || byte === 0x5c || (byte < 0x30 && (at === start || bytes[at - 1] === 0x2f))) return 0;
+      if (byte === 0x2f) this.#folders[mix(hash, 0) >>> this.#shift] = 1;
       hash = mix(hash, byte);
     }
-    return mix(hash, 0) >>> this.#shift;
+    return mix(hash, 0);
   }
-}
-
-export function mix(hash: number, unit: number): number {
-  return Math.imul(hash ^ (hash >>> 15) ^ unit, 0x9e3779b1);
 }

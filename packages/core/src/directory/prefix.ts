@@ -2,18 +2,23 @@
 import { u32 } from '../base/bytes.js';
 import {
   DESCRIPTOR_SIGNATURE,
+  END_SIGNATURE,
   FLAG_DESCRIPTOR,
   LOCAL_LENGTH,
   LOCAL_SIGNATURE,
   UNSPLIT_SIGNATURE,
 } from '../format/constants.js';
-import { DESCRIPTOR_LENGTHS, parseDescriptor } from '../format/descriptor.js';
+import { DESCRIPTOR_LENGTHS, MAX_DESCRIPTOR_LENGTH, parseDescriptor } from '../format/descriptor.js';
 import { localLength, parseLocal } from '../format/local-header.js';
 import type { Source } from '../plugins/storage.js';
 import type { Directory } from './directory.js';
 import { Scanner } from './signature-scan.js';
 
-/** Where the entry at `position` ends, if an entry lies there. */
+/** Walks that come to nothing may cover the bytes this many times over, which keeps the work linear. */
+const MOST_WASTE = 8;
+const APK_BLOCK_END = 'APK Sig Block 42';
+
+/** Where the entry at `position` ends: `undefined` if none lies there, and past the end if that is not found. */
 async function entryEnd(scanner: Scanner, position: number): Promise<number | undefined> {
   const fixed = await scanner.from(position, LOCAL_LENGTH);
   // Stubs hold the signature as a constant in their code; a real header has a small version number.
@@ -21,35 +26,56 @@ async function entryEnd(scanner: Scanner, position: number): Promise<number | un
   const dataStart = position + localLength(fixed);
   if (dataStart > scanner.end) return;
   const header = parseLocal(await scanner.from(position, dataStart - position));
-  if (!(header.flags & FLAG_DESCRIPTOR)) return dataStart + header.compressedSize;
-  for (let end = dataStart; end < scanner.end; ) {
-    end = await scanner.find(end + 1, [LOCAL_SIGNATURE]);
+  if (!(header.flags & FLAG_DESCRIPTOR)) {
+    return dataStart + header.compressedSize <= scanner.end ? dataStart + header.compressedSize : undefined;
+  }
+  // A descriptor is known by its signature, or by the header that follows it.
+  for (let at = dataStart - 1; at < scanner.end; ) {
+    at = await scanner.find(at + 1, [LOCAL_SIGNATURE, DESCRIPTOR_SIGNATURE]);
     for (const length of DESCRIPTOR_LENGTHS) {
-      const size = end - length - dataStart;
-      if (
-        size >= 0 &&
-        parseDescriptor(await scanner.from(end - length, length), 0, length)?.compressedSize === size
-      ) {
-        return end;
-      }
+      const start = length % 8 === 0 ? at : at - length;
+      if (start < dataStart || start + length > scanner.end) continue;
+      const found = parseDescriptor(await scanner.from(start, length), 0, length);
+      if (found?.compressedSize === start - dataStart) return start + length;
     }
   }
+  return Infinity;
 }
 
-/** Bounds the work on a stub full of look-alike headers. */
-const MOST_CANDIDATES = 256;
+/** Whether the bytes are what tools leave between entries, rather than part of a program. */
+async function isPadding(scanner: Scanner, start: number, end: number): Promise<boolean> {
+  if (end - start <= MAX_DESCRIPTOR_LENGTH) return true;
+  const last = (await scanner.from(end - 16, 16)).subarray(0, 16);
+  return last.every((byte) => byte === 0) || String.fromCharCode(...last) === APK_BLOCK_END;
+}
+
+/** Follows entries from `start`. It tells how far it came, and whether they lead to the scanner's end. */
+async function followRun(scanner: Scanner, start: number): Promise<{ reached: number; isDead: boolean }> {
+  for (let at = start; at < scanner.end; ) {
+    const end = await entryEnd(scanner, at);
+    if (end === undefined || end === Infinity) return { reached: end ? scanner.end : at, isDead: false };
+    at = await scanner.find(end, [LOCAL_SIGNATURE, END_SIGNATURE]);
+    // A file that starts with an entry has no stub, so anything may lie between its entries.
+    if (start > 0 && !(await isPadding(scanner, end, at))) return { reached: at, isDead: false };
+  }
+  return { reached: scanner.end, isDead: true };
+}
 
 /** The length of what comes before the archive: up to the first of a run of entries that leads to the live ones. */
-export async function findPrefix(source: Source, directory: Directory): Promise<number> {
-  const first = directory.positions.reduce((least, position) => Math.min(least, position), directory.dataEnd);
+export async function findPrefix(
+  source: Source,
+  directory: Directory,
+  signal?: AbortSignal,
+): Promise<number> {
+  const first = directory.dataStart;
   if (first <= 0) return 0;
-  const scanner = new Scanner(source, first);
+  const scanner = new Scanner(source, first, signal);
   let start = await scanner.find(0, [LOCAL_SIGNATURE]);
-  for (let tried = 0; start < first; tried++) {
-    let end: number | undefined = start;
-    while (end !== undefined && end < first) end = await entryEnd(scanner, end).catch(() => undefined);
-    if (end === first) break;
-    start = tried < MOST_CANDIDATES ? await scanner.find(start + 1, [LOCAL_SIGNATURE]) : first;
+  for (let waste = 0; start < first; ) {
+    const { reached, isDead } = await followRun(scanner, start);
+    if (isDead) break;
+    waste += reached - start;
+    start = waste > MOST_WASTE * first ? first : await scanner.find(start + 1, [LOCAL_SIGNATURE]);
   }
   const isMarker =
     start === 4 && [DESCRIPTOR_SIGNATURE, UNSPLIT_SIGNATURE].includes(u32(await scanner.from(0, 4), 0));

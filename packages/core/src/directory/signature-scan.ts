@@ -11,12 +11,14 @@ export class Scanner {
   constructor(
     readonly source: Source,
     readonly end: number,
+    readonly signal: AbortSignal | undefined,
   ) {}
 
   /** At least `length` bytes from `position`, unless the end comes first. */
   async from(position: number, length: number): Promise<Uint8Array> {
     const wanted = Math.min(position + length, this.end);
     await pace();
+    this.signal?.throwIfAborted();
     if (position < this.#start || wanted > this.#start + this.#window.length) {
       this.#start = position;
       const size = Math.min(Math.max(length, CHUNK_SIZE / 8), this.end - position);

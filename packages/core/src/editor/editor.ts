@@ -1,8 +1,10 @@
 import { eitherSignal, unlessAborted } from '../base/abort.js';
 import { ignore } from '../base/chunks.js';
 import { io } from '../base/source.js';
+import type { ZipEntry } from '../entry/entry.js';
 import { resolveSettings, type Settings } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
+import { checkOptions } from '../options.js';
 import type { Storage } from '../plugins/storage.js';
 import type { OperationOptions } from '../progress.js';
 import type { ReaderOptions } from '../reader/open.js';
@@ -10,16 +12,35 @@ import type { Snapshot } from '../reader/snapshot.js';
 import { ZipView } from '../reader/view.js';
 import { encodeComment } from '../writer/assembly.js';
 import { checkWritable } from '../writer/begin.js';
+import { describeJob, originalOf } from '../writer/copy-entry.js';
 import { newDraft } from '../writer/draft.js';
-import type { EntryInput } from '../writer/input.js';
-import { describeEntry, withDefaults } from '../writer/new-entry.js';
-import type { AddOptions, EntryMetadata, WritingOptions } from '../writer/options.js';
-import { type DescribeCopy, entryWritable, type ZipTarget } from '../writer/target.js';
-import { commitPlan } from './commit.js';
-import { hold } from './hold.js';
+import { EntryStreams } from '../writer/entry-streams.js';
+import { type EntryInput, isOneShot } from '../writer/input.js';
+import { withDefaults } from '../writer/new-entry.js';
+import {
+  type AddOptions,
+  type EntryMetadata,
+  WRITING_SHAPES,
+  type WritingOptions,
+} from '../writer/options.js';
+import type { ZipTarget } from '../writer/target.js';
+import { type Change, Changes, type PendingChange } from './changes.js';
+import { commitPlan, type PlanStorage } from './commit.js';
+import { holdBytes, holdStream } from './hold.js';
 import { type Base, checkEditable, loadBase } from './load.js';
-import { put, type RenameOptions, remove, rename, update } from './operations.js';
-import { Plan } from './plan.js';
+import {
+  entriesNamed,
+  exactly,
+  put,
+  type RenameOptions,
+  remove,
+  rename,
+  selection,
+  treeNamed,
+  treeOrGlob,
+  update,
+} from './operations.js';
+import type { Origin } from './plan.js';
 
 /** What {@link ZipEditor.open} takes. */
 export interface EditorOptions extends ReaderOptions, WritingOptions {
@@ -30,14 +51,16 @@ export interface EditorOptions extends ReaderOptions, WritingOptions {
    * lie and writes only new ones and the directory.
    */
   readonly strategy?: 'rewrite' | 'in-place';
+  /**
+   * Commits in place even when the file's first entry dies, after which 7-Zip lists removed entries.
+   * By default such a commit rewrites the archive, with a `REWRITTEN` warning.
+   */
+  readonly alwaysInPlace?: boolean;
 }
 
-/** A change that has not been committed. */
-export type PendingChange =
-  | { readonly kind: 'add' | 'update'; readonly name: string }
-  | { readonly kind: 'remove'; readonly names: readonly string[] }
-  | { readonly kind: 'rename'; readonly name: string; readonly to: string }
-  | { readonly kind: 'comment'; readonly comment: string };
+function checkName(name: string): void {
+  if (typeof name !== 'string') throw new TypeError('An entry must be given by its name');
+}
 
 /**
  * Changes an archive in transactions. Reads show the committed state. Changes and commits take effect
@@ -48,12 +71,13 @@ export class ZipEditor extends ZipView implements ZipTarget {
   readonly storage: Storage;
   readonly #options: EditorOptions;
   readonly #settings: Settings;
+  readonly #changes: Changes;
   #base: Base;
-  #plan: Plan;
-  #log: { change: PendingChange; apply: (plan: Plan) => unknown; from?: Snapshot }[] = [];
   /** Replaced snapshots that reads still use. */
   #retired: Snapshot[] = [];
-  /** Stops the reading of streams that are being added. */
+  /** The streams that are being read into memory. Each resolves when its change is whole, or has been dropped. */
+  readonly #holding = new Set<Promise<unknown>>();
+  /** Stops the reading of those streams. */
   readonly #disposal = new AbortController();
   #turn: Promise<unknown> = Promise.resolve();
 
@@ -63,18 +87,18 @@ export class ZipEditor extends ZipView implements ZipTarget {
     this.#options = options;
     this.#settings = settings;
     this.#base = base;
-    this.#plan = new Plan(base.snapshot);
+    this.#changes = new Changes(base.snapshot);
   }
 
   /** Opens an archive, or starts one if there is none. It first undoes an edit that a crash interrupted. */
   static async open(storage: Storage, options: EditorOptions = {}): Promise<ZipEditor> {
-    const { commit = 'manual', strategy = 'rewrite' } = options;
-    if (!['manual', 'auto'].includes(commit)) throw new RangeError("commit must be 'manual' or 'auto'");
-    if (!['rewrite', 'in-place'].includes(strategy))
-      throw new RangeError("strategy must be 'rewrite' or 'in-place'");
+    checkOptions(options, WRITING_SHAPES);
     checkWritable(storage);
     const settings = resolveSettings(options, storage);
-    await io(async () => storage.recover?.());
+    await unlessAborted(
+      io(async () => storage.recover?.()),
+      options.signal,
+    );
     return new ZipEditor(storage, await loadBase(storage, options, settings), options, settings);
   }
 
@@ -82,82 +106,118 @@ export class ZipEditor extends ZipView implements ZipTarget {
    * Adds or replaces an entry. A blob, a storage or a function is opened at the commit. Bytes are copied,
    * and a stream is read into memory, now.
    */
-  async add(name: string, input?: EntryInput, options: AddOptions = {}): Promise<void> {
-    const own = withDefaults({ mtime: new Date() }, options);
-    const { draft, type } = describeEntry(name, input, own, this.#options, this.#settings);
-    const held = Promise.resolve(hold(input, draft.name, this.#settings, this.#disposal.signal));
-    held.catch(ignore);
-    await this.#inTurn(async () => {
-      const origin = { kind: 'new', input: await held, options: own } as const;
-      await this.#apply({ kind: 'add', name: draft.name }, (plan) =>
-        put(plan, draft.name, type, origin, own.replace !== false),
-      );
-    });
-  }
+  async add(given: string, input?: EntryInput, options: AddOptions = {}): Promise<void> {
+    const { name, type } = describeJob(given, input, options, this.#options, this.#settings);
+    const original = originalOf(input);
+    const own = withDefaults(original ? {} : { mtime: new Date() }, options);
+    const origin: Origin = { kind: 'added', input: original ? input : holdBytes(input), options: own };
+    const change: Change<void> = {
+      summary: { kind: 'add', name },
+      apply: (plan) => put(plan, name, type, origin, own.replace !== false),
+      // The source of a copy may be an editor, whose commits replace its snapshot.
+      release: original?.snapshot.use(),
+    };
+    if (input === undefined || !isOneShot(input)) return this.#change(change);
 
-  /** @internal */
-  async accept(describe: DescribeCopy, replace = true): Promise<void> {
-    const copy = describe(this.#options, this.#settings);
-    const { name, entry, from } = copy;
-    const apply = (plan: Plan): void => put(plan, name, entry.type, { kind: 'copy', ...copy }, replace);
-    // The source may be an editor, whose snapshot a commit replaces before this one's turn.
-    from.readers++;
-    await this.#inTurn(() => this.#apply({ kind: 'add', name }, apply, from)).finally(() => from.readers--);
+    // The change takes its place now and its content later, so that a stream which is still open holds up no other.
+    const signal = eitherSignal(this.#settings.signal, this.#disposal.signal) as AbortSignal;
+    const placed = this.#inTurn(async () => {
+      this.#apply(change);
+      // In turn, so that only a commit that was called after this waits for it.
+      this.#holding.add(settled);
+    });
+    const held = Promise.all([holdStream(input, name, this.#settings.limits, signal), placed]).then(
+      ([bytes]) => {
+        origin.input = bytes;
+      },
+    );
+    const settled: Promise<unknown> = held
+      .catch(() => placed.then(() => this.#changes.drop(change), ignore))
+      .then(() => this.#holding.delete(settled));
+    await settled;
+    await held.catch((error) => {
+      if (!own.onError || !(error instanceof ZipError) || error.code !== 'IO_ERROR') throw error;
+      own.onError(error);
+    });
+    if (this.#options.commit === 'auto') await this.#inTurn(() => this.#commitIfAuto());
   }
 
   /** Adds or replaces an entry whose content is written to the stream, and held in memory until the commit. */
   writable(name: string, options?: AddOptions): WritableStream<Uint8Array> {
-    return entryWritable((input) => this.add(name, input, options));
+    return new EntryStreams().open(name, (input) => this.add(name, input, options));
   }
 
   /**
-   * Removes entries, and gives their number. Each target is a name, else a folder with all that is in it,
-   * else a glob. One that matches nothing is an `ENTRY_NOT_FOUND`.
+   * Removes entries, and gives their number. A string is an entry's name or, failing that, a folder's, which
+   * stands for all that is in it or, failing that, a glob. One that matches nothing is an `ENTRY_NOT_FOUND`.
+   * An entry stands for itself alone. A predicate chooses among the committed entries.
    */
-  async remove(targets: string | readonly string[]): Promise<number> {
-    const names = [targets].flat();
-    if (!names.every((name) => name && typeof name === 'string'))
-      throw new TypeError('Pass names, folders or globs');
-    const literal = new Set<string>();
-    return this.#change({ kind: 'remove', names }, (plan) => remove(plan, names, literal));
+  async remove(
+    targets: string | ZipEntry | readonly (string | ZipEntry)[] | ((entry: ZipEntry) => boolean),
+  ): Promise<number> {
+    const list = typeof targets === 'function' ? [...this.entries(targets)] : [targets].flat();
+    if (!list.every((target) => (typeof target === 'string' ? target : target?.header))) {
+      throw new TypeError('Pass names, folders, globs, entries or a predicate');
+    }
+    const names = list.map((target) => (typeof target === 'string' ? target : target.name));
+    const selections = list.map((target) =>
+      typeof target === 'string' ? selection(target, treeOrGlob) : exactly(target),
+    );
+    return this.#change({ summary: { kind: 'remove', names }, apply: (plan) => remove(plan, selections) });
   }
 
   /** Renames an entry, or a folder with all that is in it. */
-  rename(from: string, to: string, options: RenameOptions = {}): Promise<void> {
-    return this.#change({ kind: 'rename', name: from, to }, (plan) => rename(plan, from, to, options));
+  async rename(from: string, to: string, options: RenameOptions = {}): Promise<void> {
+    checkName(from);
+    checkName(to);
+    checkOptions(options, WRITING_SHAPES);
+    const select = selection(from, treeNamed);
+    return this.#change({
+      summary: { kind: 'rename', name: from, to },
+      apply: (plan) => rename(plan, select(plan), from, to, options),
+    });
   }
 
   /** Changes an entry's comment, times, mode, attributes or extra fields. */
   async update(name: string, metadata: EntryMetadata): Promise<void> {
+    checkName(name);
+    checkOptions(metadata, WRITING_SHAPES);
     const { mtime, atime, birthtime, mode, dosAttributes, comment, extraFields, localExtraFields } = metadata;
     const changes = { mtime, atime, birthtime, mode, dosAttributes, comment, extraFields, localExtraFields };
     // Refuses bad values now, rather than at every commit.
     newDraft(name, 'file', changes, undefined);
-    return this.#change({ kind: 'update', name }, (plan) => update(plan, name, changes));
+    const select = selection(name, entriesNamed);
+    return this.#change({
+      summary: { kind: 'update', name },
+      apply: (plan) => update(plan, select(plan), changes),
+    });
   }
 
   /** Changes the archive's comment. */
   async setComment(comment: string): Promise<void> {
     const bytes = encodeComment(comment, this.#settings);
-    return this.#change({ kind: 'comment', comment }, (plan) => {
-      plan.comment = bytes;
+    return this.#change({
+      summary: { kind: 'comment', comment },
+      apply(plan) {
+        plan.comment = bytes;
+      },
     });
   }
 
   /** The changes since the last commit, oldest first. */
   pending(): PendingChange[] {
-    return this.#log.map(({ change }) => change);
+    return this.#changes.summaries;
   }
 
   /** Drops the pending changes. */
   rollback(): Promise<void> {
-    return this.#inTurn(async () => this.#clear());
+    return this.#inTurn(async () => this.#changes.clear());
   }
 
   /** Applies the pending changes, all or none. `CONFLICT` means that another writer came first: see `refresh`. */
   commit(options: OperationOptions = {}): Promise<void> {
     return this.#operate(options, async () => {
-      if (this.#log.length || !this.#base.exists) await this.#commit(this.#options.strategy, options);
+      if (this.#changes.count || !this.#base.exists) await this.#commit(this.#options.strategy, options);
     });
   }
 
@@ -167,26 +227,31 @@ export class ZipEditor extends ZipView implements ZipTarget {
   }
 
   /**
-   * Moves to the storage's latest state, and lays the pending changes over that. If one no longer applies,
-   * this fails and nothing changes.
+   * Moves to the storage's latest state, and lays the pending changes over that. Each touches only the entries
+   * that it touched before. If one no longer applies, this fails and nothing changes.
    */
   refresh(): Promise<void> {
-    return this.#inTurn(() => this.#reload(this.snapshot));
+    return this.#inTurn(() => this.#reload(this.#settings.signal));
   }
 
   /** Releases the storage. With pending changes it fails with `PENDING_CHANGES`, and the editor stays open. */
   override close(): Promise<void> {
-    return this.#release(() => {
-      const actual = this.#log.length;
+    return this.#inTurn(async () => {
+      if (this.#options.commit === 'auto' && this.#holding.size) {
+        await Promise.all(this.#holding);
+        await this.#commitIfAuto();
+      }
+      const actual = this.#changes.count;
       if (actual)
         throw new ZipError('PENDING_CHANGES', 'Commit or roll back the pending changes first', { actual });
+      await this.#shut();
     });
   }
 
   /** Drops any pending changes, and closes the editor. */
   [Symbol.asyncDispose](): Promise<void> {
     this.#disposal.abort(new ZipError('CANCELLED', 'The editor was disposed'));
-    return this.#release(() => this.#clear());
+    return this.#inTurn(() => this.#shut());
   }
 
   #inTurn<T>(task: () => Promise<T>): Promise<T> {
@@ -196,46 +261,56 @@ export class ZipEditor extends ZipView implements ZipTarget {
   }
 
   /** An abort ends the wait for the turn too. The task then fails by the same signal. */
-  #operate({ signal }: OperationOptions, task: () => Promise<void>): Promise<void> {
-    const waiting = unlessAborted(this.#turn, signal);
-    const result = this.#inTurn(task);
-    return waiting.then(() => result);
+  async #operate(options: OperationOptions, task: () => Promise<void>): Promise<void> {
+    checkOptions(options);
+    const waiting = unlessAborted(this.#turn, options.signal);
+    const result = this.#inTurn(async () => {
+      await unlessAborted(Promise.all(this.#holding), options.signal);
+      await task();
+    });
+    await waiting;
+    await result;
   }
 
-  #change<T>(change: PendingChange, apply: (plan: Plan) => T): Promise<T> {
-    return this.#inTurn(() => this.#apply(change, apply));
+  #change<T>(change: Change<T>): Promise<T> {
+    return this.#inTurn(async () => {
+      const result = this.#apply(change);
+      await this.#commitIfAuto();
+      return result;
+    });
   }
 
-  async #apply<T>(change: PendingChange, apply: (plan: Plan) => T, from?: Snapshot): Promise<T> {
-    checkEditable(this.snapshot);
-    const result = apply(this.#plan);
-    this.#log.push({ change, apply, from });
-    if (from) from.readers++;
-    if (this.#options.commit === 'auto') await this.#commit(this.#options.strategy, {});
-    return result;
+  #apply<T>(change: Change<T>): T {
+    try {
+      checkEditable(this.snapshot);
+      return this.#changes.add(change);
+    } catch (error) {
+      change.release?.();
+      throw error;
+    }
   }
 
-  #clear(): void {
-    for (const { from } of this.#log) if (from) from.readers--;
-    this.#log = [];
-    this.#plan = new Plan(this.#base.snapshot);
+  /** While a stream is open its change is not whole, so the commit is left to the end of that stream. */
+  async #commitIfAuto(): Promise<void> {
+    const isDue = this.#options.commit === 'auto' && this.#changes.count > 0 && this.#holding.size === 0;
+    if (isDue) await this.#commit(this.#options.strategy, {});
   }
 
   async #commit(strategy: EditorOptions['strategy'], operation: OperationOptions): Promise<void> {
     checkEditable(this.snapshot);
     const { ifVersion, exists } = this.#base;
-    const inPlace = exists && strategy === 'in-place';
-    const signal = eitherSignal(this.#options.signal, operation.signal);
-    // A layered storage takes the plan itself, so that it can store the difference alone.
-    const commit = (this.storage as { commitPlan?: typeof commitPlan }).commitPlan ?? commitPlan;
-    await commit(
-      this.#plan,
-      this.storage,
-      { inPlace, ifVersion },
-      { ...withDefaults(this.#options, operation), signal },
-    );
-    this.#clear();
-    await this.#reload(this.snapshot).catch(async (cause) => {
+    const { plan } = this.#changes;
+    const storage: PlanStorage = this.storage;
+    const options = {
+      ...withDefaults(this.#options, operation),
+      signal: eitherSignal(this.#options.signal, operation.signal),
+      inPlace: exists && strategy === 'in-place',
+      ifVersion,
+    };
+    await (storage.commitPlan?.(plan, options) ?? commitPlan(plan, storage, options));
+    this.#changes.clear();
+    // Without the signal: once a commit has landed, an abort must not report it as failed.
+    await this.#reload(undefined).catch(async (cause) => {
       // Going on from the old state would undo this commit.
       await this.#shut();
       throw new ZipError('IO_ERROR', 'The commit landed, but the archive could not be opened again', {
@@ -244,36 +319,25 @@ export class ZipEditor extends ZipView implements ZipTarget {
     });
   }
 
-  async #reload(old: Snapshot): Promise<void> {
-    // Without the signal: once a commit has landed, an abort must not report it as failed.
-    const settings = { ...this.#settings, signal: undefined };
-    const base = await loadBase(this.storage, { ...this.#options, signal: undefined }, settings);
+  async #reload(signal: AbortSignal | undefined): Promise<void> {
+    const old = this.snapshot;
+    const base = await loadBase(this.storage, { ...this.#options, signal }, { ...this.#settings, signal });
     Object.assign(base.snapshot.settings, this.#settings);
-    const plan = new Plan(base.snapshot);
     try {
-      for (const { apply } of this.#log) apply(plan);
+      this.#changes.rebase(base.snapshot);
     } catch (error) {
       await base.snapshot.source.close();
       throw error;
     }
-    const replaced = [...this.#retired, old];
     this.#base = base;
-    this.#plan = plan;
-    this.current = base.snapshot;
-    this.#retired = replaced.filter(({ readers }) => readers > 0);
-    for (const snapshot of replaced) if (!this.#retired.includes(snapshot)) await snapshot.source.close();
-  }
-
-  #release(before: () => void): Promise<void> {
-    return this.#inTurn(async () => {
-      if (!this.current) return;
-      before();
-      await this.#shut();
-    });
+    this.show(base.snapshot);
+    this.#retired = [...this.#retired, old].filter(({ isInUse }) => isInUse);
+    await old.retire();
   }
 
   async #shut(): Promise<void> {
-    this.current = undefined;
-    for (const { source } of [...this.#retired, this.#base.snapshot]) await source.close();
+    const current = this.show(undefined);
+    this.#changes.clear();
+    for (const { source } of current ? [current, ...this.#retired] : []) await source.close();
   }
 }

@@ -1,7 +1,8 @@
 // The changes that an editor can make. Each checks first and changes the plan last, so a refused one changes nothing.
-
+import { type MapKey, mapKey } from '../base/hash.js';
 import { encodeUtf8 } from '../base/utf8.js';
 import { globMatcher } from '../directory/glob.js';
+import type { ZipEntry } from '../entry/entry.js';
 import { ZipError } from '../errors.js';
 import { fit16 } from '../format/extra-fields.js';
 import { segmentsOf, withoutSlash } from '../format/names.js';
@@ -21,9 +22,8 @@ export interface RenameOptions {
   readonly directoryOnly?: boolean;
 }
 
-function notFound(name: string): ZipError {
-  return new ZipError('ENTRY_NOT_FOUND', 'There is no such entry', { entry: name });
-}
+/** Gives the items that a change is about. It throws `ENTRY_NOT_FOUND` if there are none. */
+export type Selection = (plan: Plan) => Item[];
 
 function taken(name: string): ZipError {
   return new ZipError('DUPLICATE_NAME', 'The name is taken', { entry: name });
@@ -40,80 +40,120 @@ function find(plan: Plan, name: string, counts: (item: Item) => boolean = () => 
   return exact.length ? exact : items.filter(counts);
 }
 
-/** What a new name displaces. Two spellings that both come from the caller are two files, as on Linux. */
-function occupants(plan: Plan, name: string): Item[] {
-  return find(plan, name, ({ origin }) => origin.kind === 'own');
-}
-
-/** Refuses a name that lies under a file, since the archive could not be extracted. */
-function checkAncestors(plan: Plan, name: string, counts: (item: Item) => boolean = () => true): void {
-  for (let at = name.indexOf('/'); at >= 0 && at < name.length - 1; at = name.indexOf('/', at + 1)) {
-    const file = plan.matching(name.slice(0, at)).find((item) => item.type === 'file' && counts(item));
-    if (file) throw new ZipError('DUPLICATE_NAME', `${file.name} is a file, not a folder`, { entry: name });
-  }
+/** As a reader finds them: a name that ends in a slash is a folder's, and any other is a file's first. */
+export function entriesNamed(plan: Plan, name: string): Item[] {
+  const found = find(plan, name);
+  const files = name.endsWith('/') ? [] : found.filter((item) => !isFolder(item));
+  return files.length ? files : found.filter(isFolder);
 }
 
 /** A file by its name, or a folder, implied or not, with all that is in it. */
-function findTree(plan: Plan, name: string): Item[] {
-  const found = find(plan, name);
-  if (found.length && !found.some(isFolder) && !name.endsWith('/')) return found;
-  return [...plan.matching(name).filter(isFolder), ...plan.inside(name)];
+export function treeNamed(plan: Plan, name: string): Item[] {
+  const found = entriesNamed(plan, name);
+  return found.every(isFolder) ? [...plan.matching(name).filter(isFolder), ...plan.inside(name)] : found;
+}
+
+export function treeOrGlob(plan: Plan, target: string): Item[] {
+  const items = treeNamed(plan, target);
+  if (items.length) return items;
+  const matches = globMatcher(target);
+  for (const item of plan.items()) if (matches(item.name)) items.push(item);
+  return items;
+}
+
+/**
+ * Selects by `search` the first time, and by the names that it found from then on. So a change that is laid
+ * over a rival's commit never reaches entries that this editor has not seen.
+ */
+export function selection(name: string, search: (plan: Plan, name: string) => Item[]): Selection {
+  let names: string[] | undefined;
+  return (plan) => {
+    const items =
+      names?.flatMap((each) => plan.matching(each).filter((item) => item.name === each)) ??
+      search(plan, name);
+    if (items.length === 0) throw new ZipError('ENTRY_NOT_FOUND', 'There is no such entry', { entry: name });
+    names ??= [...new Map(items.map((item) => [mapKey(item.name), item.name])).values()];
+    return items;
+  };
+}
+
+/** Selects one entry, and no other of its name. After a commit it is known by its name and content. */
+export function exactly(entry: ZipEntry): Selection {
+  const isIt = ({ name, origin }: Item): boolean =>
+    origin.kind === 'kept' &&
+    name === entry.name &&
+    (origin.entry.settings === entry.settings
+      ? origin.entry.index === entry.index
+      : origin.entry.crc32 === entry.crc32 && origin.entry.size === entry.size);
+  return (plan) => {
+    const candidates =
+      entry.settings === plan.base.settings ? [plan.at(entry.index) ?? []].flat() : undefined;
+    return selection(entry.name, () => (candidates ?? plan.matching(entry.name)).filter(isIt).slice(0, 1))(
+      plan,
+    );
+  };
+}
+
+/** What a new name displaces. Two spellings that both come from the caller are two files, as on Linux. */
+function occupants(plan: Plan, name: string): Item[] {
+  return find(plan, name, ({ origin }) => origin.kind === 'kept');
+}
+
+/** Refuses a name under a file, and a file in a folder's place, since the archive could not be extracted. */
+function checkPlace(plan: Plan, item: Pick<Item, 'name' | 'type'>, stays: (item: Item) => boolean): void {
+  const details = { entry: item.name };
+  const file = plan.above(item.name).find((other) => other.type === 'file' && stays(other));
+  if (file) throw new ZipError('DUPLICATE_NAME', `${file.name} is a file, not a folder`, details);
+  if (!isFolder(item) && plan.inside(item.name).some(stays)) {
+    throw new ZipError('DUPLICATE_NAME', 'The name is taken by a folder', details);
+  }
 }
 
 /** A replacement takes the place of the old entry, since formats such as EPUB depend on order. */
 export function put(plan: Plan, name: string, type: EntryType, origin: Origin, replace: boolean): void {
   const old = occupants(plan, name);
   if (old.some((item) => !replace || isFolder(item) !== isFolder({ type }))) throw taken(name);
-  checkAncestors(plan, name);
+  // Replacing an entry makes nothing worse, however odd the archive is.
+  if (old.length === 0) checkPlace(plan, { name, type }, () => true);
   const slot = old.reduce((least, item) => Math.min(least, item.slot), plan.slots);
+  const fallback = origin.kind === 'added' && origin.options.onError ? old[0] : undefined;
   for (const item of old) plan.remove(item.slot);
-  plan.put({ slot, name, type, origin, metadata: {} });
+  plan.put({ slot, name, type, origin, fallback });
 }
 
-/** `literal` collects the targets that named something, so that a replay never takes one for a glob. */
-export function remove(plan: Plan, targets: readonly string[], literal: Set<string>): number {
+export function remove(plan: Plan, selections: readonly Selection[]): number {
   const slots = new Set<number>();
-  for (const target of targets) {
-    let items = findTree(plan, target);
-    if (items.length) literal.add(target);
-    else if (!literal.has(target)) {
-      const matches = globMatcher(target);
-      items = [...plan.items()].filter((item) => matches(item.name));
-    }
-    if (items.length === 0) throw notFound(target);
-    for (const item of items) slots.add(item.slot);
-  }
+  for (const select of selections) for (const { slot } of select(plan)) slots.add(slot);
   for (const slot of slots) plan.remove(slot);
   return slots.size;
 }
 
 export function rename(
   plan: Plan,
+  items: readonly Item[],
   from: string,
   to: string,
   { replace, directoryOnly }: RenameOptions,
 ): void {
-  const items = findTree(plan, from);
-  if (items.length === 0) throw notFound(from);
   const depth = segmentsOf(from).length;
-  const oldNames = new Map<string, string>();
+  const oldNames = new Map<MapKey, string>();
   const moved = items.map((item) => {
     const below = segmentsOf(item.name).slice(depth);
     const name = nameForType(below.length ? [to, ...below].join('/') : to, item.type);
     fit16(encodeUtf8(name), 'The name');
-    if ((oldNames.get(name) ?? item.name) !== item.name) throw taken(name);
-    oldNames.set(name, item.name);
+    if ((oldNames.get(mapKey(name)) ?? item.name) !== item.name) throw taken(name);
+    oldNames.set(mapKey(name), item.name);
     return { ...item, name, directoryOnly };
   });
   const moving = new Set(items.map(({ slot }) => slot));
-  const staying = ({ slot }: Item): boolean => !moving.has(slot);
+  const stays = ({ slot }: Item): boolean => !moving.has(slot);
   // Two folders merge without loss; a file never gives way to a folder, or a folder to a file.
   const displaced = moved.flatMap((item) => {
-    checkAncestors(plan, item.name, staying);
-    const others = occupants(plan, item.name).filter(staying);
+    checkPlace(plan, item, stays);
+    const others = occupants(plan, item.name).filter(stays);
     const refused = isFolder(item)
       ? !others.every(isFolder)
-      : others.some((other) => !replace || isFolder(other)) || plan.inside(item.name).some(staying);
+      : others.some((other) => !replace || isFolder(other));
     if (refused) throw taken(item.name);
     return others;
   });
@@ -121,8 +161,6 @@ export function rename(
   for (const item of moved) plan.put(item);
 }
 
-export function update(plan: Plan, name: string, metadata: EntryMetadata): void {
-  const items = find(plan, name);
-  if (items.length === 0) throw notFound(name);
-  for (const item of items) plan.put({ ...item, metadata: withDefaults(item.metadata, metadata) });
+export function update(plan: Plan, items: readonly Item[], metadata: EntryMetadata): void {
+  for (const item of items) plan.put({ ...item, metadata: withDefaults(item.metadata ?? {}, metadata) });
 }

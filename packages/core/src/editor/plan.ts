@@ -1,16 +1,15 @@
-import { countBelow } from '../directory/directory.js';
+import { hashPath } from '../base/hash.js';
 import { nameKey } from '../directory/name-index.js';
 import type { ZipEntry } from '../entry/entry.js';
 import type { EntryType } from '../plugins/extension.js';
 import type { Snapshot } from '../reader/snapshot.js';
 import type { EntryInput } from '../writer/input.js';
 import type { AddOptions, EntryMetadata } from '../writer/options.js';
-import type { Copy } from '../writer/target.js';
 
+/** An entry that the archive has, or the arguments of an `add`. */
 export type Origin =
-  | { readonly kind: 'own'; readonly entry: ZipEntry }
-  | ({ readonly kind: 'copy' } & Copy)
-  | { readonly kind: 'new'; readonly input: EntryInput | undefined; readonly options: AddOptions };
+  | { readonly kind: 'kept'; readonly snapshot: Snapshot; readonly entry: ZipEntry }
+  | { readonly kind: 'added'; input: EntryInput | undefined; readonly options: AddOptions };
 
 /** An entry as it will be after the commit. */
 export interface Item {
@@ -19,9 +18,32 @@ export interface Item {
   readonly name: string;
   readonly type: EntryType;
   readonly origin: Origin;
-  readonly metadata: EntryMetadata;
+  readonly metadata?: EntryMetadata;
   /** Leaves the old name in the local header. */
   readonly directoryOnly?: boolean;
+  /** What stays instead, if the input fails and may be left out. */
+  readonly fallback?: Item;
+}
+
+/** Items by a hash of a name. Most hashes have one item, which is kept without a set around it. */
+class ItemsByHash {
+  readonly #items = new Map<number, Item | Set<Item>>();
+
+  get(hash: number): Item[] {
+    const found = this.#items.get(hash);
+    return found instanceof Set ? [...found] : found ? [found] : [];
+  }
+
+  add(hash: number, item: Item): void {
+    const found = this.#items.get(hash);
+    this.#items.set(hash, found instanceof Set ? found.add(item) : found ? new Set([found, item]) : item);
+  }
+
+  delete(hash: number, item: Item): void {
+    const found = this.#items.get(hash);
+    if (found instanceof Set) found.delete(item);
+    else this.#items.delete(hash);
+  }
 }
 
 /** The committed entries with the pending changes laid over them. It holds only what has changed. */
@@ -32,10 +54,9 @@ export class Plan {
   readonly changed: Map<number, Item | null> = new Map();
   /** The number of slots in use, removed ones included. */
   slots: number;
-  readonly #byKey = new Map<string, Set<Item>>();
-  /** The folders above the changed items' names. */
-  readonly #byFolder = new Map<string, Set<Item>>();
-  #sortedKeys: string[] | undefined;
+  readonly #byName = new ItemsByHash();
+  /** By each folder above their names. */
+  readonly #byFolder = new ItemsByHash();
 
   constructor(readonly base: Snapshot) {
     this.slots = base.directory.count;
@@ -43,21 +64,28 @@ export class Plan {
 
   /** The items that a look-up of this name would find, in any spelling, be they files or a folder. */
   matching(name: string): Item[] {
-    return [...this.#unchanged(name), ...(this.#byKey.get(nameKey(name)) ?? [])];
+    const key = nameKey(name);
+    return this.#matching(key, hashPath(key));
+  }
+
+  /** The items that are named like one of the folders above this name. */
+  above(name: string): Item[] {
+    const key = nameKey(name);
+    const items: Item[] = [];
+    hashPath(key, (hash, length) => {
+      for (const item of this.#matching(key.slice(0, length), hash)) items.push(item);
+    });
+    return items;
   }
 
   /** The items inside a folder, at any depth. */
   inside(folder: string): Item[] {
     const key = nameKey(folder);
-    this.#sortedKeys ??= [
-      ...new Set(
-        Array.from(this.base.directory.positions, (_, index) => nameKey(this.base.entry(index).name)),
-      ),
-    ].sort();
-    const keys = this.#sortedKeys;
-    // "0" is the character after the slash.
-    const range = keys.slice(countBelow(keys, `${key}/`), countBelow(keys, `${key}0`));
-    return [...range.flatMap((each) => this.#unchanged(each)), ...(this.#byFolder.get(key) ?? [])];
+    const committed = (key && this.base.sortedFor(key)?.inside(key)) || [];
+    const changed = this.#byFolder
+      .get(hashPath(key))
+      .filter(({ name }) => nameKey(name).startsWith(`${key}/`));
+    return [...this.#unchanged(committed), ...changed];
   }
 
   *items(): Generator<Item> {
@@ -69,7 +97,7 @@ export class Plan {
 
   at(slot: number): Item | null {
     const item = this.changed.get(slot);
-    return item === undefined ? ownItem(this.base.entry(slot)) : item;
+    return item === undefined ? this.#committed(slot) : item;
   }
 
   /** Fills the item's slot, whatever was there. */
@@ -77,40 +105,29 @@ export class Plan {
     this.remove(item.slot);
     this.changed.set(item.slot, item);
     this.slots = Math.max(this.slots, item.slot + 1);
-    for (const set of this.#setsOf(item)) set.add(item);
+    const hash = hashPath(nameKey(item.name), (folder) => this.#byFolder.add(folder, item));
+    this.#byName.add(hash, item);
   }
 
   remove(slot: number): void {
     const old = this.changed.get(slot);
-    if (old) for (const set of this.#setsOf(old)) set.delete(old);
     this.changed.set(slot, null);
+    if (!old) return;
+    const hash = hashPath(nameKey(old.name), (folder) => this.#byFolder.delete(folder, old));
+    this.#byName.delete(hash, old);
   }
 
-  #unchanged(name: string): Item[] {
-    return [...this.base.lookup(name)].filter(({ index }) => !this.changed.has(index)).map(ownItem);
+  #matching(key: string, hash: number): Item[] {
+    const changed = this.#byName.get(hash).filter(({ name }) => nameKey(name) === key);
+    return [...this.#unchanged(this.base.names().lookup(key, hash)), ...changed];
   }
 
-  *#setsOf({ name }: Item): Generator<Set<Item>> {
-    const key = nameKey(name);
-    yield setAt(this.#byKey, key);
-    for (let at = key.indexOf('/'); at >= 0; at = key.indexOf('/', at + 1)) {
-      yield setAt(this.#byFolder, key.slice(0, at));
-    }
+  #unchanged(indexes: Iterable<number>): Item[] {
+    return [...indexes].filter((index) => !this.changed.has(index)).map((index) => this.#committed(index));
   }
-}
 
-function setAt(sets: Map<string, Set<Item>>, key: string): Set<Item> {
-  const set = sets.get(key) ?? new Set();
-  sets.set(key, set);
-  return set;
-}
-
-function ownItem(entry: ZipEntry): Item {
-  return {
-    slot: entry.index,
-    name: entry.name,
-    type: entry.type,
-    origin: { kind: 'own', entry },
-    metadata: {},
-  };
+  #committed(slot: number): Item {
+    const entry = this.base.entry(slot);
+    return { slot, name: entry.name, type: entry.type, origin: { kind: 'kept', snapshot: this.base, entry } };
+  }
 }

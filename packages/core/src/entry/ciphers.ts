@@ -15,6 +15,8 @@ export interface Encryption {
   /** The bytes that it adds to the data. */
   readonly overhead: number;
   readonly omitsCrc: boolean;
+  /** The password as the caller gave it. */
+  readonly password: string | Uint8Array;
   /** Marks a header whose method is set as encrypted, and gives the extra fields that it needs. */
   declare(header: Header): ExtraField[];
   encrypt(data: Chunks, header: Header): Chunks;
@@ -23,6 +25,8 @@ export interface Encryption {
 export interface DecryptOptions {
   readonly password?: Password;
   readonly trial?: PasswordTrial;
+  /** Told which spelling was chosen. */
+  readonly onPassword?: (password: Uint8Array) => void;
   readonly signal?: AbortSignal;
 }
 

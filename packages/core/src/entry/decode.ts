@@ -9,7 +9,7 @@ import type { Password } from '../plugins/cipher.js';
 import type { Codec, DecompressContext } from '../plugins/codec.js';
 import type { ContentObserver } from '../plugins/extension.js';
 import type { OperationOptions } from '../progress.js';
-import { findCipher, type PasswordTrial } from './ciphers.js';
+import { type DecryptOptions, findCipher, type PasswordTrial } from './ciphers.js';
 import type { ZipEntry } from './entry.js';
 import { findCodec } from './settings.js';
 import { Verifier } from './verify.js';
@@ -64,7 +64,7 @@ export interface DecodeOptions extends ContentOptions {
 /** `undefined` for an entry that is not encrypted. */
 export function decryptionOf(
   entry: ZipEntry,
-  options: DecodeOptions,
+  options: DecryptOptions,
 ): Promise<(stored: Chunks) => Chunks> | undefined {
   const { encryption, settings, name } = entry;
   return encryption && findCipher(settings.ciphers, encryption, name).decryption(entry, options);

@@ -1,15 +1,46 @@
-import { globMatcher } from '../directory/glob.js';
+import { type GlobOptions, nameMatcher } from '../directory/glob.js';
 import type { ZipEntry } from './entry.js';
 
 /**
- * Selects entries by a glob, by any of several, or by a predicate. A glob matches whole names: `*`
- * stays within a segment and `**` crosses them. One that matches a folder selects all that is in it.
+ * Selects entries by a name or glob, by any of several, by a regular expression or by a predicate. A string
+ * that is an entry's name means that entry alone, and one that is a folder's means all that is in it. Any
+ * other is a glob: see {@link globMatcher}.
  */
-export type EntryFilter = string | readonly string[] | ((entry: ZipEntry) => boolean);
+export type EntryFilter = string | readonly string[] | RegExp | ((entry: ZipEntry) => boolean);
+
+/** What {@link entryMatcher} takes. */
+export interface MatcherOptions extends GlobOptions {
+  /** The reader or editor that holds the entries. Without it, a name such as `[a].txt` is a glob as well. */
+  readonly archive?: {
+    find(name: string, options: GlobOptions): ZipEntry | undefined;
+    children(folder: string): readonly unknown[];
+  };
+}
 
 /** Turns a filter into a predicate. Without a filter, every entry passes. */
-export function entryMatcher(filter: EntryFilter = () => true): (entry: ZipEntry) => boolean {
-  if (typeof filter === 'function') return filter;
-  const matches = globMatcher(filter);
-  return (entry) => matches(entry.name);
+export function entryMatcher(
+  filter: EntryFilter = () => true,
+  { archive, ignoreCase }: MatcherOptions = {},
+): (entry: ZipEntry) => boolean {
+  if (typeof filter === 'function') {
+    return (entry) => {
+      const answer: unknown = filter(entry);
+      // A promise would pass for "yes".
+      if (answer instanceof Promise) throw new TypeError('A filter must answer at once, not with a promise');
+      return !!answer;
+    };
+  }
+  // Unlike `test`, `search` keeps no state between names.
+  if ('exec' in Object(filter)) return ({ name }) => name.search(filter as RegExp) >= 0;
+  const names = new Set<string>();
+  const globs = [filter as string | string[]].flat().filter((glob) => {
+    if (typeof glob !== 'string')
+      throw new TypeError('A filter must be a glob, a list of globs, a RegExp or a function');
+    const found = ignoreCase ? undefined : archive?.find(glob, {});
+    return !(found?.name === glob && found.type !== 'directory' && names.add(glob));
+  });
+  const isName = (glob: string): boolean =>
+    !!archive?.find(glob, { ignoreCase }) || !!archive?.children(glob).length;
+  const matches = nameMatcher(globs, { ignoreCase }, isName);
+  return ({ name }) => names.has(name) || matches(name);
 }

@@ -1,6 +1,7 @@
 import { fastestCrc32 } from '../base/crc32.js';
 import { resolveCharset } from '../format/charsets.js';
 import { type Limits, resolveLimits } from '../limits.js';
+import { checkOptions } from '../options.js';
 import type { Charset } from '../plugins/charset.js';
 import type { Cipher, Password } from '../plugins/cipher.js';
 import type { Codec, Crc32 } from '../plugins/codec.js';
@@ -61,7 +62,8 @@ export interface Settings {
   readonly codecs: readonly Codec[];
   readonly ciphers: readonly Cipher[];
   readonly extensions: readonly Extension[];
-  readonly password: Password | undefined;
+  /** Always a function, so that printing the settings shows no password. */
+  readonly password: Password;
   readonly charset: Charset | undefined;
   readonly threads: number | undefined;
   readonly signal: AbortSignal | undefined;
@@ -72,6 +74,7 @@ export interface Settings {
 }
 
 export function resolveSettings(options: ReadingOptions, storage: { readonly crc32?: Crc32 } = {}): Settings {
+  checkOptions(options);
   const { codecs = [], ciphers = [], extensions = [], checks = {}, password, threads, signal } = options;
   if ([...codecs, ...ciphers, ...extensions].some((plugin) => typeof plugin !== 'object')) {
     throw new TypeError('Call a plug-in to pass it: [deflate()], not [deflate]');
@@ -82,7 +85,7 @@ export function resolveSettings(options: ReadingOptions, storage: { readonly crc
     ciphers,
     extensions,
     checks,
-    password,
+    password: typeof password === 'function' ? password : () => password ?? undefined,
     threads,
     signal,
     charset: resolveCharset(options.encoding),

@@ -33,13 +33,10 @@ export class Verifier {
   }
 
   finish(): void {
-    const { header, name } = this.#entry;
+    const { header } = this.#entry;
     const surplus = this.bytes - header.size;
     if (this.#checksSize && (this.#wraps ? surplus % 2 ** 32 : surplus)) throw this.#wrongSize();
-    if (this.#checksCrc && this.#crc !== header.crc32) {
-      const details = { entry: name, expected: header.crc32, actual: this.#crc };
-      throw new ZipError('CRC_MISMATCH', 'The content does not match its CRC', details);
-    }
+    if (this.#checksCrc && this.#crc !== header.crc32) throw crcMismatch(this.#entry, this.#crc);
   }
 
   #wrongSize(): ZipError {
@@ -51,4 +48,12 @@ export class Verifier {
       details,
     );
   }
+}
+
+export function crcMismatch({ name, crc32 }: ZipEntry, actual: number): ZipError {
+  return new ZipError('CRC_MISMATCH', 'The content does not match its CRC', {
+    entry: name,
+    expected: crc32,
+    actual,
+  });
 }

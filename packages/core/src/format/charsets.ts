@@ -19,7 +19,12 @@ export const cp437: BuiltInCharset = {
 
 /** Takes a WHATWG label or a code page number. `TextDecoder` throws the `RangeError` for an unknown one. */
 export function resolveCharset(encoding: string | Charset | undefined): BuiltInCharset | undefined {
-  if (typeof encoding !== 'string') return encoding;
+  if (typeof encoding === 'number') return resolveCharset(`${encoding}`);
+  if (typeof encoding !== 'string') {
+    if (encoding && !encoding.decode)
+      throw new TypeError('encoding must be a label, or an object with decode');
+    return encoding;
+  }
   const page = /^(?:cp|ibm|windows)?-?(\d+)$/i.exec(encoding)?.[1];
   if (page === '437') return cp437;
   const decoder = new TextDecoder(

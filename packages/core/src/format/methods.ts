@@ -34,13 +34,22 @@ const PACKAGES: Record<string, string> = {
   zstd: 'zstd',
 };
 
+const WRITERS: Record<string, string> = {
+  deflate: 'deflate',
+  bzip2: 'bzip2',
+  zstd: 'zstd',
+  lzma: 'lzma/write',
+  xz: 'lzma/write',
+};
+
 export function methodName(method: number): string | undefined {
   return NAMES[method];
 }
 
-export function missingCodec(method: number | string, action: string, entry: string): ZipError {
+export function missingCodec(method: number | string, action: 'reads' | 'writes', entry: string): ZipError {
   const name = typeof method === 'number' ? (NAMES[method] ?? method) : method;
-  const hint = PACKAGES[name] ? `; pass ${name}() from @zipwright/codec-${PACKAGES[name]} in codecs` : '';
+  const from = action === 'reads' ? PACKAGES[name] : WRITERS[name];
+  const hint = from ? `; pass ${name}() from @zipwright/codec-${from} in codecs` : '';
   return new ZipError('UNSUPPORTED_METHOD', `No codec ${action} method ${name}${hint}`, {
     entry,
     actual: method,

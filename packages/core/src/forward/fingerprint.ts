@@ -1,5 +1,5 @@
 // What a local and a central header must agree on, as a few numbers.
-import { mix } from '../directory/name-index.js';
+import { wideHash } from '../base/hash.js';
 import type { Settings } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
 import { FIELD_UNICODE_PATH, FLAG_ENCRYPTED, FLAG_UTF8 } from '../format/constants.js';
@@ -17,20 +17,6 @@ const CERTAIN = 2;
 const FIELDS = ['method', 'encryption', 'CRC', 'compressed size', 'size'];
 export const FINGERPRINT_LENGTH = 8;
 
-/** Random, so that an archive cannot be built to collide. */
-let seeds: number[] | undefined;
-
-/** 52 bits, which a float holds exactly. */
-function hash(length: number, unit: (at: number) => number): number {
-  seeds ??= [Math.random() * 2 ** 32, Math.random() * 2 ** 32];
-  let [low, high] = seeds;
-  for (let at = 0; at < length; at++) {
-    low = mix(low, unit(at));
-    high = mix(high, low >>> 16);
-  }
-  return (high >>> 12) * 2 ** 32 + (low >>> 0);
-}
-
 export function fingerprint(header: Header, charset: Charset | undefined): number[] {
   const { name: raw, flags, extra } = header;
   // A local header has no attributes to tell whether backslashes separate, or whether it is a folder's.
@@ -40,8 +26,8 @@ export function fingerprint(header: Header, charset: Charset | undefined): numbe
     findField(extra, FIELD_UNICODE_PATH) ||
     raw.every((byte) => byte < 128 && byte !== 0x3f);
   return [
-    hash(name.length, (at) => name.charCodeAt(at)),
-    hash(raw.length, (at) => raw[at]),
+    wideHash(name),
+    wideHash(raw),
     certain ? 1 : 0,
     readMethod(header),
     flags & FLAG_ENCRYPTED && header.method + 1,

@@ -11,6 +11,7 @@ import { type ReadingOptions, resolveSettings, type Settings } from '../entry/se
 import { streamFailure, ZipError } from '../errors.js';
 import { FLAG_DESCRIPTOR, FLAG_MASKED, LOCAL_SIGNATURE } from '../format/constants.js';
 import { checkLimit, type Limits } from '../limits.js';
+import { checkOptions } from '../options.js';
 import { openContent } from '../writer/content.js';
 import { acceptInput } from '../writer/input.js';
 import { Cursor } from './cursor.js';
@@ -44,6 +45,7 @@ export class ZipStreamReader {
 
   /** Takes over the input and reads up to the first entry. Extensions are refused: they need the directory first. */
   static async open(input: StreamInput, options: ReadingOptions = {}): Promise<ZipStreamReader> {
+    checkOptions(options);
     if (typeof input !== 'object') throw new TypeError('Pass a stream or an iterable of bytes');
     if (options.extensions?.length) {
       throw new TypeError('Extensions need the central directory before the content; use ZipReader');
@@ -152,7 +154,7 @@ export class ZipStreamReader {
     const current = this.#resolve(entry);
     const { size, name } = current.entry;
     if (size < Infinity) checkLimit(this.limits, 'readSize', size, name);
-    const content = gather(current.content(options), size, this.limits, name);
+    const content = gather(this.chunks(entry, options), size, this.limits, name);
     this.#gathering = content.then(ignore, ignore);
     return content;
   }
@@ -167,7 +169,13 @@ export class ZipStreamReader {
    * an error proves the content right.
    */
   stream(entry: string | ZipEntry, options: ContentOptions = {}): ReadableStream<Uint8Array> {
-    return toStream(this.#resolve(entry).content(options));
+    return toStream(this.chunks(entry, options));
+  }
+
+  /** The same as an iterator, which costs less than a stream. */
+  chunks(entry: string | ZipEntry, options: ContentOptions = {}): AsyncIterableIterator<Uint8Array> {
+    checkOptions(options);
+    return this.#resolve(entry).content(options);
   }
 
   /** Releases the input. Reads still in progress fail with `CANCELLED`. */

@@ -1,20 +1,20 @@
 // Joins the central records that survive to the local headers that were found.
 
 import { sameBytes } from '../base/bytes.js';
-import { cp437 } from '../format/charsets.js';
+import { wideHash } from '../base/hash.js';
 import { FIELD_AES, FIELD_ALIGNMENT, FIELD_GROWTH_HINT } from '../format/constants.js';
 import { encodeFields, parseFields, replaceFields } from '../format/extra-fields.js';
 import type { Header } from '../format/header.js';
 import type { Found } from './survey.js';
 
-function key({ name, crc32 }: Header): string {
-  return `${crc32} ${cp437.decode(name)}`;
+function key({ name, crc32 }: Header): number {
+  return wideHash(name) + crc32;
 }
 
 /** Finds each record's local header. The offset may be wrong, or the name, or bytes may have moved. */
 export class Matcher {
   readonly #byPosition = new Map<number, Found>();
-  readonly #byKey = new Map<string, Found[]>();
+  readonly #byKey = new Map<number, Found[]>();
 
   constructor(found: readonly Found[]) {
     for (const item of found) {

@@ -1,3 +1,4 @@
+import { unlessAborted } from '../base/abort.js';
 import { concat, EMPTY } from '../base/bytes.js';
 import { ignore } from '../base/chunks.js';
 import { countBelow, Directory } from '../directory/directory.js';
@@ -6,6 +7,7 @@ import { resolveSettings, type Settings } from '../entry/settings.js';
 import { toZipError, ZipError } from '../errors.js';
 import { FLAG_MASKED, LOCAL_SIGNATURE } from '../format/constants.js';
 import { readName } from '../format/entry-name.js';
+import type { Header } from '../format/header.js';
 import { checkLimit } from '../limits.js';
 import type { Source, Storage } from '../plugins/storage.js';
 import type { OperationOptions } from '../progress.js';
@@ -14,7 +16,7 @@ import { ZipReader } from '../reader/reader.js';
 import { Snapshot } from '../reader/snapshot.js';
 import { asDamage, centralRecordOf, Examiner, type Trial } from './examiner.js';
 import { failOverlaps, mendDirectory, rebuildDirectory, tryDirectory } from './select.js';
-import { Survey } from './survey.js';
+import { MOST_DAMAGED, Survey } from './survey.js';
 
 /** What {@link salvage} takes. `strict` has no effect. */
 export interface SalvageOptions extends ReaderOptions, OperationOptions {}
@@ -86,6 +88,11 @@ function isInner(opened: Snapshot, { found, remnants }: Survey): boolean {
   );
 }
 
+function lostEntry(header: Header, cause: ZipError, { charset }: Settings, isNamed: boolean): LostEntry {
+  const name = readName(header, charset);
+  return { name, offset: header.offset, error: isNamed ? toZipError(cause, cause.code, name) : cause };
+}
+
 async function recover(
   source: Source,
   opened: Snapshot | ZipError,
@@ -117,10 +124,10 @@ async function recover(
   if (settings.checks.overlap !== false) failOverlaps(trials);
 
   const kept = trials.filter(({ error }) => !error);
-  const lost = trials.flatMap(({ header, error }) => {
-    const name = readName(header, settings.charset);
-    return error ? { name, offset: header.offset, error: toZipError(error, error.code, name) } : [];
-  });
+  // An error holds a kilobyte of stack trace, so past the first thousands, entries share theirs.
+  const lost = trials
+    .filter(({ error }) => error)
+    .map(({ header, error }, index) => lostEntry(header, error as ZipError, settings, index < MOST_DAMAGED));
   const records = concat(kept.map(({ header }) => centralRecordOf(header)));
   checkLimit(settings.limits, 'directorySize', records.length);
   const directory = new Directory(records, source.size, (_, offset) => offset, settings.limits);
@@ -152,7 +159,7 @@ export async function salvage(storage: Storage, options: SalvageOptions = {}): P
     const lacksVolume =
       opened instanceof ZipError && opened.code === 'MISSING_VOLUME' && !('starts' in source);
     if (lacksVolume && !(await hasSignature(source, 0, LOCAL_SIGNATURE))) throw opened;
-    return await recover(source, opened, settings, options);
+    return await unlessAborted(recover(source, opened, settings, options), signal);
   } catch (error) {
     await source.close().catch(ignore);
     signal?.throwIfAborted();

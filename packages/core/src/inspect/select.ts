@@ -1,4 +1,5 @@
 // Decides, for each central record and each local header, whether it stands for an entry and which to believe.
+import { type MapKey, mapKey } from '../base/hash.js';
 import { countBelow } from '../directory/directory.js';
 import { ZipError } from '../errors.js';
 import { readName } from '../format/entry-name.js';
@@ -85,15 +86,18 @@ export async function rebuildDirectory(survey: Survey, examiner: Examiner): Prom
   if (survey.isWhole) return trials;
 
   // An edit in place leaves the old version of an entry behind, earlier in the file.
-  const nameOf = (header: Header): string => withoutSlash(readName(header, settings.charset));
+  const nameOf = (header: Header): MapKey => mapKey(withoutSlash(readName(header, settings.charset)));
+  const duplicate = new ZipError('DUPLICATE_NAME', 'A later entry has this name');
   const names = new Set(trials.map(({ header }) => nameOf(header)));
   const taken = new Set(trials.filter(({ error }) => !error).map(({ header }) => header.offset));
   for (const found of matcher.rest.reverse()) {
     if (found.doubtful || isFiller(found.header) || taken.has(found.header.offset)) continue;
-    const trial = await fromLocal(examiner, found);
     const superseded = names.size === names.add(nameOf(found.header)).size;
-    const error = superseded ? new ZipError('DUPLICATE_NAME', 'A later entry has this name') : trial.error;
-    trials.push({ ...trial, error });
+    trials.push(
+      superseded
+        ? { header: found.header, end: found.end, error: duplicate }
+        : await fromLocal(examiner, found),
+    );
   }
   return trials.sort((a, b) => a.header.offset - b.header.offset);
 }
@@ -103,13 +107,14 @@ export function failOverlaps(trials: Trial[]): void {
   const order = trials
     .flatMap(({ error }, index) => (error ? [] : index))
     .sort((a, b) => trials[a].header.offset - trials[b].header.offset);
+  const overlap = new ZipError('OVERLAP', 'The data overlaps another entry');
   let last = order[0];
   for (const index of order.slice(1)) {
     let loser = index;
     if (trials[index].header.offset >= trials[last].end) last = index;
     else {
       if (better(trials[last], trials[index]) !== trials[last]) [loser, last] = [last, index];
-      trials[loser] = { ...trials[loser], error: new ZipError('OVERLAP', 'The data overlaps another entry') };
+      trials[loser] = { ...trials[loser], error: overlap };
     }
   }
 }

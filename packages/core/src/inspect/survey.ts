@@ -37,6 +37,9 @@ export interface Remnant {
 /** Searches that come to nothing may read the file this many times over, which keeps the work linear. */
 const MOST_WASTE = 8;
 
+/** Damaged entries past this number are not remembered, and so are reported as stretches without a header. */
+export const MOST_DAMAGED = 2000;
+
 /** The records of an archive, less those of archives that are stored inside it. */
 export class Survey {
   readonly found: Found[] = [];
@@ -54,13 +57,14 @@ export class Survey {
   /** Where the archive in hand starts, when another came before it. */
   #floor = 0;
   #waste = 0;
+  #damaged = 0;
   /** Where the directory of `end` starts. */
   #trustedFrom = Infinity;
   #directorySize = 0;
 
   constructor(examiner: Examiner) {
     this.#examiner = examiner;
-    this.#scanner = new Scanner(examiner.source, examiner.source.size);
+    this.#scanner = new Scanner(examiner.source, examiner.source.size, examiner.settings.signal);
   }
 
   /** The central records, less those in a damaged entry's data that no end record leads to. */
@@ -121,8 +125,10 @@ export class Survey {
     const probed = await probe({ scanner, examiner: this.#examiner, header, dataStart, limit });
     const { next, claim, verified, searched } = probed;
     checkLimit(settings.limits, 'entries', this.found.length + 1);
-    this.#starts.push(at);
-    this.found.push({ ...probed, doubtful: at < this.#claim.end });
+    if (!probed.error || this.#damaged++ < MOST_DAMAGED) {
+      this.#starts.push(at);
+      this.found.push({ ...probed, doubtful: at < this.#claim.end });
+    }
     if (verified && next && at < this.#claim.end && next > this.#claim.end) this.#clearRun();
     if (searched !== undefined) this.#waste += Math.max(searched, dataStart) - at;
     if (claim && at >= this.#claim.end) this.#claim = { start: dataStart, end: claim };

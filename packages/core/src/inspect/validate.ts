@@ -1,5 +1,7 @@
+import { abortable, unlessAborted } from '../base/abort.js';
 import { CHUNK_SIZE, u16 } from '../base/bytes.js';
 import { ignore } from '../base/chunks.js';
+import { type MapKey, mapKey } from '../base/hash.js';
 import { pace } from '../base/pace.js';
 import type { ContentOptions } from '../entry/decode.js';
 import { ZipEntry } from '../entry/entry.js';
@@ -9,7 +11,9 @@ import { toZipError, ZipError } from '../errors.js';
 import { CENTRAL_LENGTH } from '../format/constants.js';
 import { blankHeader, type Header } from '../format/header.js';
 import { withoutSlash } from '../format/names.js';
+import type { ZipStreamReader } from '../forward/stream-reader.js';
 import { checkLimit } from '../limits.js';
+import { checkOptions } from '../options.js';
 import { openContent } from '../reader/content.js';
 import type { Snapshot } from '../reader/snapshot.js';
 import type { ZipView } from '../reader/view.js';
@@ -58,25 +62,27 @@ export function entryAt(snapshot: Snapshot, index: number): ValidationResult {
   }
 }
 
+function duplicate({ name }: ZipEntry): ZipError {
+  return new ZipError('DUPLICATE_NAME', 'An earlier entry has this name', { entry: name });
+}
+
 /** Every entry, with what the directory alone shows to be wrong with it. */
 function* listEntries(snapshot: Snapshot): Generator<ValidationResult> {
-  const names = snapshot.settings.checks.duplicates === false ? undefined : new Set<string>();
+  const names = snapshot.settings.checks.duplicates === false ? undefined : new Set<MapKey>();
   for (let index = 0; index < snapshot.directory.count; index++) {
     const result = entryAt(snapshot, index);
     const { entry } = result;
-    const repeats = names && names.size === names.add(withoutSlash(entry.name)).size;
-    yield repeats && !result.error
-      ? {
-          entry,
-          error: new ZipError('DUPLICATE_NAME', 'An earlier entry has this name', { entry: entry.name }),
-        }
-      : result;
+    const repeats = names && names.size === names.add(mapKey(withoutSlash(entry.name))).size;
+    yield repeats && !result.error ? { entry, error: duplicate(entry) } : result;
   }
 }
 
 /** The chosen entries in order, each with its first read begun well before its turn. */
-async function* readAhead(snapshot: Snapshot, options: ValidateOptions): AsyncGenerator<Pending> {
-  const matches = entryMatcher(options.filter);
+async function* readAhead(
+  snapshot: Snapshot,
+  matches: (entry: ZipEntry) => boolean,
+  options: ValidateOptions,
+): AsyncGenerator<Pending> {
   const queue: Pending[] = [];
   let held = 0;
   for (const { entry, error } of listEntries(snapshot)) {
@@ -91,22 +97,53 @@ async function* readAhead(snapshot: Snapshot, options: ValidateOptions): AsyncGe
   yield* queue;
 }
 
+async function* validateStream(
+  reader: ZipStreamReader,
+  options: ValidateOptions,
+): AsyncGenerator<ValidationResult> {
+  const { headersOnly, password, signal, onContent, onProgress } = options;
+  const matches = entryMatcher(options.filter);
+  const names = new Set<MapKey>();
+  let bytes = 0;
+  for await (const entry of abortable(reader.entries(), signal)) {
+    const repeats = names.size === names.add(mapKey(withoutSlash(entry.name))).size;
+    if (!matches(entry)) continue;
+    let error = repeats && entry.settings.checks.duplicates !== false ? duplicate(entry) : undefined;
+    try {
+      for await (const chunk of headersOnly ? [] : reader.chunks(entry, { password, signal })) {
+        bytes += chunk.length;
+        checkLimit(reader.limits, 'totalSize', bytes, entry.name);
+        onContent?.(entry, chunk);
+        onProgress?.({ entry: entry.name, bytes, totalBytes: undefined });
+      }
+    } catch (failure) {
+      signal?.throwIfAborted();
+      if (!(failure instanceof ZipError)) throw failure;
+      error = failure;
+    }
+    yield error ? { entry, error } : { entry };
+  }
+}
+
 /**
  * Checks each entry in directory order, and goes on past a bad one: its local header, descriptor, size
  * and CRC, and that it shares neither bytes nor name with another. The archive's `checks`, `strict` and
- * `limits` apply. Nothing is checked until the results are iterated.
+ * `limits` apply. Nothing is checked until the results are iterated. From a stream, the headers are compared
+ * when the directory arrives, and a difference there is thrown.
  */
 export async function* validate(
-  archive: ZipView,
+  archive: ZipView | ZipStreamReader,
   options: ValidateOptions = {},
 ): AsyncIterableIterator<ValidationResult> {
+  checkOptions(options);
+  if ('directory' in archive) return yield* validateStream(archive, options);
+  const matches = entryMatcher(options.filter, { archive });
   const { snapshot } = archive;
   const { limits } = snapshot.settings;
   const { headersOnly, password, onContent, onProgress, signal = snapshot.settings.signal } = options;
   let bytes = 0;
   let totalBytes = 0;
   if (onProgress && !headersOnly) {
-    const matches = entryMatcher(options.filter);
     for (let index = 0; index < snapshot.directory.count; index++) {
       const { entry } = entryAt(snapshot, index);
       if (matches(entry)) totalBytes += entry.size;
@@ -124,14 +161,16 @@ export async function* validate(
     }
   };
 
-  snapshot.readers++;
+  const release = snapshot.use();
   try {
-    for await (let { entry, error, located } of readAhead(snapshot, options)) {
+    for await (let { entry, error, located } of readAhead(snapshot, matches, options)) {
       signal?.throwIfAborted();
-      if (!archive.current) throw new TypeError('The archive is closed');
+      // Throws if the archive has been closed.
+      void archive.snapshot;
       try {
-        if (!headersOnly) await checkContent(entry, await located);
-        await checkHeaders(await located, entry);
+        const place = await unlessAborted(located, signal);
+        if (!headersOnly) await unlessAborted(checkContent(entry, place), signal);
+        await unlessAborted(checkHeaders(place, entry), signal);
       } catch (failure) {
         signal?.throwIfAborted();
         if (!(failure instanceof ZipError)) throw failure;
@@ -141,6 +180,6 @@ export async function* validate(
       yield error ? { entry, error } : { entry };
     }
   } finally {
-    snapshot.readers--;
+    release();
   }
 }

@@ -2,40 +2,24 @@
 
 import { io } from '../base/source.js';
 import { encodeUtf8 } from '../base/utf8.js';
-import { commitPlan } from '../editor/commit.js';
+import { type CommitOptions, commitPlan } from '../editor/commit.js';
 import { checkEditable } from '../editor/load.js';
 import { put } from '../editor/operations.js';
-import { type Item, type Origin, Plan } from '../editor/plan.js';
+import { type Origin, Plan } from '../editor/plan.js';
 import { ZipError } from '../errors.js';
 import { normalizeName, withoutSlash } from '../format/names.js';
 import { Snapshot } from '../reader/snapshot.js';
-import { copyJob } from '../writer/copy-job.js';
-import type { WritingOptions } from '../writer/options.js';
 import type { Fingerprints } from './fingerprints.js';
 import type { Layers } from './layers.js';
 import { encodeManifest, type Fingerprint, MANIFEST_NAME } from './manifest.js';
 import { inLayer, type Merged, type MergedSource } from './merged-archive.js';
 import type { Candidate } from './merger.js';
 
-/** An entry of another layer moves up as it is: like an editor's own, it is not sealed or encrypted anew. */
-function lifted({ name, origin }: Item, from: Snapshot, { timestamps, align }: WritingOptions): Origin {
-  if (origin.kind !== 'own') return origin;
-  const { entry } = origin;
-  return {
-    kind: 'copy',
-    name,
-    entry,
-    from,
-    job: (changes) => copyJob(from, entry, { ...changes, timestamps, align }, false),
-  };
-}
-
 /** Fills `target`, and gives the names to hide in the layers below and all names that the plan touches. */
 function translate(
   plan: Plan,
   target: Plan,
   { winners }: Merged,
-  options: WritingOptions,
 ): { removed: string[]; touched: Set<string> } {
   const removed: string[] = [];
   const touched = new Set<string>();
@@ -54,10 +38,11 @@ function translate(
     if (item.name === MANIFEST_NAME)
       throw new ZipError('UNSAFE_NAME', 'An overlay keeps this name for itself', { entry: item.name });
     touched.add(withoutSlash(item.name));
+    // An entry of another layer moves up as it is: like an editor's own, it is not sealed or encrypted anew.
     const origin: Origin =
-      item.origin.kind === 'own' && winner?.from === place
-        ? { kind: 'own', entry: target.base.entry(place) }
-        : lifted(item, plan.base, options);
+      item.origin.kind === 'kept' && winner?.from === place
+        ? { kind: 'kept', snapshot: target.base, entry: target.base.entry(place) }
+        : item.origin;
     target.put({ ...item, slot: place, origin });
   }
   return { removed, touched };
@@ -66,8 +51,7 @@ function translate(
 export async function commitLayered(
   plan: Plan,
   { layers, fingerprints }: { layers: Layers; fingerprints: Fingerprints },
-  inPlace: boolean,
-  options: WritingOptions,
+  options: CommitOptions,
 ): Promise<void> {
   const { signal } = options;
   const { merged } = plan.base.source as MergedSource;
@@ -77,7 +61,7 @@ export async function commitLayered(
   // With the editor's settings, which hold its codecs, ciphers and extensions.
   const target = new Plan(new Snapshot(source, directory, end, plan.base.settings));
   target.comment = plan.comment;
-  const { removed, touched } = translate(plan, target, merged, options);
+  const { removed, touched } = translate(plan, target, merged);
 
   // Listed afresh, so that the commit also wins over a file that came after the editor opened.
   const { files, epoch } = await io(() => layers.list('commit'), signal);
@@ -99,8 +83,8 @@ export async function commitLayered(
   if (text !== encodeManifest(manifest)) {
     const input = encodeUtf8(text);
     const plain = { method: 'store', encryption: false, size: input.length } as const;
-    put(target, MANIFEST_NAME, 'file', { kind: 'new', input, options: plain }, true);
+    put(target, MANIFEST_NAME, 'file', { kind: 'added', input, options: plain }, true);
   }
-  const how = { inPlace: inPlace && changes.exists, ifVersion: changes.ifVersion };
-  await commitPlan(target, layers.changes, how, options);
+  const inPlace = options.inPlace && changes.exists;
+  await commitPlan(target, layers.changes, { ...options, inPlace, ifVersion: changes.ifVersion });
 }

@@ -1,4 +1,4 @@
-import type { commitPlan } from '../editor/commit.js';
+import type { PlanStorage } from '../editor/commit.js';
 import { resolveSettings } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
 import type { Storage } from '../plugins/storage.js';
@@ -17,7 +17,7 @@ export function layered(layers: Layers, { encoding, codecs, limits }: LayerOptio
   if (typeof base?.open !== 'function') throw new TypeError('Pass a storage as the base, such as file(path)');
   const settings = resolveSettings({ encoding, codecs, limits }, changes);
   const fingerprints = new Fingerprints(settings.crc32);
-  const storage: Storage & { commitPlan: typeof commitPlan } = {
+  const storage: PlanStorage = {
     crc32: settings.crc32,
     open: (options) => openMerged(layers, fingerprints, { ...settings, signal: options?.signal }, options),
     recover: async () => (await changes.recover?.()) ?? false,
@@ -27,8 +27,7 @@ export function layered(layers: Layers, { encoding, codecs, limits }: LayerOptio
         'An overlay cannot be replaced as a whole; use a ZipEditor',
       );
     },
-    commitPlan: (plan, _, { inPlace }, options) =>
-      commitLayered(plan, { layers, fingerprints }, inPlace, options),
+    commitPlan: (plan, options) => commitLayered(plan, { layers, fingerprints }, options),
   };
   return storage;
 }

@@ -1,8 +1,8 @@
 import { EMPTY } from '../base/bytes.js';
+import { type MapKey, mapKey } from '../base/hash.js';
 import { pace } from '../base/pace.js';
 import type { Settings } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
-import { reencodeCentral, relocateCentral } from '../format/central-header.js';
 import { encodeEnd } from '../format/end-record.js';
 import { readName } from '../format/entry-name.js';
 import { normalizeName, withoutSlash } from '../format/names.js';
@@ -32,7 +32,7 @@ const NOWHERE = 2 ** 52;
 /** Takes layers from the bottom up, and keeps the top entry of each name. */
 export class Merger {
   readonly splice = new Splice();
-  readonly byName = new Map<string, Candidate & { record: Uint8Array }>();
+  readonly byName = new Map<MapKey, Candidate & { record: Uint8Array }>();
   comment = EMPTY;
 
   constructor(readonly settings: Settings) {}
@@ -49,11 +49,11 @@ export class Merger {
 
   /** A replacement keeps the place of the old entry, as it does in an editor. */
   put(key: string, name: string, from: Candidate['from'], record: Uint8Array): void {
-    this.byName.set(key, { name, from, record, hides: this.byName.get(key) });
+    this.byName.set(mapKey(key), { name, from, record, hides: this.byName.get(mapKey(key)) });
   }
 
   async addEntries({ source, directory }: Snapshot, kind: 'base' | 'patch' | 'changes'): Promise<void> {
-    const { bytes, starts, positions, unwrapped, dataEnd } = directory;
+    const { positions, dataEnd } = directory;
     const { charset, signal } = this.settings;
     const shift = this.splice.append(source, 0, dataEnd);
     for (let index = 0; index < directory.count; index++) {
@@ -64,9 +64,7 @@ export class Merger {
       if (kind !== 'base' && name === MANIFEST_NAME) continue;
       const position = positions[index];
       const place = { volume: 0, offset: position >= 0 && position < dataEnd ? shift + position : NOWHERE };
-      const record = unwrapped.has(index)
-        ? reencodeCentral({ ...header, ...place })
-        : relocateCentral(bytes.subarray(starts[index], starts[index + 1]), place);
+      const record = directory.recordAt(index, place);
       const key = withoutSlash(charset ? readName(header, charset) : name);
       this.put(key, name, kind === 'changes' ? index : 'below', record);
     }
@@ -74,9 +72,9 @@ export class Merger {
 
   async addPatch(snapshot: Snapshot, kind: 'patch' | 'changes'): Promise<Manifest> {
     const manifest = await readManifest(snapshot);
-    const removed = new Set(manifest.removed);
+    const removed = new Set(manifest.removed.map(mapKey));
     if (removed.size)
-      for (const [key, { name }] of this.byName) if (removed.has(name)) this.byName.delete(key);
+      for (const [key, { name }] of this.byName) if (removed.has(mapKey(name))) this.byName.delete(key);
     if (manifest.comment) this.comment = snapshot.end.comment;
     await this.addEntries(snapshot, kind);
     return manifest;

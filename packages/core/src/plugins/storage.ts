@@ -153,6 +153,8 @@ export interface VolumeAccess {
   readonly name: string;
   /** Opens one. Rejects with `NOT_FOUND` when there is none of that name. */
   open(name: string): Promise<Source>;
+  /** The names of all neighbours. With it, a set may overwrite leftover volumes that no other archive claims. */
+  list?(): Promise<readonly string[]>;
   /** Starts writing a set. Absent when the storage is read-only. */
   begin?(options?: OpenOptions): Promise<VolumeTransaction>;
 }

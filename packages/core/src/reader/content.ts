@@ -1,12 +1,15 @@
+import { abortable, unlessAborted } from '../base/abort.js';
 import { type Chunks, copies, drain } from '../base/chunks.js';
 import { pace } from '../base/pace.js';
 import { isListing } from '../directory/load.js';
-import { type ContentOptions, decode, decodeWhole } from '../entry/decode.js';
+import type { PasswordTrial } from '../entry/ciphers.js';
+import { type ContentOptions, decode, decodeWhole, decryptionOf } from '../entry/decode.js';
 import type { ZipEntry } from '../entry/entry.js';
 import { gather } from '../entry/gather.js';
 import { inHead, type Located, storedBytes } from '../entry/locate.js';
 import { METHOD_STORE } from '../format/constants.js';
 import { checkLimit } from '../limits.js';
+import { checkOptions } from '../options.js';
 import type { ContentObserver } from '../plugins/extension.js';
 import type { Snapshot } from './snapshot.js';
 
@@ -38,6 +41,33 @@ async function* slice(
   }
 }
 
+function passwordTrial(entry: ZipEntry, located: Located, signal: AbortSignal | undefined): PasswordTrial {
+  return (password) =>
+    drain(decode(storedBytes(located), entry, { password, signal })).then(
+      () => true,
+      () => false,
+    );
+}
+
+/** The spelling of the archive's password that opens an entry, for a job that decrypts it more than once. */
+export async function provenPassword(
+  entry: ZipEntry,
+  located: Located,
+  signal: AbortSignal,
+): Promise<Uint8Array | undefined> {
+  let proven: Uint8Array | undefined;
+  const onPassword = (password: Uint8Array): void => {
+    proven = password;
+  };
+  const decrypt = await decryptionOf(entry, {
+    signal,
+    trial: passwordTrial(entry, located, signal),
+    onPassword,
+  });
+  for await (const _ of decrypt?.(storedBytes(located)) ?? []) break;
+  return proven;
+}
+
 async function* streamed(
   { source, settings }: Snapshot,
   entry: ZipEntry,
@@ -55,11 +85,7 @@ async function* streamed(
     const clamp = (offset: number): number => Math.min(dataStart + offset, dataEnd);
     return yield* copies(storedBytes(located, clamp(start), clamp(end)), signal);
   }
-  const trial = (password: Uint8Array): Promise<boolean> =>
-    drain(decode(storedBytes(located), entry, { password, signal })).then(
-      () => true,
-      () => false,
-    );
+  const trial = passwordTrial(entry, located, signal);
   const place = 'describe' in source ? source.describe(dataStart, dataEnd) : undefined;
   // Bytes straight from the storage are copied, since the caller may change what it gets.
   const stored = verbatim ? copies(storedBytes(located), signal) : storedBytes(located);
@@ -75,7 +101,10 @@ export async function openContent(
   known?: Located,
 ): Promise<Uint8Array | Chunks> {
   const { start = 0, end = Infinity, raw, signal = snapshot.settings.signal } = options;
-  if (!(Number.isInteger(start) && start >= 0 && end >= start)) throw new RangeError('Invalid byte range');
+  checkOptions(options);
+  if (!(Number.isInteger(start) && start >= 0 && Math.floor(end) === end && end >= start)) {
+    throw new RangeError('start and end must be whole numbers from 0, in that order');
+  }
   await pace();
   signal?.throwIfAborted();
   const whole = start === 0 && end === Infinity;
@@ -98,8 +127,9 @@ export async function* contentChunks(
   entry: ZipEntry,
   options: ReadOptions,
 ): AsyncGenerator<Uint8Array> {
-  const content = await openContent(snapshot, entry, options);
-  if (!ArrayBuffer.isView(content)) yield* content;
+  const { signal = snapshot.settings.signal } = options;
+  const content = await unlessAborted(openContent(snapshot, entry, options), signal);
+  if (!ArrayBuffer.isView(content)) yield* abortable(content, signal);
   else if (content.length) yield content;
 }
 
@@ -109,9 +139,11 @@ export async function contentBytes(
   options: ReadOptions,
 ): Promise<Uint8Array> {
   const { limits } = snapshot.settings;
-  const { start = 0, end = Infinity, raw } = options;
+  const { start = 0, end = Infinity, raw, signal = snapshot.settings.signal } = options;
   const declared = Math.min(raw ? entry.compressedSize : entry.size, end) - start;
   checkLimit(limits, 'readSize', declared, entry.name);
-  const content = await openContent(snapshot, entry, options);
-  return ArrayBuffer.isView(content) ? content : gather(content, declared, limits, entry.name);
+  const content = await unlessAborted(openContent(snapshot, entry, options), signal);
+  return ArrayBuffer.isView(content)
+    ? content
+    : gather(abortable(content, signal), declared, limits, entry.name);
 }

@@ -1,3 +1,4 @@
+import { unlessAborted } from '../base/abort.js';
 import { copies, toStream } from '../base/chunks.js';
 import { pace } from '../base/pace.js';
 import { readRange } from '../base/source.js';
@@ -18,18 +19,18 @@ export interface ArchiveLayout {
 /** Measures prefix and dead space, which takes reading every local header. */
 export async function measureLayout(
   archive: ZipView,
-  { signal }: Pick<OperationOptions, 'signal'> = {},
+  { signal = archive.snapshot.settings.signal }: Pick<OperationOptions, 'signal'> = {},
 ): Promise<ArchiveLayout> {
   const { snapshot } = archive;
   const { source, directory } = snapshot;
-  const prefixSize = await findPrefix(source, directory);
+  const prefixSize = await unlessAborted(findPrefix(source, directory, signal), signal);
   // Volumes cannot be edited in place, and their positions need not be contiguous.
   if ('starts' in source) return { prefixSize, deadSpace: 0 };
   let deadSpace = directory.dataEnd - prefixSize;
   for (const entry of archive.entries()) {
     await pace();
     signal?.throwIfAborted();
-    const located = await snapshot.locate(entry, false);
+    const located = await unlessAborted(snapshot.locate(entry, false), signal);
     deadSpace -=
       located.dataEnd -
       located.start +

@@ -1,3 +1,4 @@
+import { opening, unlessAborted } from '../base/abort.js';
 import { u64 } from '../base/bytes.js';
 import { ignore } from '../base/chunks.js';
 import { io } from '../base/source.js';
@@ -52,7 +53,11 @@ export function openSource(
   { signal, volumeName, onWarning }: ReaderOptions,
 ): Promise<Source> {
   const openWhole = (): Promise<Source> => io(() => storage.open({ signal, onWarning }), signal);
-  return storage.volumes?.sets.open(openWhole, volumeName) ?? openWhole();
+  return opening(
+    storage.volumes?.sets.open(openWhole, volumeName) ?? openWhole(),
+    (late) => late.close(),
+    signal,
+  );
 }
 
 export async function openSnapshot(
@@ -66,11 +71,13 @@ export async function openSnapshot(
   for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
     signal?.throwIfAborted();
     const source = await openSource(storage, options);
-    const [loaded] = await Promise.allSettled([load(storage, source, options, settings)]);
+    const [loaded] = await Promise.allSettled([
+      opening(load(storage, source, options, settings), (late) => late.source.close(), signal),
+    ]);
     // A split set has its own source, and is never edited in place.
     if (loaded.status === 'fulfilled' && loaded.value.source !== source) return loaded.value;
-    const disturbed = await source.disturbed?.().catch(ignore);
-    if (loaded.status === 'fulfilled' && !disturbed) return loaded.value;
+    const disturbed = await unlessAborted(source.disturbed?.(), signal).catch(ignore);
+    if (loaded.status === 'fulfilled' && !disturbed && !signal?.aborted) return loaded.value;
     await source.close().catch(ignore);
     signal?.throwIfAborted();
     if (loaded.status === 'rejected' && !disturbed) throw loaded.reason;

@@ -22,9 +22,7 @@ export class ZipReader extends ZipView {
 
   /** Releases the storage. Reads still in progress fail. */
   override async close(): Promise<void> {
-    const { current } = this;
-    this.current = undefined;
-    await current?.source.close();
+    await this.show(undefined)?.source.close();
   }
 
   /** Closes the reader. */

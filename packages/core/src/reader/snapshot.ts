@@ -1,6 +1,8 @@
+import { ignore } from '../base/chunks.js';
 import type { Directory } from '../directory/directory.js';
 import type { End } from '../directory/find-end.js';
-import { NameIndex, type NameMatching } from '../directory/name-index.js';
+import { NameIndex, type NameMatching, nameKey } from '../directory/name-index.js';
+import { SortedNames } from '../directory/sorted-names.js';
 import { ZipEntry } from '../entry/entry.js';
 import { type Located, locateEntry } from '../entry/locate.js';
 import type { Settings } from '../entry/settings.js';
@@ -8,11 +10,12 @@ import type { JoinedSource, Source } from '../plugins/storage.js';
 
 /** One state of an archive: its bytes and its directory. */
 export class Snapshot {
-  /** Reads in progress. An editor keeps a replaced snapshot open until they end. */
-  readers = 0;
   /** Its own object, so that an entry's `settings` tell which snapshot it is from. */
   readonly settings: Settings;
   readonly #indexes: NameIndex[] = [];
+  #sorted: SortedNames | undefined;
+  #users = 0;
+  #isRetired = false;
 
   constructor(
     readonly source: Source | JoinedSource,
@@ -25,6 +28,26 @@ export class Snapshot {
     this.settings = { ...settings };
   }
 
+  get isInUse(): boolean {
+    return this.#users > 0;
+  }
+
+  /** Keeps the source open through an editor's commits, until the result is called. */
+  use(): () => void {
+    let isHeld = true;
+    this.#users++;
+    return () => {
+      if (isHeld && --this.#users === 0 && this.#isRetired) this.source.close().catch(ignore);
+      isHeld = false;
+    };
+  }
+
+  /** Closes the source as soon as nothing uses it. */
+  async retire(): Promise<void> {
+    this.#isRetired = true;
+    if (!this.isInUse) await this.source.close();
+  }
+
   /** Lets the extensions refuse the directory as a whole, since there may be no entry to refuse. */
   checked(): this {
     for (const extension of this.settings.extensions) extension.checkDirectory?.(this.listing);
@@ -35,11 +58,22 @@ export class Snapshot {
     return new ZipEntry(this.directory.header(index), index, this.settings);
   }
 
-  /** The entries that match a name, last first. */
-  *lookup(name: string, matching: NameMatching = {}): Generator<ZipEntry> {
+  names(matching: NameMatching = {}): NameIndex {
     const kind = (matching.ignoreCase ? 1 : 0) + (matching.ignoreFolder ? 2 : 0);
     this.#indexes[kind] ??= new NameIndex(this.directory, this.settings.charset, { ...matching });
-    for (const index of this.#indexes[kind].lookup(name)) yield this.entry(index);
+    return this.#indexes[kind];
+  }
+
+  /** The entries that match a name, last first. */
+  *lookup(name: string, matching?: NameMatching): Generator<ZipEntry> {
+    for (const index of this.names(matching).lookup(name)) yield this.entry(index);
+  }
+
+  /** The sorted names, unless the folder surely holds nothing: sorting is dear in a large archive. */
+  sortedFor(folder: string): SortedNames | undefined {
+    if (nameKey(folder) && !this.names().mayBeFolder(folder)) return;
+    this.#sorted ??= new SortedNames(this.directory, this.settings.charset);
+    return this.#sorted;
   }
 
   locate(entry: ZipEntry, withData: boolean): Promise<Located> {

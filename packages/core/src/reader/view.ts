@@ -6,10 +6,11 @@ import { type EntryFilter, entryMatcher } from '../entry/filter.js';
 import { ZipError } from '../errors.js';
 import { parseFields } from '../format/extra-fields.js';
 import { localExtra } from '../format/local-header.js';
-import { withoutSlash } from '../format/names.js';
 import { decodeUndeclared } from '../format/text.js';
 import type { Limits } from '../limits.js';
-import type { EntryType, ExtraField, ObservedEntry } from '../plugins/extension.js';
+import { checkOptions } from '../options.js';
+import type { ExtraField, ObservedEntry } from '../plugins/extension.js';
+import { type FolderChild, listChildren } from './children.js';
 import { contentBytes, contentChunks, type ReadOptions } from './content.js';
 import type { Snapshot } from './snapshot.js';
 
@@ -33,30 +34,27 @@ export interface FindOptions extends NameMatching {
   readonly comment?: string;
 }
 
-/** Something directly inside a folder. */
-export interface FolderChild {
-  /** The whole name from the archive's root. A folder's ends in `/`. */
-  readonly name: string;
-  /** File, directory or symlink. */
-  readonly type: EntryType;
-  /** Absent for a folder that is only implied by the names inside it. */
-  readonly entry?: ZipEntry;
-}
-
 /** The reading side of a {@link ZipReader} or {@link ZipEditor}. Any number of reads may run at once. */
 export abstract class ZipView {
-  /** Absent once closed. @internal */
-  current: Snapshot | undefined;
+  /** Absent once closed. */
+  #current: Snapshot | undefined;
 
   /** @internal */
   constructor(snapshot: Snapshot) {
-    this.current = snapshot;
+    this.#current = snapshot;
   }
 
   /** @internal */
   get snapshot(): Snapshot {
-    if (!this.current) throw new TypeError('The archive is closed');
-    return this.current;
+    if (!this.#current) throw new TypeError('The archive is closed');
+    return this.#current;
+  }
+
+  /** Moves to another snapshot or, on closing, to none. Gives the one before. @internal */
+  protected show(snapshot: Snapshot | undefined): Snapshot | undefined {
+    const before = this.#current;
+    this.#current = snapshot;
+    return before;
   }
 
   /** The number of entries. */
@@ -94,7 +92,7 @@ export abstract class ZipView {
   /** The entries in directory order. */
   *entries(filter?: EntryFilter): IterableIterator<ZipEntry> {
     const { snapshot } = this;
-    const matches = entryMatcher(filter);
+    const matches = entryMatcher(filter, { archive: this });
     for (let index = 0; index < snapshot.directory.count; index++) {
       const entry = snapshot.entry(index);
       if (matches(entry)) yield entry;
@@ -103,33 +101,28 @@ export abstract class ZipView {
 
   /** The entry at a position in the directory, if there is one. */
   entryAt(index: number): ZipEntry | undefined {
-    return index in this.snapshot.directory.positions ? this.snapshot.entry(index) : undefined;
+    return Number.isInteger(+index) && index in this.snapshot.directory.positions
+      ? this.snapshot.entry(+index)
+      : undefined;
   }
 
   /** Looks an entry up in constant time. An exact match beats a loose one; of equal ones, the last wins. */
   find(name: string, options: FindOptions = {}): ZipEntry | undefined {
+    if (typeof name !== 'string') throw new TypeError('The name must be a string');
+    checkOptions(options);
     let loose: ZipEntry | undefined;
     for (const entry of this.snapshot.lookup(name, options)) {
       if (options.comment !== undefined && entry.comment !== options.comment) continue;
       if (entry.name === name) return entry;
-      loose ??= entry;
+      if (entry.type === 'directory' || !name.endsWith('/')) loose ??= entry;
     }
     return loose;
   }
 
   /** What lies directly inside a folder, by default the root, including implied folders. */
   children(folder = ''): FolderChild[] {
-    const prefix = `${withoutSlash(folder.replaceAll('\\', '/'))}/`.replace(/^\/$/, '').normalize();
-    const depth = prefix.split('/').length;
-    const children = new Map<string, FolderChild>();
-    for (const entry of this.entries(({ name }) => name.normalize().startsWith(prefix))) {
-      const segments = entry.name.split('/', depth + 1);
-      if (!segments[depth - 1]) continue;
-      const name = segments.slice(0, depth).join('/') + (segments.length > depth ? '/' : '');
-      if (name === entry.name) children.set(name, { name, type: entry.type, entry });
-      else if (!children.has(name)) children.set(name, { name, type: 'directory' });
-    }
-    return [...children.values()];
+    if (typeof folder !== 'string') throw new TypeError('The folder must be given by its name');
+    return listChildren(this.snapshot, folder);
   }
 
   /** The sum of the declared sizes: what extracting these entries would write. */
@@ -157,19 +150,25 @@ export abstract class ZipView {
    * content right; the last chunk is held back until then.
    */
   stream(entry: string | ZipEntry, options: ReadOptions = {}): ReadableStream<Uint8Array> {
-    const { snapshot } = this;
-    const chunks = contentChunks(snapshot, this.resolve(entry), options);
-    let reading = 1;
-    snapshot.readers++;
-    return toStream(chunks, () => {
-      snapshot.readers -= reading;
-      reading = 0;
-    });
+    return toStream(contentChunks(this.snapshot, this.resolve(entry), options), this.snapshot.use());
+  }
+
+  /** The same as an iterator, which costs less than a stream. */
+  async *chunks(entry: string | ZipEntry, options: ReadOptions = {}): AsyncIterableIterator<Uint8Array> {
+    const release = this.snapshot.use();
+    try {
+      yield* contentChunks(this.snapshot, this.resolve(entry), options);
+    } finally {
+      release();
+    }
   }
 
   /** Reads content into the caller's buffer, and gives its length. After a failure the buffer is zeroed. */
   readInto(entry: string | ZipEntry, buffer: Uint8Array, options: ReadOptions = {}): Promise<number> {
     return this.#read(entry, async (snapshot, found) => {
+      if (!ArrayBuffer.isView(buffer) || buffer.BYTES_PER_ELEMENT !== 1) {
+        throw new TypeError('The buffer must be a Uint8Array');
+      }
       let length = 0;
       try {
         for await (const chunk of contentChunks(snapshot, found, options)) {
@@ -211,11 +210,11 @@ export abstract class ZipView {
     read: (snapshot: Snapshot, entry: ZipEntry) => Promise<T>,
   ): Promise<T> {
     const { snapshot } = this;
-    snapshot.readers++;
+    const release = snapshot.use();
     try {
       return await read(snapshot, this.resolve(entry));
     } finally {
-      snapshot.readers--;
+      release();
     }
   }
 }

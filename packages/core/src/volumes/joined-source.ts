@@ -22,6 +22,7 @@ export function joinVolumes(
 ): JoinedSource {
   let current: Source | undefined;
   let mounted = -1;
+  let isClosed = false;
   let turn: Promise<unknown> = Promise.resolve();
   const inTurn = <T>(task: () => Promise<T>): Promise<T> => {
     const result = turn.then(task);
@@ -33,11 +34,14 @@ export function joinVolumes(
     await current?.close();
   };
   const mount = async (volume: number): Promise<Source> => {
+    if (isClosed) throw new ZipError('IO_ERROR', 'The archive was closed');
     if (current && mounted === volume) return current;
     await unmount();
     current = await open(volume).catch((error) => {
       throw isMissing(error) ? missingVolume(name(volume), error) : error;
     });
+    // It was closed while the volume was being opened.
+    if (isClosed) await unmount();
     seen[volume] ??= { size: current.size };
     const { size, version = current.version } = seen[volume];
     if (size !== current.size || version !== current.version) {
@@ -66,6 +70,10 @@ export function joinVolumes(
         }
         return parts.length === 1 ? parts[0] : concat(parts);
       }),
-    close: () => inTurn(unmount),
+    // Not in turn: a read may be waiting for a medium that never comes.
+    close() {
+      isClosed = true;
+      return unmount();
+    },
   };
 }

@@ -66,6 +66,22 @@ export async function currentVolumes(access: VolumeAccess, volumeName?: VolumeNa
   return Array.from({ length: count }, (_, volume) => name(volume));
 }
 
+/** Another archive whose volumes bear the same names, as `a.jar` and `a.zip` both have `a.z01`. */
+export async function rivalSet(
+  access: VolumeAccess,
+  volumeName = zipVolumeName,
+): Promise<string | undefined> {
+  const first = volumeName(0, access.name);
+  for (const name of (await access.list?.()) ?? []) {
+    if (name === access.name || volumeName(0, name) !== first) continue;
+    // Such names include those of the volumes themselves, which have no end record.
+    const source = await access.open(name).catch(() => undefined);
+    const end = source && (await findEnd(source).catch(() => undefined));
+    await source?.close();
+    if (end?.volume) return name;
+  }
+}
+
 function removingStale(access: VolumeAccess, transaction: Transaction): Transaction {
   return {
     write: (bytes) => transaction.write(bytes),
@@ -75,7 +91,7 @@ function removingStale(access: VolumeAccess, transaction: Transaction): Transact
     async commit() {
       const stale = await currentVolumes(access);
       await transaction.commit();
-      if (stale.length === 0) return;
+      if (stale.length === 0 || (await rivalSet(access).catch(() => true))) return;
       // The new archive is in place, so a failure here must not be reported as its failure.
       const removal = await access.begin?.().catch(() => undefined);
       await removal?.commit(stale).catch(() => removal.abort());
@@ -90,6 +106,7 @@ export function defineVolumes(access: VolumeAccess): Volumes {
       return access.name;
     },
     open: (name) => access.open(name),
+    list: access.list?.bind(access),
     begin: access.begin?.bind(access),
     sets: {
       // A binary set is opened by its first piece, or by the name of the whole.

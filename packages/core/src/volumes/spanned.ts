@@ -95,7 +95,9 @@ function spannedSets(storage: Storage, options: SpannedOptions): VolumeSets {
         if (volume !== inPlace) await ask(options, volume, 0);
         inPlace = -1;
         const source = await io(() => storage.open());
-        const print = await fingerprint(source);
+        const print = await fingerprint(source).catch((error) =>
+          source.close().then(() => Promise.reject(error)),
+        );
         // Volumes of equal bytes may stand in for each other, so only the last, which is unique, is refused.
         if (volume < count - 1 && known.has(print)) {
           await source.close();

@@ -1,7 +1,8 @@
 import { ZipError } from '../errors.js';
+import { checkOptions } from '../options.js';
 import type { BeginOptions, Storage, Transaction, VolumeAccess, VolumeName } from '../plugins/storage.js';
 import { checkVolumeSize, cutter } from './cutter.js';
-import { currentVolumes, survey } from './sets.js';
+import { currentVolumes, rivalSet, survey } from './sets.js';
 import { dropMarker } from './unsplit.js';
 import { binaryVolumeName, zipVolumeName } from './volume-names.js';
 
@@ -33,6 +34,11 @@ async function beginSet(
     throw new ZipError('UNSUPPORTED_OPERATION', 'Only a ZipWriter can write volumes');
   await refuseIfTaken(access.name);
   await refuseIfTaken(name(0));
+  // Volumes that this archive does not own stay as they are, unless it is known that they are leftovers.
+  const own = new Set(ifVersion === null ? [] : await currentVolumes(access, options.volumeName));
+  const rival = standard ? await rivalSet(access, volumeName) : undefined;
+  const mayReplace = (volume: string): boolean =>
+    volume === access.name || !standard || (!rival && (own.has(volume) || !!access.list));
   const set = await access.begin?.({ signal, onWarning });
   if (!set) throw new ZipError('READ_ONLY', 'The storage is read-only');
   const names = new Set<string>();
@@ -40,6 +46,10 @@ async function beginSet(
     if (names.has(as)) throw new RangeError(`Two volumes are named ${as}`);
     names.add(as);
     await refuseIfTaken(as);
+    if (!mayReplace(as) && (await survey(access, () => as, 0, 1)).length) {
+      const message = `${as} ${rival ? `is a volume of ${rival}` : 'may be a volume of another archive'}; choose another name, or pass volumeName`;
+      throw new ZipError('CONFLICT', message, { actual: as });
+    }
     await set.endVolume(as);
   };
   return cutter(
@@ -58,7 +68,7 @@ async function beginSet(
         const beyond = (await survey(access, name, numbered)).map((_, index) => name(numbered + index));
         const old = ifVersion === null ? [] : await currentVolumes(access, options.volumeName);
         const stale = new Set([access.name, ...old, ...beyond]);
-        await set.commit([...stale].filter((candidate) => !names.has(candidate)));
+        await set.commit([...stale].filter((candidate) => !names.has(candidate) && mayReplace(candidate)));
         if (standard && count === 1) await dropMarker(storage);
       },
     },
@@ -71,6 +81,7 @@ async function beginSet(
  * as a whole, and becomes an ordinary archive if it fits one volume. Reading a set needs no wrapper.
  */
 export function split(storage: Storage, options: SplitOptions): Storage {
+  checkOptions(options);
   const { volumes } = storage;
   checkVolumeSize(options.size);
   if (![undefined, 'zip', 'binary'].includes(options.style))

@@ -1,4 +1,4 @@
-import { onAbort, unlessAborted } from '../base/abort.js';
+import { onAbort, opening, unlessAborted } from '../base/abort.js';
 import { concat } from '../base/bytes.js';
 import { ignore } from '../base/chunks.js';
 import { encodeUtf8 } from '../base/utf8.js';
@@ -15,6 +15,7 @@ import { JobQueue } from './queue.js';
 import { Records, writeDirectory } from './records.js';
 
 export function encodeComment(comment: string, { charset }: Settings): Uint8Array {
+  if (typeof comment !== 'string') throw new TypeError('The comment must be a string');
   const bytes = encodeExactly(comment, charset) ?? encodeUtf8(comment);
   fit16(bytes, 'The comment');
   if (comment.includes('PK\x05\x06'))
@@ -50,11 +51,10 @@ export class Assembly {
     const ignoreSignal = options.signal && onAbort(options.signal, abort);
     const starting = Promise.resolve().then(() => start(controller.signal, abort));
     try {
-      const transaction = await unlessAborted(starting, controller.signal);
+      const transaction = await opening(starting, (late) => late.abort(), controller.signal);
       return new Assembly(transaction, place, controller, ignoreSignal, options, settings);
     } catch (error) {
       ignoreSignal?.();
-      starting.then((late) => late.abort()).catch(ignore);
       throw error;
     }
   }
@@ -98,11 +98,11 @@ export class Assembly {
   }
 
   /** Runs a task that writes to the output, once the jobs so far are done. */
-  async run(task: () => Promise<void>): Promise<void> {
+  async run(task: () => Promise<void>, isCommit = false): Promise<void> {
     try {
       await this.#queue.settled();
       this.context.signal.throwIfAborted();
-      this.#busy = task();
+      this.#busy = isCommit ? task() : unlessAborted(task(), this.context.signal);
       await this.#busy;
     } catch (error) {
       await this.#failWith(error);
@@ -126,7 +126,7 @@ export class Assembly {
       await writeDirectory(output, records, { comment, count, forceZip64: this.#options.zip64 === 'always' });
       await output.commit();
       this.#committed = true;
-    });
+    }, true);
     this.#ignoreSignal?.();
   }
 

@@ -1,11 +1,11 @@
-import { unlessAborted } from '../base/abort.js';
+import { opening, unlessAborted } from '../base/abort.js';
 import { blobSource } from '../base/blob.js';
 import { asBytes, CHUNK_SIZE, concat } from '../base/bytes.js';
-import { type Chunks, copies, ignore } from '../base/chunks.js';
+import { type Chunks, copies } from '../base/chunks.js';
 import { pace } from '../base/pace.js';
 import { readExact, readRange } from '../base/source.js';
 import { encodeUtf8 } from '../base/utf8.js';
-import type { Source } from '../plugins/storage.js';
+import type { Source, Storage } from '../plugins/storage.js';
 import { acceptInput, type EntryData, type EntryInput, isBlob, isOneShot, releaseInput } from './input.js';
 import { type Stream, StreamChunks } from './stream-inputs.js';
 
@@ -68,11 +68,7 @@ function fromStream(input: Stream, signal: AbortSignal): Content {
 export async function openContent(input: EntryInput, signal: AbortSignal): Promise<Content> {
   let data = input as EntryData;
   if (typeof input === 'function') {
-    const opening = Promise.resolve(input());
-    data = await unlessAborted(opening, signal).catch((error) => {
-      opening.then(releaseInput, ignore);
-      throw error;
-    });
+    data = await opening(Promise.resolve(input()), releaseInput, signal);
     acceptInput(data);
   }
   if (typeof data === 'string') return fromSource(bytesSource(encodeUtf8(data)));
@@ -81,8 +77,9 @@ export async function openContent(input: EntryInput, signal: AbortSignal): Promi
   if (bytes)
     return fromSource(bytesSource(bytes), () => copies(readRange(bytesSource(bytes), 0, bytes.length)));
   if (isOneShot(data)) return fromStream(data, signal);
-  if (!isBlob(data)) return fromSource(await (data as { open(): Promise<Source> }).open());
-  return fromSource(blobSource(data));
+  if (isBlob(data)) return fromSource(blobSource(data));
+  const storage = data as Pick<Storage, 'open'>;
+  return fromSource(await opening(Promise.resolve(storage.open({ signal })), (late) => late.close(), signal));
 }
 
 /** All of the content, if it is small enough to handle in one piece. It may be the caller's own buffer. */

@@ -7,12 +7,18 @@ import type { ZipEntry } from '../entry/entry.js';
 import { descriptorLength } from '../entry/extent.js';
 import { storedBytes } from '../entry/locate.js';
 import { findCodec } from '../entry/settings.js';
-import { reencodeCentral, relocateCentral } from '../format/central-header.js';
-import { FIELD_AES, FLAG_DESCRIPTOR, FLAG_ENCRYPTED, FLAG_MASKED } from '../format/constants.js';
+import { crcMismatch } from '../entry/verify.js';
+import {
+  FIELD_AES,
+  FLAG_DESCRIPTOR,
+  FLAG_ENCRYPTED,
+  FLAG_MASKED,
+  METHOD_STORE,
+} from '../format/constants.js';
 import { framing, hasCrc } from '../format/encryption.js';
 import { declaredAlignment, parseLocal } from '../format/local-header.js';
 import type { EncryptionScheme } from '../plugins/cipher.js';
-import { contentChunks } from '../reader/content.js';
+import { contentChunks, provenPassword } from '../reader/content.js';
 import type { Snapshot } from '../reader/snapshot.js';
 import { type Draft, setFields } from './draft.js';
 import { finishSeals, type Job, type Seal, startSeals, type WriteContext, type WriteStep } from './job.js';
@@ -24,35 +30,34 @@ import { centralRecord, writeEntry } from './write-entry.js';
 
 /** The central record of an entry whose local header, unchanged, lies at `place`. */
 export function recordAt(
-  snapshot: Snapshot,
+  { directory }: Snapshot,
   entry: ZipEntry,
   place: Place,
   changes: Changes,
-  context: WriteContext,
+  { settings }: WriteContext,
 ): Uint8Array {
-  if (changesCentral(changes) || changesLocal(entry, changes)) {
-    const draft = redraft(entry, entry.header.extra, changes, context.settings.charset);
-    Object.assign(draft.header, place);
-    return centralRecord(draft);
-  }
-  const { bytes, starts, unwrapped } = snapshot.directory;
-  if (unwrapped.has(entry.index)) return reencodeCentral({ ...entry.header, ...place });
-  return relocateCentral(bytes.subarray(starts[entry.index], starts[entry.index + 1]), place);
+  if (!changesCentral(changes) && !changesLocal(entry, changes))
+    return directory.recordAt(entry.index, place);
+  const draft = redraft(entry, entry.header.extra, changes, settings.charset);
+  Object.assign(draft.header, place);
+  return centralRecord(draft);
 }
 
-/** Decodes the entry once, which proves its password right and shows its content to `seals`. Gives the CRC. */
+/** Decodes the entry once and shows its content to `seals`. Gives the CRC, whatever checks its reader has off. */
 async function inspect(
   snapshot: Snapshot,
   entry: ZipEntry,
+  password: Uint8Array | undefined,
   seals: readonly Seal[],
-  context: WriteContext,
+  { settings, signal }: WriteContext,
 ): Promise<number> {
-  let crc = 0;
-  for await (const chunk of contentChunks(snapshot, entry, { signal: context.signal })) {
-    crc = context.settings.crc32(chunk, crc);
+  let actual = 0;
+  for await (const chunk of contentChunks(snapshot, entry, { password, signal })) {
+    actual = settings.crc32(chunk, actual);
     for (const seal of seals) seal.update(chunk);
   }
-  return crc;
+  if (hasCrc(entry.header) && actual !== entry.crc32) throw crcMismatch(entry, actual);
+  return actual;
 }
 
 /** Swaps the draft's encryption for `encryption`, or for none, and gives the data to match. */
@@ -60,11 +65,12 @@ async function recrypt(
   draft: Draft,
   entry: ZipEntry,
   stored: Chunks,
+  password: Uint8Array | undefined,
   encryption: Encryption | undefined,
   crc: number,
 ): Promise<Chunks> {
   const { header } = draft;
-  const decrypt = await decryptionOf(entry, {});
+  const decrypt = await decryptionOf(entry, { password });
   const [before, after] = decrypt ? framing(entry.encryption as EncryptionScheme) : [0, 0];
   header.method = entry.method;
   header.flags &= ~(FLAG_ENCRYPTED | FLAG_DESCRIPTOR);
@@ -94,7 +100,10 @@ export function copyJob(snapshot: Snapshot, entry: ZipEntry, changes: Changes, f
       const local = parseLocal(located.head);
       const descriptor = await descriptorLength(located, entry, local);
       const treated = foreign && entry.type !== 'directory';
-      const encryption = treated ? await chooseEncryption(name, changes, context) : undefined;
+      // Content that no codec can check keeps its CRC, or damage would be hidden for good.
+      const isOpaque = entry.method !== METHOD_STORE && !findCodec(entry.settings, entry.method);
+      const checkable = isOpaque && hasCrc(entry.header) ? { ...changes, aesVersion: 1 as const } : changes;
+      const encryption = treated ? await chooseEncryption(name, checkable, context) : undefined;
       const recrypts = !!encryption || (treated && changes.encryption === false && !!entry.encryption);
       const seals = treated ? startSeals(settings, name, false) : [];
       const masked = !!listing || local.flags & FLAG_MASKED;
@@ -112,17 +121,18 @@ export function copyJob(snapshot: Snapshot, entry: ZipEntry, changes: Changes, f
         if (intact && (place.offset + dataStart - start) % align === 0 && !(output.isSplit && descriptor)) {
           await writeVerbatim(located, dataEnd + descriptor, entry, context);
           // The caller may close another archive as soon as this resolves.
-          if (foreign && dataEnd + descriptor - start >= LARGE_WRITE) await output.settle();
+          if (foreign) await output.finishCopies();
           return recordAt(snapshot, entry, place, changes, context);
         }
         const draft = redraft(entry, local.extra, changes, settings.charset);
         // The sizes are known now, but ZipCrypto's password check depends on this flag.
         if (entry.encryption !== 'zipcrypto') draft.header.flags &= ~FLAG_DESCRIPTOR;
-        // Only the content proves a ZipCrypto password right, and only it gives the CRC that AE-2 left out.
-        const unproven = entry.encryption === 'zipcrypto' || !(hasCrc(entry.header) || encryption?.omitsCrc);
+        // Only the content proves a ZipCrypto password right, and the CRC before AE-2 drops it or after it did.
+        const unproven = entry.encryption === 'zipcrypto' || hasCrc(entry.header) === !!encryption?.omitsCrc;
+        const password = recrypts ? await provenPassword(entry, located, signal) : undefined;
         const crc =
           seals.length || (recrypts && unproven)
-            ? await inspect(snapshot, entry, seals, context)
+            ? await inspect(snapshot, entry, password, seals, context)
             : entry.crc32;
         await finishSeals(draft, seals);
         if (!recrypts) {
@@ -135,7 +145,7 @@ export function copyJob(snapshot: Snapshot, entry: ZipEntry, changes: Changes, f
           );
         }
         const stored = reporting(storedBytes(located), entry, entry.compressedSize, context);
-        const data = await recrypt(draft, entry, stored, encryption, crc);
+        const data = await recrypt(draft, entry, stored, password, encryption, crc);
         return writeEntry(output, draft, { data, known: true }, signal, listing);
       };
     },

@@ -1,5 +1,5 @@
 // The headers of an entry that is about to be written, and how options change them.
-import { EMPTY } from '../base/bytes.js';
+import { asBytes, EMPTY } from '../base/bytes.js';
 import { encodeUtf8 } from '../base/utf8.js';
 import { encodeAttributes } from '../format/attributes.js';
 import {
@@ -80,11 +80,12 @@ export function setTimes(draft: Draft, times: [Date, Date?, Date?], format: Entr
 }
 
 function withOwnFields(fields: readonly ExtraField[], own: readonly ExtraField[]): ExtraField[] {
-  for (const { id } of own) checkInteger(id, 'An extra field id', MAX16);
-  const given = replaceFields(own, [...LAYOUT_FIELDS, FIELD_AES]).map(({ id, data }) => ({
-    id,
-    data: new Uint8Array(data),
-  }));
+  for (const { id } of own) checkInteger(id ?? -1, 'An extra field id', MAX16);
+  const given = replaceFields(own, [...LAYOUT_FIELDS, FIELD_AES]).map(({ id, data }) => {
+    const bytes = Array.isArray(data) ? data : asBytes(data);
+    if (!bytes) throw new TypeError('The data of an extra field must be a Uint8Array');
+    return { id, data: new Uint8Array(bytes) };
+  });
   const derived = [...TIME_FIELDS, FIELD_AES, FIELD_UNICODE_PATH, FIELD_UNICODE_COMMENT];
   // These are about the content, which a change of fields leaves as it is.
   const lasting = [...derived, FIELD_DIGEST, FIELD_SIGNATURE];

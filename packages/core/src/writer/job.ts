@@ -1,3 +1,4 @@
+import type { Encryption } from '../entry/ciphers.js';
 import type { Settings } from '../entry/settings.js';
 import { replaceFields } from '../format/extra-fields.js';
 import type { ContentObserver, ExtraField, ListingLayout } from '../plugins/extension.js';
@@ -11,6 +12,8 @@ export interface WriteContext {
   readonly signal: AbortSignal;
   /** Set when local headers are masked. */
   readonly listing: ListingLayout | undefined;
+  /** Sees how each entry is about to be encrypted. */
+  onEncryption?(encryption: Encryption, name: string): Promise<void>;
   /** Counts content toward the progress. */
   report(entry: string, bytes: number): void;
 }
@@ -23,6 +26,8 @@ export interface Job {
   readonly name: string;
   /** The length of its content, if known. */
   readonly size: number | undefined;
+  /** Called when the job is taken on. */
+  start?(): void;
   /** Does what can be done before its turn, beside other jobs, holding at most about one chunk. */
   prepare(context: WriteContext): Promise<WriteStep>;
   /** Lets go of the input. Called once at the end, whatever happened. */

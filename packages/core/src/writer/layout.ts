@@ -7,6 +7,7 @@ import { ZipError } from '../errors.js';
 import { FLAG_DESCRIPTOR, METHOD_STORE } from '../format/constants.js';
 import { type Compressor, framing } from './compress.js';
 import { setFields } from './draft.js';
+import type { WriteContext } from './job.js';
 import type { NewEntry } from './new-entry.js';
 import type { EntryFormat } from './options.js';
 
@@ -19,15 +20,17 @@ export interface Planned extends NewEntry {
 export function chooseEncryption(
   name: string,
   format: EntryFormat,
-  { settings, signal }: { readonly settings: Settings; readonly signal?: AbortSignal },
+  { settings, signal, onEncryption }: Pick<WriteContext, 'settings'> & Partial<WriteContext>,
 ): Promise<Encryption | undefined> | undefined {
-  const { password, encryption = password !== undefined && 'aes256' } = format;
-  if (!encryption) return;
+  const { password, encryption: scheme = password !== undefined && 'aes256' } = format;
+  if (!scheme) return;
+  const choose = async (): Promise<Encryption | undefined> => {
+    const encryption = await findCipher(settings.ciphers, scheme, name).encryption(name, scheme, format);
+    if (encryption) await onEncryption?.(encryption, name);
+    return encryption;
+  };
   // A password function may be a prompt that nobody answers.
-  return unlessAborted(
-    findCipher(settings.ciphers, encryption, name).encryption(name, encryption, format),
-    signal,
-  );
+  return unlessAborted(choose(), signal);
 }
 
 /** Under a forced descriptor even data that does not shrink is compressed, since Java refuses it stored. */

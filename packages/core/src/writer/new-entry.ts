@@ -2,11 +2,12 @@ import { asBytes, EMPTY } from '../base/bytes.js';
 import type { Settings } from '../entry/settings.js';
 import { MAX16, MAX32 } from '../format/constants.js';
 import { normalizeName, withoutSlash } from '../format/names.js';
+import { checkOptions } from '../options.js';
 import type { EntryType } from '../plugins/extension.js';
 import { type Compressor, chooseCodec } from './compress.js';
 import { checkInteger, type Draft, newDraft } from './draft.js';
 import { acceptInput, type EntryInput, isBlob } from './input.js';
-import type { AddOptions, WritingOptions } from './options.js';
+import { type AddOptions, WRITING_SHAPES, type WritingOptions } from './options.js';
 
 /** An entry to be made from an input, with its arguments checked. */
 export interface NewEntry {
@@ -49,6 +50,7 @@ export function describeEntry(
   defaults: WritingOptions,
   settings: Settings,
 ): NewEntry {
+  checkOptions(own, WRITING_SHAPES);
   if (input !== undefined) acceptInput(input);
   const name = nameForType(given, own.type);
   const type = own.type ?? (name.endsWith('/') ? 'directory' : 'file');

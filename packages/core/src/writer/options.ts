@@ -1,5 +1,6 @@
 import type { ArchiveOptions } from '../entry/settings.js';
 import type { ZipError } from '../errors.js';
+import { READING_SHAPES, type Shape } from '../options.js';
 import type { EncryptionScheme, Password } from '../plugins/cipher.js';
 import type { EntryType, ExtraField } from '../plugins/extension.js';
 import type { OperationOptions } from '../progress.js';
@@ -101,3 +102,26 @@ export interface WritingOptions extends ArchiveOptions, EntryFormat, Pick<Operat
    */
   readonly reproducible?: boolean;
 }
+
+/** The options of writers, editors and their entries. */
+export const WRITING_SHAPES: Readonly<Record<string, Shape>> = /* @__PURE__ */ Object.assign(
+  {
+    alwaysInPlace: 'boolean',
+    codecOptions: 'object',
+    commit: ['manual', 'auto'],
+    descriptor: ['auto', 'always', 'never'],
+    directoryOnly: 'boolean',
+    extraFields: 'array',
+    localExtraFields: 'array',
+    onError: 'function',
+    raw: 'object',
+    replace: 'boolean',
+    reproducible: 'boolean',
+    sizeHint: 'number',
+    strategy: ['rewrite', 'in-place'],
+    timestamps: ['dos', 'unix', 'ntfs'],
+    type: ['file', 'directory', 'symlink'],
+    zip64: ['auto', 'always'],
+  },
+  READING_SHAPES,
+);

@@ -1,7 +1,8 @@
-import { unlessAborted } from '../base/abort.js';
+import { abortable, unlessAborted } from '../base/abort.js';
 import { EMPTY } from '../base/bytes.js';
 import { ignore } from '../base/chunks.js';
-import { io } from '../base/source.js';
+import { pace } from '../base/pace.js';
+import { io, readRange } from '../base/source.js';
 import type { Source, Transaction } from '../plugins/storage.js';
 
 /** A volume, from 0, and an offset in it. */
@@ -22,6 +23,9 @@ export const LARGE_WRITE = 0x20000;
 /** The most that one `copy` takes on, so that an abort need not wait long. */
 export const MOST_COPIED = 0x2000000;
 
+/** How long an abort waits for the write in flight. After that the transaction is aborted whenever it returns. */
+const PATIENCE_MS = 1000;
+
 /** Counts and batches what goes into a transaction. One write runs while the next is being made. */
 export class Output {
   /** The length of the archive so far. */
@@ -34,7 +38,7 @@ export class Output {
   readonly #isStream: boolean;
   #buffer: Uint8Array = EMPTY;
   #filled = 0;
-  /** A range that waits to be copied. It comes before what is in the buffer. */
+  /** A range that waits to be copied. It comes after what is in the buffer. */
   #range: [source: Source, offset: number, length: number] | undefined;
   #writing: Promise<void> | undefined;
 
@@ -52,44 +56,74 @@ export class Output {
   async place(length: number): Promise<Place> {
     if (!this.#transaction.place) return { volume: 0, offset: this.position };
     await this.settle();
-    return io(() => this.#transaction.place?.(length) as Promise<Place>, this.#signal);
+    const placing = io(() => this.#transaction.place?.(length) as Promise<Place>, this.#signal);
+    this.#writing = placing.then(ignore, ignore);
+    return unlessAborted(placing, this.#signal);
   }
 
   /** Large `bytes` are handed on as they are, and must not change afterwards. */
   async write(bytes: Uint8Array): Promise<void> {
-    const large = bytes.length >= LARGE_WRITE;
-    if (large || this.#filled + bytes.length > this.#buffer.length) {
-      await this.flush();
-      if (large) await this.#send(() => this.#transaction.write(bytes));
-      else
-        this.#buffer = new Uint8Array(
-          this.position < BUFFER_SIZE ? bytes.length + BUFFER_SIZE / 8 : BUFFER_SIZE,
-        );
-    }
-    if (!large) {
-      this.#buffer.set(bytes, this.#filled);
-      this.#filled += bytes.length;
-    }
+    if (this.#range) await this.#sendRange();
+    await this.#append(bytes);
     this.position += bytes.length;
   }
 
-  /** Appends a range of a source, joined to the one before if they adjoin. It needs `canCopy`. */
+  /** Appends a range of a source, joined to the one before if they adjoin. */
   async copy(source: Source, offset: number, length: number): Promise<void> {
-    const range = this.#filled ? undefined : this.#range;
-    if (range?.[0] === source && range[1] + range[2] === offset && range[2] + length <= MOST_COPIED) {
-      range[2] += length;
-    } else {
-      await this.flush();
-      this.#range = [source, offset, length];
+    for (let at = offset, end = offset + length; at < end; ) {
+      let range = this.#range;
+      if (range?.[0] !== source || range[1] + range[2] !== at || range[2] === MOST_COPIED) {
+        await this.#sendRange();
+        range = [source, at, 0];
+        this.#range = range;
+      }
+      const taken = Math.min(end - at, MOST_COPIED - range[2]);
+      range[2] += taken;
+      at += taken;
     }
     this.position += length;
   }
 
+  /** Waits until the sources of copies are no longer needed. */
+  async finishCopies(): Promise<void> {
+    if (this.#range) await this.settle();
+  }
+
   /** Hands on what is waiting. */
   async flush(): Promise<void> {
+    await this.#sendRange();
+    await this.#sendBuffer();
+  }
+
+  async #append(bytes: Uint8Array): Promise<void> {
+    const large = bytes.length >= LARGE_WRITE;
+    if (large || this.#filled + bytes.length > this.#buffer.length) {
+      await this.#sendBuffer();
+      if (large) return this.#send(() => this.#transaction.write(bytes));
+      this.#buffer = new Uint8Array(
+        this.position < BUFFER_SIZE ? bytes.length + BUFFER_SIZE / 8 : BUFFER_SIZE,
+      );
+    }
+    this.#buffer.set(bytes, this.#filled);
+    this.#filled += bytes.length;
+  }
+
+  async #sendRange(): Promise<void> {
     const range = this.#range;
     this.#range = undefined;
-    if (range) await this.#send(async () => this.#transaction.copy?.(...range));
+    if (!range) return;
+    const [source, offset, length] = range;
+    if (this.canCopy && length >= LARGE_WRITE) {
+      await this.#sendBuffer();
+      return this.#send(async () => this.#transaction.copy?.(...range));
+    }
+    for await (const chunk of abortable(readRange(source, offset, offset + length), this.#signal)) {
+      await pace();
+      await this.#append(chunk);
+    }
+  }
+
+  async #sendBuffer(): Promise<void> {
     if (this.#filled === 0) return;
     const bytes = this.#buffer.subarray(0, this.#filled);
     this.#buffer = this.#buffer.subarray(this.#filled);
@@ -110,7 +144,7 @@ export class Output {
 
   async patch(position: number, bytes: Uint8Array): Promise<void> {
     await this.settle();
-    await io(async () => this.#transaction.patch?.(position, bytes), this.#signal);
+    await this.#send(async () => this.#transaction.patch?.(position, bytes));
   }
 
   async commit(): Promise<void> {
@@ -122,8 +156,17 @@ export class Output {
 
   async abort(): Promise<void> {
     // A storage is promised one call at a time, but a stream's write may never return.
-    if (!this.#isStream) await this.#writing?.catch(ignore);
-    await this.#transaction.abort().catch(ignore);
+    const idle = this.#isStream ? undefined : this.#writing?.catch(ignore);
+    const released = Promise.resolve(idle)
+      .then(() => this.#transaction.abort())
+      .catch(ignore);
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    const stalled = new Promise((resolve) => {
+      timer = setTimeout(resolve, PATIENCE_MS);
+    });
+    const isIdle = await Promise.race([Promise.resolve(idle).then(() => true), stalled]);
+    clearTimeout(timer);
+    if (isIdle) await released;
   }
 
   async #send(call: () => Promise<void>): Promise<void> {

@@ -1,3 +1,4 @@
+import { unlessAborted } from '../base/abort.js';
 import { CHUNK_SIZE } from '../base/bytes.js';
 import { ignore } from '../base/chunks.js';
 import { toZipError } from '../errors.js';
@@ -36,6 +37,7 @@ export class JobQueue {
 
   push(job: Job, onRecord: (record: Uint8Array | undefined) => void): Promise<void> {
     return new Promise((resolve, reject) => {
+      job.start?.();
       const ticket = { job, weight: Math.min(job.size ?? CHUNK_SIZE, CHUNK_SIZE), onRecord, resolve, reject };
       if (this.#first && this.#last) this.#last.next = ticket;
       else this.#first = ticket;
@@ -76,9 +78,9 @@ export class JobQueue {
     const { signal, output } = this.#context;
     for (let ticket = this.#first; ticket; ticket = this.#first) {
       try {
-        const write = await ticket.prepared;
+        const write = await unlessAborted(ticket.prepared, signal);
         signal.throwIfAborted();
-        if (write) ticket.onRecord(await write());
+        if (write) ticket.onRecord(await unlessAborted(write(), signal));
         await ticket.job.release?.();
         if (!ticket.next) await output.idle();
         ticket.resolve();

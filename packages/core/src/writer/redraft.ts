@@ -10,9 +10,11 @@ import {
   FLAG_UTF8,
   HOST_UNIX,
 } from '../format/constants.js';
+import { readName } from '../format/entry-name.js';
 import { findField, fit16, parseFields, replaceFields } from '../format/extra-fields.js';
 import { encodeExactly } from '../format/legacy-encoder.js';
 import { declaredAlignment } from '../format/local-header.js';
+import { withoutSlash } from '../format/names.js';
 import { unicodeFields } from '../format/text.js';
 import type { Charset } from '../plugins/charset.js';
 import {
@@ -34,7 +36,16 @@ export function changesTimes({ mtime, atime, birthtime }: Changes): boolean {
 
 /** Whether the changes show in the local header. */
 export function changesLocal(entry: ZipEntry, changes: Changes): boolean {
-  return (changes.name ?? entry.name) !== entry.name || changesTimes(changes) || !!changes.localExtraFields;
+  return changesName(entry, changes) || changesTimes(changes) || !!changes.localExtraFields;
+}
+
+/** A mode makes the host Unix, where a backslash no longer separates, so such a name is spelled anew. */
+function changesName({ name, header, settings }: ZipEntry, changes: Changes): boolean {
+  if ((changes.name ?? name) !== name) return true;
+  const onUnix = { ...header, versionMadeBy: HOST_UNIX << 8, externalAttributes: 0 };
+  return (
+    changes.mode !== undefined && withoutSlash(readName(onUnix, settings.charset)) !== withoutSlash(name)
+  );
 }
 
 export function changesCentral({ mode, dosAttributes, comment, extraFields }: Changes): boolean {
@@ -66,7 +77,7 @@ export function redraft(
     align: declaredAlignment(localExtra),
     forceZip64: false,
   };
-  if (draft.name !== entry.name) setText(draft, changes.comment ?? entry.comment, charset);
+  if (changesName(entry, changes)) setText(draft, changes.comment ?? entry.comment, charset);
   else if (changes.comment !== undefined) setComment(draft, changes.comment, charset);
   if (changesTimes(changes)) {
     const { mtime = entry.mtime, atime, birthtime, reproducible = false } = changes;

@@ -1,17 +1,18 @@
+import { type MapKey, mapKey } from '../base/hash.js';
 import { resolveSettings } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
 import { withoutSlash } from '../format/names.js';
+import { checkOptions } from '../options.js';
 import type { Storage } from '../plugins/storage.js';
-import { addJob } from './add-job.js';
 import { Assembly, encodeComment } from './assembly.js';
 import { beginReplacing, checkWritable } from './begin.js';
 import { openContent } from './content.js';
+import { describeJob } from './copy-entry.js';
+import { EntryStreams } from './entry-streams.js';
 import { acceptInput, type EntryInput } from './input.js';
-import type { Job } from './job.js';
-import { describeEntry } from './new-entry.js';
-import type { AddOptions, WritingOptions } from './options.js';
+import { type AddOptions, WRITING_SHAPES, type WritingOptions } from './options.js';
 import { type NodeWritable, streamTransaction } from './stream-sinks.js';
-import { type DescribeCopy, entryWritable, type ZipTarget } from './target.js';
+import type { ZipTarget } from './target.js';
 import { writeData } from './write-entry.js';
 
 /** What {@link ZipWriter.create} takes. */
@@ -39,7 +40,8 @@ export class ZipWriter implements ZipTarget {
   readonly #assembly: Assembly;
   readonly #options: WriterOptions;
   readonly #comment: Uint8Array;
-  readonly #names = new Set<string>();
+  readonly #names = new Set<MapKey>();
+  readonly #streams = new EntryStreams();
   #closing: Promise<void> | undefined;
 
   private constructor(assembly: Assembly, options: WriterOptions, comment: Uint8Array, storage?: Storage) {
@@ -54,6 +56,7 @@ export class ZipWriter implements ZipTarget {
     destination: Storage | WritableStream<Uint8Array> | NodeWritable,
     options: WriterOptions = {},
   ): Promise<ZipWriter> {
+    checkOptions(options, WRITING_SHAPES);
     const { prefix, replace, onWarning } = options;
     const isStream = 'getWriter' in Object(destination) || 'end' in Object(destination);
     const storage = isStream ? undefined : (destination as Storage);
@@ -85,24 +88,25 @@ export class ZipWriter implements ZipTarget {
 
   /** Adds an entry, and resolves when its input has been consumed. A directory takes no input. */
   add(name: string, input?: EntryInput, options: AddOptions = {}): Promise<void> {
-    return this.#push(() =>
-      addJob(describeEntry(name, input, options, this.#options, this.#assembly.context.settings)),
-    );
+    try {
+      const job = describeJob(name, input, options, this.#options, this.#assembly.context.settings);
+      if (this.#closing) throw new TypeError('The writer is closed');
+      const key = mapKey(withoutSlash(job.name));
+      if (this.#names.has(key))
+        throw new ZipError('DUPLICATE_NAME', 'The name is taken', { entry: job.name });
+      this.#names.add(key);
+      return this.#assembly.push(job);
+    } catch (error) {
+      return Promise.reject(error);
+    }
   }
 
-  /** @internal */
-  accept(describe: DescribeCopy): Promise<void> {
-    return this.#push(() => {
-      const { from, job } = describe(this.#options, this.#assembly.context.settings);
-      // The source may be an editor, which must keep this snapshot through its commits.
-      from.readers++;
-      return { ...job(), release: () => void from.readers-- };
-    });
-  }
-
-  /** Adds an entry whose content is written to the stream. Later entries wait until that is closed. */
+  /**
+   * Adds an entry whose content is written to the stream. Later entries wait until that is closed; what is
+   * written to a later stream meanwhile is held in memory.
+   */
   writable(name: string, options?: AddOptions): WritableStream<Uint8Array> {
-    return entryWritable((input) => this.add(name, input, options));
+    return this.#streams.open(name, (input) => this.add(name, input, options));
   }
 
   /** Waits for all entries, writes the directory and commits. */
@@ -119,19 +123,5 @@ export class ZipWriter implements ZipTarget {
   /** Aborts the writer unless it was closed. */
   [Symbol.asyncDispose](): Promise<void> {
     return this.abort();
-  }
-
-  #push(describe: () => Job): Promise<void> {
-    try {
-      const job = describe();
-      if (this.#closing) throw new TypeError('The writer is closed');
-      const key = withoutSlash(job.name);
-      if (this.#names.has(key))
-        throw new ZipError('DUPLICATE_NAME', 'The name is taken', { entry: job.name });
-      this.#names.add(key);
-      return this.#assembly.push(job);
-    } catch (error) {
-      return Promise.reject(error);
-    }
   }
 }

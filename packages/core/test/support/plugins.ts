@@ -11,8 +11,3 @@ export const plugins = {
   codecs: [deflate(), deflate64(), bzip2(), lzma(), xz(), zstd(), ppmd(), shrink(), reduce(), implode()],
   ciphers: [aes(), zipCrypto()],
 };
-
-/** Whether a corpus archive needs a method that no codec reads. None does. */
-export function needsMissingCodec(_archive: unknown): boolean {
-  return false;
-}

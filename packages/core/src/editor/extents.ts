@@ -1,0 +1,39 @@
+import { descriptorLength } from '../entry/extent.js';
+import { FLAG_MASKED, LOCAL_LENGTH } from '../format/constants.js';
+import { declaredAlignment, parseLocal } from '../format/local-header.js';
+import type { Snapshot } from '../reader/snapshot.js';
+
+/**
+ * Tells which entries can move as a plain range of bytes: those that reach up to the next entry, and ask for
+ * no alignment. Only the local header shows that, and reading each would bring a remote archive's small entries
+ * through the client. So one header is read for each shape of entry, and answers for the others of that shape.
+ */
+export class Extents {
+  readonly #shapes = new Map<string, boolean>();
+
+  constructor(private readonly snapshot: Snapshot) {}
+
+  isPlain(index: number): boolean | Promise<boolean> {
+    const { directory } = this.snapshot;
+    const { name, extra, compressedSize, flags, versionMadeBy } = directory.header(index);
+    // What the directory does not account for: local extra data, a descriptor, and any dead space.
+    const slack =
+      directory.boundary(index) - directory.positions[index] - LOCAL_LENGTH - name.length - compressedSize;
+    const shape = `${slack} ${extra.length} ${flags} ${versionMadeBy}`;
+    return this.#shapes.get(shape) ?? this.#read(index, shape);
+  }
+
+  async #read(index: number, shape: string): Promise<boolean> {
+    const entry = this.snapshot.entry(index);
+    const located = await this.snapshot.locate(entry, false);
+    const local = parseLocal(located.head);
+    const end = located.dataEnd + ((await descriptorLength(located, entry, local)) ?? Infinity);
+    const isPlain =
+      end === this.snapshot.directory.boundary(index) &&
+      declaredAlignment(local.extra) === 1 &&
+      !(local.flags & FLAG_MASKED);
+    // In the room of so much more local extra data, another entry of this shape could hide a dead one.
+    if (local.extra.length <= entry.header.extra.length + LOCAL_LENGTH) this.#shapes.set(shape, isPlain);
+    return isPlain;
+  }
+}

@@ -1,0 +1,62 @@
+// A mistyped password would leave an archive that no single password opens, and nobody would know.
+import type { Encryption } from '../entry/ciphers.js';
+import type { ZipEntry } from '../entry/entry.js';
+import { ZipError } from '../errors.js';
+import { readEncryption } from '../format/encryption.js';
+import { contentChunks } from '../reader/content.js';
+import type { Plan } from './plan.js';
+
+/** Trying a password on an AES entry takes a millisecond, and on a remote archive a request. */
+const MOST_TRIED = 100;
+
+async function opens(
+  plan: Plan,
+  entry: ZipEntry,
+  { password }: Encryption,
+  signal?: AbortSignal,
+): Promise<boolean> {
+  try {
+    for await (const _ of contentChunks(plan.base, entry, { password, signal })) break;
+    return true;
+  } catch (error) {
+    if (!(error instanceof ZipError)) throw error;
+    // ZipCrypto lets one wrong password in 256 through, which then shows as damage.
+    return (
+      error.code !== 'WRONG_PASSWORD' &&
+      !(entry.encryption === 'zipcrypto' && /DATA|MISMATCH/.test(error.code))
+    );
+  }
+}
+
+async function difference(
+  plan: Plan,
+  encryption: Encryption,
+  signal?: AbortSignal,
+): Promise<string | undefined> {
+  const { directory } = plan.base;
+  let other: string | undefined;
+  let tried = 0;
+  for (let index = 0; index < directory.count && tried < MOST_TRIED; index++) {
+    const item = plan.changed.get(index);
+    const stays = item === undefined || item?.origin.kind === 'kept';
+    const scheme = stays ? readEncryption(directory.header(index)) : undefined;
+    if (scheme !== encryption.scheme) other ??= scheme;
+    else if (await opens(plan, plan.base.entry(index), encryption, signal)) return;
+    else tried++;
+  }
+  if (tried) return "The password opens none of the archive's other encrypted entries that were tried";
+  return other && `The entry is encrypted with ${encryption.scheme}, but the archive's others with ${other}`;
+}
+
+/** Makes the check of a commit's encrypted entries. The first of each scheme is compared with those that stay. */
+export function encryptionCheck(
+  plan: Plan,
+  signal: AbortSignal | undefined,
+): (encryption: Encryption, name: string) => Promise<void> {
+  const checked = new Set<string>();
+  return async (encryption, name) => {
+    if (checked.size === checked.add(encryption.scheme).size) return;
+    const message = await difference(plan, encryption, signal);
+    if (message) plan.base.settings.warn('MIXED_ENCRYPTION', message, name);
+  };
+}

@@ -1,0 +1,59 @@
+// An option of the wrong shape would be misread without a word, so each is checked where it comes in.
+
+/** What an option must be: a `typeof`, `array`, `password`, `signal`, or one of some words. */
+export type Shape = string | readonly string[];
+
+/** The options of every way of reading. */
+export const READING_SHAPES: Readonly<Record<string, Shape>> = {
+  checks: 'object',
+  ciphers: 'array',
+  codecs: 'array',
+  comment: 'string',
+  extensions: 'array',
+  headersOnly: 'boolean',
+  ignoreCase: 'boolean',
+  ignoreDiskNumbers: 'boolean',
+  ignoreFolder: 'boolean',
+  keepBroken: 'boolean',
+  limits: 'object',
+  onProgress: 'function',
+  onWarning: 'function',
+  password: 'password',
+  signal: 'signal',
+  strict: 'boolean',
+  threads: 'number',
+  volumeName: 'function',
+};
+
+const WORDS: Readonly<Record<string, string>> = {
+  password: 'text, a Uint8Array or a function',
+  signal: 'an AbortSignal',
+};
+
+function fits(value: NonNullable<unknown>, shape: string): boolean {
+  if (shape === 'array') return Array.isArray(value);
+  if (shape === 'signal') return 'aborted' in Object(value);
+  if (shape !== 'password') return typeof value === shape;
+  return ArrayBuffer.isView(value) || typeof value === 'string' || typeof value === 'function';
+}
+
+/** Options that `shapes` does not know pass, since one object often serves several calls. */
+export function checkOptions(
+  options: object,
+  shapes: Readonly<Record<string, Shape>> = READING_SHAPES,
+): void {
+  if (typeof options !== 'object' || Array.isArray(options))
+    throw new TypeError('The options must be an object');
+  for (const name in options) {
+    const value = (options as Record<string, unknown>)[name];
+    const shape = shapes[name];
+    if (!shape || value == null) continue;
+    if (typeof shape === 'string') {
+      if (!fits(value, shape)) throw new TypeError(`${name} must be ${WORDS[shape] ?? `of type ${shape}`}`);
+    } else if (!shape.includes(value as string)) {
+      throw new (typeof value === 'string' ? RangeError : TypeError)(
+        `${name} must be '${shape.join("' or '")}'`,
+      );
+    }
+  }
+}
