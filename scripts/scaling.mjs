@@ -15,7 +15,7 @@ function lookAlike(flags) {
 }
 
 async function behind(filler, scale) {
-  const prefix = Buffer.alloc(500_000 * scale, filler);
+  const prefix = Buffer.alloc(499_968 * scale, filler);
   return { names: ['a'], bytes: await zipBytes({ a: 'x' }, { prefix }), damaged: prefix };
 }
 

@@ -1,5 +1,6 @@
 // A glob becomes a graph of steps, and a name is matched by following all paths through it at once.
 // The time is the name's length times the glob's at most, where a RegExp would backtrack.
+import { type MapKey, mapKey } from '../base/hash.js';
 import { checkOptions } from '../options.js';
 import { nameKey } from './name-index.js';
 
@@ -93,8 +94,11 @@ function compile(glob: string, end: Step): Step {
 function pathTest(glob: string, foldersOnly: boolean): (path: string) => boolean {
   const end: Step = { next: [] };
   const start = compile(glob, end);
+  // Most names fail on the plain text that ends the glob, such as `.js`, which is quick to look for.
+  const ending = glob.split(/[*?\]}\\/]/).pop() ?? '';
   let round = 0;
   return (path) => {
+    if (!path.includes(ending)) return false;
     let reached = [start];
     for (const character of `${path}\0`) {
       const following: Step[] = [];
@@ -120,25 +124,27 @@ export function nameMatcher(
   isExact?: (glob: string) => boolean,
 ): (name: string) => boolean {
   const toPath = (name: string): string => nameKey(name, { ignoreCase }) + (/[\\/]$/.test(name) ? '/' : '');
-  const files = new Set<string>();
-  const folders = new Set<string>();
+  const files = new Set<MapKey>();
+  const folders = new Set<MapKey>();
+  const lengths = new Set<number>();
   const tests: ((path: string) => boolean)[] = [];
   for (const glob of [globs].flat()) {
     if (typeof glob !== 'string') throw new TypeError('A glob must be a string');
     const path = toPath(glob);
-    files.add(path);
-    folders.add(path.endsWith('/') ? path : `${path}/`);
+    const folder = path.endsWith('/') ? path : `${path}/`;
+    files.add(mapKey(path));
+    folders.add(mapKey(folder));
+    lengths.add(folder.length);
     if (!/[*?[{\\]/.test(glob) || isExact?.(glob)) continue;
     const pattern = glob.normalize().replace(/^(?:\.?\/)+|\/$/g, '');
     tests.push(pathTest(ignoreCase ? pattern.toLowerCase() : pattern, glob.endsWith('/')));
   }
-  const lengths = new Set(Array.from(folders, ({ length }) => length));
   return (name) => {
     const path = toPath(name);
     for (let end = path.indexOf('/') + 1; end > 0; end = path.indexOf('/', end) + 1) {
-      if (lengths.has(end) && folders.has(path.slice(0, end))) return true;
+      if (lengths.has(end) && folders.has(mapKey(path.slice(0, end)))) return true;
     }
-    return files.has(path) || tests.some((test) => test(path));
+    return files.has(mapKey(path)) || tests.some((test) => test(path));
   };
 }
 

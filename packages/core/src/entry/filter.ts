@@ -1,3 +1,4 @@
+import { type MapKey, mapKey } from '../base/hash.js';
 import { type GlobOptions, nameMatcher } from '../directory/glob.js';
 import type { ZipEntry } from './entry.js';
 
@@ -32,15 +33,15 @@ export function entryMatcher(
   }
   // Unlike `test`, `search` keeps no state between names.
   if ('exec' in Object(filter)) return ({ name }) => name.search(filter as RegExp) >= 0;
-  const names = new Set<string>();
+  const names = new Set<MapKey>();
   const globs = [filter as string | string[]].flat().filter((glob) => {
     if (typeof glob !== 'string')
       throw new TypeError('A filter must be a glob, a list of globs, a RegExp or a function');
     const found = ignoreCase ? undefined : archive?.find(glob, {});
-    return !(found?.name === glob && found.type !== 'directory' && names.add(glob));
+    return !(found?.name === glob && found.type !== 'directory' && names.add(mapKey(glob)));
   });
   const isName = (glob: string): boolean =>
     !!archive?.find(glob, { ignoreCase }) || !!archive?.children(glob).length;
   const matches = nameMatcher(globs, { ignoreCase }, isName);
-  return ({ name }) => names.has(name) || matches(name);
+  return ({ name }) => names.has(mapKey(name)) || matches(name);
 }
