@@ -38,7 +38,7 @@ test('merges small reads that go backwards', async () => {
   const { cost, source } = costly(new Uint8Array(MIB));
   const cached = cacheRanges(source);
   for (let at = MIB - 100; at >= 0; at -= 100) await cached.read(at, 100);
-  expect(cost.requests).toBeLessThanOrEqual(17);
+  expect(cost.requests).toBeLessThanOrEqual(6);
 });
 
 test('answers thousands of scattered reads at once with sixteen requests at a time', async () => {

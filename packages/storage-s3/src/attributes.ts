@@ -3,11 +3,13 @@ import {
   type CreateMultipartUploadRequest,
   GetObjectTaggingCommand,
   type HeadObjectOutput,
+  PutObjectTaggingCommand,
 } from '@aws-sdk/client-s3';
 import type { S3Options } from './options.js';
 import { addressOf, type Place } from './place.js';
 import { send } from './request.js';
 import type { Scope } from './scope.js';
+import { isSameTag, lookUp } from './stored-object.js';
 
 /** Fields that a `PUT` and the start of a multipart upload share. */
 export type Attributes = Omit<
@@ -77,4 +79,16 @@ export async function attributesFor(
   };
   if (old.TagCount) attributes.Tagging ??= await storedTags(place, scope);
   return defined({ ...attributes, Tagging: attributes.Tagging || undefined });
+}
+
+/** Sets the tags of the object with this `ETag` unless it has some. Ceph 16 drops those of a multipart upload. */
+export async function ensureTags(place: Place, scope: Scope, tag: string, tagging: string): Promise<void> {
+  const object = await lookUp(place, scope);
+  if (!object || !isSameTag(object.tag, tag) || object.headers.TagCount) return;
+  const TagSet = Array.from(new URLSearchParams(tagging), ([Key, Value]) => ({ Key, Value }));
+  await send(place, scope, {
+    command: () => new PutObjectTaggingCommand({ ...addressOf(place), Tagging: { TagSet } }),
+    read: () => {},
+    needsChecksum: true,
+  });
 }

@@ -19,8 +19,14 @@ const MOST_BYTES_RUNNING = 256 << 20;
 /** Amazon may take several minutes to join the parts. */
 const COMPLETION_PATIENCE = 20;
 
+/** The fields by which a request names a part. */
+export interface Part {
+  readonly UploadId: string;
+  readonly PartNumber: number;
+}
+
 /** Sends one part, and gives its tag. */
-export type SendPart = (part: { UploadId: string; PartNumber: number }) => Promise<string>;
+export type SendPart = (part: Part) => Promise<string>;
 
 /** An upload whose parts travel side by side. It starts with its first part, and a failed part ends the scope. */
 export class MultipartUpload {
@@ -74,6 +80,11 @@ export class MultipartUpload {
     this.#tags[this.#count++] = tag;
   }
 
+  /** Sends a part whose place the next one takes. */
+  async probe(sendPart: SendPart): Promise<void> {
+    await sendPart(await this.#nextPart(0));
+  }
+
   /** Waits for the parts, and gives the request that joins them. */
   async finish(): Promise<Publication> {
     const place = this.#place;
@@ -91,7 +102,8 @@ export class MultipartUpload {
               UploadId,
               MultipartUpload: { Parts },
             }),
-          read: ({ ETag }) => required(ETag, 'ETag'),
+          // Ceph 16 leaves the tag empty.
+          read: ({ ETag }) => required(ETag, 'ETag') || this.#joinedTag(),
           patience: COMPLETION_PATIENCE,
           beforeRepeat,
         }),
@@ -122,7 +134,7 @@ export class MultipartUpload {
     return this.#scope.race(this.#id);
   }
 
-  async #nextPart(held: number): Promise<Parameters<SendPart>[0]> {
+  async #nextPart(held: number): Promise<Part> {
     if (this.#count === MOST_PARTS) {
       const predicate = `would need more than the ${MOST_PARTS} parts that an upload may have`;
       throw fault(this.#place, 'LIMIT_EXCEEDED', predicate, { expected: MOST_PARTS });

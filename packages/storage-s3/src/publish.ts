@@ -14,9 +14,13 @@ interface Conditions {
 export interface Publication {
   /** Gives the new object's tag. */
   send(conditions: Conditions, beforeRepeat: () => Promise<void>): Promise<string>;
+  /** Whether the server may refuse every condition on this request, though the version is right. */
+  readonly mayRefuseWrongly?: boolean;
   /** Whether an object is the one that this request makes. */
   made(object: StoredObject): Promise<boolean>;
 }
+
+const LOST_RACE = [409, 412, 'PreconditionFailed', 'ConditionalRequestConflict', 'NoSuchKey'];
 
 type Version = BeginOptions['ifVersion'];
 
@@ -36,10 +40,11 @@ export async function checkVersion(place: Place, scope: Scope, expected: Version
 }
 
 /** The spellings of a condition, in the order in which to try them. Ceph refuses a tag that has its quotes. */
-function spellings(expected: Version): Conditions[] {
+function spellings(expected: Version, { mayRefuseWrongly }: Publication): Conditions[] {
   if (expected === undefined) return [{}];
   if (expected === null) return [{ IfNoneMatch: '*' }];
-  return [{ IfMatch: unquoted(expected) }, { IfMatch: `"${unquoted(expected)}"` }];
+  const tag = unquoted(expected);
+  return [{ IfMatch: tag }, { IfMatch: `"${tag}"` }, ...(mayRefuseWrongly ? [{}] : [])];
 }
 
 /** The tag of the stored object, if it is the publication's own. */
@@ -70,7 +75,7 @@ export async function publish(
   expected: Version,
   check: () => Promise<unknown>,
 ): Promise<string> {
-  const untried = spellings(expected);
+  let untried = spellings(expected, publication);
   for (;;) {
     const conditions = untried.shift() as Conditions;
     let repeated = false;
@@ -83,16 +88,18 @@ export async function publish(
     } catch (error) {
       scope.throwIfEnded();
       // A write whose reply got lost makes its own repeat look like a conflict.
-      const mayHaveLanded = repeated || ![4, 3].includes(Math.floor((statusOf(error) ?? 0) / 100));
+      const status = statusOf(error) ?? 0;
       const isUnsupported = isRefusal(error, 501, 'NotImplemented');
-      const tag = mayHaveLanded && !isUnsupported && (await ownTag(place, scope, publication, error));
+      const mayHaveLanded = repeated || !(isUnsupported || (status >= 300 && status < 500));
+      const tag = mayHaveLanded && (await ownTag(place, scope, publication, error));
       if (tag) return tag;
-      if (Object.keys(conditions).length === 0) throw error;
-      if (isUnsupported) untried.splice(0, untried.length, {});
-      else if (untried.length > 0 && isRefusal(error, 412, 'PreconditionFailed', 'InvalidArgument')) continue;
-      else if (isRefusal(error, 409, 412, 'PreconditionFailed', 'ConditionalRequestConflict', 'NoSuchKey')) {
-        throw conflict(place, { cause: error });
-      } else throw error;
+      // The next round's check tells a rival from a condition that the server has misread.
+      if (untried.length > 0 && isRefusal(error, 412, 'PreconditionFailed', 'InvalidArgument')) continue;
+      if (isUnsupported && (conditions.IfMatch || conditions.IfNoneMatch)) untried = [{}];
+      else
+        throw expected !== undefined && isRefusal(error, ...LOST_RACE)
+          ? conflict(place, { cause: error })
+          : error;
     }
   }
 }

@@ -2,7 +2,7 @@
 import { UploadPartCopyCommand } from '@aws-sdk/client-s3';
 import { cacheRanges, type Source } from '@zipwright/core';
 import { changed, conflict, isRefusal, statusOf } from './failures.js';
-import type { MultipartUpload, SendPart } from './multipart-upload.js';
+import type { MultipartUpload, Part, SendPart } from './multipart-upload.js';
 import type { Range } from './part-planner.js';
 import { accessTo, type Place } from './place.js';
 import { required, send } from './request.js';
@@ -100,7 +100,9 @@ export class RangeCopier {
 
   /** The first part from an origin is awaited, to learn how the server lets it be copied. */
   async #copyFirst(range: Range<StoredObject>): Promise<Pin | null> {
-    const { versionId, settledAt } = range.origin;
+    const { versionId, settledAt, place } = range.origin;
+    // Ceph 16 decodes the key twice, and would copy another object without a word.
+    if (/[%?]/.test(place.key) && !(await this.#checksTags(range.origin))) return null;
     for (const pin of versionId ? (['versionId', 'tag'] as const) : (['tag'] as const)) {
       // Within the second of its write, an object could be swapped and put back without a trace.
       if (pin === 'tag') await this.#scope.sleep(settledAt - performance.now());
@@ -114,23 +116,25 @@ export class RangeCopier {
     return null;
   }
 
-  #sender({ origin, start, end }: Range<StoredObject>, pin: Pin): SendPart {
-    const { SSECustomerAlgorithm, SSECustomerKey } = accessTo(origin.place);
-    const source = {
-      CopySource: copySource(origin, pin),
-      CopySourceRange: `bytes=${start}-${end - 1}`,
-      CopySourceIfMatch: origin.tag,
-      CopySourceSSECustomerAlgorithm: SSECustomerAlgorithm,
-      CopySourceSSECustomerKey: SSECustomerKey,
-    };
+  /** Whether the server refuses to copy under a wrong tag. */
+  async #checksTags(origin: StoredObject): Promise<boolean> {
+    try {
+      await this.#upload.probe((part) =>
+        this.#send(part, { origin: { ...origin, tag: '"0"' }, start: 0, end: 1 }, 'tag'),
+      );
+      return false;
+    } catch (error) {
+      return isRefusal(error, 412, 'PreconditionFailed');
+    }
+  }
+
+  #sender(range: Range<StoredObject>, pin: Pin): SendPart {
+    const { origin } = range;
     return async (part) => {
       try {
-        return await send(this.#place, this.#scope, {
-          command: () => new UploadPartCopyCommand({ ...accessTo(this.#place), ...part, ...source }),
-          read: ({ CopyPartResult }) => required(CopyPartResult?.ETag, 'ETag'),
-          patience: 1 + (end - start) / COPIED_PER_TIMEOUT,
-        });
+        return await this.#send(part, range, pin);
       } catch (error) {
+        this.#scope.throwIfEnded();
         if (statusOf(error) === undefined) throw error;
         // A server that ignores the condition stumbles in its own way over an origin that shrank or went.
         const hasChanged =
@@ -139,5 +143,23 @@ export class RangeCopier {
         throw hasChanged ? this.#changed(origin, error) : error;
       }
     };
+  }
+
+  #send(part: Part, { origin, start, end }: Range<StoredObject>, pin: Pin): Promise<string> {
+    const { SSECustomerAlgorithm, SSECustomerKey } = accessTo(origin.place);
+    const input = {
+      ...accessTo(this.#place),
+      ...part,
+      CopySource: copySource(origin, pin),
+      CopySourceRange: `bytes=${start}-${end - 1}`,
+      CopySourceIfMatch: origin.tag,
+      CopySourceSSECustomerAlgorithm: SSECustomerAlgorithm,
+      CopySourceSSECustomerKey: SSECustomerKey,
+    };
+    return send(this.#place, this.#scope, {
+      command: () => new UploadPartCopyCommand({ ...input }),
+      read: ({ CopyPartResult }) => required(CopyPartResult?.ETag, 'ETag'),
+      patience: 1 + (end - start) / COPIED_PER_TIMEOUT,
+    });
   }
 }

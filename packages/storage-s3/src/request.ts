@@ -39,6 +39,8 @@ export interface Request<Input extends ServiceInputTypes, Output extends Service
   read(output: Output, exchange: Exchange): Result | Promise<Result>;
   /** How many times the time-out the server may take, for a request that shows no progress. Default: 1. */
   readonly patience?: number;
+  /** Whether the request is invalid without the checksum that the SDK adds. */
+  readonly needsChecksum?: boolean;
   /** Runs before every repeat, the SDK's own too, and may fail the request. */
   beforeRepeat?(): Promise<void>;
 }
@@ -87,7 +89,7 @@ async function attempt<Input extends ServiceInputTypes, Output extends ServiceOu
   const command = request.command();
   command.middlewareStack.add(
     (next) => (args) => {
-      const headers = headersOf(args.request);
+      const headers = request.needsChecksum ? {} : headersOf(args.request);
       for (const name of Object.keys(headers)) if (CHECKSUM_HEADER.test(name)) delete headers[name];
       return next(args);
     },

@@ -18,6 +18,7 @@ export class Scope {
     for (const stop of this.#stoppers) stop(reason);
   }
 
+  /** Call it before interpreting a failure, which may be that of another request of the scope. */
   throwIfEnded(): void {
     if (this.#ended) throw this.#ended.reason;
   }

@@ -5,7 +5,7 @@ import { accessTo, type Place } from './place.js';
 import type { Publication } from './publish.js';
 import { required, send } from './request.js';
 import type { Scope } from './scope.js';
-import { readRange } from './stored-object.js';
+import { readRange, type StoredObject } from './stored-object.js';
 
 /** The request that stores a small object whole. */
 export async function singlePut(
@@ -13,6 +13,7 @@ export async function singlePut(
   scope: Scope,
   attributes: Attributes,
   bytes: Uint8Array,
+  old: StoredObject | undefined,
 ): Promise<Publication> {
   const payload = await payloadOf(place, bytes);
   return {
@@ -23,6 +24,8 @@ export async function singlePut(
         patience: uploadPatience(bytes),
         beforeRepeat,
       }),
+    // In a bucket that keeps versions, Ceph 16 holds the condition against the version being made.
+    mayRefuseWrongly: old?.versionId !== undefined,
     // By content, since the tag of an encrypted object cannot be foreseen.
     async made(object) {
       if (object.size !== bytes.length) return false;

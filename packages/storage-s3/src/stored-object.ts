@@ -108,6 +108,7 @@ export async function lookUp(
       }),
     });
   } catch (error) {
+    scope.throwIfEnded();
     if (isRefusal(error, 404)) return undefined;
     throw error;
   }
@@ -156,6 +157,7 @@ export async function readRange(
       },
     });
   } catch (error) {
+    scope.throwIfEnded();
     throw isRefusal(error, 404, 412, 416) ? changed(place, { cause: error }) : error;
   }
 }

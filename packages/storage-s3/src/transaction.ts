@@ -1,5 +1,5 @@
 import { type BeginOptions, type Source, type Transaction, ZipError } from '@zipwright/core';
-import { type Attributes, attributesFor } from './attributes.js';
+import { type Attributes, attributesFor, ensureTags } from './attributes.js';
 import { ByteQueue } from './byte-queue.js';
 import { conflict } from './failures.js';
 import { beforeExit } from './forgotten.js';
@@ -29,6 +29,7 @@ export interface Written {
 export class ObjectTransaction implements Transaction {
   readonly #place: Place;
   readonly #signal: AbortSignal | undefined;
+  readonly #onWarning: BeginOptions['onWarning'];
   readonly #onEnd: (written?: Written) => void;
   readonly #scope = new Scope();
   readonly #attributes: Attributes = {};
@@ -38,17 +39,24 @@ export class ObjectTransaction implements Transaction {
   /** The new bytes since the last copied range. */
   readonly #tail = new ByteQueue();
   #ifVersion: BeginOptions['ifVersion'];
+  /** The object that is being edited. */
+  #old: StoredObject | undefined;
   #isPublishing = false;
   /** Undo what the transaction has set up in the process. */
   readonly #releases: (() => void)[] = [];
   #ended: Promise<void> | undefined;
 
-  constructor(place: Place, { ifVersion, signal }: BeginOptions, onEnd: (written?: Written) => void) {
+  constructor(
+    place: Place,
+    { ifVersion, signal, onWarning }: BeginOptions,
+    onEnd: (written?: Written) => void,
+  ) {
     const upload = new MultipartUpload(place, this.#scope, this.#attributes);
     const copier = new RangeCopier(place, this.#scope, upload, () => typeof this.#ifVersion === 'string');
     this.#place = place;
     this.#ifVersion = ifVersion;
     this.#signal = signal;
+    this.#onWarning = onWarning;
     this.#onEnd = onEnd;
     this.#upload = upload;
     this.#copier = copier;
@@ -76,6 +84,7 @@ export class ObjectTransaction implements Transaction {
     if (keep > 0) this.#ifVersion ??= (await lookUp(place, this.#scope))?.tag;
     const old = await checkVersion(place, this.#scope, this.#ifVersion);
     Object.assign(this.#attributes, await attributesFor(place, this.#scope, chosen, old?.headers));
+    this.#old = old;
     if (keep === 0) return;
     if (!old || old.size < keep) throw conflict(place);
     await this.#planner.copy(old, 0, keep);
@@ -110,12 +119,20 @@ export class ObjectTransaction implements Transaction {
     const place = this.#place;
     const whole = await this.#planner.finish();
     const publication = await (whole
-      ? singlePut(place, this.#scope, this.#attributes, whole)
+      ? singlePut(place, this.#scope, this.#attributes, whole, this.#old)
       : this.#upload.finish());
     const tag = await publish(place, this.#scope, publication, this.#ifVersion, async () => {
       await this.#checkVersions();
       this.#isPublishing = true;
     });
+    const { Tagging } = this.#attributes;
+    if (Tagging && !whole) {
+      // The commit has landed, so this cannot fail it.
+      await ensureTags(place, this.#scope, tag, Tagging).catch((error) => {
+        const message = `The archive was stored, but may lack its tags: ${error?.message ?? error}`;
+        this.#onWarning?.({ code: 'METADATA_REFUSED', message });
+      });
+    }
     this.#ended = Promise.resolve();
     this.#release({ tag, tail: this.#tail.take() });
   }

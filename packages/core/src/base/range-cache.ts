@@ -13,6 +13,8 @@ interface Span {
   readonly end: number;
   /** How much to fetch when reading goes on past this span. */
   readonly nextFetch: number;
+  /** The same for reading that goes backwards. */
+  readonly previousFetch: number;
   readonly bytes: Promise<Uint8Array>;
 }
 
@@ -46,7 +48,13 @@ class RangeCache {
     this.#source = source;
     const end = source.size;
     if (tail?.length)
-      this.#add({ start: end - tail.length, end, nextFetch: MIN_FETCH, bytes: Promise.resolve(tail) });
+      this.#add({
+        start: end - tail.length,
+        end,
+        nextFetch: MIN_FETCH,
+        previousFetch: MIN_FETCH,
+        bytes: Promise.resolve(tail),
+      });
   }
 
   async read(offset: number, length: number): Promise<Uint8Array> {
@@ -104,11 +112,13 @@ class RangeCache {
     this.#fetched = true;
     const end = isDirectory ? limit : Math.min(limit, Math.max(wantedEnd, at + ahead));
     // A span that is hemmed in grows backwards, or reading from last to first would take a request each.
-    const start = Math.max(before?.end ?? 0, Math.min(at, end - MIN_FETCH));
+    const behind = after && limit - at <= MIN_FETCH ? after.previousFetch : MIN_FETCH;
+    const start = Math.max(before?.end ?? 0, Math.min(at, end - behind));
     const span = {
       start,
       end,
       nextFetch: Math.min(MAX_READ_AHEAD, Math.max(2 * (end - start), ahead)),
+      previousFetch: start < at ? Math.min(MAX_READ_AHEAD, 2 * behind) : MIN_FETCH,
       bytes: this.#lanes.run(() => this.#source.read(start, end - start)),
     };
     span.bytes.catch(() => this.#drop(span));

@@ -5,6 +5,7 @@ import { KMS_KEY_ID, STORAGE_CLASS } from '../../../../scripts/ceph.mjs';
 import { noise, sha256 } from '../../../../test/support/data.js';
 import { pythonListings } from '../../../../test/support/outside.js';
 import { archiveOf, direct, MIB, site, write } from './cluster.js';
+import { refusal } from './proxy.js';
 
 async function addNote(storage): Promise<void> {
   await using editor = await ZipEditor.open(storage);
@@ -47,6 +48,19 @@ export function attributeSuite(): void {
     await addNote(object.storage());
     await check();
     expect(pythonListings(await object.saved())).toEqual([listingWith(noise(size))]);
+  });
+
+  test('that cannot be set after a commit cost a warning, not the commit', async () => {
+    const object = await site();
+    object.proxy.reset(({ operation }) => (operation === 'tags' ? refusal(403, 'AccessDenied') : undefined));
+    const warnings: string[] = [];
+    await write(
+      object.storage({ tags: { a: 'b' } }),
+      { a: noise(9 * MIB) },
+      { onWarning: ({ code }) => warnings.push(code) },
+    );
+    expect(warnings).toEqual(['METADATA_REFUSED']);
+    expect((await object.head()).ContentLength).toBeGreaterThan(9 * MIB);
   });
 
   test('that an edit names are changed, and a new archive inherits none', async () => {

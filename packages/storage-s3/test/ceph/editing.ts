@@ -35,8 +35,9 @@ export function editingSuite(): void {
     for (const [strategy, action, name] of edits) {
       object.proxy.reset();
       await using editor = await ZipEditor.open(object.storage(), { strategy });
-      if (action === 'add') await editor.add(name, (entries[name] = noise(50, 3)));
-      else if (await editor.remove(name)) delete entries[name];
+      if (action === 'add') entries[name] = noise(50, 3);
+      else delete entries[name];
+      await (action === 'add' ? editor.add(name, entries[name]) : editor.remove(name));
       await editor.commit();
       // No record here has more than 80 bytes.
       expect(object.proxy.moved, `${strategy}: ${action} ${name}`).toBeLessThan(16e6 + 80 * count);
@@ -92,12 +93,41 @@ export function editingSuite(): void {
 
   test('copies from a key with characters that mean something in a URL', async () => {
     const entries = { large: noise(6 * MIB) };
-    const object = await site(await archiveOf(entries), { name: "a b+c%20d?versionId=1&é#'(*)//.zip" });
+    const object = await site(await archiveOf(entries), { name: "a b+c&é#'(*)//.zip" });
     await using editor = await ZipEditor.open(object.storage());
     await editor.setComment('changed');
     await editor.commit();
     expect(object.proxy.count('copy')).toBe(1);
     expect(pythonListings(await object.saved())).toEqual([listingOf(entries)]);
+  });
+
+  test('never copies from the object whose key is its own decoded once more', async () => {
+    const entries = { large: noise(6 * MIB) };
+    const object = await site(await archiveOf(entries), { name: 'a%20b.zip' });
+    await object.put(noise(7 * MIB, 2), { Key: decodeURIComponent(object.key) });
+    await using editor = await ZipEditor.open(object.storage());
+    await editor.setComment('changed');
+    await editor.commit();
+    expect(pythonListings(await object.saved())).toEqual([listingOf(entries)]);
+  });
+
+  test('copies from a key with a question mark where the server checks the tag', async () => {
+    // Decoding twice leaves this key as it is.
+    const object = await site(await archiveOf({ large: noise(6 * MIB) }), {
+      name: 'why?.zip',
+      bucket: VERSIONED,
+    });
+    const { ETag } = await object.head();
+    object.proxy.reset(({ headers }) =>
+      (headers['x-amz-copy-source-if-match'] ?? ETag) === ETag
+        ? undefined
+        : refusal(412, 'PreconditionFailed'),
+    );
+    await using editor = await ZipEditor.open(object.storage());
+    await editor.setComment('changed');
+    await editor.commit();
+    expect(object.proxy.moved).toBeLessThan(MIB);
+    checkWithTools(await object.saved());
   });
 
   test("copies another archive's entries on the server, though their reader closes first", async () => {
@@ -106,7 +136,7 @@ export function editingSuite(): void {
     const target = await site();
     const writer = await ZipWriter.create(target.storage());
     const reader = await ZipReader.open(origin.storage({ client: target.client }));
-    for (const name of Object.keys(entries)) await copyEntry(reader, name, writer);
+    for (const name of Object.keys(entries)) await copyEntry(writer, reader, name);
     await reader.close();
     await writer.close();
     expect(target.proxy.moved).toBeLessThan(MIB);

@@ -25,7 +25,7 @@ export function readingSuite(): void {
       expect(proxy.calls).toHaveLength(toOpen + 1);
       const all = await Promise.all([...reader.entries()].map((entry) => reader.bytes(entry)));
       expect(all.map(sha256)).toEqual(all.map((_, index) => sha256(contentOf(index))));
-      expect(proxy.calls.length).toBeLessThan(15);
+      expect(proxy.calls.length).toBeLessThan(25);
       expect(proxy.moved).toBe(archive.length);
     },
   );

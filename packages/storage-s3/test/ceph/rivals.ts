@@ -166,7 +166,7 @@ export function rivalSuite(): void {
     const target = await site();
     await using reader = await ZipReader.open(origin.storage({ client: target.client }));
     const writer = await ZipWriter.create(target.storage());
-    await copyEntry(reader, 'base', writer);
+    await copyEntry(writer, reader, 'base');
     await origin.put(await version(2, 6 * MIB));
     await expect(writer.close()).rejects.toMatchObject({ code: 'SOURCE_CHANGED' });
     await expect(target.head()).rejects.toMatchObject({ name: 'NotFound' });
