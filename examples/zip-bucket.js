@@ -33,7 +33,8 @@ async function addObjects(writer) {
     // Added together, so that the writer can fetch the next objects while it stores one.
     await Promise.all(
       objects.map(({ Key: key = '', Size: size, LastModified: mtime }) =>
-        writer.add(key.slice(folder.length), s3({ client, bucket, key }), { size, mtime }),
+        // As a function with a size, an input is read once even if it does not compress.
+        writer.add(key.slice(folder.length), () => s3({ client, bucket, key }), { size, mtime }),
       ),
     );
   }

@@ -55,11 +55,32 @@ function keptEncryption(old: HeadObjectOutput, chosen: Attributes, place: Place)
   return isReplaced ? {} : { ServerSideEncryption, SSEKMSKeyId, BucketKeyEnabled };
 }
 
+/**
+ * The SDK cannot sign a header with bytes beyond ASCII, which other tools may have stored. Metadata is
+ * encoded by RFC 2047, as Amazon itself reports it, and other headers by percent signs.
+ */
+function inAscii({ Metadata, ...headers }: Attributes, warn: (message: string) => void): Attributes {
+  const recode = (fields: object, encode: (bytes: string) => string): Record<string, string> =>
+    Object.fromEntries(
+      Object.entries(fields).map(([name, value]) => {
+        if (typeof value !== 'string' || !/[\x80-\xff]/.test(value)) return [name, value];
+        warn(`The object's ${name} is not in ASCII, and is kept in an encoded form`);
+        return [name, encode(value)];
+      }),
+    );
+  const percent = (byte: string): string => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`;
+  return {
+    ...recode(headers, (bytes) => bytes.replace(/[\x80-\xff]/g, percent)),
+    Metadata: Metadata && recode(Metadata, (bytes) => `=?UTF-8?B?${btoa(bytes)}?=`),
+  };
+}
+
 /** The attributes of a write: those that were chosen, and for the rest those of the object that it edits. */
 export async function attributesFor(
   place: Place,
   scope: Scope,
   chosen: Attributes,
+  warn: (message: string) => void,
   old: HeadObjectOutput = {},
 ): Promise<Attributes> {
   // Older servers store the marker of a chunked upload, which this upload is not.
@@ -78,7 +99,7 @@ export async function attributesFor(
     ...chosen,
   };
   if (old.TagCount) attributes.Tagging ??= await storedTags(place, scope);
-  return defined({ ...attributes, Tagging: attributes.Tagging || undefined });
+  return defined(inAscii({ ...attributes, Tagging: attributes.Tagging || undefined }, warn));
 }
 
 /** Sets the tags of the object with this `ETag` unless it has some. Ceph 16 drops those of a multipart upload. */

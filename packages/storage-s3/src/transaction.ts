@@ -29,7 +29,7 @@ export interface Written {
 export class ObjectTransaction implements Transaction {
   readonly #place: Place;
   readonly #signal: AbortSignal | undefined;
-  readonly #onWarning: BeginOptions['onWarning'];
+  readonly #warnOfAttribute: (message: string) => void;
   readonly #onEnd: (written?: Written) => void;
   readonly #scope = new Scope();
   readonly #attributes: Attributes = {};
@@ -56,7 +56,7 @@ export class ObjectTransaction implements Transaction {
     this.#place = place;
     this.#ifVersion = ifVersion;
     this.#signal = signal;
-    this.#onWarning = onWarning;
+    this.#warnOfAttribute = (message) => onWarning?.({ code: 'METADATA_REFUSED', message });
     this.#onEnd = onEnd;
     this.#upload = upload;
     this.#copier = copier;
@@ -83,7 +83,10 @@ export class ObjectTransaction implements Transaction {
     const place = this.#place;
     if (keep > 0) this.#ifVersion ??= (await lookUp(place, this.#scope))?.tag;
     const old = await checkVersion(place, this.#scope, this.#ifVersion);
-    Object.assign(this.#attributes, await attributesFor(place, this.#scope, chosen, old?.headers));
+    Object.assign(
+      this.#attributes,
+      await attributesFor(place, this.#scope, chosen, this.#warnOfAttribute, old?.headers),
+    );
     this.#old = old;
     if (keep === 0) return;
     if (!old || old.size < keep) throw conflict(place);
@@ -129,8 +132,7 @@ export class ObjectTransaction implements Transaction {
     if (Tagging && !whole) {
       // The commit has landed, so this cannot fail it.
       await ensureTags(place, this.#scope, tag, Tagging).catch((error) => {
-        const message = `The archive was stored, but may lack its tags: ${error?.message ?? error}`;
-        this.#onWarning?.({ code: 'METADATA_REFUSED', message });
+        this.#warnOfAttribute(`The archive was stored, but may lack its tags: ${error?.message ?? error}`);
       });
     }
     this.#ended = Promise.resolve();

@@ -63,6 +63,28 @@ export function attributeSuite(): void {
     expect((await object.head()).ContentLength).toBeGreaterThan(9 * MIB);
   });
 
+  test('that another tool stored in UTF-8 are kept in ASCII', async () => {
+    const object = await site(await archiveOf({ a: 'a' }));
+    const raw = Buffer.from('zoë').toString('latin1');
+    object.proxy.reset(async ({ operation, forward }) => {
+      if (operation !== 'head') return;
+      const reply = await forward();
+      return {
+        ...reply,
+        headers: {
+          'content-disposition': `attachment; filename=${raw}`,
+          'x-amz-meta-owner': raw,
+          ...reply.headers,
+        },
+      };
+    });
+    await addNote(object.storage());
+    expect(await object.head()).toMatchObject({
+      ContentDisposition: 'attachment; filename=zo%C3%AB',
+      Metadata: { owner: '=?UTF-8?B?em/Dqw==?=' },
+    });
+  });
+
   test('that an edit names are changed, and a new archive inherits none', async () => {
     const object = await site();
     const stored = {
