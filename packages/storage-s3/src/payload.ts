@@ -18,7 +18,8 @@ export async function payloadOf(
   place: Place,
   bytes: Uint8Array,
 ): Promise<{ Body: Uint8Array; ContentMD5?: string }> {
-  const digest = await md5(place, bytes);
+  // Amazon's directory buckets do not support the header. The signature covers the bytes anyway.
+  const digest = place.bucket.endsWith('--x-s3') ? undefined : await md5(place, bytes);
   return { Body: bytes, ContentMD5: digest && toBase64(digest) };
 }
 
