@@ -1,0 +1,28 @@
+// What both parsers need to judge a match.
+
+export const MIN_MATCH: u32 = 3;
+
+/** How many bytes from `at` on, up to `most`, equal those `distance` before. It compares 16 at a time. */
+// @inline
+export function matchLength(at: usize, distance: u32, most: u32): u32 {
+  let length: u32 = 0;
+  do {
+    const equal = i8x16.bitmask(i8x16.eq(v128.load(at + length), v128.load(at + length - distance)));
+    if (equal !== 0xffff) {
+      length += ctz(~equal);
+      break;
+    }
+    length += 16;
+  } while (length < most);
+  return min(length, most);
+}
+
+/**
+ * Where to look for a match at `at` that is longer than `length`. Any such match covers the four bytes
+ * that end one past `length`, so it is on their chain. That chain is mostly far shorter than the one of
+ * the first four bytes, which in source code are often just indentation.
+ */
+// @inline
+export function tailOf(at: usize, length: u32): usize {
+  return at + length - 3;
+}
