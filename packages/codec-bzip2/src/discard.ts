@@ -9,9 +9,13 @@ let closedPort: MessagePort | undefined;
  */
 export function discard({ buffer }: ArrayBufferView): void {
   if (buffer.byteLength < LARGE_BUFFER) return;
-  if (!closedPort) {
-    closedPort = new MessageChannel().port1;
-    closedPort.close();
+  try {
+    if (!closedPort) {
+      closedPort = new MessageChannel().port1;
+      closedPort.close();
+    }
+    closedPort.postMessage(undefined, [buffer as ArrayBuffer]);
+  } catch {
+    // jsdom has no channels and workerd moves no buffers, so there it is left to the collector.
   }
-  closedPort.postMessage(undefined, [buffer as ArrayBuffer]);
 }

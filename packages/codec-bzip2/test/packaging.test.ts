@@ -41,10 +41,11 @@ test('a program ends by itself and prints no warning', () => {
 test.for([
   ['esm', 'main.mjs'],
   ['cjs', 'main.cjs'],
-] as const)('a bundle for Node (%s) works without the worker scripts', ([format, name]) => {
+] as const)('a bundle for Node (%s) keeps its workers', ([format, name]) => {
   const path = join(scratch(), name);
-  writeFileSync(path, bundle(PROGRAM, { platform: 'node', format }));
-  expect(node(path)).toEqual(CLEAN);
+  const watcher = "process.once('worker', (worker) => worker.once('message', () => console.log('heard')));";
+  writeFileSync(path, bundle(watcher + PROGRAM, { platform: 'node', format, minify: true }));
+  expect(node(path)).toEqual({ ...CLEAN, stdout: `heard\n${CLEAN.stdout}` });
 });
 
 test('a bundle for browsers needs no Buffer and leaves none', async () => {
@@ -52,7 +53,7 @@ test('a bundle for browsers needs no Buffer and leaves none', async () => {
     const console = { log: (...values: unknown[]) => resolve(values) };
     runInNewContext(bundle(PROGRAM, { platform: 'browser' }), {
       console,
-      MessageChannel,
+      performance,
       TextEncoder,
       TextDecoder,
     });

@@ -60,10 +60,9 @@ test.for(directions)('an abort ends %s and its workers', async (direction) => {
   });
   await output[Symbol.asyncIterator]().next();
   expect(running()).toBe(2);
-  const stops = workers.map((worker) => vi.spyOn(worker, 'terminate'));
   controller.abort('enough');
   await expect(collect(output)).rejects.toBe('enough');
-  for (const stop of stops) expect(stop).toHaveBeenCalled();
+  await allStopped();
 });
 
 test.for(directions)('a timer can abort %s on this thread', async (direction) => {
@@ -74,8 +73,24 @@ test.for(directions)('a timer can abort %s on this thread', async (direction) =>
   await expect(collect(codec[direction](endless(), context))).rejects.toMatchObject({ name: 'TimeoutError' });
 });
 
-// Last, because a pool that has lost a worker starts no more.
-test('the work of a lost worker is done on this thread', async () => {
+test('the synchronous members give the same bytes, with no worker', () => {
+  expect(sha256(Buffer.concat([...codec.compressSync([content], large)]))).toBe(sha256(encoded));
+  expect(sha256(Buffer.concat([...codec.decompressSync([encoded], large)]))).toBe(sha256(content));
+  expect(workers).toHaveLength(0);
+});
+
+test.for(directions)('a worker that dies fails %s', async (direction) => {
+  async function* input() {
+    yield inputs[direction];
+    yield inputs[direction];
+    for (const worker of workers) vi.spyOn(worker, 'postMessage').mockImplementation(() => worker.terminate());
+    yield inputs[direction];
+  }
+  await expect(collect(codec[direction](input(), large))).rejects.toMatchObject({ code: 'IO_ERROR' });
+});
+
+// Last, because a pool whose worker has failed to start tries no more.
+test('the work of a worker that never starts is done on this thread', async () => {
   process.once('worker', (worker) => void worker.terminate());
   expect(sha256(await encode(content, large))).toBe(sha256(encoded));
 });

@@ -63,7 +63,8 @@ export function crc32(length: u32, previous: u32): u32 {
     at += aside;
     end += aside;
   }
-  for (; at + 8 <= end; at += 8) crc = lookUp(load<u32>(at, 4), TABLES) ^ lookUp(load<u32>(at) ^ crc, TABLES + 4096);
+  for (; at + 8 <= end; at += 8)
+    crc = lookUp(load<u32>(at, 4), TABLES) ^ lookUp(load<u32>(at) ^ crc, TABLES + 4096);
   for (; at < end; at++) crc = (crc >> 8) ^ load<u32>(((crc ^ load<u8>(at)) & 255) << 2, TABLES);
   return ~crc;
 }

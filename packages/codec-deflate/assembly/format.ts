@@ -10,14 +10,16 @@ export const FIRST_DISTANCE: u32 = 288;
 export const SYMBOLS: u32 = 320;
 /** The alphabet in which a block's header spells its code lengths. */
 export const HEADER_SYMBOLS: u32 = 19;
-export const HEADER_ORDER = memory.data<u8>([16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15]);
+export const HEADER_ORDER = memory.data<u8>([
+  16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15,
+]);
 
 export const STORED: u32 = 0;
 export const FIXED: u32 = 1;
 export const DYNAMIC: u32 = 2;
 
 /** The most bytes that a call takes or gives. An entry of 1 MiB passes in one call. */
-export const CAPACITY: u32 = 0x110000;
+const CAPACITY: u32 = 0x110000;
 /** Inflate keeps earlier output before `OUTPUT`. The match finder may read, and ignores, what is before `INPUT`. */
 const BEFORE: u32 = 0x10000;
 /** Room for the longest match of Deflate64, and for loads and stores that are wider than they need be. */
@@ -49,7 +51,7 @@ export function fixedLengths(lengths: usize): void {
  */
 // @inline
 export function nextCode(code: u32, length: u32): u32 {
-  const bit = (<u32>0x80000000) >> clz(code ^ ((1 << length) - 1));
+  const bit = <u32>0x80000000 >> clz(code ^ ((1 << length) - 1));
   return (code & (bit - 1)) | bit;
 }
 

@@ -6,6 +6,5 @@
 // depends on what earlier calls left in memory. src/wasm/kernels.ts has these exports as TypeScript sees them.
 export { crc32 } from './crc32';
 export { deflate } from './deflate/deflate';
-export { CAPACITY, INPUT, OUTPUT } from './format';
+export { INPUT, OUTPUT } from './format';
 export { inflate, STATE, STATE_SIZE } from './inflate/inflate';
-export { EFFORT, ENOUGH } from './deflate/deflate';

@@ -6,8 +6,6 @@ export interface Settings {
   strategy: number;
   windowBits: number;
   memLevel: number;
-  /** Whether the caller left level and memory level to the codec. */
-  automatic: boolean;
 }
 
 function integer(name: string, value: unknown, min: number, max: number): number {
@@ -21,8 +19,12 @@ export function settingsOf({ level, options }: CompressContext): Settings {
     strategy: integer('strategy', options?.strategy ?? 0, 0, 4),
     windowBits: integer('windowBits', options?.windowBits ?? 15, 9, 15),
     memLevel: integer('memLevel', options?.memLevel ?? 8, 1, 9),
-    automatic: level === undefined && options?.memLevel === undefined,
   };
+}
+
+/** Whether the settings ask for what only zlib, or its port pako, has. */
+export function needsZlib({ strategy, windowBits, memLevel }: Settings): boolean {
+  return strategy !== 0 || windowBits !== 15 || memLevel !== 8;
 }
 
 /** APPNOTE 4.4.4: 6 is "super fast", 4 "fast", 0 "normal" and 2 "maximum". */

@@ -2,12 +2,12 @@ import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
 import { collect, inChunks, noise, prose } from '../../../test/support/data.js';
-import { node, pako, same, watched, web } from './engines.js';
+import { pako, same, wasm, watched, web, zlib } from './engines.js';
 
 const text = prose(200_000);
 const packed = deflateRawSync(text);
 
-describe.each(Object.entries({ node, pako, web }))('%s', (_, codec) => {
+describe.each(Object.entries({ wasm, zlib, pako, web }))('%s', (_, codec) => {
   test('agrees with zlib in both directions, however the input is cut', async () => {
     const part = fc
       .tuple(fc.constantFrom(noise, prose), fc.nat(40_000), fc.nat())
@@ -79,7 +79,7 @@ describe.each(Object.entries({ node, pako, web }))('%s', (_, codec) => {
   });
 });
 
-describe.each(Object.entries({ node, pako }))('%s', (_, codec) => {
+describe.each(Object.entries({ wasm, zlib, pako }))('%s', (_, codec) => {
   test.each([text.length, undefined])('ignores trailing bytes, declared size %s', async (size) => {
     const { input, seen } = watched([Buffer.concat([packed, noise(50)]), noise(50)]);
     expect(same(await collect(codec.decompress(input, { size })), text)).toBe(true);
@@ -101,9 +101,8 @@ describe.each(Object.entries({ node, pako }))('%s', (_, codec) => {
   });
 
   test.each([{ strategy: 2 }, { windowBits: 9 }, { memLevel: 1 }])('applies %o', async (options) => {
-    const plain = await collect(codec.compress(inChunks(text, 70_000), {}));
     const tuned = await collect(codec.compress(inChunks(text, 70_000), { options }));
-    expect(tuned.length).toBeGreaterThan(plain.length);
+    expect(tuned.length).toBeGreaterThan(packed.length * 1.05);
     expect(same(inflateRawSync(tuned), text)).toBe(true);
   });
 

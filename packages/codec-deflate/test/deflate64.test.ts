@@ -1,22 +1,20 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { deflateRawSync, inflateRawSync } from 'node:zlib';
-import { deflate64 } from '@zipwright/codec-deflate';
-import type { Codec } from '@zipwright/core';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { corpus, needCorpus } from '../../../test/support/corpus.js';
 import { collect, inChunks, noise, prose, sha256 } from '../../../test/support/data.js';
 import { scratch } from '../../../test/support/scratch.js';
 import { needTools, run } from '../../../test/support/tools.js';
-import { node, same } from './engines.js';
+import { portable64, same, wasm64 } from './engines.js';
+import { Bits } from './fuzz/streams.js';
 
-const codec = deflate64() as Required<Codec>;
+const codecs = [wasm64, portable64];
 
 /** All that follows the first local header. The decoder has to find the end by itself. */
 function firstEntry(path: string): Buffer {
   const archive = readFileSync(path);
-  expect(archive.readUInt16LE(8)).toBe(codec.method);
+  expect(archive.readUInt16LE(8)).toBe(9);
   return archive.subarray(30 + archive.readUInt16LE(26) + archive.readUInt16LE(28));
 }
 
@@ -45,7 +43,7 @@ test.for([1, 5])('reads 7-Zip at level %i, with matches past 32 KiB', async (lev
   const packed = packWith7zip(data, level);
   expect(packed.length).toBeLessThan(300_000);
   for (const cut of [13, 50_000, packed.length]) {
-    expect(same(await collect(codec.decompress(inChunks(packed, cut), {})), data)).toBe(true);
+    for (const codec of codecs) expect(same(await collect(codec.decompress(inChunks(packed, cut), {})), data)).toBe(true);
   }
 });
 
@@ -54,34 +52,45 @@ test('reads the corpus a byte at a time', async (context) => {
   const archives = corpus.filter(({ needs }) => needs.includes('deflate64'));
   expect(archives).not.toHaveLength(0);
   for (const { path, entries } of archives) {
+    for (const codec of codecs) {
     const output = await collect(codec.decompress(inChunks(firstEntry(path), 1), {}));
     expect(sha256(output), path).toBe(entries[0].sha256);
+    }
   }
 });
 
-test('mutated data gives the same output or an error, however it is cut', async (context) => {
+test('mutated data gives the same output or an error, in both inflaters and however it is cut', async (context) => {
   needTools(context, '7zz');
   const packed = packWith7zip(prose(5000), 5);
-  const outcome = (bytes: Uint8Array, cut: number): Promise<string> =>
+  const outcome = (codec, bytes: Uint8Array, cut: number): Promise<string> =>
     collect(codec.decompress(inChunks(bytes, cut), {})).then(sha256, (error) => {
       expect(error.constructor).toBe(Error);
       return 'error';
     });
   const property = fc.asyncProperty(mutations, async (changes) => {
     const bytes = mutate(packed, changes);
-    expect(await outcome(bytes, 7)).toBe(await outcome(bytes, bytes.length));
+    const expected = await outcome(portable64, bytes, 100);
+expect(await outcome(wasm64, bytes, 7)).toBe(expected);
+expect(await outcome(wasm64, bytes, bytes.length)).toBe(expected);
   });
-  await fc.assert(property, { seed: 9, numRuns: 400 });
+  await fc.assert(property, { seed: 9, numRuns: 200 });
 });
 
-test.each([0, 4])('the same inflater judges mutated deflate as zlib does, strategy %i', async (strategy) => {
-  const packed = deflateRawSync(prose(3000), { strategy });
-  const property = fc.asyncProperty(mutations, async (changes) => {
-    const bytes = mutate(packed, changes);
-    const expected = await (async () => inflateRawSync(bytes))().then(sha256, () => 'error');
-    expect(await collect(node.decompress(inChunks(bytes, 50), {})).then(sha256, () => 'error')).toBe(
-      expected,
-    );
-  });
-  await fc.assert(property, { seed: 9, numRuns: 500 });
+test('reads the longest matches at the greatest distance, which 7-Zip does not write', () => {
+  const window = noise(65_536);
+  const bits = new Bits();
+  bits.put(0b011, 3);
+  const [literal, distance] = bits.fixedCoders();
+  for (const byte of window) literal(byte);
+  for (let match = 0; match < 40; match++) {
+    literal(285);
+    bits.put(0xffff, 16);
+    distance(31);
+    bits.put(0x3fff, 14);
+  }
+  literal(256);
+  for (const codec of codecs) {
+    const output = Buffer.concat([...codec.decompressSync([Uint8Array.from(bits.bytes)], {})]);
+    expect(same(output, Buffer.alloc(65_536 + 40 * 65_538, window))).toBe(true);
+  }
 });

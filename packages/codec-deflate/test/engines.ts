@@ -1,11 +1,23 @@
-import { deflate } from '@zipwright/codec-deflate';
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { deflate, deflate64 } from '@zipwright/codec-deflate';
 import { deflate as webDeflate } from '@zipwright/codec-deflate/web';
 import type { Codec } from '@zipwright/core';
-import { deflate as pakoDeflate } from '../src/index.js';
 
-export const node = deflate() as Required<Codec>;
-export const pako = pakoDeflate() as Required<Codec>;
+/** A fresh copy of a built entry point, for which `WebAssembly` is the given value. */
+export function copyWith(entry: 'node' | 'index', webAssembly: unknown) {
+  const url = new URL(`../dist/cjs/${entry}.js`, import.meta.url);
+  const module = { exports: {} as Record<'deflate' | 'deflate64', () => Required<Codec>> };
+  new Function('module', 'require', 'WebAssembly', readFileSync(url, 'utf8'))(module, createRequire(url), webAssembly);
+  return module.exports;
+}
+
+export const wasm = deflate() as Required<Codec>;
+export const zlib = copyWith('node', undefined).deflate();
+export const pako = copyWith('index', undefined).deflate();
 export const web = webDeflate() as Required<Codec>;
+export const wasm64 = deflate64() as Required<Codec>;
+export const portable64 = copyWith('index', undefined).deflate64();
 
 /** An input that records how it is used. */
 export function watched(chunks: Iterable<Uint8Array>) {

@@ -1,4 +1,5 @@
-import type { BlockRunner } from '../threads/block-runner.js';
+import { type Steps, ZipError } from '@zipwright/core';
+import type { BlockRunner } from '../block-runner.js';
 import { type BlockJob, type DecodedBlock, decodeBlock } from './block.js';
 import { damaged } from './damaged.js';
 import type { InputWindow } from './input-window.js';
@@ -8,7 +9,7 @@ const MAX_BLOCK_BITS = 8 * 2_400_000;
 
 interface Guess {
   readonly position: number;
-  readonly result: () => Promise<DecodedBlock>;
+  readonly result: Steps<DecodedBlock>;
 }
 
 /**
@@ -32,29 +33,33 @@ export class BlockQueue {
   }
 
   /** The block whose mark is at `position`. */
-  async take(position: number, capacity: number): Promise<DecodedBlock> {
+  *take(position: number, capacity: number): Steps<DecodedBlock> {
     this.#guesses = this.#guesses.filter((guess) => guess.position >= position);
     if (this.#guesses.length === 0) this.#ahead = position;
-    await this.#guessAhead(Math.min(capacity, this.#likelyCapacity));
+    yield* this.#guessAhead(Math.min(capacity, this.#likelyCapacity));
     const guess = this.#guesses[0].position === position ? this.#guesses.shift() : undefined;
-    const block = await guess?.result().catch(() => undefined);
-    return block && block.bytes.length <= capacity ? block : this.#decodeSurely(position, capacity);
+    try {
+      const block = guess && (yield* guess.result);
+      if (block && block.bytes.length <= capacity) return block;
+    } catch (error) {
+      // Only a lost worker gives this kind of error.
+      if (error instanceof ZipError) throw error;
+    }
+    return yield* this.#decodeSurely(position, capacity);
   }
 
-  async #guessAhead(capacity: number): Promise<void> {
+  *#guessAhead(capacity: number): Steps {
     while (this.#ahead !== undefined && this.#guesses.length < this.#runner.depth) {
       const position = this.#ahead;
       const limit = position + MAX_BLOCK_BITS;
-      this.#ahead = await this.#window.nextMark(position, limit);
+      this.#ahead = yield* this.#window.nextMark(position, limit);
       const job = this.#job(position, Math.min(this.#ahead ?? limit, limit), capacity);
       this.#guesses.push({ position, result: this.#runner.start(job) });
     }
   }
 
-  async #decodeSurely(position: number, capacity: number): Promise<DecodedBlock> {
-    // The guess may have failed because of an abort.
-    await this.#runner.advance(0);
-    await this.#window.reach(position + MAX_BLOCK_BITS);
+  *#decodeSurely(position: number, capacity: number): Steps<DecodedBlock> {
+    yield* this.#window.reach(position + MAX_BLOCK_BITS);
     try {
       return decodeBlock(this.#job(position, position + MAX_BLOCK_BITS, capacity));
     } catch (cause) {

@@ -1,3 +1,4 @@
+import type { ChunkReader, Steps } from '@zipwright/core';
 import { discard } from '../discard.js';
 import { BLOCK_MARK, MARK_BITS } from '../format.js';
 import { bitsAt } from './bit-reader.js';
@@ -30,9 +31,7 @@ function findMark(bytes: Uint8Array, from: number): number {
 
 /** The part of the input that is still needed. Positions count bits from the start of the input. */
 export class InputWindow {
-  readonly #chunks: AsyncIterator<Uint8Array>;
-  #unread: Uint8Array = new Uint8Array(0);
-  #ended = false;
+  readonly #input: ChunkReader;
   #buffer = new Uint8Array(0);
   /** The part of the buffer that is filled. */
   #bytes = this.#buffer;
@@ -40,8 +39,8 @@ export class InputWindow {
   #start = 0;
   #needed = 0;
 
-  constructor(input: AsyncIterable<Uint8Array>) {
-    this.#chunks = input[Symbol.asyncIterator]();
+  constructor(input: ChunkReader) {
+    this.#input = input;
   }
 
   /** The position after the last bit that has been taken in. */
@@ -50,17 +49,12 @@ export class InputWindow {
   }
 
   /** Takes in the input up to `position`. False when it ends before that. */
-  async reach(position: number): Promise<boolean> {
+  *reach(position: number): Steps<boolean> {
     while (this.end < position) {
-      if (this.#unread.length > 0) {
-        this.#append(this.#unread.subarray(0, PIECE));
-        this.#unread = this.#unread.subarray(PIECE);
-      } else {
-        if (this.#ended) return false;
-        const next = await this.#chunks.next();
-        if (next.done) this.#ended = true;
-        else this.#unread = next.value;
-      }
+      const piece = (yield* this.#input.peek(1)).subarray(0, PIECE);
+      if (piece.length === 0) return false;
+      this.#append(piece);
+      this.#input.skip(piece.length);
     }
     return true;
   }
@@ -75,23 +69,19 @@ export class InputWindow {
   }
 
   /** The next thing after `position` that looks like a block mark. Gives up at about `limit`. */
-  async nextMark(position: number, limit: number): Promise<number | undefined> {
+  *nextMark(position: number, limit: number): Steps<number | undefined> {
     let from = position + 1;
     do {
       const found = findMark(this.#bytes, from - this.#start);
       if (found >= 0) return this.#start + found;
       from = Math.max(from, this.end - MARK_BITS);
-    } while (this.end < limit && (await this.reach(this.end + 8)));
+    } while (this.end < limit && (yield* this.reach(this.end + 8)));
     return undefined;
   }
 
   /** Says that nothing before `position` is asked for again. */
   forget(position: number): void {
     this.#needed = position;
-  }
-
-  async close(): Promise<void> {
-    if (!this.#ended) await this.#chunks.return?.();
   }
 
   #append(piece: Uint8Array): void {

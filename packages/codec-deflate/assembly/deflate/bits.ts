@@ -1,6 +1,7 @@
 // The output, as a stream of bits.
 import { OUTPUT } from '../format';
 
+// biome-ignore-start lint/style/useConst: other files assign these globals
 export namespace sink {
   /** The address of the byte that is being filled. */
   export let out: usize = 0;
@@ -8,6 +9,7 @@ export namespace sink {
   export let bits: u64 = 0;
   export let count: u32 = 0;
 }
+// biome-ignore-end lint/style/useConst: see above
 
 export function startOutput(): void {
   sink.out = OUTPUT;

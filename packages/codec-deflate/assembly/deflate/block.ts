@@ -49,11 +49,19 @@ function prepareCodes(lengths: usize): void {
     const symbol = 257 + <u32>load<u8>(length, LENGTH_SYMBOLS);
     const code = load<u32>(symbol << 2, CODES);
     const extra = <u32>load<u8>(symbol, EXTRA_BITS);
-    store<u32>(length << 2, code + extra + ((length & ((1 << extra) - 1)) << (code + 8)), INDEX_CODES + 4 * 256);
+    store<u32>(
+      length << 2,
+      code + extra + ((length & ((1 << extra) - 1)) << (code + 8)),
+      INDEX_CODES + 4 * 256,
+    );
   }
   for (let symbol: u32 = 0; symbol < NO_DISTANCE; symbol++) {
     const code = load<u32>(symbol << 2, CODES + 4 * FIRST_DISTANCE);
-    store<u32>(symbol << 2, (code << 8) + (code & 255) + load<u8>(symbol, EXTRA_BITS + FIRST_DISTANCE), DISTANCE_CODES);
+    store<u32>(
+      symbol << 2,
+      (code << 8) + (code & 255) + load<u8>(symbol, EXTRA_BITS + FIRST_DISTANCE),
+      DISTANCE_CODES,
+    );
   }
 }
 
@@ -70,7 +78,7 @@ function writeTokens(token: usize, end: usize): void {
     const near = load<u32>((fields & 511) << 2, INDEX_CODES);
     const far = load<u32>((fields >> 7) & 124, DISTANCE_CODES);
     const distance = (far >> 16) | ((fields >> 14) << (far >> 8));
-    bits |= ((<u64>(near >> 8)) | ((<u64>distance) << near)) << count;
+    bits |= (<u64>(near >> 8) | ((<u64>distance) << near)) << count;
     count += (near + far) & 255;
     store<u64>(out, bits);
     out += count >> 3;

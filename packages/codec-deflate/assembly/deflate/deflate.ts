@@ -16,8 +16,8 @@ import { joinSegment, segmentDiffers } from './splitter';
 import { BLOCK_COUNTS, parsed, SEGMENT_COUNTS, TOKENS } from './tokens';
 
 /** By level: how many candidates a match may try, and the length that is good enough. */
-export const EFFORT = memory.data<u8>([0, 0, 1, 2, 3, 4, 6, 32, 12, 48]);
-export const ENOUGH = memory.data<u8>([0, 3, 16, 24, 32, 48, 64, 250, 48, 128]);
+const EFFORT = memory.data<u8>([0, 0, 1, 2, 3, 4, 6, 32, 12, 48]);
+const ENOUGH = memory.data<u8>([0, 3, 16, 24, 32, 48, 64, 250, 48, 128]);
 const FIRST_OPTIMAL_LEVEL: u32 = 8;
 
 /** A segment has at least this many tokens: fewer would say too little about their statistics. */

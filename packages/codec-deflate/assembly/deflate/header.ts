@@ -66,7 +66,8 @@ export function writeHeader(): void {
   put(literals - 257, 5);
   put(distances - 1, 5);
   put(headerLengths - 4, 4);
-  for (let index: u32 = 0; index < headerLengths; index++) put(load<u8>(load<u8>(index, HEADER_ORDER), LENGTHS), 3);
+  for (let index: u32 = 0; index < headerLengths; index++)
+    put(load<u8>(load<u8>(index, HEADER_ORDER), LENGTHS), 3);
   assignCodes(LENGTHS, HEADER_SYMBOLS, CODES);
   for (let index: u32 = 0; index < items; index++) {
     const item = <u32>load<u16>(index << 1, ITEMS);

@@ -21,7 +21,8 @@ function sortKeys(size: u32): void {
     }
     v128.store(at, places, NODES);
   }
-  for (let at: u32 = 0; at < size; at += 4) store<u32>(load<u32>(at, NODES) << 2, load<u32>(at, KEYS), LEAVES);
+  for (let at: u32 = 0; at < size; at += 4)
+    store<u32>(load<u32>(at, NODES) << 2, load<u32>(at, KEYS), LEAVES);
   store<u32>(size, HEAVIEST, LEAVES);
 }
 

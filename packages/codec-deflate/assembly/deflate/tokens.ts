@@ -19,6 +19,7 @@ export const NO_DISTANCE: u32 = 31;
 export const BLOCK_COUNTS = memory.data(4 * SYMBOLS, 16);
 export const SEGMENT_COUNTS = memory.data(4 * SYMBOLS, 16);
 
+// biome-ignore-start lint/style/useConst: other files assign these globals
 /** How far parsing has come. */
 export namespace parsed {
   /** The address of the next byte of input. */
@@ -26,6 +27,7 @@ export namespace parsed {
   /** The address of the next token. */
   export let token: usize = 0;
 }
+// biome-ignore-end lint/style/useConst: see above
 
 /** The symbol of each length less 3, counted from 0 for symbol 257. */
 export const LENGTH_SYMBOLS = memory.data(256);

@@ -3,7 +3,7 @@
 // and whatever lies in memory after the input has no effect.
 import { INPUT } from '../format';
 
-// How a step or a call ends. src/wasm/inflater.ts knows these numbers.
+// How a step or a call ends. src/wasm/kernels.ts knows these numbers.
 export const FINISHED = 0;
 export const NEEDS_INPUT = 1;
 export const OUTPUT_FULL = 2;
@@ -12,6 +12,7 @@ export const BAD_CODE_LENGTHS = 4;
 export const BAD_SYMBOL = 5;
 export const BAD_DISTANCE = 6;
 
+// biome-ignore-start lint/style/useConst: other files assign these globals
 export namespace cursor {
   /** The next bit, counted from `INPUT`. */
   export let position: u32 = 0;
@@ -24,6 +25,7 @@ export namespace cursor {
   /** The address of the oldest byte that this stream has produced. No match may reach before it. */
   export let oldest: usize = 0;
 }
+// biome-ignore-end lint/style/useConst: see above
 
 /** At least the next 57 bits. */
 // @inline
@@ -32,7 +34,7 @@ export function peek(): u64 {
 }
 
 export function read(count: u32): u32 {
-  const value = (<u32>peek()) & ((1 << count) - 1);
+  const value = <u32>peek() & ((1 << count) - 1);
   cursor.position += count;
   return value;
 }

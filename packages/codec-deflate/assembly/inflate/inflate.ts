@@ -14,7 +14,17 @@ import {
   STORED,
   SYMBOLS,
 } from '../format';
-import { BAD_CODE_LENGTHS, BAD_HEADER, cursor, FINISHED, NEEDS_INPUT, OUTPUT_FULL, overran, peek, read } from './cursor';
+import {
+  BAD_CODE_LENGTHS,
+  BAD_HEADER,
+  cursor,
+  FINISHED,
+  NEEDS_INPUT,
+  OUTPUT_FULL,
+  overran,
+  peek,
+  read,
+} from './cursor';
 import { decodeSymbols } from './symbols';
 import { buildBlockTables, buildHeaderTable, describeSymbols, HEADER_ROOT, HEADER_TABLE } from './tables';
 
@@ -52,7 +62,7 @@ function readCodeLengths(deflate64: bool): bool {
 
   let index: u32 = 0;
   while (index < literals + distances) {
-    const entry = load<u32>(((<u32>peek()) & ((1 << HEADER_ROOT) - 1)) << 2, HEADER_TABLE);
+    const entry = load<u32>((<u32>peek() & ((1 << HEADER_ROOT) - 1)) << 2, HEADER_TABLE);
     const symbol = entry >> 16;
     cursor.position += entry & 255;
     if (symbol < 16) {

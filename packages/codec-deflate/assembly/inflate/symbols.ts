@@ -1,9 +1,19 @@
 // Decodes the symbols of a block: in a hot loop while there is input to spare, and one by one near its end.
 import { INPUT } from '../format';
-import { BAD_DISTANCE, BAD_SYMBOL, cursor, FINISHED, NEEDS_INPUT, OUTPUT_FULL, overran, peek } from './cursor';
+import {
+  BAD_DISTANCE,
+  BAD_SYMBOL,
+  cursor,
+  FINISHED,
+  NEEDS_INPUT,
+  OUTPUT_FULL,
+  overran,
+  peek,
+} from './cursor';
 import {
   DISTANCE_ROOT,
   DISTANCE_TABLE,
+  decodeValue,
   distanceEntry,
   END,
   EXCEPTIONAL,
@@ -12,7 +22,6 @@ import {
   LITERAL_TABLE,
   literalEntry,
   resolve,
-  valueOf,
 } from './tables';
 
 /** A round of the hot loop refills three times at most, and each time loads 8 bytes and passes 7. */
@@ -113,14 +122,14 @@ function decodeMany(): void {
     // A refill leaves all 64 bits valid, whatever `count` says. A match of deflate takes at most 48, which
     // leaves enough for the next look-up. Only the longest lengths of Deflate64 take more.
     if ((entry & 31) > 20) break;
-    const length = valueOf(entry, bits);
+    const length = decodeValue(entry, bits);
     const rest = bits >> entry;
     let far = distanceEntry(rest);
     if (far & EXCEPTIONAL) {
       far = resolve(far, rest, DISTANCE_TABLE, DISTANCE_ROOT);
       if (far & EXCEPTIONAL) break;
     }
-    const distance = valueOf(far, rest);
+    const distance = decodeValue(far, rest);
     if (distance > <u32>(out - cursor.oldest)) break;
     bits = rest >> far;
     count -= entry + far;
@@ -129,7 +138,7 @@ function decodeMany(): void {
     out += length;
   }
 
-  cursor.position = (<u32>(input - INPUT) << 3) - (count & 63);
+  cursor.position = ((<u32>(input - INPUT)) << 3) - (count & 63);
   cursor.out = out;
 }
 
@@ -158,14 +167,14 @@ function decodeOne(): i32 {
     store<u8>(cursor.out++, entry >> 16);
     return GO_ON;
   }
-  const length = valueOf(entry, bits);
+  const length = decodeValue(entry, bits);
 
   bits = peek();
   entry = resolve(distanceEntry(bits), bits, DISTANCE_TABLE, DISTANCE_ROOT);
   cursor.position += entry & 255;
   if (overran()) return NEEDS_INPUT;
   if (entry & EXCEPTIONAL) return BAD_SYMBOL;
-  const distance = valueOf(entry, bits);
+  const distance = decodeValue(entry, bits);
   if (distance > <u32>(cursor.out - cursor.oldest)) return BAD_DISTANCE;
   copyMatch(cursor.out, distance, length);
   cursor.out += length;

@@ -132,19 +132,19 @@ export function buildBlockTables(lengths: usize): bool {
 
 // @inline
 export function literalEntry(bits: u64): u32 {
-  return load<u32>(((<u32>bits) & ((1 << LITERAL_ROOT) - 1)) << 2, LITERAL_TABLE);
+  return load<u32>((<u32>bits & ((1 << LITERAL_ROOT) - 1)) << 2, LITERAL_TABLE);
 }
 
 // @inline
 export function distanceEntry(bits: u64): u32 {
-  return load<u32>(((<u32>bits) & ((1 << DISTANCE_ROOT) - 1)) << 2, DISTANCE_TABLE);
+  return load<u32>((<u32>bits & ((1 << DISTANCE_ROOT) - 1)) << 2, DISTANCE_TABLE);
 }
 
 /** Follows an entry into its subtable, if it has one. */
 // @inline
 export function resolve(entry: u32, bits: u64, table: usize, root: u32): u32 {
   if (!(entry & SUBTABLE)) return entry;
-  const index = ((<u32>bits) >> root) & ((1 << ((entry >> 8) & 15)) - 1);
+  const index = (<u32>bits >> root) & ((1 << ((entry >> 8) & 15)) - 1);
   return load<u32>(table + (((entry >> 16) + index) << 2));
 }
 
@@ -153,6 +153,6 @@ export function resolve(entry: u32, bits: u64, table: usize, root: u32): u32 {
  * its count, and the entry's flags are clear, so its fields need no masks. `all bits` is at most 31.
  */
 // @inline
-export function valueOf(entry: u32, bits: u64): u32 {
-  return (entry >> 16) + (((<u32>bits) & ~((<u32>-1) << entry)) >> (entry >> 8));
+export function decodeValue(entry: u32, bits: u64): u32 {
+  return (entry >> 16) + ((<u32>bits & ~((<u32>-1) << entry)) >> (entry >> 8));
 }

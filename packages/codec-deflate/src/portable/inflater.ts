@@ -1,8 +1,6 @@
+import type { Format } from '../engine.js';
 import { BitInput } from './bit-input.js';
 import { BlockCodes, DISTANCE_BITS, END_OF_BLOCK, LITERAL_BITS } from './block-codes.js';
-
-/** Deflate64 has a 64 KiB window, two more distance codes, and 16 extra bits on the last length code. */
-export type Format = 'deflate' | 'deflate64';
 
 const WINDOW = 64 * 1024;
 /** Decoding stops once the output reaches this offset. */
@@ -61,7 +59,7 @@ export class Inflater {
       this.#storedLeft = input.read(16);
       valid = (this.#storedLeft ^ input.read(16)) === 0xffff;
     } else if (type === 1) this.#codes.useFixed();
-    else if (type === 2) this.#codes.readDynamic(input);
+    else if (type === 2) this.#codes.readDynamic(input, this.#wide);
     if (input.overran) {
       input.position = start;
       return false;

@@ -25,13 +25,14 @@ export class BlockCodes {
   }
 
   /** RFC 1951, 3.2.7. When `input` overruns, it returns without judging what it read. */
-  readDynamic(input: BitInput): void {
+  readDynamic(input: BitInput, wide: boolean): void {
     const literalCount = input.read(5) + 257;
     const total = literalCount + input.read(5) + 1;
     const lengthCount = input.read(4) + 4;
     const lengths = this.#lengths.fill(0);
     for (let index = 0; index < lengthCount; index++) lengths[LENGTH_ORDER[index]] = input.read(3);
     if (input.overran) return;
+    if (literalCount > 286 || (total - literalCount > 30 && !wide)) throw new Error('invalid code lengths');
     this.#lengthCode.assign(lengths.subarray(0, LENGTH_ORDER.length));
 
     for (let index = 0; index < total; ) {

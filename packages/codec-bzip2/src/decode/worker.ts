@@ -1,0 +1,4 @@
+import { serve } from '@zipwright/threads';
+import { decodeBlock } from './block.js';
+
+serve(() => decodeBlock);

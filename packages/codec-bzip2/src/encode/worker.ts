@@ -1,0 +1,4 @@
+import { serve } from '@zipwright/threads';
+import { encodeBlock } from './block.js';
+
+serve(() => encodeBlock);

@@ -1,0 +1,135 @@
+import {
+  type ChunkReader,
+  type Codec,
+  type CompressContext,
+  type Steps,
+  streaming,
+  streamingSync,
+  ZipError,
+} from '@zipwright/core';
+import { BLOCK_SIZE, deflateBlocks } from './blocks.js';
+import type { Engine } from './engine.js';
+import { inflate } from './portable/inflate.js';
+import { flags, needsZlib, type Settings, settingsOf } from './settings.js';
+import { loadWasm } from './wasm/load.js';
+
+/** The most that core gives to `decompressBytes`, and that an engine takes whole. */
+const WHOLE_SIZE = 1024 * 1024;
+
+/** The one rule: our own engine does all that it can, wherever it can run. */
+function choose<Fallback>(fallback: Fallback, settings?: Settings): Engine | Fallback {
+  return settings && needsZlib(settings) ? fallback : (loadWasm().engine ?? fallback);
+}
+
+async function* once(bytes: Uint8Array): AsyncGenerator<Uint8Array> {
+  yield bytes;
+}
+
+/** Joins the chunks in a buffer of their own, and stops once they pass `limit`. */
+async function collect(chunks: AsyncIterable<Uint8Array>, limit = Infinity): Promise<Uint8Array> {
+  const parts: Uint8Array[] = [];
+  let length = 0;
+  for await (const chunk of chunks) {
+    parts.push(chunk);
+    length += chunk.length;
+    if (length > limit) break;
+  }
+  const whole = new Uint8Array(length);
+  for (const part of parts.reverse()) {
+    length -= part.length;
+    whole.set(part, length);
+  }
+  return whole;
+}
+
+function withinSize(content: Uint8Array, size: number): Uint8Array {
+  if (content.length <= size) return content;
+  const message = `The data is longer than the ${size} bytes that the archive declares.`;
+  throw new ZipError('SIZE_MISMATCH', message, { expected: size });
+}
+
+function writing(fallback: Engine): Pick<Codec, 'compress' | 'compressSync' | 'compressBytes'> {
+  const compress = (
+    input: AsyncIterable<Uint8Array>,
+    context: CompressContext,
+  ): AsyncIterable<Uint8Array> => {
+    const settings = settingsOf(context);
+    return streaming(function* (chunks: ChunkReader): Steps {
+      // The fallback would write other bytes, so an engine that is on its way is worth the wait.
+      const { pending } = loadWasm();
+      if (pending) yield pending;
+      yield* deflateBlocks(chunks, choose(fallback, settings), settings, context);
+    })(input, context);
+  };
+  return {
+    compress,
+    compressSync(input, context) {
+      const settings = settingsOf(context);
+      const engine = choose(fallback, settings);
+      return streamingSync((chunks) => deflateBlocks(chunks, engine, settings, { threads: 1 }))(
+        input,
+        context,
+      );
+    },
+    compressBytes(bytes, context) {
+      context.signal?.throwIfAborted();
+      if (bytes.length >= BLOCK_SIZE || loadWasm().pending) return collect(compress(once(bytes), context));
+      const settings = settingsOf(context);
+      return choose(fallback, settings).deflateBlock(
+        { bytes, history: 0, last: true },
+        settings,
+        context.threads,
+      );
+    },
+  };
+}
+
+function reading(fallback: Engine): Pick<Codec, 'decompress' | 'decompressSync' | 'decompressBytes'> {
+  const steps = (chunks: ChunkReader): Steps => choose(fallback).inflate(chunks, 'deflate');
+  const stream = streaming(steps);
+  return {
+    decompress(input, context) {
+      const { size, signal } = context;
+      // A caller that does not know the size depends on the exact end.
+      return (
+        (size !== undefined && choose(fallback).inflateStream?.(input, size, signal)) ||
+        stream(input, context)
+      );
+    },
+    decompressSync: streamingSync(steps),
+    decompressBytes(bytes, context) {
+      const { size, threads, signal } = context;
+      signal?.throwIfAborted();
+      const fits = bytes.length <= WHOLE_SIZE && size >= 0 && size <= WHOLE_SIZE;
+      const content =
+        (fits && choose(fallback).inflateWhole?.(bytes, size, threads)) ||
+        collect(stream(once(bytes), context), size);
+      return 'then' in content ? content.then((whole) => withinSize(whole, size)) : withinSize(content, size);
+    },
+  };
+}
+
+export function deflateCodec(fallback: Engine): Codec {
+  return {
+    method: 8,
+    name: 'deflate',
+    stopsAtEnd: true,
+    crc32: (bytes, previous) => choose(fallback).crc32(bytes, previous),
+    flags,
+    ...writing(fallback),
+    ...reading(fallback),
+  };
+}
+
+/** Deflate64 (method 9), which Windows Explorer writes for large files. It only reads. */
+export function deflate64(): Codec {
+  const steps = (chunks: ChunkReader): Steps => choose({ inflate }).inflate(chunks, 'deflate64');
+  return {
+    method: 9,
+    name: 'deflate64',
+    versionNeeded: 21,
+    stopsAtEnd: true,
+    decompress: streaming(steps),
+    decompressSync: streamingSync(steps),
+  };
+}

@@ -1,0 +1,47 @@
+import { KERNELS } from '../embedded.js';
+import type { Engine } from '../engine.js';
+import { wasmEngine } from './engine.js';
+
+/** The engine, unless the runtime has no WebAssembly with SIMD or forbids it. */
+export interface Loaded {
+  engine?: Engine;
+  /** Set while the engine is still on its way. It never rejects. */
+  pending?: Promise<void>;
+}
+
+let loaded: Loaded | undefined;
+
+function decodeHex(text: string): Uint8Array<ArrayBuffer> {
+  const bytes = new Uint8Array(text.length / 2);
+  for (let at = 0; at < bytes.length; at++) {
+    // The codes of a to f end in 1 to 6, and have a bit set that those of digits lack.
+    const high = text.charCodeAt(2 * at);
+    const low = text.charCodeAt(2 * at + 1);
+    bytes[at] = 16 * ((high & 15) + 9 * (high >> 6)) + (low & 15) + 9 * (low >> 6);
+  }
+  return bytes;
+}
+
+async function compileLater(result: Loaded, binary: Uint8Array<ArrayBuffer>): Promise<void> {
+  result.engine = await WebAssembly.instantiate(binary).then(wasmEngine, () => undefined);
+  result.pending = undefined;
+}
+
+function compile(): Loaded {
+  const binary = decodeHex(KERNELS);
+  const result: Loaded = {};
+  try {
+    const module = new WebAssembly.Module(binary);
+    result.engine = wasmEngine({ module, instance: new WebAssembly.Instance(module) });
+  } catch (error) {
+    // Before version 115, Chromium compiles no more than 4 KB synchronously on a page's own thread.
+    if (error instanceof RangeError) result.pending = compileLater(result, binary);
+  }
+  return result;
+}
+
+/** Compiles the kernels when they are first needed, which takes about a millisecond. */
+export function loadWasm(): Loaded {
+  loaded ??= compile();
+  return loaded;
+}

@@ -1,0 +1,7 @@
+import { serve } from '@zipwright/threads';
+import { type Job, kernelsOf, runJob } from './kernels.js';
+
+serve((module: WebAssembly.Module) => {
+  const kernels = kernelsOf(new WebAssembly.Instance(module));
+  return (job: Job) => runJob(kernels, job);
+});

@@ -1,0 +1,146 @@
+import { pace } from '@zipwright/core';
+import type { Parcel } from './messages.js';
+import type { Platform } from './platform.js';
+import { Thread } from './thread.js';
+
+/** One kind of work, in a form for each side. */
+export interface PoolOptions<Job, Result> {
+  /** Does a job on the calling thread. */
+  work(job: Job): Result;
+  /** The source of a script that imports nothing and calls `serve` with the same work. */
+  readonly script: string;
+  /** What each worker's `serve` is given, such as a compiled `WebAssembly.Module`. */
+  readonly setup?: unknown;
+  /** The most threads to use unless more are asked for, since each worker takes memory. */
+  readonly defaultLimit: number;
+}
+
+/**
+ * Workers that all callers share. A `cost` is a guess at a job's time in milliseconds, and `threads` is the
+ * most threads to keep busy, by default one for each core.
+ */
+export interface ThreadPool<Job, Result> {
+  /** How many threads there would be. */
+  width(threads?: number): number;
+  /**
+   * For jobs of a few milliseconds at most. Gives the job to a worker if one has room for it, and
+   * otherwise does it on the spot, so the calling thread is one of the `threads`.
+   */
+  share(job: Job, cost: number, threads?: number): Result | Promise<Result>;
+  /**
+   * For jobs too long for the event loop. The calling thread does one only where no worker can start.
+   * The job's bytes must stay as they are until the promise settles.
+   */
+  delegate(job: Job, threads?: number): Promise<Result>;
+  /** Announces work that will be shared, so that the workers it merits start now. */
+  expect(cost: number, threads?: number): void;
+}
+
+/** A worker takes about this long to start, so one starts for each such amount of work that found none free. */
+const START_MS = 25;
+/** Work with a longer gap before it is a new task, so a trickle of small ones never adds up to a worker. */
+const GAP_MS = 250;
+/** A worker's queue must outlast the calling thread's slices, between which it is refilled. */
+const QUEUE_MS = 12;
+/** The trip to a worker and back costs a caller who waits for it more than a shorter job does. */
+const BRIEF_MS = 0.5;
+/** How much work such a caller does itself, before a worker is tried again. */
+const PAUSE_MS = 30;
+
+export class Pool<Job extends Parcel, Result extends Parcel> implements ThreadPool<Job, Result> {
+  readonly #platform: Platform;
+  readonly #options: PoolOptions<Job, Result>;
+  #threads: Thread<Job, Result>[] = [];
+  #defaultWidth: number | undefined;
+  /** Set once a worker has failed to start, as under a content security policy or Node's permission model. */
+  #forbidden = false;
+  #unmetCost = 0;
+  #lastUnmet = 0;
+  #pauseLeft = 0;
+  #calls = 0;
+
+  constructor(platform: Platform, options: PoolOptions<Job, Result>) {
+    this.#platform = platform;
+    this.#options = options;
+  }
+
+  width(threads?: number): number {
+    if (this.#forbidden) return 1;
+    if (threads !== undefined) return threads;
+    this.#defaultWidth ??= Math.min(this.#platform.cores(), this.#options.defaultLimit);
+    return this.#defaultWidth;
+  }
+
+  share(job: Job, cost: number, threads?: number): Result | Promise<Result> {
+    const call = ++this.#calls;
+    if (cost < BRIEF_MS && this.#pauseLeft > 0) {
+      this.#pauseLeft -= cost;
+      return this.#options.work(job);
+    }
+    const workers = this.width(threads) - 1;
+    const thread = this.#living().find(
+      (each, index) => index < workers && each.ready && each.load < QUEUE_MS,
+    );
+    if (!thread) {
+      this.expect(cost, threads);
+      return this.#options.work(job);
+    }
+    const wasIdle = thread.load === 0;
+    return thread.add(job, cost).then((result) => {
+      // No other job came meanwhile, so the caller waits for each.
+      if (wasIdle && call === this.#calls && cost < BRIEF_MS) this.#pauseLeft = PAUSE_MS;
+      return result;
+    });
+  }
+
+  async delegate(job: Job, threads?: number): Promise<Result> {
+    const width = this.width(threads);
+    if (width > 1 && this.#living().length < width && this.#threads.every(({ load }) => load > 0))
+      this.#start();
+    const [thread] =
+      width > 1
+        ? this.#living()
+            .slice(0, width)
+            .sort((a, b) => a.load - b.load)
+        : [];
+    if (thread) {
+      try {
+        return await thread.add(job, QUEUE_MS);
+      } catch (error) {
+        if (thread.ready) throw error;
+      }
+    }
+    await pace();
+    return this.#options.work(job);
+  }
+
+  expect(cost: number, threads?: number): void {
+    const workers = this.width(threads) - 1;
+    if (this.#living().length >= workers) return;
+    const now = performance.now();
+    if (now - this.#lastUnmet > GAP_MS) this.#unmetCost = 0;
+    this.#lastUnmet = now;
+    this.#unmetCost += cost;
+    while (this.#unmetCost >= START_MS && this.#living().length < workers && !this.#forbidden) {
+      this.#unmetCost -= START_MS;
+      this.#start();
+    }
+  }
+
+  #living(): Thread<Job, Result>[] {
+    if (this.#threads.some(({ ended }) => ended)) {
+      this.#forbidden ||= this.#threads.some(({ ended, ready }) => ended && !ready);
+      this.#threads = this.#threads.filter(({ ended }) => !ended);
+    }
+    return this.#threads;
+  }
+
+  #start(): void {
+    if (this.#forbidden) return;
+    try {
+      this.#threads.push(new Thread(this.#platform, this.#options.script, this.#options.setup));
+    } catch {
+      this.#forbidden = true;
+    }
+  }
+}

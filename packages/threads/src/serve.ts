@@ -1,0 +1,34 @@
+import type { Batch, Parcel, Report } from './messages.js';
+
+/** After this long without work, a worker offers to be stopped. The timer is its own, so no test can fake it. */
+const IDLE_MS = 500;
+
+/** The body of a worker's script. `prepare` takes the pool's setup, and gives the function that does a job. */
+export function serve<Job extends Parcel, Result extends Parcel, Setup = undefined>(
+  prepare: (setup: Setup) => (job: Job) => Result,
+): void {
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const report = (message: Report<Result>, transfer: Transferable[] = []): void => {
+    self.postMessage(message, { transfer });
+    clearTimeout(timer);
+    if (message !== 'idle') timer = setTimeout(() => report('idle'), IDLE_MS);
+  };
+
+  self.onmessage = ({ data }: MessageEvent<{ setup: Setup }>) => {
+    const work = prepare(data.setup);
+    self.onmessage = ({ data: { jobs, buffer } }: MessageEvent<Batch<Job>>) => {
+      const transfer: Transferable[] = [buffer];
+      const results = jobs.map((job) => {
+        try {
+          const result = work(job);
+          transfer.push(result.bytes.buffer);
+          return result;
+        } catch (error) {
+          return error instanceof Error ? error.message : String(error);
+        }
+      });
+      report({ results, buffer }, transfer);
+    };
+    report('ready');
+  };
+}

@@ -1,0 +1,135 @@
+import { spawnSync } from 'node:child_process';
+import type { Worker } from 'node:worker_threads';
+import { threadPool } from '@zipwright/threads';
+import { buildSync } from 'esbuild';
+import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+
+const contents = `
+  import { serve } from '@zipwright/threads';
+  serve((step) => ({ bytes, order }) => {
+    if (order === 'throw') throw new Error('bad job');
+    if (order === 'die') process.exit(1);
+    return { bytes: bytes.map((byte) => byte + step), place: 'worker' };
+  });`;
+const stdin = { contents, resolveDir: import.meta.dirname };
+const script = buildSync({ stdin, bundle: true, minify: true, write: false }).outputFiles[0].text;
+
+const work = ({ bytes }) => ({ bytes: bytes.map((byte) => byte + 1), place: 'here' });
+const newPool = (options = {}) => threadPool({ work, script, setup: 1, defaultLimit: 2, ...options });
+const job = (value = 0, order?: string) => ({ bytes: Uint8Array.of(value, 7), order });
+
+let workers: Worker[] = [];
+const note = (worker: Worker) => workers.push(worker);
+const nextTick = () => new Promise((resolve) => process.nextTick(resolve));
+beforeEach(() => {
+  workers = [];
+  process.on('worker', note);
+});
+afterEach(() => {
+  process.off('worker', note);
+  vi.useRealTimers();
+});
+
+/** A pool with one worker that is up. */
+async function warmPool() {
+  const pool = newPool();
+  await pool.delegate(job(), 2);
+  return pool;
+}
+
+test('a little work, a trickle of it, and one thread start no worker', async () => {
+  vi.useFakeTimers({ toFake: ['performance'] });
+  const pool = newPool();
+  for (let count = 0; count < 100; count++) {
+    expect(pool.share(job(), 10, 2)).toMatchObject({ place: 'here' });
+    vi.advanceTimersByTime(1000);
+  }
+  pool.expect(1e6, 1);
+  expect(await pool.delegate(job(), 1)).toMatchObject({ place: 'here' });
+  await nextTick();
+  expect(workers).toHaveLength(0);
+});
+
+test('much work starts one worker fewer than the threads, and goes on here until they are up', async () => {
+  const pool = newPool();
+  for (let count = 0; count < 100; count++) expect(pool.share(job(), 10, 3)).toMatchObject({ place: 'here' });
+  await nextTick();
+  expect(workers).toHaveLength(2);
+});
+
+test('jobs travel in batches, as copies, and this thread takes those for which there is no room', async () => {
+  const pool = await warmPool();
+  const messages = vi.spyOn(workers[0], 'postMessage');
+  const reused = job();
+  const calls = Array.from({ length: 200 }, (_, value) => {
+    reused.bytes[0] = value;
+    return pool.share(reused, 0.1, 2);
+  });
+  const results = await Promise.all(calls);
+  expect(results.map(({ bytes }) => [...bytes])).toEqual(calls.map((_, value) => [value + 1, 8]));
+  expect([results[100].place, results[199].place]).toEqual(['worker', 'here']);
+  expect(messages.mock.calls.length).toBeLessThan(15);
+});
+
+test('jobs larger than a batch, and empty ones, pass', async () => {
+  const pool = await warmPool();
+  const lengths = [0, 400_000, 400_000, 0, 1_200_000, 1];
+  const results = await Promise.all(lengths.map((length) => pool.share({ bytes: new Uint8Array(length) }, 0.1, 2)));
+  expect(results.map(({ bytes }) => bytes.reduce((sum, byte) => sum + byte, 0))).toEqual(lengths);
+  expect(results.every(({ place }) => place === 'worker')).toBe(true);
+});
+
+test('a caller who waits for each small job is spared most trips', async () => {
+  const pool = await warmPool();
+  let trips = 0;
+  for (let count = 0; count < 1000; count++) if ((await pool.share(job(), 0.1, 2)).place === 'worker') trips++;
+  expect(trips).toBeGreaterThan(0);
+  expect(trips).toBeLessThan(6);
+});
+
+test('a job that throws fails alone', async () => {
+  const pool = await warmPool();
+  const outcomes = await Promise.allSettled([job(), job(0, 'throw'), job()].map((each) => pool.share(each, 0.1, 2)));
+  expect(outcomes).toMatchObject([{ status: 'fulfilled' }, { reason: { message: 'bad job' } }, { status: 'fulfilled' }]);
+});
+
+test('a worker that dies fails its jobs, and another takes its place', async () => {
+  const pool = await warmPool();
+  const outcomes = await Promise.allSettled([job(0, 'die'), job()].map((each) => pool.share(each, 0.1, 2)));
+  expect(outcomes).toMatchObject([{ reason: { code: 'IO_ERROR' } }, { reason: { code: 'IO_ERROR' } }]);
+  expect(await pool.delegate(job(), 2)).toMatchObject({ place: 'worker' });
+});
+
+test.for([
+  ['its script fails', { script: 'throw new Error()' }],
+  ['its setup cannot be sent', { setup: () => {} }],
+] as const)('where a worker cannot start because %s, the work is done here', async ([, options]) => {
+  const pool = newPool(options);
+  for (const _ of [1, 2, 3]) expect(await pool.delegate(job(), 2)).toMatchObject({ place: 'here' });
+  await nextTick();
+  expect(workers).toHaveLength(1);
+  expect(pool.width(2)).toBe(1);
+});
+
+test('an idle worker ends, under fake timers too', async () => {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'setInterval', 'setImmediate', 'performance'] });
+  const pool = await warmPool();
+  await new Promise((resolve) => workers[0].once('exit', resolve));
+  expect(await pool.delegate(job(), 2)).toMatchObject({ place: 'worker' });
+});
+
+const PERMISSION = process.allowedNodeEnvironmentFlags.has('--permission') ? '--permission' : '--experimental-permission';
+
+test.for([
+  ['waits for its job, but not for the idle worker', [], 'worker'],
+  ['runs under the permission model', [PERMISSION, '--allow-fs-read=*', '--no-warnings'], 'here'],
+] as const)('a program %s', ([, flags, place]) => {
+  // Without its idle timer, a worker that held the process would hold it for ever.
+  const program = `
+    const script = ${JSON.stringify(`setTimeout = () => {};${script}`)};
+    const pool = require('@zipwright/threads').threadPool({ script, work: () => ({ place: 'here' }) });
+    pool.delegate({ bytes: new Uint8Array(1) }, 2).then(({ place }) => console.log(place));`;
+  const options = { cwd: import.meta.dirname, encoding: 'utf8', timeout: 50_000 } as const;
+  const { status, stdout, stderr } = spawnSync(process.execPath, [...flags, '-e', program], options);
+  expect({ status, stdout, stderr }).toEqual({ status: 0, stdout: `${place}\n`, stderr: '' });
+});
