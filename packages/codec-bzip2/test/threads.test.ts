@@ -83,7 +83,8 @@ test.for(directions)('a worker that dies fails %s', async (direction) => {
   async function* input() {
     yield inputs[direction];
     yield inputs[direction];
-    for (const worker of workers) vi.spyOn(worker, 'postMessage').mockImplementation(() => worker.terminate());
+    for (const worker of workers)
+      vi.spyOn(worker, 'postMessage').mockImplementation(() => worker.terminate());
     yield inputs[direction];
   }
   await expect(collect(codec[direction](input(), large))).rejects.toMatchObject({ code: 'IO_ERROR' });

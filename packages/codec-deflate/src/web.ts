@@ -1,14 +1,25 @@
-import type { Codec } from '@zipwright/core';
+import { type Codec, ZipError } from '@zipwright/core';
 
 // A browser inflates all that it is given at once, so this bounds what a bomb can queue to 16 MiB.
 const WRITE_SIZE = 16384;
 
+type Direction = 'CompressionStream' | 'DecompressionStream';
+
+function open(direction: Direction): CompressionStream {
+  try {
+    return new globalThis[direction]('deflate-raw');
+  } catch (cause) {
+    const message = `This runtime has no ${direction} for 'deflate-raw'. Use @zipwright/codec-deflate without /web.`;
+    throw new ZipError('UNSUPPORTED_METHOD', message, { cause });
+  }
+}
+
 async function* through(
   input: AsyncIterable<Uint8Array>,
-  Transform: typeof CompressionStream | typeof DecompressionStream,
+  direction: Direction,
   signal?: AbortSignal,
 ): AsyncGenerator<Uint8Array> {
-  const { readable, writable } = new Transform('deflate-raw');
+  const { readable, writable } = open(direction);
   const reader = readable.getReader();
   const writer = writable.getWriter();
   const ignore = (): void => {};
@@ -50,7 +61,7 @@ export function deflate(): Codec {
   return {
     method: 8,
     name: 'deflate',
-    compress: (input, { signal }) => through(input, CompressionStream, signal),
-    decompress: (input, { signal }) => through(input, DecompressionStream, signal),
+    compress: (input, { signal }) => through(input, 'CompressionStream', signal),
+    decompress: (input, { signal }) => through(input, 'DecompressionStream', signal),
   };
 }

@@ -113,3 +113,10 @@ describe.each(Object.entries({ wasm, zlib, pako }))('%s', (_, codec) => {
     },
   );
 });
+
+test("web says so when the platform lacks 'deflate-raw'", async ({ onTestFinished }) => {
+  onTestFinished(() => void vi.unstubAllGlobals());
+  vi.stubGlobal('DecompressionStream', undefined);
+  const output = web.decompress(inChunks(packed, 1000), {});
+  await expect(collect(output)).rejects.toMatchObject({ code: 'UNSUPPORTED_METHOD' });
+});

@@ -43,7 +43,8 @@ test.for([1, 5])('reads 7-Zip at level %i, with matches past 32 KiB', async (lev
   const packed = packWith7zip(data, level);
   expect(packed.length).toBeLessThan(300_000);
   for (const cut of [13, 50_000, packed.length]) {
-    for (const codec of codecs) expect(same(await collect(codec.decompress(inChunks(packed, cut), {})), data)).toBe(true);
+    for (const codec of codecs)
+      expect(same(await collect(codec.decompress(inChunks(packed, cut), {})), data)).toBe(true);
   }
 });
 
@@ -53,8 +54,8 @@ test('reads the corpus a byte at a time', async (context) => {
   expect(archives).not.toHaveLength(0);
   for (const { path, entries } of archives) {
     for (const codec of codecs) {
-    const output = await collect(codec.decompress(inChunks(firstEntry(path), 1), {}));
-    expect(sha256(output), path).toBe(entries[0].sha256);
+      const output = await collect(codec.decompress(inChunks(firstEntry(path), 1), {}));
+      expect(sha256(output), path).toBe(entries[0].sha256);
     }
   }
 });
@@ -70,8 +71,8 @@ test('mutated data gives the same output or an error, in both inflaters and howe
   const property = fc.asyncProperty(mutations, async (changes) => {
     const bytes = mutate(packed, changes);
     const expected = await outcome(portable64, bytes, 100);
-expect(await outcome(wasm64, bytes, 7)).toBe(expected);
-expect(await outcome(wasm64, bytes, bytes.length)).toBe(expected);
+    expect(await outcome(wasm64, bytes, 7)).toBe(expected);
+    expect(await outcome(wasm64, bytes, bytes.length)).toBe(expected);
   });
   await fc.assert(property, { seed: 9, numRuns: 200 });
 });

@@ -16,26 +16,36 @@ const whole = (codec, bytes, context = {}) => Buffer.concat([...codec.compressSy
 describe('the same bytes', () => {
   // Reproducible builds rest on these. A change to the encoder that alters them needs a changeset that says so.
   test('at each level as when they were recorded', () => {
-    const digests = Array.from({ length: 10 }, (_, level) => sha256(whole(wasm, mixed, { level })).slice(0, 8));
-    expect(digests.join(' ')).toBe('f7a3aaf9 1e471ccf 3d6fd738 338251d0 98541e6a 8ce71738 2612d489 423cd9f6 6b4fe3b2 df8a9531');
+    const digests = Array.from({ length: 10 }, (_, level) =>
+      sha256(whole(wasm, mixed, { level })).slice(0, 8),
+    );
+    expect(digests.join(' ')).toBe(
+      'f7a3aaf9 1e471ccf 3d6fd738 338251d0 98541e6a 8ce71738 2612d489 423cd9f6 6b4fe3b2 df8a9531',
+    );
   });
 
-  test.each([0, 256 * KIB - 1, 256 * KIB, MIB - 12_345])('for %i bytes, through every member and any chunks', async (length) => {
-    const data = Buffer.concat([mixed, noise(300 * KIB), text], length);
-    for (const codec of [wasm, zlib]) {
-      const expected = whole(codec, data);
-      expect(same(inflateRawSync(expected), data)).toBe(true);
-      expect(same(await codec.compressBytes(data, { size: length }), expected)).toBe(true);
-      expect(same(await collect(codec.compress(inChunks(data, 9999), { threads: 3 })), expected)).toBe(true);
-    }
-  });
+  test.each([0, 256 * KIB - 1, 256 * KIB, MIB - 12_345])(
+    'for %i bytes, through every member and any chunks',
+    async (length) => {
+      const data = Buffer.concat([mixed, noise(300 * KIB), text], length);
+      for (const codec of [wasm, zlib]) {
+        const expected = whole(codec, data);
+        expect(same(inflateRawSync(expected), data)).toBe(true);
+        expect(same(await codec.compressBytes(data, { size: length }), expected)).toBe(true);
+        expect(same(await collect(codec.compress(inChunks(data, 9999), { threads: 3 })), expected)).toBe(
+          true,
+        );
+      }
+    },
+  );
 
   test('after so many entries that the match finder has started its count again', () => {
     const codec = copyWith('node', WebAssembly).deflate();
     const data = text.subarray(0, 200);
     const expected = codec.compressBytes(data, { threads: 1 });
     for (let count = 0; count < 33_000; count++) {
-      if (!same(codec.compressBytes(data, { threads: 1 }), expected)) expect.unreachable(`entry ${count} differs`);
+      if (!same(codec.compressBytes(data, { threads: 1 }), expected))
+        expect.unreachable(`entry ${count} differs`);
     }
     expect(same(whole(codec, mixed), whole(wasm, mixed))).toBe(true);
   });
@@ -52,13 +62,17 @@ describe('the same bytes', () => {
         expect(same(await collect(wasm.compress(inChunks(large, MIB), context)), expected)).toBe(true);
         const deflated = entries.map((entry) => wasm.compressBytes(entry, context));
         const results = await Promise.all(deflated);
-        const inflated = packed.map((each, at) => wasm.decompressBytes(each, { size: entries[at].length, threads: 2 }));
+        const inflated = packed.map((each, at) =>
+          wasm.decompressBytes(each, { size: entries[at].length, threads: 2 }),
+        );
         for (const [at, entry] of (await Promise.all(inflated)).entries()) {
-          if (!same(results[at], packed[at]) || !same(entry, entries[at])) throw new Error(`entry ${at} differs`);
+          if (!same(results[at], packed[at]) || !same(entry, entries[at]))
+            throw new Error(`entry ${at} differs`);
           expect(entry.buffer.byteLength).toBe(entry.length);
         }
         // Until the worker is up, all is done here.
-        for (const calls of [deflated, inflated]) expect(calls.some((each) => each instanceof Promise)).toBe(true);
+        for (const calls of [deflated, inflated])
+          expect(calls.some((each) => each instanceof Promise)).toBe(true);
       },
       { timeout: 30_000 },
     );
@@ -113,20 +127,26 @@ describe('size', () => {
     expect(whole(wasm, noise(250_000)).length).toBe(250_000 + 4 * 5);
   });
 
-  test.each([{ memLevel: 1 }, { strategy: 4, memLevel: 1, windowBits: 9 }])("pako's room suffices for %o", (options) => {
-    const data = noise(300_000).map((byte) => byte | 0x90);
-    expect(same(inflateRawSync(whole(pako, data, { options })), data)).toBe(true);
-  });
+  test.each([{ memLevel: 1 }, { strategy: 4, memLevel: 1, windowBits: 9 }])(
+    "pako's room suffices for %o",
+    (options) => {
+      const data = noise(300_000).map((byte) => byte | 0x90);
+      expect(same(inflateRawSync(whole(pako, data, { options })), data)).toBe(true);
+    },
+  );
 });
 
 describe.each(Object.entries({ wasm, zlib, pako }))('%s', (_, codec) => {
-  test.each([0, 1, 2048, MIB, 2 * MIB])('%i bytes come back in a buffer of exactly their length', async (size) => {
-    const data = Buffer.alloc(size, text.subarray(0, 5000));
-    const output = await codec.decompressBytes(Buffer.concat([deflateRawSync(data), noise(9)]), { size });
-    expect(same(output, data)).toBe(true);
-    expect(output.constructor).toBe(Uint8Array);
-    expect(output.buffer.byteLength).toBe(size);
-  });
+  test.each([0, 1, 2048, MIB, 2 * MIB])(
+    '%i bytes come back in a buffer of exactly their length',
+    async (size) => {
+      const data = Buffer.alloc(size, text.subarray(0, 5000));
+      const output = await codec.decompressBytes(Buffer.concat([deflateRawSync(data), noise(9)]), { size });
+      expect(same(output, data)).toBe(true);
+      expect(output.constructor).toBe(Uint8Array);
+      expect(output.buffer.byteLength).toBe(size);
+    },
+  );
 
   test.each([0, 100, MIB - 1])('a false size of %i stops the inflater', async (size) => {
     const inflate = async () => codec.decompressBytes(deflateRawSync(new Uint8Array(MIB)), { size });
@@ -137,7 +157,9 @@ describe.each(Object.entries({ wasm, zlib, pako }))('%s', (_, codec) => {
     const dictionary = text.subarray(0, 1000);
     await codec.decompressBytes(deflateRawSync(text), { size: MIB, threads: 1 });
     const packed = deflateRawSync(text.subarray(0, 5000), { dictionary });
-    await expect((async () => codec.decompressBytes(packed, { size: 5000 }))()).rejects.toThrow('too far back');
+    await expect((async () => codec.decompressBytes(packed, { size: 5000 }))()).rejects.toThrow(
+      'too far back',
+    );
     expect(() => [...codec.decompressSync([packed], {})]).toThrow('too far back');
   });
 

@@ -8,7 +8,11 @@ import type { Codec } from '@zipwright/core';
 export function copyWith(entry: 'node' | 'index', webAssembly: unknown) {
   const url = new URL(`../dist/cjs/${entry}.js`, import.meta.url);
   const module = { exports: {} as Record<'deflate' | 'deflate64', () => Required<Codec>> };
-  new Function('module', 'require', 'WebAssembly', readFileSync(url, 'utf8'))(module, createRequire(url), webAssembly);
+  new Function('module', 'require', 'WebAssembly', readFileSync(url, 'utf8'))(
+    module,
+    createRequire(url),
+    webAssembly,
+  );
   return module.exports;
 }
 

@@ -74,7 +74,9 @@ test('jobs travel in batches, as copies, and this thread takes those for which t
 test('jobs larger than a batch, and empty ones, pass', async () => {
   const pool = await warmPool();
   const lengths = [0, 400_000, 400_000, 0, 1_200_000, 1];
-  const results = await Promise.all(lengths.map((length) => pool.share({ bytes: new Uint8Array(length) }, 0.1, 2)));
+  const results = await Promise.all(
+    lengths.map((length) => pool.share({ bytes: new Uint8Array(length) }, 0.1, 2)),
+  );
   expect(results.map(({ bytes }) => bytes.reduce((sum, byte) => sum + byte, 0))).toEqual(lengths);
   expect(results.every(({ place }) => place === 'worker')).toBe(true);
 });
@@ -82,15 +84,22 @@ test('jobs larger than a batch, and empty ones, pass', async () => {
 test('a caller who waits for each small job is spared most trips', async () => {
   const pool = await warmPool();
   let trips = 0;
-  for (let count = 0; count < 1000; count++) if ((await pool.share(job(), 0.1, 2)).place === 'worker') trips++;
+  for (let count = 0; count < 1000; count++)
+    if ((await pool.share(job(), 0.1, 2)).place === 'worker') trips++;
   expect(trips).toBeGreaterThan(0);
   expect(trips).toBeLessThan(6);
 });
 
 test('a job that throws fails alone', async () => {
   const pool = await warmPool();
-  const outcomes = await Promise.allSettled([job(), job(0, 'throw'), job()].map((each) => pool.share(each, 0.1, 2)));
-  expect(outcomes).toMatchObject([{ status: 'fulfilled' }, { reason: { message: 'bad job' } }, { status: 'fulfilled' }]);
+  const outcomes = await Promise.allSettled(
+    [job(), job(0, 'throw'), job()].map((each) => pool.share(each, 0.1, 2)),
+  );
+  expect(outcomes).toMatchObject([
+    { status: 'fulfilled' },
+    { reason: { message: 'bad job' } },
+    { status: 'fulfilled' },
+  ]);
 });
 
 test('a worker that dies fails its jobs, and another takes its place', async () => {
@@ -118,7 +127,9 @@ test('an idle worker ends, under fake timers too', async () => {
   expect(await pool.delegate(job(), 2)).toMatchObject({ place: 'worker' });
 });
 
-const PERMISSION = process.allowedNodeEnvironmentFlags.has('--permission') ? '--permission' : '--experimental-permission';
+const PERMISSION = process.allowedNodeEnvironmentFlags.has('--permission')
+  ? '--permission'
+  : '--experimental-permission';
 
 test.for([
   ['waits for its job, but not for the idle worker', [], 'worker'],

@@ -1,7 +1,7 @@
+import type { Parcel } from '@zipwright/threads';
 import { blockCrc } from '../crc.js';
 import { discard } from '../discard.js';
 import { BLOCK_MARK } from '../format.js';
-import type { Parcel } from '@zipwright/threads';
 import { type Bits, BitWriter } from './bit-writer.js';
 import { burrowsWheeler } from './burrows-wheeler.js';
 import { canonicalCodes } from './huffman.js';

@@ -11,9 +11,9 @@ export class Bits {
   put(value, count) {
     for (let bit = 0; bit < count; bit++, this.#used++) {
       if (this.#used === 8) {
-this.bytes.push(0);
-this.#used = 0;
-}
+        this.bytes.push(0);
+        this.#used = 0;
+      }
       this.bytes[this.bytes.length - 1] |= ((value >> bit) & 1) << this.#used;
     }
   }
