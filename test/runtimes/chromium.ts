@@ -20,7 +20,10 @@ export function browser(): Promise<Browser> {
 
 /** A Chromium of its own, which the caller closes. With no profile, it would keep a page's files in memory. */
 export function browserWithProfile(folder: string, flags: string[]): Promise<BrowserContext> {
-  return chromium.launchPersistentContext(folder, { executablePath: findTool('chromium'), args: [...FLAGS, ...flags] });
+  return chromium.launchPersistentContext(folder, {
+    executablePath: findTool('chromium'),
+    args: [...FLAGS, ...flags],
+  });
 }
 
 /** Ends the browser, if it was started. */

@@ -1,0 +1,2 @@
+export type { BrowserFileHandle, BrowserFileWriter } from './handle.js';
+export { browserFile } from './storage.js';

@@ -1,0 +1,36 @@
+// The entry point for browsers, and for other runtimes that have no files.
+import * as core from '@zipwright/core';
+import * as inMemory from '@zipwright/storage-memory';
+import { toBlob } from './blob.js';
+import { platform, plugins } from './browser-platform.js';
+import { type CreateZip, creatingOn } from './create.js';
+import { type EditZip, editingOn } from './edit.js';
+import { type OpenZip, openingOn } from './open.js';
+import { withPlugins } from './platform.js';
+
+export * from './passed-on.js';
+
+/** Opens an archive for reading. */
+export const openZip: OpenZip = /* @__PURE__ */ openingOn(platform);
+
+/** Starts a new archive. */
+export const createZip: CreateZip = /* @__PURE__ */ creatingOn(platform);
+
+/** Opens an archive for changing. */
+export const editZip: EditZip = /* @__PURE__ */ editingOn(platform);
+
+/** Makes an archive of a record of names and contents. */
+export const zipBytes: typeof inMemory.zipBytes = (entries, options) =>
+  inMemory.zipBytes(entries, withPlugins(plugins, options));
+
+/** Reads all files of an archive into a record of names and contents. */
+export const unzipBytes: typeof inMemory.unzipBytes = (archive, options) =>
+  inMemory.unzipBytes(archive, withPlugins(plugins, options));
+
+/** As {@link zipBytes}, but gives a `Blob` of the type `application/zip`. */
+export const zipBlob = (...given: Parameters<typeof zipBytes>): Promise<Blob> =>
+  zipBytes(...given).then(toBlob);
+
+/** Gives an archive as a stream. `fill` adds the entries, which are compressed as fast as the stream is read. */
+export const zipStream: typeof core.zipStream = (fill, options) =>
+  core.zipStream(fill, withPlugins(plugins, options));

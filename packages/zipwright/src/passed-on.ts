@@ -1,0 +1,31 @@
+// What both entry points export as it is. The classes are types only, since their own `open` has no plug-ins.
+export {
+  type AddOptions,
+  type Cipher,
+  type Codec,
+  copyEntry,
+  crc32,
+  type EditorOptions,
+  type EntryFilter,
+  type EntryInput,
+  type Progress,
+  type ReaderOptions,
+  type ReadingOptions,
+  type Storage,
+  validate,
+  type WriterOptions,
+  type ZipEditor,
+  type ZipEntry,
+  ZipError,
+  type ZipErrorCode,
+  type ZipReader,
+  type ZipStreamReader,
+  type ZipWarning,
+  type ZipWriter,
+} from '@zipwright/core';
+export { type HttpOptions, http } from '@zipwright/storage-http';
+export type { MemoryStorage } from '@zipwright/storage-memory';
+export type { CreateZip } from './create.js';
+export type { EditZip } from './edit.js';
+export type { OpenZip } from './open.js';
+export type { ArchiveData, ArchivePlace, NodeFileHandle } from './places.js';
