@@ -16,6 +16,13 @@ export const entryPoints: string[] = packages.flatMap(({ manifest }) =>
 /** The entry points that need nothing of Node. */
 export const browserEntryPoints: string[] = entryPoints.filter((name) => !NODE_ONLY.includes(name));
 
+/** A module that keeps all of these in a bundle, so that the bundler meets everything that they import. */
+export function keepingWhole(names: string[]): string {
+  return names
+    .map((name, index) => `import * as p${index} from '${name}'; globalThis.p${index} = p${index};`)
+    .join('\n');
+}
+
 /** The name that `npm pack` gives to a package's tarball. */
 export function tarballName({ name, version }: { name: string; version: string }): string {
   return `${name.replace('@', '').replace('/', '-')}-${version}.tgz`;

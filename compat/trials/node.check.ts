@@ -60,7 +60,8 @@ describe('CommonJS on Node 20.0.0', () => {
 
 test('a package exports the same names on Node as in a browser, since both share its types', async () => {
   const { imported } = await exportedNames(process.execPath);
-  for (const entryPoint of browserEntryPoints) {
+  // `zipwright` has types for each, and its own test of the difference.
+  for (const entryPoint of browserEntryPoints.filter((name) => name !== 'zipwright')) {
     const { metafile } = await build({
       absWorkingDir: PROJECT,
       entryPoints: [entryPoint],

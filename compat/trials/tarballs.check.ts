@@ -15,6 +15,7 @@ describe.for(packages)('$name', ({ name, manifest }) => {
     const paths = `${run('tar', ['-tzf', tarball(name)])}`.trim().split('\n');
     const top = new Set(paths.map((path) => path.split('/')[1]));
     top.delete('CHANGELOG.md');
+    if (manifest.bin) top.delete('bin');
     expect([...top].sort()).toEqual(['LICENSE', 'README.md', 'dist', 'package.json']);
     expect(run('tar', ['-xzOf', tarball(name), 'package/LICENSE'])).toEqual(
       readFileSync(join(ROOT, 'LICENSE')),

@@ -7,6 +7,8 @@ import { compile, type Version, WITH_DOM, WITHOUT_DOM } from '../support/typescr
 
 const everyday = readFileSync(join(PROJECT, 'types/everyday.ts'), 'utf8');
 
+const oneImport = readFileSync(join(PROJECT, 'types/one-import.ts'), 'utf8');
+
 const importing = (names: string[]): string =>
   names.map((name, index) => `export * as package${index} from '${name}';`).join('\n');
 
@@ -32,6 +34,7 @@ test.for<[Version, keyof typeof RESOLUTIONS]>([
   const files = Object.fromEntries(
     extensions.flatMap((extension) => [
       [`everyday.${extension}`, everyday],
+      [`one-import.${extension}`, oneImport],
       [`all.${extension}`, importing(entryPoints)],
     ]),
   );
@@ -48,7 +51,12 @@ test.for<Version>(['5.4', '5.7', 'newest'])(
   "the packages for browsers need none of Node's types in TypeScript %s",
   async (version) => {
     const files = { 'everyday.ts': everyday, 'all.ts': importing(browserEntryPoints) };
-    const bundled = { module: 'esnext', moduleResolution: 'bundler', noEmit: true };
+    const bundled = {
+      module: 'esnext',
+      moduleResolution: 'bundler',
+      customConditions: ['browser'],
+      noEmit: true,
+    };
     const options = { ...WITH_DOM, ...bundled, skipLibCheck: version === '5.4' };
     await compile(version, folderWith(files), Object.keys(files), options);
   },

@@ -6,7 +6,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { browser, closeBrowser } from '../../test/runtimes/chromium.js';
 import { tasks } from '../../test/runtimes/tasks.js';
 import { needTools } from '../../test/support/tools.js';
-import { browserEntryPoints } from '../support/packages.js';
+import { browserEntryPoints, keepingWhole } from '../support/packages.js';
 import { folderWith, launch, tool } from '../support/project.js';
 import { tasksAs } from '../support/tasks.js';
 
@@ -19,9 +19,8 @@ const APP = {
     worker.onmessage = ({ data }) => (data instanceof Error ? reject(data) : resolve(data));
     worker.postMessage(request);
   });`,
-  // Every package is kept whole, so that the bundler meets all that it imports.
   'worker.js': `import { answer } from './tasks.js';
-    ${browserEntryPoints.map((name, index) => `import * as p${index} from '${name}'; self.p${index} = p${index};`).join('\n')}
+    ${keepingWhole(browserEntryPoints)}
     self.onmessage = async ({ data }) => self.postMessage(await answer(data).catch((error) => error));`,
   'tasks.js': tasksAs('esm'),
 };

@@ -4,7 +4,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { portableSuite } from '../../test/runtimes/portable-suite.js';
 import { scratch } from '../../test/support/scratch.js';
 import { run } from '../../test/support/tools.js';
-import { browserEntryPoints } from '../support/packages.js';
+import { browserEntryPoints, keepingWhole } from '../support/packages.js';
 import { PROJECT } from '../support/project.js';
 import { tasksAs } from '../support/tasks.js';
 import { startWorker, workerd } from '../support/workerd.js';
@@ -14,7 +14,7 @@ const FILES = {
   'edge-worker.js': readFileSync(join(PROJECT, 'edge-worker.js'), 'utf8'),
   // Every package is kept whole, since workerd forbids timers, randomness and I/O while a module loads.
   'main.js': `export { default } from './edge-worker.js';
-    ${browserEntryPoints.map((name, index) => `import * as p${index} from '${name}'; globalThis.p${index} = p${index};`).join('\n')}`,
+    ${keepingWhole(browserEntryPoints)}`,
 };
 
 describe.for([

@@ -3,7 +3,7 @@ const roundTrips = require('./round-trips.cjs');
 
 // Faked before the packages load, as the `fakeTimers` setting does, so that they cannot keep the real ones.
 jest.useFakeTimers();
-const zip = Object.assign({}, ...roundTrips.PACKAGES.map((name) => require(name)));
+const packages = roundTrips.PACKAGES.map((name) => require(name));
 
 test.each(entryPoints)('%s loads', (name) => {
   expect(Object.keys(require(name))).not.toEqual([]);
@@ -16,5 +16,5 @@ describe.each([
 ])('with %s', (_name, useTimers) => {
   beforeEach(() => void useTimers());
   afterEach(() => void jest.useRealTimers());
-  roundTrips(test, zip);
+  roundTrips(test, packages);
 });

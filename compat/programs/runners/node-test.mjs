@@ -1,7 +1,7 @@
 import { test } from 'node:test';
 import roundTrips from './round-trips.cjs';
 
-const zip = Object.assign({}, ...(await Promise.all(roundTrips.PACKAGES.map((name) => import(name)))));
+const packages = await Promise.all(roundTrips.PACKAGES.map((name) => import(name)));
 
 function testWithFakeTimers(name, run) {
   test(`${name}, with fake timers`, (context) => {
@@ -10,5 +10,5 @@ function testWithFakeTimers(name, run) {
   });
 }
 
-roundTrips(testWithFakeTimers, zip);
-roundTrips(test, zip);
+roundTrips(testWithFakeTimers, packages);
+roundTrips(test, packages);

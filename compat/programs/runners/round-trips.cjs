@@ -13,7 +13,8 @@ function expectText(bytes, text) {
 }
 
 /** Declares the tests with a runner's `test` function. */
-module.exports = function roundTrips(test, zip) {
+module.exports = function roundTrips(test, [zipwright, ...parts]) {
+  const zip = Object.assign({}, ...parts);
   const codecs = [zip.deflate()];
 
   async function roundTrip(input, text, options = { codecs }) {
@@ -39,6 +40,11 @@ module.exports = function roundTrips(test, zip) {
 
   test('bzip2', () => roundTrip(SHORT, SHORT, { codecs: [zip.bzip2()] }));
   test('AES', () => roundTrip(SHORT, SHORT, { codecs, ciphers: [zip.aes()], password: 'secret' }));
+
+  test('the zipwright package, with a cipher that it may load late', async () => {
+    const blob = await zipwright.zipBlob({ a: SHORT }, { password: 'secret' });
+    expectText((await zipwright.unzipBytes(blob, { password: 'secret' })).a, SHORT);
+  });
 
   test('many entries, each with a date', async () => {
     const mtime = new Date('2020-02-04T06:08:10Z');
@@ -71,12 +77,13 @@ module.exports = function roundTrips(test, zip) {
   });
 };
 
-/** The packages whose exports the tests need. */
+/** The packages that the tests are handed, in this order. */
 module.exports.PACKAGES = [
-  'core',
-  'codec-bzip2',
-  'codec-deflate',
-  'encryption',
-  'storage-fs',
-  'storage-memory',
-].map((name) => `@zipwright/${name}`);
+  'zipwright',
+  '@zipwright/core',
+  '@zipwright/codec-bzip2',
+  '@zipwright/codec-deflate',
+  '@zipwright/encryption',
+  '@zipwright/storage-fs',
+  '@zipwright/storage-memory',
+];

@@ -2,7 +2,7 @@ import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import entryPoints from '../entry-points.json';
 import roundTrips from './round-trips.cjs';
 
-const zip = Object.assign({}, ...(await Promise.all(roundTrips.PACKAGES.map((name) => import(name)))));
+const packages = await Promise.all(roundTrips.PACKAGES.map((name) => import(name)));
 
 test.each(entryPoints)('%s loads', async (name) => {
   expect(Object.keys(await import(name))).not.toEqual([]);
@@ -14,5 +14,5 @@ describe.each([
 ])('with %s', (_name, useTimers) => {
   beforeEach(() => void useTimers());
   afterEach(() => void vi.useRealTimers());
-  roundTrips(test, zip);
+  roundTrips(test, packages);
 });

@@ -33,34 +33,26 @@ function loader<Name extends string, Plugin>([packageName, importIt]: Package<Na
 /** What core asks of a codec before it calls one. The name is also that of the package's export. */
 type CodecFacts<Name> = Pick<Codec, 'method' | 'aliases' | 'versionNeeded'> & { readonly name: Name };
 
-/** A codec that only reads. */
-export function lateDecoder<Name extends string>(
-  from: Package<NoInfer<Name>, Codec>,
-  facts: CodecFacts<Name>,
-): Codec {
-  const { load, loadSync } = loader(from, facts.name);
-  return {
-    ...facts,
-    async *decompress(input, context) {
-      yield* (await load()).decompress(input, context);
-    },
-    decompressSync: (input, context) => loadSync().decompressSync(input, context),
-  };
-}
+/** The calls that a codec may have. Core tells what it can do by which of them are there. */
+type CodecCall = 'compress' | 'compressSync' | 'decompress' | 'decompressSync';
 
-/** A codec that reads and writes. */
 export function lateCodec<Name extends string>(
   from: Package<NoInfer<Name>, Codec>,
   facts: CodecFacts<Name>,
+  calls: readonly CodecCall[],
 ): Codec {
   const { load, loadSync } = loader(from, facts.name);
-  return {
-    ...lateDecoder(from, facts),
+  const all: Pick<Codec, CodecCall> = {
     async *compress(input, context) {
       yield* (await load()).compress(input, context);
     },
+    async *decompress(input, context) {
+      yield* (await load()).decompress(input, context);
+    },
     compressSync: (input, context) => loadSync().compressSync(input, context),
+    decompressSync: (input, context) => loadSync().decompressSync(input, context),
   };
+  return { ...facts, ...Object.fromEntries(calls.map((call) => [call, all[call]])) };
 }
 
 export function lateCipher<Name extends string>(

@@ -1,7 +1,7 @@
 import { deflate, deflate64 } from '@zipwright/codec-deflate';
 import { file, fileHandle } from '@zipwright/storage-fs';
 import { http } from '@zipwright/storage-http';
-import { lateCipher, lateCodec, lateDecoder } from './late.js';
+import { lateCipher, lateCodec } from './late.js';
 import { has, isAddress } from './places.js';
 import type { Platform, Plugins } from './platform.js';
 
@@ -12,6 +12,8 @@ const ppmd = ['@zipwright/codec-ppmd', () => import('@zipwright/codec-ppmd')] as
 const zstd = ['@zipwright/codec-zstd', () => import('@zipwright/codec-zstd')] as const;
 const encryption = ['@zipwright/encryption', () => import('@zipwright/encryption')] as const;
 
+const READING = ['decompress', 'decompressSync'] as const;
+
 /** Two letters at least, so that `C://folder` stays a path. */
 const SCHEME = /^[a-z][a-z\d+.-]+:\/\//i;
 
@@ -19,14 +21,17 @@ export const plugins: Plugins = {
   codecs: () => [
     deflate(),
     deflate64(),
-    lateCodec(bzip2, { name: 'bzip2', method: 12, versionNeeded: 46 }),
-    lateCodec(zstd, { name: 'zstd', method: 93, aliases: [20], versionNeeded: 63 }),
-    lateDecoder(lzma, { name: 'lzma', method: 14 }),
-    lateDecoder(lzma, { name: 'xz', method: 95 }),
-    lateDecoder(ppmd, { name: 'ppmd', method: 98 }),
-    lateDecoder(legacy, { name: 'shrink', method: 1 }),
-    lateDecoder(legacy, { name: 'reduce', method: 2, aliases: [3, 4, 5] }),
-    lateDecoder(legacy, { name: 'implode', method: 6 }),
+    lateCodec(bzip2, { name: 'bzip2', method: 12, versionNeeded: 46 }, ['compress', 'decompress']),
+    lateCodec(zstd, { name: 'zstd', method: 93, aliases: [20], versionNeeded: 63 }, [
+      'compress',
+      'decompress',
+    ]),
+    lateCodec(lzma, { name: 'lzma', method: 14 }, READING),
+    lateCodec(lzma, { name: 'xz', method: 95 }, READING),
+    lateCodec(ppmd, { name: 'ppmd', method: 98 }, READING),
+    lateCodec(legacy, { name: 'shrink', method: 1 }, READING),
+    lateCodec(legacy, { name: 'reduce', method: 2, aliases: [3, 4, 5] }, READING),
+    lateCodec(legacy, { name: 'implode', method: 6 }, READING),
   ],
   ciphers: () => [
     lateCipher(encryption, 'aes', ['aes256', 'aes192', 'aes128']),

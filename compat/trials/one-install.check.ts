@@ -1,0 +1,84 @@
+// Each way to get the `zipwright` package. The repository's root is that package too, with all the others
+// bundled into it, since npm takes the root when it installs from git.
+import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { buildSync } from 'esbuild';
+import { expect, test } from 'vitest';
+import { ROOT } from '../../scripts/workspaces.mjs';
+import { scratch } from '../../test/support/scratch.js';
+import { run } from '../../test/support/tools.js';
+import { expectWorkingCommand, npx } from '../support/command.js';
+import { npm } from '../support/npm.js';
+import { packages } from '../support/packages.js';
+import { folderWith, launch, PROJECT, projectWith } from '../support/project.js';
+import { compile, WITHOUT_DOM } from '../support/typescript.js';
+
+const PROGRAM = join(PROJECT, 'types/one-import.ts');
+
+async function expectToRun(script: string): Promise<void> {
+  expect(await launch(process.execPath, [script, scratch()])).toEqual({
+    stdout: 'deflate bzip2 zstd\nPASSWORD_REQUIRED\n1800 1800\nb.txt\n',
+    stderr: '',
+  });
+}
+
+async function expectWorkingPackage(cwd: string): Promise<void> {
+  const files = ['program.cts', 'program.mts'];
+  for (const file of files) copyFileSync(PROGRAM, join(cwd, file));
+  await compile('newest', cwd, files, WITHOUT_DOM);
+  for (const script of ['program.cjs', 'program.mjs']) await expectToRun(join(cwd, script));
+  await expectWorkingCommand(npx(cwd));
+}
+
+test("the packages' own tarballs give the import and the command", async () => {
+  await expectWorkingPackage(folderWith({}));
+});
+
+test("the package's own command file runs the command", async () => {
+  const { stdout } = await launch(process.execPath, [
+    'node_modules/zipwright/bin/zipwright.cjs',
+    '--version',
+  ]);
+  expect(stdout.trim()).toBe(packages.find(({ name }) => name === 'cli').manifest.version);
+});
+
+test.for(['cjs', 'esm'] as const)(
+  'a server that is bundled to one %s file needs no packages',
+  async (format) => {
+    const outfile = join(scratch(), format === 'cjs' ? 'server.cjs' : 'server.mjs');
+    buildSync({ entryPoints: [PROGRAM], outfile, format, platform: 'node', bundle: true, logLevel: 'error' });
+    await expectToRun(outfile);
+  },
+);
+
+test('the root names the same files and dependencies as the package', () => {
+  const root = JSON.parse(
+    readFileSync(join(ROOT, 'package.json'), 'utf8').replaceAll('packages/zipwright/', ''),
+  );
+  const shape = ({ bin, main, types, exports, dependencies }) => [
+    bin,
+    main,
+    types,
+    exports,
+    Object.keys(dependencies),
+  ];
+  expect(shape(root)).toEqual(shape(packages.find(({ name }) => name === 'zipwright').manifest));
+});
+
+// These two see the last commit, and not the working tree.
+
+test('the git URL gives the import and the command', async () => {
+  await expectWorkingPackage(projectWith(`git+${pathToFileURL(ROOT)}`));
+});
+
+test('a fresh clone gives the command, and packs to one tarball that needs no other', async () => {
+  const clone = scratch();
+  run('git', ['clone', ROOT, clone]);
+  npm(clone, 'ci');
+  await expectWorkingCommand(npx(clone));
+
+  const packed = scratch();
+  npm(clone, 'pack', '--pack-destination', packed);
+  await expectWorkingPackage(projectWith('--offline', join(packed, readdirSync(packed)[0])));
+});
