@@ -29,13 +29,13 @@ describe.for(packages)('$name', ({ name, manifest }) => {
   });
 });
 
-test('three packages alone compile and run a program, with the DOM lib and without', async () => {
-  const cwd = projectWith(...['core', 'codec-deflate', 'storage-memory'].map(tarball));
+test('core, deflate and memory alone compile and run a program, with the DOM lib and without', async () => {
+  const cwd = projectWith(...['core', 'codec-deflate', 'storage-memory', 'threads'].map(tarball));
   expect(readdirSync(join(cwd, 'node_modules')).filter((name) => name[0] !== '.')).toEqual([
     '@zipwright',
     'pako',
   ]);
-  copyFileSync(join(PROJECT, 'types/three-packages.ts'), join(cwd, 'program.ts'));
+  copyFileSync(join(PROJECT, 'types/few-packages.ts'), join(cwd, 'program.ts'));
   for (const options of [WITH_DOM, WITHOUT_DOM]) await compile('newest', cwd, ['program.ts'], options);
   const { stdout } = await launch(process.execPath, ['program.js'], { cwd });
   expect(stdout).toBe('greeting.txt deflate 600\n');

@@ -4,7 +4,7 @@ import { build } from 'esbuild';
 import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest';
 import { needTools } from '../support/tools.js';
 import { browser, closeBrowser } from './chromium.js';
-import { type Ask, portableSuite } from './portable-suite.js';
+import { type Ask, portableSuite, sameBytesAsNode } from './portable-suite.js';
 
 const STRICT =
   "default-src 'none'; connect-src http://127.0.0.1:*; require-trusted-types-for 'script'; script-src 'self'";
@@ -67,6 +67,7 @@ function inPage(path: string): Ask {
 }
 
 portableSuite((request) => inPage(JSON.parse(request)[1] === 'zstd' ? '/wasm' : '/strict')(request));
+sameBytesAsNode(inPage('/wasm'));
 
 test('the strict policy is in force: it refuses the WebAssembly of zstd', async () => {
   const request = JSON.stringify(['write', 'zstd', { 'a.txt': 'Hello '.repeat(100) }]);

@@ -6,7 +6,7 @@ import { beforeEach, describe, expect, type TestContext, test } from 'vitest';
 import { ROOT } from '../../scripts/workspaces.mjs';
 import { scratch } from '../support/scratch.js';
 import { absent, needTools, run } from '../support/tools.js';
-import { portableSuite } from './portable-suite.js';
+import { portableSuite, sameBytesAsNode } from './portable-suite.js';
 
 const engine = (name: string): string => join(ROOT, '.runtimes/node_modules/.bin', name);
 
@@ -32,7 +32,9 @@ describe.for([
     return (await running).stdout;
   }
 
-  portableSuite((request) => start(join(import.meta.dirname, 'answer-stdin.ts'), [], request));
+  const ask = (request: string) => start(join(import.meta.dirname, 'answer-stdin.ts'), [], request);
+  portableSuite(ask);
+  sameBytesAsNode(ask);
 
   test('the command creates, edits and extracts files', async (context) => {
     needTools(context, 'unzip');

@@ -151,3 +151,12 @@ export function portableSuite(ask: Ask, refusals: Partial<Record<Setup, RegExp>>
     expect(await call('conform')).toBeGreaterThan(20);
   });
 }
+
+/** Declares a test for the runtimes that compile WebAssembly, where deflate's output must not vary. */
+export function sameBytesAsNode(ask: Ask): void {
+  test('deflates 20 MB to the same bytes as Node, and reads them back', async () => {
+    const result = JSON.parse(await ask(JSON.stringify(['deflateLarge'])));
+    expect(result).toEqual(await tasks.deflateLarge());
+    expect(result.read).toBe(result.written);
+  });
+}

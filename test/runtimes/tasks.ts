@@ -6,6 +6,7 @@ import { lzma } from '@zipwright/codec-lzma';
 import { zstd } from '@zipwright/codec-zstd';
 import {
   type ArchiveOptions,
+  crc32,
   type EditorOptions,
   ZipEditor,
   ZipError,
@@ -74,6 +75,21 @@ export const tasks = {
   async fetchEntry(url: string, name: string): Promise<string> {
     const reader = await ZipReader.open(http(url), SETUPS.deflate);
     return reader.text(name).finally(() => reader.close());
+  },
+
+  /** Deflates an entry that is large enough for workers. It gives the CRC-32s of the data and of the content. */
+  async deflateLarge(): Promise<{ compressed: number; written: number; read: number }> {
+    const lines = Array.from(
+      { length: 20_000 },
+      (_, line) => `Line ${(line * line) % 9973} of a long text.\n`,
+    );
+    const content = new TextEncoder().encode(lines.join('').repeat(40));
+    const reader = await ZipReader.open(memory(await zipBytes({ content }, SETUPS.deflate)), SETUPS.deflate);
+    return {
+      compressed: crc32(await reader.bytes('content', { raw: true })),
+      written: crc32(content),
+      read: crc32(await reader.bytes('content')),
+    };
   },
 
   /** Runs the testkit's suites, and gives the number of tests that passed. */

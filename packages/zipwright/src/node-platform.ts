@@ -13,6 +13,7 @@ const zstd = ['@zipwright/codec-zstd', () => import('@zipwright/codec-zstd')] as
 const encryption = ['@zipwright/encryption', () => import('@zipwright/encryption')] as const;
 
 const READING = ['decompress', 'decompressSync'] as const;
+const WRITING = ['compress', 'compressSync'] as const;
 
 /** Two letters at least, so that `C://folder` stays a path. */
 const SCHEME = /^[a-z][a-z\d+.-]+:\/\//i;
@@ -21,7 +22,7 @@ export const plugins: Plugins = {
   codecs: () => [
     deflate(),
     deflate64(),
-    lateCodec(bzip2, { name: 'bzip2', method: 12, versionNeeded: 46 }, ['compress', 'decompress']),
+    lateCodec(bzip2, { name: 'bzip2', method: 12, versionNeeded: 46 }, [...READING, ...WRITING]),
     lateCodec(zstd, { name: 'zstd', method: 93, aliases: [20], versionNeeded: 63 }, [
       'compress',
       'decompress',
