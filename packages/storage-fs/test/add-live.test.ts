@@ -58,28 +58,25 @@ describe.each(['a writer', 'an editor'])('%s', (kind) => {
     expect((await added('a', { cwd })).a === LARGE).toBe(true);
   });
 
-  test.runIf(kind === 'a writer')(
-    'with onError leaves out what is missing, unreadable or has vanished, and names each',
-    async () => {
-      const cwd = plant({ a: 'a', b: 'b', 'locked/key': 'k', secret: LARGE, z: '' });
-      patchFs(['openSync', 'readdirSync'], (real, path, ...rest) => {
-        if (/(locked|secret)$/.test(path)) throw systemError('EACCES', 'open');
-        return real(path, ...rest);
-      });
-      await expect(added('.', { cwd })).rejects.toThrow(/locked.*Set onError/);
-      const failed: string[] = [];
-      const onError = ({ code }, path: string) => failed.push(`${code} ${path.slice(cwd.length + 1)}`);
-      expect(await added(['.', 'none'], { cwd, onError }, () => fs.rmSync(join(cwd, 'a')))).toEqual({
-        b: 'b',
-      });
-      expect(failed.sort()).toEqual([
-        'IO_ERROR locked',
-        'IO_ERROR secret',
-        'NOT_FOUND none',
-        'SOURCE_CHANGED a',
-      ]);
-    },
-  );
+  test('with onError leaves out what is missing, unreadable or has vanished, and names each', async () => {
+    const cwd = plant({ a: 'a', b: 'b', 'locked/key': 'k', secret: LARGE, z: '' });
+    patchFs(['openSync', 'readdirSync'], (real, path, ...rest) => {
+      if (/(locked|secret)$/.test(path)) throw systemError('EACCES', 'open');
+      return real(path, ...rest);
+    });
+    await expect(added('.', { cwd })).rejects.toThrow(/locked.*Set onError/);
+    const failed: string[] = [];
+    const onError = ({ code }, path: string) => failed.push(`${code} ${path.slice(cwd.length + 1)}`);
+    expect(await added(['.', 'none'], { cwd, onError }, () => fs.rmSync(join(cwd, 'a')))).toEqual({
+      b: 'b',
+    });
+    expect(failed.sort()).toEqual([
+      'IO_ERROR locked',
+      'IO_ERROR secret',
+      'NOT_FOUND none',
+      'SOURCE_CHANGED a',
+    ]);
+  });
 
   onLinux('stores or skips odd names, with one warning for each file or folder', async () => {
     const cwd = plant({ 'a\\b/c': '1', 'c:': '2', ok: '3' });

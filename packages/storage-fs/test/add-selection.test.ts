@@ -17,6 +17,7 @@ const APP = { 'app/(admin)/key': '', 'app/admin/Page': '', 'app/[id]/x': '', 'ap
 test.each<[string | string[], AddPathOptions, string]>([
   ['app', { exclude: 'app/(admin)/**', folderEntries: false }, 'app/.env app/[id]/x app/admin/Page'],
   ['app', { include: ['(admin)', '[id]'], folderEntries: false }, 'app/(admin)/key app/[id]/x'],
+  ['app', { include: 'app/[id]/**' }, 'app/ app/[id]/ app/[id]/x'],
   ['app', { include: 'page' }, ''],
   ['app', { include: 'ADMIN/page', ignoreCase: true }, 'app/ app/admin/ app/admin/Page'],
   ['.', { dotFiles: false, folderEntries: false }, 'app/(admin)/key app/[id]/x app/admin/Page'],
@@ -63,6 +64,12 @@ test('gitignore keeps what git keeps, in random trees with nested rules', async 
   const options = { cwd, gitignore: true, folderEntries: false };
   expect((await names('.', options)).sort()).toEqual(kept);
   expect((await names('3', options)).sort()).toEqual(kept.filter((name) => name.startsWith('3/')));
+});
+
+test('a glob that is the name of something means that alone', async () => {
+  const cwd = plant({ 'd/[ab]': '', 'd/a': '', 'd/c': '' });
+  expect(await names('d', { cwd, exclude: 'd/[ab]' })).toEqual(['d/', 'd/a', 'd/c']);
+  expect(await names('d', { cwd, exclude: 'd/[ac]' })).toEqual(['d/', 'd/[ab]']);
 });
 
 test('a path that is named is added although it is ignored, and the rules still hold inside', async () => {

@@ -124,6 +124,12 @@ describe.each(READERS)('from $kind', ({ open }) => {
     );
   });
 
+  test('a filter can ignore case', async () => {
+    const out = scratch();
+    await extract([['A.TXT'], ['b.md']], out, { filter: '*.txt', ignoreCase: true });
+    expect(survey(out)).toEqual({ 'A.TXT': '' });
+  });
+
   test('progress counts every entry', async () => {
     let last: unknown;
     const entries: Forged[] = [['d/'], ['d/f', 'f'], ['old', 'x'], ['l', '-> d']];

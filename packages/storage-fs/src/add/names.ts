@@ -1,11 +1,27 @@
 import { isAbsolute, normalize, parse, relative, resolve, sep } from 'node:path';
 import { normalizeName, ZipError } from '@zipwright/core';
 import { checkOptions } from '../arguments.js';
+import { builtin } from '../builtins.js';
 import { asPath } from '../disk/paths.js';
 import { NAMING_SHAPES, type NamingOptions } from './options.js';
 
 export function joinNames(folder: string, name: string): string {
   return folder && name ? `${folder}/${name}` : folder || name;
+}
+
+/** The part of a name below a folder, without a last slash, or `undefined` if it lies elsewhere. */
+export function below(folder: string, name: string): string | undefined {
+  const bare = name.endsWith('/') ? name.slice(0, -1) : name;
+  if (!folder) return bare;
+  if (bare === folder) return '';
+  return bare.startsWith(`${folder}/`) ? bare.slice(folder.length + 1) : undefined;
+}
+
+/** A name as the key of a map. V8 hashes a very long string by its length alone, so such keys would pile up. */
+export function keyOf(name: string): string {
+  return name.length < 16_000
+    ? name
+    : `\0${builtin('node:crypto').createHash('sha256').update(name).digest('hex')}`;
 }
 
 /** The path with `/` separators, and without its root or leading `..` segments. */

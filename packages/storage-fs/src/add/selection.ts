@@ -1,10 +1,11 @@
 // Decides by names alone which parts of a tree are wanted. `inside` is always a path below the tree's top,
 // with `/` separators, and the empty string for the top itself.
+import { existsSync } from 'node:fs';
 import { sep } from 'node:path';
 import { globMatcher } from '@zipwright/core';
 import { inFolder } from '../disk/paths.js';
 import type { GitRules } from './gitignore.js';
-import { joinNames } from './names.js';
+import { below, joinNames, keyOf } from './names.js';
 import type { AddPathOptions } from './options.js';
 
 /** What holds inside one folder. */
@@ -30,12 +31,25 @@ function lastSegment(name: string): string {
   return name.slice(name.lastIndexOf('/') + 1);
 }
 
+/**
+ * As in an archive, a glob that is the name of something means that alone: `[id]` is then neither `i` nor
+ * `d`. A star always counts, or a stray file named `*.key` would get every key packed.
+ */
+function exactIfPresent(glob: string, top: Top): string {
+  const escaped = glob.replace(/[\\*?[\]{}]/g, '\\$&');
+  if (escaped === glob || glob.includes('*') || !top.path) return glob;
+  const name = glob.replace(/^\.?\//, '');
+  const isPresent = (inside: string | undefined): boolean =>
+    inside !== undefined && existsSync(inside ? inFolder(top.path, inside) : top.path);
+  return isPresent(name) || isPresent(below(top.given, name)) ? escaped : glob;
+}
+
 function pathMatcher(
   globs: AddPathOptions['include'],
   top: Top,
   ignoreCase: boolean | undefined,
 ): PathMatcher | undefined {
-  const all = [globs ?? []].flat();
+  const all = [globs ?? []].flat().map((glob) => exactIfPresent(glob, top));
   if (all.length === 0) return undefined;
   const isAnchored = (glob: string): boolean => /\/[^/]/.test(glob);
   const matchesSegment = globMatcher(
@@ -112,11 +126,12 @@ export class Selection {
   #scopeAround(inside: string): Scope | undefined {
     if (!inside) return this.outermost;
     const folder = inside.slice(0, Math.max(inside.lastIndexOf('/'), 0));
-    if (!this.#scopes.has(folder)) {
+    const key = keyOf(folder);
+    if (!this.#scopes.has(key)) {
       const outer = this.#scopeAround(folder);
       const isOpen = outer && !this.#excludes(outer, folder, true);
-      this.#scopes.set(folder, isOpen ? this.enter(outer, folder) : undefined);
+      this.#scopes.set(key, isOpen ? this.enter(outer, folder) : undefined);
     }
-    return this.#scopes.get(folder);
+    return this.#scopes.get(key);
   }
 }

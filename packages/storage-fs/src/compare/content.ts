@@ -17,7 +17,7 @@ type Options = Pick<AddPathOptions, 'signal' | 'password' | 'onError'>;
 export function contentOfEntry(archive: ZipView, entry: ZipEntry, { signal, password }: Options): Content {
   // AES may leave the CRC out.
   const crc32 = entry.encryption && entry.crc32 === 0 ? undefined : entry.crc32;
-  return { size: entry.size, crc32, chunks: () => archive.stream(entry, { signal, password }) };
+  return { size: entry.size, crc32, chunks: () => archive.chunks(entry, { signal, password }) };
 }
 
 export function contentOfFile(found: Found, options: Options): Content {

@@ -1,13 +1,13 @@
 import { checkLimit, type EntryType, pace, type ZipEntry, type ZipView } from '@zipwright/core';
 import { listPaths } from '../add/listing.js';
-import { namer } from '../add/names.js';
+import { below, keyOf, namer } from '../add/names.js';
 import { ADD_SHAPES, type AddPathOptions } from '../add/options.js';
 import { Selection } from '../add/selection.js';
 import { checkHas, checkOptions } from '../arguments.js';
 import { isLocation } from '../disk/paths.js';
 import { run } from '../steps.js';
 import { type Content, contentOfEntry, contentOfFile, isSameContent } from './content.js';
-import { below, folderTest, plainName } from './names.js';
+import { folderTest, plainName } from './names.js';
 
 /** What {@link diff} takes. The options that choose names apply to both sides. */
 export interface DiffOptions
@@ -35,14 +35,22 @@ export interface Difference {
   readonly kind: 'added' | 'removed' | 'changed';
 }
 
-/** All that one side holds, by name. An item is made when it is compared, which keeps a large side small. */
-type Side = Map<string, () => { readonly type: EntryType; readonly content: Content }>;
+interface Item {
+  readonly name: string;
+  /** Called when the item is compared, which keeps a large side small. */
+  describe(): { readonly type: EntryType; readonly content: Content };
+}
+
+/** All that one side holds, by `keyOf` its names. */
+type Side = Map<string, Item>;
 
 async function folderSide(folder: string | URL, options: DiffOptions): Promise<[Side, Selection]> {
   const { found, routes } = await run(listPaths(folder, undefined, { ...options, root: folder }));
   const side: Side = new Map();
-  for (const item of found)
-    side.set(item.name, () => ({ type: item.type, content: contentOfFile(item, options) }));
+  for (const item of found) {
+    const { name, type } = item;
+    side.set(keyOf(name), { name, describe: () => ({ type, content: contentOfFile(item, options) }) });
+  }
   return [side, routes[0].selection];
 }
 
@@ -57,10 +65,11 @@ async function archiveSide(archive: ZipView, selection: Selection, options: Diff
     const inside = below(prefix, name) ?? (below('', name) as string);
     if (chooses) checkLimit(archive.limits, 'pathDepth', inside.split('/').length, name);
     if (!inside || (chooses && !selection.admits(inside, name.endsWith('/')))) continue;
-    side.set(name, () => {
+    const describe: Item['describe'] = () => {
       const entry = archive.entryAt(index) as ZipEntry;
       return { type: entry.type, content: contentOfEntry(archive, entry, options) };
-    });
+    };
+    side.set(keyOf(name), { name, describe });
   }
   return side;
 }
@@ -78,18 +87,27 @@ async function sidesOf(given: (ZipView | string | URL)[], options: DiffOptions):
   return sides;
 }
 
-/** Gives each name of `a` its counterpart in `b`: the same one, or else one in another Unicode form. */
-function pairNames(a: Side, b: Side): Map<string, string> {
-  const spare = new Map<string, string>();
-  for (const name of b.keys()) if (!a.has(name)) spare.set(name.normalize(), name);
-  const pairs = new Map<string, string>();
-  for (const name of a.keys()) {
-    const other = b.has(name) ? name : spare.get(name.normalize());
-    if (other === undefined) continue;
-    if (other !== name) spare.delete(name.normalize());
-    pairs.set(name, other);
+/** Gives each item with its counterpart, if it has one: that of the same name, or else in another Unicode form. */
+function* pairs(a: Side, b: Side): Generator<[Item | undefined, Item | undefined]> {
+  const spare = new Map<string, Item>();
+  for (const [key, item] of b) {
+    if (a.has(key)) continue;
+    const loose = keyOf(item.name.normalize());
+    if (spare.has(loose)) yield [undefined, item];
+    else spare.set(loose, item);
   }
-  return pairs;
+  for (const [key, item] of a) {
+    const loose = b.has(key) ? undefined : keyOf(item.name.normalize());
+    yield [item, loose === undefined ? b.get(key) : spare.get(loose)];
+    if (loose !== undefined) spare.delete(loose);
+  }
+  for (const item of spare.values()) yield [undefined, item];
+}
+
+async function isSame(a: Item, b: Item, signal: AbortSignal | undefined): Promise<boolean> {
+  const [first, second] = [a.describe(), b.describe()];
+  if (first.type !== second.type) return false;
+  return first.type === 'directory' || isSameContent(first.content, second.content, signal);
 }
 
 /**
@@ -104,23 +122,15 @@ export async function diff(
 ): Promise<Difference[]> {
   checkOptions<AddPathOptions>(options, ADD_SHAPES);
   const [first, second] = await sidesOf([a, b], options);
-  const pairs = pairNames(first, second);
-  const paired = new Set(pairs.values());
-  const holdsAny = folderTest([...first.keys(), ...second.keys()].map((name) => name.normalize()));
-  const counts = (name: string): boolean => !name.endsWith('/') || !holdsAny(name.normalize());
+  const holdsAny = folderTest([...first.values(), ...second.values()].map(({ name }) => name.normalize()));
   const differences: Difference[] = [];
-  for (const [name, describe] of first) {
+  for (const [before, after] of pairs(first, second)) {
     await pace();
     options.signal?.throwIfAborted();
-    if (!counts(name)) continue;
-    const other = second.get(pairs.get(name) ?? '')?.();
-    if (!other) differences.push({ name, kind: 'removed' });
-    if (!other || name.endsWith('/')) continue;
-    const { type, content } = describe();
-    const isSame = type === other.type && (await isSameContent(content, other.content, options.signal));
-    if (!isSame) differences.push({ name, kind: 'changed' });
+    const { name } = (before ?? after) as Item;
+    if (name.endsWith('/') && holdsAny(name.normalize())) continue;
+    if (!before || !after) differences.push({ name, kind: before ? 'removed' : 'added' });
+    else if (!(await isSame(before, after, options.signal))) differences.push({ name, kind: 'changed' });
   }
-  for (const name of second.keys())
-    if (!paired.has(name) && counts(name)) differences.push({ name, kind: 'added' });
   return differences.sort((x, y) => (x.name < y.name ? -1 : 1));
 }

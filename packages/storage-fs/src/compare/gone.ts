@@ -3,12 +3,13 @@
 import { lstatSync } from 'node:fs';
 import { checkLimit, type Limits, pace, type ZipEntry, type ZipView } from '@zipwright/core';
 import type { Listing } from '../add/listing.js';
+import { below } from '../add/names.js';
 import type { Selection } from '../add/selection.js';
 import { blockingDisk } from '../disk/disk.js';
 import { hasCode } from '../disk/failures.js';
 import { leadToOneFile } from '../disk/identity.js';
 import { folded } from '../disk/paths.js';
-import { below, folderTest, plainName } from './names.js';
+import { folderTest, plainName } from './names.js';
 
 /** `lookalike` is a listed file whose name differs in case only. The old spelling may still lead to it. */
 function isMissing(path: string, isFolder: boolean, lookalike: string | undefined): boolean {

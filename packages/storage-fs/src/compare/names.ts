@@ -7,14 +7,6 @@ export function plainName(name: string): string {
   return segments.join('/') + (segments.length > 0 && name.endsWith('/') ? '/' : '');
 }
 
-/** The part of a name below a folder, without a last slash, or `undefined` if it lies elsewhere. */
-export function below(folder: string, name: string): string | undefined {
-  const bare = name.endsWith('/') ? name.slice(0, -1) : name;
-  if (!folder) return bare;
-  if (bare === folder) return '';
-  return bare.startsWith(`${folder}/`) ? bare.slice(folder.length + 1) : undefined;
-}
-
 /** Gives a test of whether a folder, whose name ends in `/`, has any of these names in it. */
 export function folderTest(names: Iterable<string>): (folder: string) => boolean {
   const sorted = [...names].sort();

@@ -137,7 +137,7 @@ export async function updatePath(
   const [added, changed]: string[][] = [[], []];
   for (const { name } of adding) (editor.find(name) ? changed : added).push(name);
   const removed = removing.map(({ name }) => name);
-  if (removing.length > 0) await editor.remove(removed);
+  if (removing.length > 0) await editor.remove(removing);
   await run(addListed(editor, adding, { ...options, replace: true }));
   return { added, changed, removed, unchanged: listing.found.length - adding.length };
 }

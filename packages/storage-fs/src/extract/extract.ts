@@ -35,7 +35,7 @@ function checkExtractOptions(options: ExtractOptions): void {
 function isStream(archive: ZipView | ZipStreamReader): archive is ZipStreamReader {
   const kinds = 'a ZipReader, a ZipEditor or a ZipStreamReader';
   checkHas(archive, 'entries', `archive must be ${kinds}. Did you forget to await it?`);
-  checkHas(archive, 'stream', `archive must be ${kinds}.`);
+  checkHas(archive, 'chunks', `archive must be ${kinds}.`);
   return !('entryAt' in archive);
 }
 

@@ -30,26 +30,28 @@ interface Provisional {
 function currentContent(reader: ZipStreamReader, entry: ZipEntry, options: ExtractEntryOptions): Content {
   const { password, signal, keepBroken } = options;
   const held: Uint8Array[] = [];
-  let rest: ReadableStreamDefaultReader<Uint8Array>;
+  let rest: AsyncIterableIterator<Uint8Array>;
+  let failure: { readonly error: unknown } | undefined;
   return {
     async whole() {
-      rest = reader.stream(entry, { password, signal, keepBroken }).getReader();
+      rest = reader.chunks(entry, { password, signal, keepBroken });
       try {
         for (let size = 0; size <= SMALL_ENTRY; ) {
-          const { done, value } = await rest.read();
+          const { done, value } = await rest.next();
           if (done) return held.length === 1 ? held[0] : Buffer.concat(held);
           held.push(value);
           size += value.length;
         }
       } catch (error) {
-        // The stream fails again, after giving what is held.
         if (!keepBroken) throw error;
+        failure = { error };
       }
       return undefined;
     },
     async *chunks() {
       yield* held.splice(0);
-      for (let next = await rest.read(); !next.done; next = await rest.read()) yield next.value;
+      if (failure) throw failure.error;
+      yield* rest;
     },
   };
 }

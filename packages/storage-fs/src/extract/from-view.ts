@@ -29,7 +29,7 @@ function* writeEntries(
   const ahead = new ReadAhead(archive, entries, overlaps, extraction.options);
   const background = new Background();
   const links: Placed[] = [];
-  const chunksOf = (entry: ZipEntry): Chunks => archive.stream(entry, { password, signal, keepBroken });
+  const chunksOf = (entry: ZipEntry): Chunks => archive.chunks(entry, { password, signal, keepBroken });
 
   function* writeFile({ entry, relative, whole }: Reading): Steps {
     const spot = extraction.folders.prepare(relative, entry);

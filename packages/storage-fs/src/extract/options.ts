@@ -49,6 +49,8 @@ export interface ExtractEntryOptions extends ContentOptions {
 export interface ExtractOptions extends ExtractEntryOptions, PlacingOptions {
   /** Selects entries, by their names in the archive. */
   readonly filter?: EntryFilter;
+  /** Makes the names and globs of `filter` match in either case. */
+  readonly ignoreCase?: boolean;
   /** Writes into folders that are symlinks, if they were in the destination before. */
   readonly followExistingSymlinks?: boolean;
   /**
@@ -81,6 +83,7 @@ export const EXTRACT_SHAPES: Shapes<ExtractOptions> = {
   ...PLACING_SHAPES,
   ...OPERATION_SHAPES,
   keepBroken: 'boolean',
+  ignoreCase: 'boolean',
   symlinks: ['safe', 'any', 'skip', 'text'],
   followExistingSymlinks: 'boolean',
   onError: 'function',

@@ -17,7 +17,7 @@ import type { ExtractOptions } from './options.js';
 export type Select = (entry: ZipEntry) => string;
 
 /** What all readers that have the directory offer, synchronous or not. */
-export type Directory = Pick<ZipView, 'entries' | 'entryAt' | 'find' | 'limits' | 'info'>;
+export type Directory = Pick<ZipView, 'entries' | 'entryAt' | 'find' | 'children' | 'limits' | 'info'>;
 
 /** An entry with its path below the destination. */
 export interface Placed {
@@ -32,8 +32,11 @@ export interface Plan {
 }
 
 /** `directory` is absent for a stream. */
-export function selector(limits: Limits, _directory: Directory | undefined, options: ExtractOptions): Select {
-  const matches = entryMatcher(options.filter ?? undefined);
+export function selector(limits: Limits, directory: Directory | undefined, options: ExtractOptions): Select {
+  const matches = entryMatcher(options.filter ?? undefined, {
+    archive: directory,
+    ignoreCase: options.ignoreCase,
+  });
   let warned = false;
   const place = placer(options, (entry) => {
     if (warned) return;

@@ -12,7 +12,7 @@ const MOST_ENTRIES = 128;
 /** A reader or an editor, synchronous or not. */
 export interface Archive extends Directory {
   bytes(entry: ZipEntry, options: ContentOptions): Awaitable<Uint8Array>;
-  stream(entry: ZipEntry, options: ContentOptions): Chunks;
+  chunks(entry: ZipEntry, options: ContentOptions): Chunks;
 }
 
 export interface Reading extends Placed {

@@ -63,6 +63,7 @@ export function fileOn(disk: Disk, path: string): Storage & OwnsFiles {
         const opening = explained('read', name, () => openSnapshot(disk, join(place(disk).folder, name)));
         return asSource(await run(opening));
       },
+      list: () => run(explained('list the folder of', path, () => wait(disk.list(place(disk).folder)))),
       begin(options) {
         split = true;
         return run(explained('write', path, () => beginVolumes(place(disk, options), options?.signal)));
