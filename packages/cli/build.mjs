@@ -1,12 +1,31 @@
 // Builds the command for a quick start. Loaded as separate ES modules, its packages take twice as long as
 // Node itself to start. So the argument parser is one CommonJS file, and each command another, which holds
-// just the parts of core, the file storage and deflate that it uses.
+// just the parts of core and the file storage that it uses. What few runs need is in further files.
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { build } from 'esbuild';
 
-const INLINED = ['@zipwright/core', '@zipwright/storage-fs', '@zipwright/codec-deflate', 'commander'];
+const INLINED = [
+  '@zipwright/core',
+  '@zipwright/storage-fs',
+  '@zipwright/codec-deflate',
+  'commander',
+  'get-east-asian-width',
+];
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+
+/** Each becomes a file, which `import()` loads. */
+const PARTS = [
+  'zipwright.ts',
+  ...readdirSync('src/commands').map((name) => `commands/${name}`),
+  'archives/objects.ts',
+  'archives/overlay.ts',
+  'arguments/help.ts',
+  'terminal/messages.ts',
+  'arguments/windows-quotes.ts',
+  'completion/completion.ts',
+  'plugins/deflate.ts',
+].map((path) => resolve('src', path));
 
 /** What stands in for a module, as CommonJS. */
 const standIns = {
@@ -15,29 +34,29 @@ const standIns = {
     const standIn = (path, contents) => ({ path, namespace: 'stand-in', pluginData: contents });
     onResolve({ filter: /./, namespace: 'stand-in' }, ({ path }) => ({ path, external: true }));
     // `import()` would start Node's ES module loader.
-    onResolve({ filter: /^\.\.\/commands\// }, ({ path }) =>
-      standIn(path, `module.exports = require('./commands/${basename(path)}')`),
-    );
-    // Commander needs this only for subcommands that are programs of their own, and it loads all of `net`.
-    onResolve({ filter: /^node:child_process$/ }, ({ path }) =>
-      standIn(path, `exports.spawn = (...args) => require('${path}').spawn(...args)`),
+    onResolve({ filter: /^\.\.?\// }, ({ path, resolveDir, kind }) =>
+      kind === 'dynamic-import' && PARTS.includes(resolve(resolveDir, path.replace(/\.js$/, '.ts')))
+        ? standIn(path, `module.exports = require('./${basename(path)}')`)
+        : undefined,
     );
     onLoad({ filter: /./, namespace: 'stand-in' }, ({ pluginData }) => ({ contents: pluginData }));
   },
 };
 
 const { metafile, outputFiles } = await build({
-  entryPoints: ['src/zipwright.ts', ...readdirSync('src/commands').map((name) => `src/commands/${name}`)],
+  entryPoints: PARTS,
+  entryNames: '[name]',
   outdir: 'dist',
   bundle: true,
   minify: true,
   format: 'cjs',
   platform: 'node',
   target: 'node20',
-  external: Object.keys(dependencies).filter((name) => !INLINED.includes(name)),
+  external: ['@aws-sdk/client-s3', ...Object.keys(dependencies)].filter((name) => !INLINED.includes(name)),
   plugins: [standIns],
-  // An inlined package that finds a worker by `import.meta.url` would look in the wrong place.
-  logOverride: { 'empty-import-meta': 'error' },
+  // The inlined packages then take `__filename`, as their own CommonJS builds do. What they load from there, such
+  // as `ignore`, must be a dependency of this package too.
+  define: { 'import.meta.url': 'undefined' },
   metafile: true,
   write: false,
 });
@@ -52,7 +71,8 @@ writeFileSync('dist/package.json', '{ "type": "commonjs" }\n');
 const strangers = new Set(
   Object.keys(metafile.inputs).flatMap((path) => /^.*node_modules\/[^/]+/.exec(path) ?? []),
 );
-const notices = [...strangers].map(
-  (folder) => `${basename(folder)}\n\n${readFileSync(join(folder, 'LICENSE'), 'utf8')}`,
-);
+const notices = [...strangers].map((folder) => {
+  const licence = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
+  return `${basename(folder)}\n\n${readFileSync(join(folder, licence), 'utf8')}`;
+});
 writeFileSync('dist/THIRD-PARTY-LICENSES.txt', notices.join('\n\n'));

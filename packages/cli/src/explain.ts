@@ -42,10 +42,31 @@ const SPECIAL: readonly [RegExp, string | undefined][] = [
   [/(?<=a folder is never replaced)$/, 'Move that folder away, or use --skip-existing.'],
   [/(?<=where a folder is needed)$/, 'Move that file away, or leave the entry out.'],
   [/(?<=^The slice runs past the end)$/, 'Check --offset.'],
-  [/\. Choose to overwrite or to skip it\.$/, WAYS_OUT.FILE_EXISTS],
 ];
 
+/** The library ends a refusal with "Set OPTION to …". These are the same ways out, by flags. */
+const OPTION_FLAGS: Record<string, string> = {
+  existing: WAYS_OUT.FILE_EXISTS as string,
+  onError: 'To leave it out and go on, use --keep-going.',
+  oddNames: 'Use --odd-names store to escape the name, or --odd-names skip.',
+  symlinks: 'If you trust the archive, use --symlinks any. Otherwise use --symlinks skip or --symlinks text.',
+  followExistingSymlinks: 'If the link is your own, use --follow-existing-symlinks.',
+  rename: 'To extract the rest, use --keep-going, or leave it out with --exclude.',
+  strategy: 'An edit with --in-place writes into the file itself.',
+};
+
+const ADVICE = /^(.*)[.;] Set (\w+) to (.*)$/s;
+
+/** For a command that has none of those flags. */
+export function withoutAdvice({ code, message }: ZipError): ZipError {
+  return new ZipError(code, message.replace(ADVICE, '$1'));
+}
+
 function explainZipError({ code, message }: ZipError): Failure {
+  const [, cause, option, values] = ADVICE.exec(message) ?? [];
+  if (option === 'symlinks' && !values.includes('any'))
+    return new Failure(cause, 'Use --symlinks skip or --symlinks text.');
+  if (Object.hasOwn(OPTION_FLAGS, option)) return new Failure(cause, OPTION_FLAGS[option]);
   const limit = /limits\.(\w+)(?=, which is)|the (maxDownload) option/.exec(message);
   const flag = limit && LIMIT_FLAGS[(limit[1] ?? limit[2]) as keyof Limits];
   if (code === 'LIMIT_EXCEEDED' && flag) {
@@ -57,7 +78,7 @@ function explainZipError({ code, message }: ZipError): Failure {
 
 /** Any error as a cause, a way out and an exit status. */
 export function explain(error: unknown): Failure {
-  if (error instanceof Failure) return error;
+  if (Failure.is(error)) return error;
   if (error instanceof ZipError) return explainZipError(error);
   if (error instanceof TypeError || error instanceof RangeError) return new UsageError(error.message);
   return new Failure(error instanceof Error ? error.message : String(error));

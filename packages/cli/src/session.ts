@@ -2,12 +2,30 @@
 import type { Progress, ZipWarning } from '@zipwright/core';
 import type { Flags } from './arguments/flags.js';
 import { explain } from './explain.js';
+import { type Colour, paint } from './terminal/colour.js';
 import { escapeText } from './terminal/escape.js';
+import { terminalWidth, wrap } from './terminal/layout.js';
+import { say } from './terminal/messages.js';
 import { Output, OutputClosed } from './terminal/output.js';
 import { ProgressBar } from './terminal/progress.js';
-import { standardStream } from './terminal/standard-streams.js';
+import { formatDuration } from './terminal/quantities.js';
+import { isTerminal, standardStream } from './terminal/standard-streams.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+/** The steps that a dry run lists. */
+const STEPS = {
+  add: 'green',
+  create: 'green',
+  replace: 'yellow',
+  overwrite: 'yellow',
+  rename: 'yellow',
+  comment: 'yellow',
+  compact: 'yellow',
+  undo: 'yellow',
+  remove: 'red',
+  skip: undefined,
+} satisfies Record<string, Colour | undefined>;
 
 export class Session {
   readonly #controller = new AbortController();
@@ -18,6 +36,8 @@ export class Session {
   readonly #cleanUps: (() => unknown)[] = [];
   readonly #said = new Set<string>();
   #bar: ProgressBar | undefined;
+  #secondsInDialogue = 0;
+  #lastError: string | undefined;
 
   constructor(readonly flags: Flags) {}
 
@@ -45,7 +65,8 @@ export class Session {
     for (const cleanUp of this.#cleanUps.reverse()) await attempt(cleanUp);
     this.#bar?.clear();
     // Dying of the signal, unlike exiting, tells a shell to stop its loop or script as well.
-    if (received) process.kill(process.pid, received);
+    // Windows cannot send SIGHUP, which there stands for a console that was closed.
+    if (received) process.kill(process.pid, process.platform === 'win32' ? 'SIGINT' : received);
     for (const name of SIGNALS) process.off(name, stop);
   }
 
@@ -64,48 +85,80 @@ export class Session {
   fail(error: unknown): void {
     const { message, wayOut, status } = explain(error);
     process.exitCode ||= status;
-    this.#say(`zipwright: ${message}`);
+    // A pipe that is cut short fails its entry, and then the whole, in the same words.
+    if (message !== this.#lastError) this.#say(message, 'error');
+    this.#lastError = message;
     if (wayOut && this.#isNew(wayOut)) this.#say(wayOut);
   }
 
   warn(message: string): void {
-    if (!this.flags.quiet) this.#say(`zipwright: warning: ${message}`);
+    if (!this.flags.quiet) this.#say(message, 'warning');
   }
 
   readonly onWarning = ({ code, message }: ZipWarning): void => {
-    if (code !== 'GUESSED_ENCODING') this.warn(message);
+    if (code === 'REWRITTEN') this.warn(`${message}. To edit in place all the same, use --always-in-place.`);
+    else if (code !== 'GUESSED_ENCODING') this.warn(message);
     else if (this.#isNew(code))
       this.warn(`${message}. If names look wrong, try --encoding, as in --encoding 866.`);
   };
 
   /** Tells of a step under --verbose. */
   detail(message: string): void {
-    if (this.flags.verbose) this.#say(message);
+    if (!this.flags.verbose) return;
+    this.#bar?.clear();
+    standardStream('stderr').write(`${escapeText(message)}\n`);
   }
 
   /** Prints the outcome, unless --quiet. */
   async conclude(message: string): Promise<void> {
-    if (!this.flags.quiet) await this.output.line(escapeText(message));
+    if (!this.flags.quiet)
+      await this.output.line(wrap(escapeText(message), terminalWidth('stdout')).join('\n'));
+  }
+
+  /** Lists a step of a dry run. */
+  foretell(step: keyof typeof STEPS, subject: string): Promise<void> {
+    return this.output.line(`${paint('stdout', STEPS[step], step)} ${escapeText(subject)}`);
+  }
+
+  /** Whether a person sees standard error, and wants more than errors there. */
+  get isWatched(): boolean {
+    return !this.flags.quiet && isTerminal('stderr');
+  }
+
+  /** The time that the work has taken, as it ends a closing line. */
+  get elapsed(): string {
+    const seconds = process.uptime() - this.#secondsInDialogue;
+    return `in ${seconds < 60 ? `${seconds.toFixed(seconds < 1 ? 2 : 1)} s` : formatDuration(seconds)}`;
+  }
+
+  /** The closing line, which only a terminal gets. */
+  summarize(deed: string): void {
+    if (this.isWatched) this.#say(`${deed} ${this.elapsed}`);
   }
 
   /** A listener that draws the progress bar, where there is a terminal for one. */
   progress(): ((progress: Progress) => void) | undefined {
-    if (this.flags.quiet || !process.stderr.isTTY || process.env.TERM === 'dumb') return;
+    if (!this.isWatched || process.env.TERM === 'dumb') return;
     this.#bar ??= new ProgressBar(standardStream('stderr'));
     return (progress) => this.#bar?.update(progress);
   }
 
   /** Keeps the progress bar off the terminal during a dialogue. */
-  withTerminal<T>(dialogue: () => Promise<T>): Promise<T> {
-    return this.#bar ? this.#bar.hiddenDuring(dialogue) : dialogue();
+  async withTerminal<T>(dialogue: () => Promise<T>): Promise<T> {
+    const since = process.uptime();
+    try {
+      return await (this.#bar ? this.#bar.hiddenDuring(dialogue) : dialogue());
+    } finally {
+      this.#secondsInDialogue += process.uptime() - since;
+    }
   }
 
   #isNew(message: string): boolean {
     return this.#said.size < this.#said.add(message).size;
   }
 
-  #say(line: string): void {
+  #say(message: string, kind?: 'error' | 'warning'): void {
     this.#bar?.clear();
-    standardStream('stderr').write(`${escapeText(line)}\n`);
+    say(message, kind);
   }
 }

@@ -1,11 +1,51 @@
 #!/usr/bin/env node
-import { CommanderError } from 'commander';
 import manifest from '../package.json' with { type: 'json' };
-import { program } from './arguments/program.js';
+import { type Opening, readArguments, readOpening, UnknownCommand } from './arguments/command-line.js';
+import { type CommandSpec, findCommand } from './arguments/commands.js';
+import { withHint } from './arguments/near-misses.js';
+import { Failure } from './failure.js';
+import { standardStream } from './terminal/standard-streams.js';
 
-program(manifest.version, process.argv[2])
-  .parseAsync()
-  .catch((error) => {
-    if (!(error instanceof CommanderError)) throw error;
-    process.exitCode = error.exitCode === 0 ? 0 : 2;
-  });
+function print(text: string): void {
+  standardStream('stdout').write(text);
+}
+
+async function showHelp(
+  spec: CommandSpec | undefined,
+  stream: 'stdout' | 'stderr' = 'stdout',
+): Promise<void> {
+  standardStream(stream).write((await import('./arguments/help.js')).helpText(spec, stream));
+}
+
+async function run(opening: Opening): Promise<void> {
+  const { spec } = opening;
+  if (opening.flags.version) return print(`${manifest.version}\n`);
+  if (!spec && !opening.flags.help) process.exitCode = 2;
+  if (!spec) return showHelp(undefined, opening.flags.help ? 'stdout' : 'stderr');
+  const { flags, operands } = readArguments(spec, opening);
+  const [first, ...rest] = operands;
+  if (flags.help) return showHelp(spec);
+  if (spec.load) return (await spec.load())(flags, first, rest);
+  if (spec.name === 'completion')
+    return print((await import('./completion/completion.js')).completionScript(first));
+  if (first !== undefined && !findCommand(first)) throw new UnknownCommand(first);
+  return showHelp(first === undefined ? undefined : findCommand(first));
+}
+
+async function main(given: string[]): Promise<void> {
+  let opening: Opening | undefined;
+  try {
+    const isWindows = process.platform === 'win32';
+    opening = readOpening(isWindows ? (await import('./arguments/windows-quotes.js')).unquote(given) : given);
+    await run(opening);
+  } catch (error) {
+    if (!Failure.is(error)) throw error;
+    const { message, wayOut, status } = withHint(error, opening?.spec, given);
+    const { say } = await import('./terminal/messages.js');
+    process.exitCode = status;
+    say(message, 'error');
+    say(wayOut as string);
+  }
+}
+
+void main(process.argv.slice(2));

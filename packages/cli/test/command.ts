@@ -1,9 +1,10 @@
 // Runs the built command as its users do.
 import { type ChildProcessWithoutNullStreams, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { lstatSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
+import { stripVTControlCharacters } from 'node:util';
 import { expect } from 'vitest';
 import { scratch } from '../../../test/support/scratch.js';
 import { run } from '../../../test/support/tools.js';
@@ -42,12 +43,22 @@ export async function outcomeOf(child: ChildProcessWithoutNullStreams): Promise<
   return { status, signal, bytes, out: `${bytes}`, err: `${err}` };
 }
 
+/** The lines that stay on a terminal, without colour and without what was erased. */
+export function visible(screen: string): string[] {
+  return screen
+    .trimEnd()
+    .split('\r\n')
+    .map((line) => stripVTControlCharacters(line.split('\r\x1b[K').at(-1) as string));
+}
+
 /** Python is slow to start, and many tests want the same archive. */
 const pythonArchives = new Map<string, Buffer>();
 
 /** A folder to work in. */
 export class Desk {
   readonly folder = scratch();
+  /** The width of the pseudo-terminal. */
+  columns = 120;
 
   constructor(files: Record<string, Uint8Array | string> = {}) {
     for (const [name, content] of Object.entries(files)) this.write(name, content);
@@ -114,6 +125,14 @@ export class Desk {
     return this.tool('unzip', ['-Z1', archive]).trimEnd().split('\n');
   }
 
+  /** Every file with its content and time, to show that nothing was written. */
+  state(): unknown {
+    return this.files().map((name) => {
+      const stats = lstatSync(this.path(name));
+      return [name, stats.mtimeMs, stats.isFile() && this.read(name)];
+    });
+  }
+
   /** Has Python write stored entries with exactly these names. */
   pythonZip(archive: string, entries: [name: string, content: string][], comment = ''): void {
     const script = `import json, sys, zipfile
@@ -138,7 +157,7 @@ with zipfile.ZipFile(sys.argv[1], 'w') as z:
   /** Runs a shell line on a pseudo-terminal, and types each answer at a prompt. `zipwright` is the command. */
   onTerminal(line: string, ...answers: string[]): { status: number; screen: string } {
     const shell = `zipwright() { exec "${process.execPath}" "${COMMAND}" "$@"; }; ${line}`;
-    const args = [join(import.meta.dirname, 'terminal.py'), shell, ...answers];
+    const args = [join(import.meta.dirname, 'terminal.py'), `${this.columns}`, shell, ...answers];
     return JSON.parse(
       `${spawnSync('python3', args, { cwd: this.folder, env: ENV, timeout: 50_000 }).stdout}`,
     );

@@ -81,10 +81,11 @@ test('--files-from guesses no code page', () => {
   expect(desk.fails(1, 'create a.zip --files-from list')).toContain('--encoding');
 });
 
-test.for(['store', 'bzip2', 'zstd'])('--method %s', (method) => {
+test.for(['store', 'bzip2', 'zstd', 'lzma', 'xz'])('--method %s', (method) => {
   const desk = new Desk(TREE);
   desk.ok(`create a.zip t/a.txt --method ${method} --level 9`);
   expect(desk.tool('bsdtar', '-xOf a.zip')).toBe(`${desk.read('t/a.txt')}`);
+  if (method !== 'zstd') desk.tool('7zz', 't a.zip');
   expect(desk.json('test a.zip')).toMatchObject([{ method, ok: true }]);
 });
 

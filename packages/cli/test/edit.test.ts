@@ -21,7 +21,7 @@ function sample(): Desk {
   return desk;
 }
 
-test.for(['', '--in-place'])('add, rename, remove and comment %s', (flag) => {
+test.for(['', '--always-in-place'])('add, rename, remove and comment %s', (flag) => {
   const desk = sample();
   desk.ok(`add a.zip one four --quiet ${flag}`);
   desk.ok(`rename a.zip d e --quiet ${flag}`);
@@ -34,6 +34,17 @@ test.for(['', '--in-place'])('add, rename, remove and comment %s', (flag) => {
   desk.ok('compact a.zip');
   expect(desk.read('a.zip').includes('second')).toBe(false);
   desk.tool('7zz', 't a.zip');
+});
+
+test('--in-place rewrites when 7-Zip would list a removed entry, and says how to insist', () => {
+  const desk = sample();
+  desk.ok('remove a.zip d/two --in-place');
+  expect(desk.read('a.zip').includes('second')).toBe(true);
+  expect(desk.run('remove a.zip one --in-place')).toMatchObject({
+    status: 0,
+    err: expect.stringContaining('--always-in-place'),
+  });
+  expect(desk.tool('7zz', 'l -ba a.zip')).toMatch(/^.* d\/three\n$/);
 });
 
 test('a refused edit changes nothing', () => {

@@ -32,6 +32,23 @@ test('a missing, wrong or empty password is an error', () => {
   expect(desk.run('add a.zip blank')).toMatchObject({ status: 0, err: expect.stringContaining('warning') });
 });
 
+test('adding with another password or cipher warns', () => {
+  const desk = new Desk({ a: 'a', b: 'b' });
+  desk.ok('create a.zip a --password right');
+  const before = desk.read('a.zip');
+  for (const [line, word] of [
+    ['add a.zip b --password sesame', 'password'],
+    ['update a.zip b --password right --encrypt zipcrypto', 'zipcrypto'],
+  ]) {
+    desk.write('a.zip', before);
+    const { status, err } = desk.run(line);
+    expect([status, err]).toEqual([
+      0,
+      expect.stringMatching(new RegExp(`^(?!.*sesame).*warning.*${word}.*\n$`)),
+    ]);
+  }
+});
+
 test('the prompt asks twice when creating, once when reading, and never echoes', () => {
   const desk = new Desk({ a: 'first', b: 'second' });
   const created = desk.onTerminal('zipwright create a.zip a b --encrypt aes256', 'sesamx\x7fe\r', 'sesame\r');

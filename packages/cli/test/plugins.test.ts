@@ -26,7 +26,7 @@ test('--plugin takes a file or a package of the working folder', () => {
 
 test('each stand-in says what its codec says', async () => {
   for (const { facts, load } of BUILT_IN) {
-    const { name, method, aliases, versionNeeded, stopsAtEnd } = await load();
+    const { name, method, aliases, versionNeeded, stopsAtEnd } = await load(false);
     expect(facts).toEqual({ name, method, aliases, versionNeeded, stopsAtEnd });
   }
 });

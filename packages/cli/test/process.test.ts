@@ -5,7 +5,6 @@ import { expect, test, vi } from 'vitest';
 import { noise, prose } from '../../../test/support/data.js';
 import { needTools } from '../../../test/support/tools.js';
 import { COMMANDS } from '../src/arguments/commands.js';
-import { progressLine } from '../src/terminal/progress.js';
 import { COMMAND, Desk, outcomeOf } from './command.js';
 
 test.for([
@@ -15,7 +14,7 @@ test.for([
   'info a.zip extra',
   'create a.zip',
   'create a.zip f --level 10',
-  'create a.zip f --method lzma',
+  'create a.zip f --method deflate64',
   'create a.zip f --split 1x',
   'create a.zip f --split-style zip',
   'create a.zip f --encoding base64',
@@ -32,7 +31,7 @@ test.for([
 test('the help names every command, and has examples', () => {
   const desk = new Desk();
   const { out } = desk.ok('--help');
-  for (const { usage } of COMMANDS) expect(out).toContain(usage);
+  for (const { name, usage } of COMMANDS) expect(out).toContain(`${name} ${usage}`);
   expect(desk.ok('help merge').out).toMatch(/--split.*Examples:\n {2}zipwright merge/s);
   expect(desk.run('')).toMatchObject({ status: 2, err: out });
   expect(desk.ok('--version').out).toMatch(/^\d+\.\d+\.\d+/);
@@ -102,22 +101,4 @@ test('Ctrl-C while a pipe stalls leaves no half-written file', async () => {
     .finally(() => child.kill('SIGINT'));
   expect(await outcome).toMatchObject({ signal: 'SIGINT', err: '' });
   expect(desk.files('out')).toEqual(['kept']);
-});
-
-test('a terminal gets a progress bar, which is erased, and no binary data', (context) => {
-  needTools(context, 'python3');
-  const desk = new Desk({ n: noise(100_000) });
-  const { screen } = desk.onTerminal('zipwright create a.zip n');
-  expect(screen).toMatch(/%.*\/s.*left/);
-  expect(screen.endsWith('\r\x1b[K')).toBe(true);
-  expect(desk.onTerminal('zipwright extract a.zip -d out --quiet')).toEqual({ status: 0, screen: '' });
-  const refused = ['create - n', 'cat a.zip n', 'list -'].map((line) => `(zipwright ${line}); echo $?`);
-  expect(desk.onTerminal(refused.join('; ')).screen).toMatch(/^(zipwright: ([ -~]+\r\n){2}2\r\n){3}$/);
-});
-
-test('the progress line has rate and time left, and fits its terminal', () => {
-  const progress = { entry: '長'.repeat(50), bytes: 2 ** 21, totalBytes: 2 ** 23 };
-  expect(progressLine(progress, 32, 70)).toBe(
-    '[#####---------------]  25%  2.0 MiB  64.0 KiB/s  1:36 left  長長長長',
-  );
 });

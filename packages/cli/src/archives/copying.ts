@@ -8,6 +8,7 @@ import {
   type ZipView,
 } from '@zipwright/core';
 import type { Session } from '../session.js';
+import { type Totals, totalsOf } from '../terminal/totals.js';
 
 /** How many copies are under way at once, which bounds memory for a huge archive. */
 const WINDOW = 256;
@@ -40,6 +41,16 @@ export class Copies {
       if (!name.endsWith('/') && archive.find(name)) this.replaced.add(name);
   }
 
+  totals(): Totals {
+    return totalsOf(Array.from(this.#byName.values(), ({ entry }) => entry));
+  }
+
+  /** Lists what copying to a new archive, or to this one, would do. */
+  async foretell(session: Session, archive?: ZipView): Promise<void> {
+    for (const name of this.#byName.keys())
+      await session.foretell(archive?.find(name) ? 'replace' : 'add', name);
+  }
+
   /** A writer's `onProgress`, with the total that the writer cannot know. */
   progress(session: Session): ((progress: Progress) => void) | undefined {
     const draw = session.progress();
@@ -48,11 +59,18 @@ export class Copies {
 
   async writeTo(session: Session, target: ZipTarget): Promise<void> {
     const copies = [...this.#byName];
-    if (session.flags.reproducible) copies.sort(([a], [b]) => (a < b ? -1 : 1));
+    // An EPUB or OpenDocument file is known by this entry's place at its very start.
+    const marker = copies[0]?.[0] === 'mimetype' ? 'mimetype' : undefined;
+    if (session.flags.reproducible)
+      copies.sort(([a], [b]) => (a === marker || (b !== marker && a < b) ? -1 : 1));
     for (let start = 0; start < copies.length; start += WINDOW) {
       const batch = copies.slice(start, start + WINDOW);
       for (const [name] of batch) session.detail(name);
-      await Promise.all(batch.map(([, { source, entry }]) => copyEntry(target, source, entry)));
+      await Promise.all(
+        batch.map(([name, { source, entry }]) =>
+          copyEntry(target, source, entry, name === marker ? { align: 1, timestamps: 'dos' } : {}),
+        ),
+      );
     }
   }
 }

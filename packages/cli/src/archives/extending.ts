@@ -1,42 +1,93 @@
-// `add` and `merge` extend an archive that exists, and start one that does not.
+// `add`, `update` and `merge` extend an archive that exists, and start one that does not.
 
-import { type EditorOptions, type WriterOptions, ZipEditor, type ZipWriter } from '@zipwright/core';
+import {
+  type EditorOptions,
+  type WriterOptions,
+  ZipEditor,
+  ZipReader,
+  type ZipWriter,
+} from '@zipwright/core';
 import { UsageError } from '../failure.js';
 import type { Session } from '../session.js';
-import { commit } from './committing.js';
-import { archiveExists, checkDestination, openEditor, openWriter } from './writing.js';
+import { describeTotals, type Totals, totalsOf } from '../terminal/totals.js';
+import { commit, openEditor } from './editing.js';
+import { archiveExists, storageAt } from './storages.js';
+import { checkDestination, type Destination, openWriter } from './writing.js';
 
-/** Refuses what cannot be done, and says whether the archive exists. */
-export function checkExtensible(session: Session, location: string): boolean {
-  if (!archiveExists(location)) {
-    checkDestination(session, location);
-    return false;
-  }
+/** A new archive, or the location of one that exists. */
+export type Target = Destination | string;
+
+/** Refuses what cannot be done. */
+export async function checkTarget(session: Session, location: string): Promise<Target> {
+  if (!session.flags.overlay && !(await archiveExists(session, location)))
+    return checkDestination(session, location);
   const { split, prefix, zipDirectory } = session.flags;
   const [flag] =
     Object.entries({ split, prefix, 'zip-directory': zipDirectory }).find(
       ([, value]) => value !== undefined,
     ) ?? [];
-  if (!flag) return true;
+  if (!flag) return location;
   throw new UsageError(
     `--${flag} shapes a new archive, and ${location} exists already`,
     `Copy it to a new name with that flag: zipwright merge NEW.zip ${location} --${flag} …`,
   );
 }
 
-export async function openTarget(
+/** Opens an archive that exists, and gives it the comment of --comment. */
+export async function openExtended(
   session: Session,
   location: string,
-  exists: boolean,
-  settings: EditorOptions & WriterOptions,
-): Promise<ZipEditor | ZipWriter> {
-  if (!exists) return openWriter(session, location, settings);
-  const { comment } = session.flags;
+  settings: EditorOptions,
+): Promise<ZipEditor> {
+  const { comment, dryRun } = session.flags;
   const editor = await openEditor(session, location, settings);
-  if (comment !== undefined) await editor.setComment(comment);
+  if (comment === undefined || comment === editor.comment) return editor;
+  await editor.setComment(comment);
+  if (dryRun) await session.foretell('comment', comment);
   return editor;
 }
 
-export function finish(session: Session, target: ZipEditor | ZipWriter): Promise<void> {
-  return target instanceof ZipEditor ? commit(session, target) : target.close();
+export function openTarget(
+  session: Session,
+  target: Target,
+  settings: EditorOptions & WriterOptions,
+): Promise<ZipEditor | ZipWriter> {
+  return typeof target === 'string'
+    ? openExtended(session, target, settings)
+    : openWriter(session, target, settings);
+}
+
+export function finish(session: Session, archive: ZipEditor | ZipWriter): Promise<void> {
+  return archive instanceof ZipEditor ? commit(session, archive) : archive.close();
+}
+
+/** A writer does not tell what it compressed its entries to, but the archive does. */
+async function totalsWritten(
+  session: Session,
+  location: string,
+  settings: EditorOptions,
+): Promise<Totals | undefined> {
+  try {
+    const storage = await storageAt(session, location);
+    const reader = session.own(await ZipReader.open(storage, { ...settings, onWarning: undefined }));
+    return totalsOf(reader.entries());
+  } catch {
+    // An archive is no worse for being in a place that cannot be read.
+    return;
+  }
+}
+
+/** The closing line for a new archive. `tally` is what went in. */
+export async function summarizeNew(
+  session: Session,
+  { location }: Destination,
+  settings: EditorOptions,
+  tally: Totals,
+): Promise<void> {
+  if (!session.isWatched) return;
+  const totals =
+    location === '-'
+      ? { ...tally, compressedSize: session.output.bytesWritten }
+      : await totalsWritten(session, location, settings);
+  session.summarize(`Wrote ${describeTotals(totals ?? tally)}`);
 }

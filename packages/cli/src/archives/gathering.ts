@@ -1,88 +1,137 @@
-// The paths of `create` and `add`, from the command line to the archive.
-import { fstatSync, lstatSync, type Stats } from 'node:fs';
+// The paths of `create`, `add` and `update`, and the flags that choose among their files.
+import { lstatSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
-import type { Progress, ZipTarget } from '@zipwright/core';
-import { addPath, pathToName } from '@zipwright/storage-fs';
-import { systemCause } from '../explain.js';
+import type { Progress, ZipError } from '@zipwright/core';
+import { type AddPathOptions, pathToName } from '@zipwright/storage-fs';
+import { fileGlobs } from '../arguments/globs.js';
+import { expandWildcards } from '../arguments/wildcards.js';
+import { explain, systemCause } from '../explain.js';
 import { Failure, UsageError } from '../failure.js';
 import type { Session } from '../session.js';
 
-function checked(path: string, folder: string | undefined): string {
+const KEEP_GOING = 'To add the rest without it, use --keep-going.';
+
+function obstacle(path: string, folder: string | undefined): Failure | undefined {
   if (path === '') throw new UsageError('A path is empty');
   const full = folder === undefined || isAbsolute(path) ? path : `${folder}/${path}`;
   try {
     lstatSync(full);
-    return path;
   } catch (error) {
     const wayOut = /[*?]/.test(path)
       ? 'To choose files by a glob, name their folder and use --include.'
       : undefined;
-    throw new Failure(`Cannot add ${full}: ${systemCause(error)}`, wayOut);
+    return new Failure(`Cannot add ${full}: ${systemCause(error)}`, wayOut);
+  }
+}
+
+function sortKey(path: string): string {
+  try {
+    return pathToName(path);
+  } catch {
+    // An odd name is left to --odd-names.
+    return path;
   }
 }
 
 /** In the order of a walk: a folder, all that is in it, then its next sibling. */
 function sorted(paths: readonly string[]): string[] {
-  const keyed = paths.map(
-    (path) => `${pathToName(path).replace(/\/$/, '').replaceAll('/', '\x01')}\0${path}`,
-  );
+  const keyed = paths.map((path) => `${sortKey(path).replace(/\/$/, '').replaceAll('/', '\x01')}\0${path}`);
   return keyed.sort().map((key) => key.slice(key.indexOf('\0') + 1));
 }
 
-/** The arguments and the lines of --files-from. A path that is missing fails before any work is done. */
+/** A shell turns `--exclude *.log` into `--exclude a.log b.log`, which adds the second file. */
+function warnOfExpandedGlob(session: Session, given: readonly string[]): void {
+  for (const excluded of session.flags.exclude ?? []) {
+    const at = process.argv.indexOf(excluded);
+    const next = process.argv[at + 1];
+    const ending = /[^*?./](\.\w+)$/.exec(excluded)?.[1];
+    if (at > 0 && ending && next?.endsWith(ending) && given.includes(next) && excluded < next)
+      session.warn(`${next} is added. If --exclude was meant for it too, put the glob in quotes.`);
+  }
+}
+
+/** The arguments and the lines of --files-from. A path that is missing shows before any work is done. */
 export async function collectInputs(session: Session, given: readonly string[]): Promise<string[]> {
-  const { filesFrom, directory, reproducible } = session.flags;
-  if (given.length === 0 && filesFrom === undefined) {
+  const { filesFrom = [], directory, reproducible, keepGoing } = session.flags;
+  if (given.length + filesFrom.length === 0) {
     throw new UsageError(
       'There is nothing to add',
       'Name files or folders after the archive, or use --files-from.',
     );
   }
-  const listed =
-    filesFrom === undefined
-      ? []
-      : await (await import('../arguments/file-list.js')).readFileList(session, filesFrom);
-  const paths = [...given, ...listed];
-  if (paths.length === 0) throw new Failure(`--files-from ${filesFrom} names no path`);
-  return (reproducible ? sorted(paths) : paths).map((path) => checked(path, directory));
-}
-
-function identity({ dev, ino }: Stats): string {
-  return `${dev}:${ino}`;
-}
-
-/** `draw` is absent when the files are read later, at an editor's commit. */
-export async function addInputs(
-  session: Session,
-  target: ZipTarget,
-  inputs: readonly string[],
-  draw?: (progress: Progress) => void,
-): Promise<void> {
-  const { flags, signal, onWarning } = session;
-  const { directory: cwd, include, exclude, followSymlinks } = flags;
-  // The shell may have pointed standard output at a file inside the tree.
-  const output = target.storage ? undefined : fstatSync(1);
-  const filter = (_: string, stats: Stats): boolean =>
-    !(output?.isFile() && identity(stats) === identity(output));
-
-  const named = new Set<string>();
-  let isEmpty = true;
-  const onProgress = (progress: Progress): void => {
-    isEmpty = false;
-    if (flags.verbose && named.size < named.add(progress.entry).size) session.detail(progress.entry);
-    draw?.(progress);
-  };
-  await addPath(target, inputs, {
-    cwd,
-    include,
-    exclude,
-    followSymlinks,
-    filter,
-    onProgress,
-    onWarning,
-    signal,
+  warnOfExpandedGlob(session, given);
+  let paths = expandWildcards(given, directory);
+  for (const list of filesFrom)
+    paths = paths.concat(await (await import('../arguments/file-list.js')).readFileList(session, list));
+  if (paths.length === 0) throw new Failure(`--files-from ${filesFrom.join(', ')} names no path`);
+  const found = (reproducible ? sorted(paths) : paths).filter((path) => {
+    const failure = obstacle(path, directory);
+    if (failure && keepGoing) session.fail(failure);
+    else if (failure)
+      throw new Failure(failure.message, failure.wayOut ?? (paths.length > 1 ? KEEP_GOING : undefined));
+    return !failure;
   });
-  if (isEmpty && (include || exclude)) {
-    throw new Failure('No file is left to add', `Check the globs of ${include ? '--include' : '--exclude'}.`);
+  if (found.length === 0) throw new Failure('No file is left to add');
+  return found;
+}
+
+/** Follows the files on their way into an archive. */
+export class Gathering {
+  /** The entries so far. They are kept only where they will be shown. */
+  readonly names: Set<string> = new Set();
+  bytes = 0;
+  #isEmpty = true;
+  #leftOut = 0;
+
+  constructor(private readonly session: Session) {}
+
+  /** `draw` is absent when the files are read later, at an editor's commit. */
+  options(draw?: (progress: Progress) => void): AddPathOptions {
+    const { session, names } = this;
+    const { flags, signal, onWarning, isWatched } = session;
+    return {
+      cwd: flags.directory,
+      include: fileGlobs(flags.include, flags.directory),
+      exclude: fileGlobs(flags.exclude, flags.directory),
+      ignoreCase: flags.ignoreCase,
+      gitignore: flags.gitignore,
+      recursive: !flags.noRecursion,
+      folderEntries: !flags.noFolderEntries,
+      dotFiles: !flags.noDotFiles,
+      followSymlinks: flags.followSymlinks,
+      oddNames: flags.oddNames ?? 'store',
+      growing: 'truncate',
+      mimetypeFirst: true,
+      onError: flags.keepGoing ? (error) => this.#leaveOut(error) : undefined,
+      onProgress: (progress) => {
+        this.#isEmpty = false;
+        this.bytes = progress.bytes;
+        if ((flags.verbose || isWatched) && names.size < names.add(progress.entry).size)
+          session.detail(progress.entry);
+        draw?.(progress);
+      },
+      onWarning,
+      signal,
+    };
+  }
+
+  /** An empty archive must not take the place of a good one because of a wrong glob, or a folder that is unreadable. */
+  checkNotEmpty(isEmpty: boolean = this.#isEmpty): void {
+    const { include, exclude, gitignore, noDotFiles, noRecursion } = this.session.flags;
+    const reasons = {
+      'the globs of --include': include,
+      'the globs of --exclude': exclude,
+      '--gitignore': gitignore,
+      '--no-dot-files': noDotFiles,
+      '--no-recursion': noRecursion,
+    };
+    const [reason] = Object.entries(reasons).find(([, isGiven]) => isGiven) ?? [];
+    if (isEmpty && (reason || this.#leftOut))
+      throw new Failure('No file is left to add', reason && `Check ${reason}.`);
+  }
+
+  #leaveOut(error: ZipError): void {
+    this.#leftOut++;
+    this.session.fail(new Failure(`Left out: ${explain(error).message}`));
   }
 }

@@ -8,6 +8,28 @@ export function isUrl(location: string): boolean {
   return /^https?:\/\//i.test(location);
 }
 
+export function isObject(location: string): boolean {
+  return /^s3:\/\//i.test(location);
+}
+
+const OTHER_FORMATS: readonly [tool: string, ending: RegExp][] = [
+  ['tar', /\.(tar(\.\w{1,4})?|tgz|tbz2?|txz|tzst)$/i],
+  ['7z', /\.7z$/i],
+  ['rar', /\.rar$/i],
+  ['gzip', /\.gz$/i],
+  ['bzip2', /\.bz2$/i],
+  ['xz', /\.xz$/i],
+  ['zstd', /\.zst$/i],
+];
+
+/** For a name that promises another format than ZIP: its ending, and the tool for it. */
+export function otherFormat(name: string): { ending: string; tool: string } | undefined {
+  for (const [tool, pattern] of OTHER_FORMATS) {
+    const ending = /\.zip$/i.test(name) ? undefined : pattern.exec(name)?.[0];
+    if (ending) return { ending, tool };
+  }
+}
+
 /** `undefined` for any failure, which opening the path then reports properly. */
 export function statOf(path: string): Stats | undefined {
   try {
@@ -44,8 +66,14 @@ export async function naming<T>(location: string, open: () => Promise<T>): Promi
     if (set && set[2] !== '001' && ['TRUNCATED', 'NOT_A_ZIP', 'BAD_DIRECTORY'].includes(error.code)) {
       throw volumeOfSet(label, set[2] ? `${set[1]}.001` : `${set[1]}.zip`);
     }
+    const other = error.code === 'NOT_A_ZIP' && otherFormat(label);
+    if (other)
+      throw new Failure(
+        `${label}: ${message}`,
+        `Zipwright reads only ZIP. Open a ${other.ending} file with ${other.tool}.`,
+      );
     const isNamed =
-      ['NOT_FOUND', 'IO_ERROR', 'UNSUPPORTED_FILE'].includes(error.code) || /^https?:/.test(message);
+      ['NOT_FOUND', 'IO_ERROR', 'UNSUPPORTED_FILE'].includes(error.code) || /^(https?|s3):/.test(message);
     throw new Failure(isNamed ? message : `${label}: ${message}`, wayOut);
   }
 }

@@ -1,42 +1,40 @@
 import { type ReaderOptions, type Storage, slice, ZipReader, ZipStreamReader } from '@zipwright/core';
-import { file } from '@zipwright/storage-fs';
 import type { Session } from '../session.js';
-import { isPipe, isUrl, naming } from './location.js';
-
-async function wholeStorage(session: Session, location: string): Promise<Storage> {
-  if (isUrl(location)) {
-    const { http } = await import('@zipwright/storage-http');
-    return http(location, { maxDownload: session.flags.maxDownload });
-  }
-  return file(isPipe(location) ? await (await import('./pipe.js')).spool(session, location) : location);
-}
+import { isPipe, naming, statOf } from './location.js';
+import { overlaid, storageAt } from './storages.js';
 
 export async function readableStorage(session: Session, location: string): Promise<Storage> {
   const { offset } = session.flags;
-  const storage = await wholeStorage(session, location);
+  const storage = await storageAt(session, location);
   return offset ? slice(storage, { offset }) : storage;
 }
 
-/** Opens any location for random access. It is closed when the command ends. */
+/** Opens any location for random access, under the folder `overlay` if there is one. It closes when the command ends. */
 export async function openReader(
   session: Session,
   location: string,
   settings: ReaderOptions,
+  overlay?: string,
 ): Promise<ZipReader> {
-  return session.own(
-    await naming(location, async () => ZipReader.open(await readableStorage(session, location), settings)),
-  );
+  if (overlay && !statOf(overlay))
+    session.warn(`The overlay ${overlay} does not exist, so it changes nothing`);
+  const open = async (): Promise<ZipReader> =>
+    ZipReader.open(await overlaid(await readableStorage(session, location), overlay, settings), settings);
+  return session.own(await naming(location, open));
 }
 
-/** The same, except that a pipe is read as it comes. */
+/** The same for the command's own archive, except that a pipe is read as it comes. `globs` are those that will choose its entries. */
 export async function openArchive(
   session: Session,
   location: string,
   settings: ReaderOptions,
+  globs: readonly string[],
 ): Promise<ZipReader | ZipStreamReader> {
-  const { offset, trust, digest } = session.flags;
-  // Digests and signatures are in the central directory, which a pipe brings after the content.
-  if (offset || trust || digest || !isPipe(location)) return openReader(session, location, settings);
+  const { offset, trust, digest, overlay, exclude = [] } = session.flags;
+  // A pipe brings the directory last. Digests and signatures are in it, and only it tells whether `[id].js` is a name.
+  const needsDirectory = trust || digest || [...globs, ...exclude].some((glob) => /[[{]/.test(glob));
+  if (offset || overlay || needsDirectory || !isPipe(location))
+    return openReader(session, location, settings, overlay);
   const { openPipe } = await import('./pipe.js');
   return session.own(
     await naming(location, async () =>

@@ -1,45 +1,67 @@
-import {
-  type EditorOptions,
-  type Storage,
-  split,
-  type WriterOptions,
-  ZipEditor,
-  ZipWriter,
-} from '@zipwright/core';
+import { type EditorOptions, type Storage, split, type WriterOptions, ZipWriter } from '@zipwright/core';
 import { file } from '@zipwright/storage-fs';
 import { writingPassword } from '../arguments/passwords.js';
+import { METHODS } from '../arguments/values.js';
 import { Failure, UsageError } from '../failure.js';
 import type { Session } from '../session.js';
-import { isPipe, isUrl, labelOf, naming, statOf } from './location.js';
+import { confirmReplacing, isAttended } from '../terminal/overwriting.js';
+import { isObject, isPipe, isUrl, labelOf, otherFormat, statOf } from './location.js';
 import { openPipe } from './pipe.js';
 import { archiveSettings } from './settings.js';
+import { archiveExists, storageAt } from './storages.js';
 
-/** Whether there is an archive at the path, be it whole or the pieces of a binary set. */
-export function archiveExists(path: string): boolean {
-  return path !== '-' && !!(statOf(path) ?? statOf(`${path}.001`));
+/** Where a new archive goes. */
+export interface Destination {
+  readonly location: string;
+  /** Whether it may take the place of a file. */
+  readonly replace: boolean;
 }
 
-/** Refuses a new archive's location early, before anyone types a password. */
-export function checkDestination({ flags }: Session, location: string): void {
-  if (isUrl(location))
-    throw new UsageError(`${labelOf(location)} is a URL, which can only be read`, 'Name a file.');
-  if (location === '-' && process.stdout.isTTY) {
+function checkStandardOutput({ flags }: Session): void {
+  if (process.stdout.isTTY && !flags.dryRun)
     throw new UsageError(
       'An archive is binary, and standard output is a terminal',
       'Redirect it, or name a file.',
     );
-  }
-  if (location === '-' && flags.split !== undefined) {
+  if (flags.split !== undefined)
     throw new UsageError('Volumes cannot go to standard output', 'Name a file, or leave out --split.');
+}
+
+async function mayReplace(session: Session, location: string): Promise<boolean> {
+  if (session.flags.force) return true;
+  if (!(await archiveExists(session, location))) return false;
+  // With the archive's name forgotten, the first of the files to add stands in its place.
+  const isZip = /\.zip$/i.test(location) || isObject(location);
+  const label = isZip ? location : `${location}, which is to be the archive,`;
+  if (!session.flags.dryRun && isAttended() && (await confirmReplacing(session, label))) return true;
+  const wayOut = isZip
+    ? 'Use --force to replace it.'
+    : "The archive's name comes first. If that is it, use --force.";
+  throw new Failure(`${location} exists already`, wayOut);
+}
+
+/** Refuses a new archive's location early, before anyone types a password. */
+export async function checkDestination(session: Session, location: string): Promise<Destination> {
+  if (isUrl(location))
+    throw new UsageError(`${labelOf(location)} is a URL, which can only be read`, 'Name a file.');
+  if (location === '-') {
+    checkStandardOutput(session);
+    return { location, replace: false };
   }
-  if (location === '-') return;
+  if (isObject(location) && session.flags.split !== undefined)
+    throw new UsageError('Volumes cannot go to S3', 'Name a file, or leave out --split.');
   const stats = statOf(location);
   if (stats?.isDirectory())
     throw new UsageError(`${location} is a folder`, 'Name the archive first, then what goes in it.');
   if (stats && !stats.isFile())
     throw new UsageError(`${location} is not a file`, 'To write to standard output, use -.');
-  if (archiveExists(location) && !flags.force)
-    throw new Failure(`${location} exists already`, 'Use --force to replace it.');
+  const other = otherFormat(location);
+  if (other) {
+    session.warn(
+      `${location} will be a ZIP archive despite its name. End the name in .zip, or use ${other.tool} for a real ${other.ending} file.`,
+    );
+  }
+  return { location, replace: await mayReplace(session, location) };
 }
 
 /** How new entries are written. `method` is absent when entries are only copied. */
@@ -51,7 +73,7 @@ export async function writingSettings(session: Session, method?: string): Promis
     ...(settings.codecs ?? []).filter(({ compress }) => compress).map(({ name }) => name),
   ];
   if (method !== undefined && !writable.includes(method)) {
-    const choices = [...new Set(['deflate', 'bzip2', 'zstd', ...writable])].join(', ');
+    const choices = [...new Set([...METHODS, ...writable])].join(', ');
     throw new UsageError(
       `Cannot write with --method ${method}`,
       `Choose from ${choices}, or load a codec with --plugin.`,
@@ -69,60 +91,41 @@ export async function writingSettings(session: Session, method?: string): Promis
     method,
     level: flags.level,
     align: flags.align,
+    timestamps: flags.timestamps,
     reproducible: flags.reproducible,
   };
 }
 
-function destination({ flags, output }: Session, location: string): Storage | WritableStream<Uint8Array> {
+async function sink(session: Session, location: string): Promise<Storage | WritableStream<Uint8Array>> {
+  const { flags, output } = session;
   if (location === '-') return new WritableStream({ write: (chunk) => output.write(chunk) });
-  const storage = file(location);
+  const storage = await storageAt(session, location);
   return flags.split === undefined ? storage : split(storage, { size: flags.split, style: flags.splitStyle });
 }
 
-/** Starts a new archive. Unless it is closed, it is discarded when the command ends. */
+/**
+ * Starts a new archive. Unless it is closed, it is discarded when the command ends. The comment in `settings` is
+ * another archive's, and is not worth a failure.
+ */
 export async function openWriter(
   session: Session,
-  location: string,
+  { location, replace }: Destination,
   settings: WriterOptions,
 ): Promise<ZipWriter> {
-  const { comment = settings.comment, prefix, force = false } = session.flags;
+  const { comment = settings.comment, prefix } = session.flags;
   const options = {
     ...settings,
     comment,
-    replace: force,
+    replace,
     prefix: prefix && (isPipe(prefix) ? openPipe(session, prefix) : file(prefix)),
   };
-  return session.own(await ZipWriter.create(destination(session, location), options));
-}
-
-/** The storage of an archive that is to be changed. */
-export function editableStorage(location: string): Storage {
-  if (isUrl(location) || isPipe(location)) {
-    throw new UsageError(
-      `Only a file can be edited, not ${labelOf(location)}`,
-      'Save the archive to a file first.',
-    );
-  }
-  if (!archiveExists(location)) throw new Failure(`${location} does not exist`);
-  return file(location);
-}
-
-/** Opens an existing archive. Changes that are not committed are dropped when the command ends. */
-export async function openEditor(
-  session: Session,
-  location: string,
-  settings: EditorOptions,
-): Promise<ZipEditor> {
-  const strategy = session.flags.inPlace ? 'in-place' : 'rewrite';
-  const editor = session.own(
-    await naming(location, async () => ZipEditor.open(editableStorage(location), { ...settings, strategy })),
-  );
-  if (editor.info.volumes > 1 || editor.info.zippedDirectory) {
-    const kind = editor.info.zippedDirectory ? 'has a zipped directory' : 'is a set of volumes';
-    throw new Failure(
-      `${location} ${kind}, and cannot be edited`,
-      `Make a plain copy first: zipwright merge NEW.zip ${location}`,
-    );
-  }
-  return editor;
+  const destination = await sink(session, location);
+  const writer = await ZipWriter.create(destination, options).catch(async (error) => {
+    // It may hold the signature of an end record, or be too long once it is UTF-8.
+    if (!(error instanceof RangeError) || session.flags.comment !== undefined || !comment) throw error;
+    const uncommented = await ZipWriter.create(destination, { ...options, comment: undefined });
+    session.warn(`${error.message}, so it is left out`);
+    return uncommented;
+  });
+  return session.own(writer);
 }

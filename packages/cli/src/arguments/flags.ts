@@ -2,6 +2,8 @@ import type { EncryptionScheme } from '@zipwright/core';
 
 /** Every flag of every command, parsed. `options.ts` says what each means. */
 export interface Flags {
+  readonly help?: boolean;
+  readonly version?: boolean;
   readonly quiet?: boolean;
   readonly verbose?: boolean;
   readonly encoding?: string;
@@ -25,21 +27,36 @@ export interface Flags {
   readonly headersOnly?: boolean;
   readonly json?: boolean;
   readonly tree?: boolean;
+  readonly sort?: 'name' | 'size' | 'compressed' | 'ratio' | 'time';
+  readonly reverse?: boolean;
+  readonly ignoreCase?: boolean;
+  readonly overlay?: string;
+  readonly dryRun?: boolean;
 
   readonly directory?: string;
   readonly overwrite?: boolean;
   readonly skipExisting?: boolean;
   readonly flatten?: boolean;
   readonly strip?: number;
+  readonly symlinks?: 'safe' | 'any' | 'skip' | 'text';
+  readonly followExistingSymlinks?: boolean;
   readonly keepGoing?: boolean;
   readonly keepBroken?: boolean;
 
   readonly include?: string[];
   readonly exclude?: string[];
-  readonly filesFrom?: string;
+  readonly filesFrom?: string[];
   readonly followSymlinks?: boolean;
+  readonly gitignore?: boolean;
+  readonly noDotFiles?: boolean;
+  readonly noRecursion?: boolean;
+  readonly noFolderEntries?: boolean;
+  readonly oddNames?: 'store' | 'skip' | 'error';
+  readonly delete?: boolean;
+  readonly compare?: 'time' | 'content';
   readonly method?: string;
   readonly level?: number;
+  readonly timestamps?: 'dos' | 'unix' | 'ntfs';
   readonly comment?: string;
   readonly reproducible?: boolean;
   readonly align?: number;
@@ -52,6 +69,7 @@ export interface Flags {
   readonly splitStyle?: 'zip' | 'binary';
   readonly prefix?: string;
   readonly inPlace?: boolean;
+  readonly alwaysInPlace?: boolean;
   readonly output?: string;
 
   readonly digest?: boolean;

@@ -25,6 +25,10 @@ const files = new Map<string, Promise<string>>();
 
 async function resolveGiven(session: Session, { text, file }: Given): Promise<string | undefined> {
   if (text === '') throw new UsageError('The password is empty');
+  if (process.platform === 'win32' && /^'.*'$/.test(text ?? ''))
+    session.warn(
+      'The single quotes count as part of the password, as cmd.exe passes them on. Use double quotes.',
+    );
   if (file === undefined) return text;
   if (!files.has(file)) files.set(file, readPasswordFile(session, file));
   return files.get(file);
@@ -45,14 +49,16 @@ export async function readingPassword(session: Session): Promise<Password> {
   const { sourcePassword: text, sourcePasswordFile: file } = session.flags;
   const given = (await resolveGiven(session, { text, file })) ?? (await givenPassword(session));
   let typed: Promise<string | undefined> | undefined;
-  return given ?? (() => (typed ??= ask(session, 'Password: ').then((answers) => answers?.[0])));
+  return given ?? (() => (typed ??= ask(session, 'Password:').then((answers) => answers?.[0])));
 }
 
 /** The password for new entries, or `undefined` when they stay unencrypted. */
 export async function writingPassword(session: Session): Promise<string | undefined> {
   const given = await givenPassword(session);
   if (given !== undefined || !session.flags.encrypt) return given;
-  const answers = await ask(session, 'New password: ', 'Repeat the password: ');
+  // Nothing will be encrypted with it.
+  if (session.flags.dryRun) return;
+  const answers = await ask(session, 'New password:', 'Repeat the password:');
   if (!answers) {
     throw new UsageError(
       '--encrypt needs a password, and there is no terminal to ask on',

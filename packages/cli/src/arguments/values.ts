@@ -1,16 +1,18 @@
-// Parsers for the values of flags.
-import { InvalidArgumentError } from 'commander';
+// The values of flags, and their parsers.
+
+/** What --method takes without a plug-in. */
+export const METHODS: readonly string[] = ['deflate', 'store', 'bzip2', 'zstd', 'lzma', 'xz'];
 
 /** Bytes, or a number with `k`, `m`, `g` or `t`, each 1024 times the last. */
 export function size(text: string): number {
   const [, number, unit] = /^(\d+(?:\.\d+)?) ?(?:([kmgt])i?)?b?$/i.exec(text) ?? [];
   const bytes = Math.floor(Number(number) * 1024 ** (unit ? 'kmgt'.indexOf(unit.toLowerCase()) + 1 : 0));
   if (Number.isSafeInteger(bytes)) return bytes;
-  throw new InvalidArgumentError('Give a size such as 4096, 64k, 100m or 2g.');
+  throw new RangeError('Give a size such as 4096, 64k, 100m or 2g.');
 }
 
 export function volumeSize(text: string): number {
-  if (size(text) === 0) throw new InvalidArgumentError('A volume cannot be empty.');
+  if (size(text) === 0) throw new RangeError('A volume cannot be empty.');
   return size(text);
 }
 
@@ -18,29 +20,28 @@ export function integer(least: number, most?: number): (text: string) => number 
   return (text) => {
     const value = /^\d+$/.test(text) ? Number(text) : NaN;
     if (value >= least && value <= (most ?? Number.MAX_SAFE_INTEGER)) return value;
-    throw new InvalidArgumentError(`Give a whole number from ${least}${most ? ` to ${most}` : ' up'}.`);
+    throw new RangeError(`Give a whole number from ${least}${most ? ` to ${most}` : ' up'}.`);
   };
 }
 
 export function alignment(text: string): number {
   const value = integer(1, 32768)(text);
-  if (value & (value - 1)) throw new InvalidArgumentError('Give a power of two, such as 4 or 4096.');
+  if (value & (value - 1)) throw new RangeError('Give a power of two, such as 4 or 4096.');
   return value;
+}
+
+/** An empty name is most often a shell variable that is not set. */
+export function folder(text: string): string {
+  if (text === '') throw new RangeError('Give a folder; the working one is ".".');
+  return text;
+}
+
+export function glob(text: string): string {
+  if (text === '') throw new RangeError('Give a name or a glob.');
+  return text;
 }
 
 /** Also takes `none`, which lifts the limit. */
 export function limit(parse: (text: string) => number): (text: string) => number {
   return (text) => (text === 'none' ? Infinity : parse(text));
-}
-
-/** For a flag that may be given more than once. */
-export function repeated(text: string, earlier: string[] = []): string[] {
-  return [...earlier, text];
-}
-
-export function repeatedChoice(choices: string[]): typeof repeated {
-  return (text, earlier) => {
-    if (!choices.includes(text)) throw new InvalidArgumentError(`Allowed choices are ${choices.join(', ')}.`);
-    return repeated(text, earlier);
-  };
 }

@@ -1,23 +1,31 @@
 import { checkLimit, type ZipEntry, ZipReader, type ZipStreamReader } from '@zipwright/core';
 import { openArchive, openReader } from '../archives/reading.js';
+import { fileNamed, Selection } from '../archives/selection.js';
 import { contentSettings } from '../archives/settings.js';
+import { withSlashes } from '../arguments/globs.js';
 import { Failure, UsageError } from '../failure.js';
 import { type Runner, runner } from '../runner.js';
 import type { Session } from '../session.js';
+import { isTerminal } from '../terminal/standard-streams.js';
 
-function missing(name: string): Failure {
-  return new Failure(`No entry is named ${name}`, 'To see the names, run: zipwright list ARCHIVE');
+function isGlob(text: string): boolean {
+  return /[*?[{]/.test(text);
 }
 
-function checkHasContent(entry: ZipEntry): ZipEntry {
-  if (entry.type !== 'directory') return entry;
-  throw new Failure(`${entry.name} is a folder`, 'Name a file in it.');
+/** Other commands take a folder for all that is in it. Here that would be a slip. */
+function checkNotInside(text: string, entry: ZipEntry): void {
+  const depth = (name: string): number => name.replace(/^\.\/|\/$/g, '').split('/').length;
+  if (isGlob(text) || (entry.type !== 'directory' && depth(entry.name) === depth(withSlashes(text)))) return;
+  throw new Failure(
+    `${text} is a folder`,
+    `Name a file in it, or all of them as '${text.replace(/\/$/, '')}/**'.`,
+  );
 }
 
 async function print(session: Session, archive: ZipReader | ZipStreamReader, entry: ZipEntry): Promise<void> {
   session.detail(entry.name);
-  for await (const chunk of archive.stream(entry)) {
-    if (process.stdout.isTTY && chunk.includes(0)) {
+  for await (const chunk of archive.chunks(entry)) {
+    if (isTerminal('stdout') && chunk.includes(0)) {
       throw new UsageError(
         `${entry.name} is binary, and standard output is a terminal`,
         'Redirect it to a file or a pipe.',
@@ -27,31 +35,42 @@ async function print(session: Session, archive: ZipReader | ZipStreamReader, ent
   }
 }
 
-export const cat: Runner = runner(async (session, location, names) => {
-  // Several names come out in the order given, which need not be that of a pipe.
-  const open = names.length > 1 ? openReader : openArchive;
-  const archive = await open(session, location, await contentSettings(session));
-  if (archive instanceof ZipReader) {
-    const entries = names.map((name) => {
-      const entry = archive.find(name) ?? archive.find(name.replace(/^\.\//, ''));
-      if (!entry) throw missing(name);
-      return checkHasContent(entry);
-    });
-    checkLimit(
-      archive.limits,
-      'totalSize',
-      entries.reduce((total, { size }) => total + size, 0),
-    );
-    for (const entry of entries) await print(session, archive, entry);
-    return;
-  }
-  const plain = (name: string): string => name.replace(/^\.\/|\/$/g, '').normalize();
-  let found = false;
-  for await (const entry of archive.entries(({ name }) => plain(name) === plain(names[0]))) {
-    if (found)
+function filesFor({ flags }: Session, reader: ZipReader, text: string): ZipEntry[] {
+  const selection = new Selection(flags, [text], reader);
+  const file = flags.ignoreCase ? undefined : fileNamed(reader, text);
+  const entries = file ? [file].filter(selection.has) : [...reader.entries(selection.has)];
+  selection.checkAllMatched();
+  for (const entry of file ? [] : entries) checkNotInside(text, entry);
+  return entries.filter(({ type }) => type !== 'directory');
+}
+
+async function printFromFile(session: Session, reader: ZipReader, names: readonly string[]): Promise<void> {
+  const entries = names.flatMap((text) => filesFor(session, reader, text));
+  const size = entries.reduce((total, entry) => total + entry.size, 0);
+  checkLimit(reader.limits, 'totalSize', size);
+  for (const entry of entries) await print(session, reader, entry);
+}
+
+async function printFromPipe(session: Session, reader: ZipStreamReader, text: string): Promise<void> {
+  const selection = new Selection(session.flags, [text], reader);
+  const printed = new Set<string>();
+  for await (const entry of reader.entries(selection.has)) {
+    checkNotInside(text, entry);
+    if (printed.has(entry.name) && !isGlob(text))
       throw new Failure(`A second entry is named ${entry.name}`, 'To get the last one, read from a file.');
-    found = true;
-    await print(session, archive, checkHasContent(entry));
+    printed.add(entry.name);
+    if (entry.type !== 'directory') await print(session, reader, entry);
   }
-  if (!found) throw missing(names[0]);
+  selection.checkAllMatched();
+}
+
+export const cat: Runner = runner(async (session, location, names) => {
+  const settings = await contentSettings(session);
+  // Several names come out in the order given, which need not be that of a pipe.
+  const archive = await (names.length > 1
+    ? openReader(session, location, settings, session.flags.overlay)
+    : openArchive(session, location, settings, names));
+  return archive instanceof ZipReader
+    ? printFromFile(session, archive, names)
+    : printFromPipe(session, archive, names[0]);
 });

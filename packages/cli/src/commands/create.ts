@@ -1,31 +1,106 @@
-import { ZipEditor } from '@zipwright/core';
-import { checkExtensible, finish, openTarget } from '../archives/extending.js';
-import { addInputs, collectInputs } from '../archives/gathering.js';
-import { checkDestination, writingSettings } from '../archives/writing.js';
+import { type EditorOptions, ZipEditor } from '@zipwright/core';
+import { addPath, previewAdd, updatePath } from '@zipwright/storage-fs';
+import { commit } from '../archives/editing.js';
+import { checkTarget, openExtended, summarizeNew } from '../archives/extending.js';
+import { collectInputs, Gathering } from '../archives/gathering.js';
+import { storageAt } from '../archives/storages.js';
+import { checkDestination, type Destination, openWriter, writingSettings } from '../archives/writing.js';
 import { type Runner, runner } from '../runner.js';
 import type { Session } from '../session.js';
+import { describeTotals, totalsOf } from '../terminal/totals.js';
 
-async function write(session: Session, archive: string, paths: string[], extending: boolean): Promise<void> {
-  const inputs = await collectInputs(session, paths);
-  const settings = await writingSettings(session, session.flags.method?.toLowerCase() ?? 'deflate');
-  const target = await openTarget(session, archive, extending, settings);
-  const isEditor = target instanceof ZipEditor;
-  if (
-    isEditor &&
-    settings.password === undefined &&
-    !target.entries((entry) => !!entry.encryption).next().done
-  ) {
-    session.warn(`${archive} has encrypted entries, but without a password the new ones are not encrypted`);
-  }
-  await addInputs(session, target, inputs, isEditor ? undefined : session.progress());
-  await finish(session, target);
+const STANDARD_OUTPUT = 1;
+
+function settingsFor(session: Session): Promise<EditorOptions> {
+  return writingSettings(session, session.flags.method?.toLowerCase() ?? 'deflate');
 }
 
-export const create: Runner = runner((session, archive, paths) => {
-  checkDestination(session, archive);
-  return write(session, archive, paths, false);
+async function foretell(session: Session, inputs: string[], target: ZipEditor | string): Promise<void> {
+  const gathering = new Gathering(session);
+  const editor = target instanceof ZipEditor ? target : undefined;
+  const archive =
+    editor?.storage ?? (target === '-' ? STANDARD_OUTPUT : await storageAt(session, `${target}`));
+  const found = await previewAdd(inputs, { ...gathering.options(), onProgress: undefined, archive });
+  gathering.checkNotEmpty(found.length === 0);
+  for (const { name } of found) await session.foretell(editor?.find(name) ? 'replace' : 'add', name);
+}
+
+async function start(session: Session, destination: Destination, paths: string[]): Promise<void> {
+  const inputs = await collectInputs(session, paths);
+  const settings = await settingsFor(session);
+  if (session.flags.dryRun) return foretell(session, inputs, destination.location);
+  const writer = await openWriter(session, destination, settings);
+  const gathering = new Gathering(session);
+  // The shell may have pointed standard output at a file inside the tree.
+  const archive = writer.storage ?? STANDARD_OUTPUT;
+  await addPath(writer, inputs, { ...gathering.options(session.progress()), archive });
+  gathering.checkNotEmpty();
+  await writer.close();
+  await summarizeNew(session, destination, settings, { count: gathering.names.size, size: gathering.bytes });
+}
+
+async function openForAdding(session: Session, location: string): Promise<ZipEditor> {
+  const { encrypt } = session.flags;
+  const settings = await settingsFor(session);
+  const editor = await openExtended(session, location, settings);
+  if (
+    settings.password === undefined &&
+    !encrypt &&
+    !editor.entries((entry) => !!entry.encryption).next().done
+  )
+    session.warn(`${location} has encrypted entries, but without a password the new ones are not encrypted`);
+  return editor;
+}
+
+function describeEntries(editor: ZipEditor, names: Iterable<string>): string {
+  return describeTotals(totalsOf(Array.from(names, (name) => editor.find(name))));
+}
+
+export const create: Runner = runner(async (session, location, paths) =>
+  start(session, await checkDestination(session, location), paths),
+);
+
+export const add: Runner = runner(async (session, location, paths) => {
+  const target = await checkTarget(session, location);
+  if (typeof target !== 'string') return start(session, target, paths);
+  const inputs = await collectInputs(session, paths);
+  const editor = await openForAdding(session, location);
+  if (session.flags.dryRun) return foretell(session, inputs, editor);
+  const gathering = new Gathering(session);
+  await addPath(editor, inputs, gathering.options());
+  gathering.checkNotEmpty();
+  await commit(session, editor);
+  if (session.isWatched) session.summarize(`Added ${describeEntries(editor, gathering.names)}`);
 });
 
-export const add: Runner = runner((session, archive, paths) => {
-  return write(session, archive, paths, checkExtensible(session, archive));
+export const update: Runner = runner(async (session, location, paths) => {
+  const { flags } = session;
+  const target = await checkTarget(session, location);
+  if (typeof target !== 'string') return start(session, target, paths);
+  const inputs = await collectInputs(session, paths);
+  const editor = await openForAdding(session, location);
+  const gathering = new Gathering(session);
+  const { added, changed, removed, unchanged } = await updatePath(editor, inputs, {
+    ...gathering.options(),
+    onProgress: undefined,
+    delete: flags.delete,
+    // With fixed times, a time tells nothing.
+    compare: flags.compare ?? (flags.reproducible ? 'content' : 'time'),
+  });
+  gathering.checkNotEmpty(added.length + changed.length + removed.length + unchanged === 0);
+  for (const [step, names] of [
+    ['add', added],
+    ['replace', changed],
+    ['remove', removed],
+  ] as const) {
+    for (const name of names) {
+      if (flags.dryRun) await session.foretell(step, name);
+      else session.detail(`${step} ${name}`);
+    }
+  }
+  if (flags.dryRun) return;
+  await commit(session, editor);
+  if (!session.isWatched) return;
+  const written = describeEntries(editor, [...added, ...changed]);
+  session.summarize(`Kept ${unchanged}, removed ${removed.length} and wrote ${written}`);
 });

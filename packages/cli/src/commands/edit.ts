@@ -1,56 +1,86 @@
-import { type ZipEditor, ZipError } from '@zipwright/core';
-import { commit } from '../archives/committing.js';
+import { measureLayout, type ZipEditor, type ZipEntry, ZipError } from '@zipwright/core';
+import { commit, openEditor } from '../archives/editing.js';
 import { openReader } from '../archives/reading.js';
-import { noMatch } from '../archives/selection.js';
+import { Selection } from '../archives/selection.js';
 import { listingSettings } from '../archives/settings.js';
-import { openEditor } from '../archives/writing.js';
+import { withSlashes } from '../arguments/globs.js';
 import { Failure, UsageError } from '../failure.js';
 import { type Runner, runner } from '../runner.js';
 import type { Session } from '../session.js';
 import { escapeLines } from '../terminal/escape.js';
 import { countEntries, formatSize } from '../terminal/quantities.js';
+import { describeTotals, totalsOf } from '../terminal/totals.js';
 
-async function edit(
-  session: Session,
-  archive: string,
-  change: (editor: ZipEditor) => Promise<void>,
-): Promise<void> {
-  const editor = await openEditor(session, archive, await listingSettings(session));
-  await change(editor);
-  await commit(session, editor);
+async function open(session: Session, archive: string): Promise<ZipEditor> {
+  return openEditor(session, archive, await listingSettings(session));
 }
 
-export const remove: Runner = runner((session, archive, globs) => {
+/** A folder's own entry stays as long as anything in it does. */
+function removable(editor: ZipEditor, selection: Selection): ZipEntry[] {
+  const chosen: ZipEntry[] = [];
+  const needed = new Set<string>();
+  for (const entry of editor.entries()) {
+    if (selection.has(entry)) chosen.push(entry);
+    else for (const { index } of entry.name.matchAll(/\//g)) needed.add(entry.name.slice(0, index + 1));
+  }
+  return chosen.filter(({ name }) => !needed.has(name));
+}
+
+export const remove: Runner = runner(async (session, archive, globs) => {
   if (globs.includes('')) throw new UsageError('A name to remove is empty');
-  return edit(session, archive, async (editor) => {
-    const count = await editor.remove(globs).catch((error) => {
-      throw error instanceof ZipError && error.code === 'ENTRY_NOT_FOUND'
-        ? noMatch([`${error.entry}`])
-        : error;
-    });
-    session.detail(`Removing ${countEntries(count)}`);
-  });
+  const editor = await open(session, archive);
+  const selection = new Selection(session.flags, globs, editor);
+  const entries = removable(editor, selection);
+  selection.checkAllMatched();
+  if (entries.length === 0) throw new Failure('No entry is left to remove', 'Check the globs of --exclude.');
+  if (session.flags.dryRun) {
+    for (const { name } of entries) await session.foretell('remove', name);
+    return;
+  }
+  await editor.remove(entries);
+  session.detail(`Removing ${countEntries(entries.length)}`);
+  await commit(session, editor);
+  session.summarize(`Removed ${describeTotals(totalsOf(entries))}`);
 });
 
-export const rename: Runner = runner((session, archive, [from, to]) => {
-  const replace = session.flags.force;
+export const rename: Runner = runner(async (session, archive, names) => {
+  const { force: replace, dryRun } = session.flags;
+  const [from, to] = names.map(withSlashes);
   if (!from || !to) throw new UsageError('A name is empty');
-  return edit(session, archive, (editor) =>
-    editor.rename(from, to, { replace }).catch((error) => {
-      if (replace || !(error instanceof ZipError) || error.code !== 'DUPLICATE_NAME') throw error;
-      throw new Failure(error.message, 'Choose another name, or use --force to replace that entry.');
-    }),
-  );
+  const editor = await open(session, archive);
+  await editor.rename(from, to, { replace }).catch((error) => {
+    if (replace || !(error instanceof ZipError) || error.code !== 'DUPLICATE_NAME') throw error;
+    throw new Failure(error.message, 'Choose another name, or use --force to replace that entry.');
+  });
+  if (dryRun) return session.foretell('rename', `${from} -> ${to}`);
+  await commit(session, editor);
+  session.summarize(`Renamed ${from} to ${to}`);
 });
 
 export const comment: Runner = runner(async (session, archive, [text]) => {
-  if (text !== undefined) return edit(session, archive, (editor) => editor.setComment(text));
-  const { comment } = await openReader(session, archive, await listingSettings(session));
-  if (comment) await session.output.line(escapeLines(comment).join('\n'));
+  if (text === undefined) {
+    const { comment } = await openReader(
+      session,
+      archive,
+      await listingSettings(session),
+      session.flags.overlay,
+    );
+    if (comment) await session.output.line(escapeLines(comment).join('\n'));
+    return;
+  }
+  const editor = await open(session, archive);
+  await editor.setComment(text);
+  await (session.flags.dryRun ? session.foretell('comment', text) : commit(session, editor));
 });
 
 export const compact: Runner = runner(async (session, archive) => {
-  const editor = await openEditor(session, archive, await listingSettings(session));
+  const { flags, signal } = session;
+  const editor = await open(session, archive);
+  if (flags.dryRun) {
+    if (flags.overlay) return session.foretell('compact', flags.overlay);
+    const { deadSpace } = await measureLayout(editor, { signal });
+    return session.foretell('compact', `${archive}, which has ${formatSize(deadSpace)} of dead space`);
+  }
   const before = editor.info.size;
   await editor.compact({ onProgress: session.progress() });
   await session.conclude(`Reclaimed ${formatSize(Math.max(before - editor.info.size, 0))}`);

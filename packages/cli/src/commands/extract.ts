@@ -1,14 +1,22 @@
-import { type Progress, ZipError, ZipReader } from '@zipwright/core';
-import { extractAll } from '@zipwright/storage-fs';
+import { relative, resolve } from 'node:path';
+import { type Progress, ZipError, ZipReader, type ZipStreamReader } from '@zipwright/core';
+import { type ExtractOptions, type ExtractResult, extractAll, previewExtract } from '@zipwright/storage-fs';
+import { statOf } from '../archives/location.js';
 import { openArchive } from '../archives/reading.js';
-import { Selection } from '../archives/selection.js';
+import { noMatch, Selection } from '../archives/selection.js';
 import { contentSettings } from '../archives/settings.js';
+import { explain } from '../explain.js';
 import { Failure } from '../failure.js';
 import { type Runner, runner } from '../runner.js';
 import type { Session } from '../session.js';
+import { isAttended, overwriteQuestion } from '../terminal/overwriting.js';
+import { describeTotals, totalsOf } from '../terminal/totals.js';
 
-function reporter(session: Session): (progress: Progress) => void {
+type Archive = ZipReader | ZipStreamReader;
+
+function reporter(session: Session): ((progress: Progress) => void) | undefined {
   const draw = session.progress();
+  if (!session.flags.verbose) return draw;
   let current: string | undefined;
   return (progress) => {
     if (progress.entry !== current) session.detail(progress.entry);
@@ -21,42 +29,97 @@ function reporter(session: Session): (progress: Progress) => void {
 function explainClash(error: unknown): unknown {
   if (!(error instanceof ZipError) || error.code !== 'DUPLICATE_NAME') return error;
   return new Failure(
-    error.message,
+    explain(error).message,
     'Use --skip-existing to keep the first of them, or --overwrite --skip-check duplicates for the last.',
   );
 }
 
+/** Other tools take the destination after the archive. */
+function checkAllMatched({ flags }: Session, { unmatched }: Selection, globs: readonly string[]): void {
+  if (unmatched.length === 0) return;
+  const failure = noMatch(unmatched);
+  const last = globs[globs.length - 1];
+  const mayBeFolder = statOf(last)?.isDirectory() || !/[*?]|\.\w+$/.test(last);
+  if (flags.directory !== undefined || unmatched[0] !== last || !mayBeFolder) throw failure;
+  throw new Failure(failure.message, `To extract into that folder, use -d ${last}`);
+}
+
+/** A path as short as it can be, from the working folder. */
+function shown(path: string): string {
+  const short = relative('.', path);
+  return short.startsWith('..') ? resolve(path) : short || '.';
+}
+
+function existingAction(session: Session, location: string): ExtractOptions['existing'] {
+  const { overwrite, skipExisting, skipCheck, dryRun } = session.flags;
+  // Only a function lets one entry replace another.
+  if (overwrite) return skipCheck?.includes('duplicates') ? () => 'overwrite' : 'overwrite';
+  if (skipExisting) return 'skip';
+  if (dryRun || !isAttended(location)) return 'error';
+  const ask = overwriteQuestion(session);
+  return (_, path) => ask(shown(path));
+}
+
+function summarize(session: Session, archive: Archive, selection: Selection, result: ExtractResult): void {
+  const { files, folders, symlinks, skipped, bytes } = result;
+  const written = { count: files + folders + symlinks, size: bytes };
+  const chosen = archive instanceof ZipReader ? totalsOf(archive.entries(selection.has)) : undefined;
+  const totals = chosen?.count === written.count ? chosen : written;
+  session.summarize(
+    `${skipped ? `Skipped ${skipped} and extracted` : 'Extracted'} ${describeTotals(totals)}`,
+  );
+}
+
+async function write(
+  session: Session,
+  archive: Archive,
+  selection: Selection,
+  options: ExtractOptions,
+): Promise<void> {
+  const { directory = '.', strip } = session.flags;
+  const result = await extractAll(archive, directory, { ...options, onProgress: reporter(session) });
+  if (strip && result.files + result.folders + result.symlinks + result.skipped === 0)
+    session.warn(`Nothing was extracted: no name is left after --strip ${strip}`);
+  if (session.isWatched) summarize(session, archive, selection, result);
+}
+
+async function foretell(session: Session, archive: Archive, options: ExtractOptions): Promise<void> {
+  for (const { action, path, type } of await previewExtract(archive, session.flags.directory ?? '.', options))
+    await session.foretell(action, shown(path) + (type === 'directory' ? '/' : ''));
+}
+
 export const extract: Runner = runner(async (session, location, globs) => {
   const { flags, signal, onWarning } = session;
-  const archive = await openArchive(session, location, await contentSettings(session));
-  const selection = new Selection(globs, archive);
+  const archive = await openArchive(session, location, await contentSettings(session), globs);
+  const selection = new Selection(flags, globs, archive);
   // A mistyped glob then writes nothing. A pipe cannot tell before its end.
   if (globs.length && archive instanceof ZipReader) {
     archive.totalSize(selection.has);
-    selection.checkAllMatched();
+    checkAllMatched(session, selection, globs);
   }
-  // Only a function lets one entry replace another.
-  const overwrite = flags.skipCheck?.includes('duplicates') ? () => 'overwrite' as const : 'overwrite';
   const reported = new Set<unknown>();
   const onError = (error: unknown): void => {
     reported.add(error);
     session.fail(explainClash(error));
   };
-  const result = await extractAll(archive, flags.directory ?? '.', {
+  const options: ExtractOptions = {
     filter: selection.has,
     flatten: flags.flatten,
     strip: flags.strip,
-    existing: flags.overwrite ? overwrite : flags.skipExisting ? 'skip' : 'error',
+    existing: existingAction(session, location),
+    absoluteNames: 'strip',
+    symlinks: flags.symlinks,
+    followExistingSymlinks: flags.followExistingSymlinks,
     keepBroken: flags.keepBroken,
-    onError: flags.keepGoing ? onError : undefined,
-    onProgress: reporter(session),
+    onError: flags.keepGoing || flags.keepBroken ? onError : undefined,
     onWarning,
     signal,
-  }).catch((error) => {
+  };
+  await (flags.dryRun
+    ? foretell(session, archive, options)
+    : write(session, archive, selection, options)
+  ).catch((error) => {
     throw reported.has(error?.cause) ? new Failure(error.message) : explainClash(error);
   });
-  selection.checkAllMatched();
-  if (flags.strip && result.files + result.folders + result.symlinks + result.skipped === 0) {
-    session.warn(`Nothing was extracted: no name is left after --strip ${flags.strip}`);
-  }
+  checkAllMatched(session, selection, globs);
 });

@@ -3,7 +3,10 @@ import { openReader } from '../archives/reading.js';
 import { listingSettings } from '../archives/settings.js';
 import { type Runner, runner } from '../runner.js';
 import { escapeLines, toJson } from '../terminal/escape.js';
+import { cut, terminalWidth, wrap } from '../terminal/layout.js';
 import { formatSize } from '../terminal/quantities.js';
+
+const LABEL_WIDTH = 13;
 
 type Counts = Record<string, number>;
 
@@ -59,7 +62,10 @@ function counted(counts: Counts): string {
 
 export const info: Runner = runner(async (session, archive) => {
   const { flags, output, signal } = session;
-  const facts = await survey(await openReader(session, archive, await listingSettings(session)), signal);
+  const facts = await survey(
+    await openReader(session, archive, await listingSettings(session), flags.overlay),
+    signal,
+  );
   if (flags.json) return output.line(toJson(facts));
   const { entries, files, directories, symlinks, deadSpace, comment } = facts;
   const rows = {
@@ -74,7 +80,13 @@ export const info: Runner = runner(async (session, archive) => {
     'Dead space': bytes(deadSpace) + (deadSpace ? '; zipwright compact drops it' : ''),
     Directory: bytes(facts.directorySize) + (facts.zippedDirectory ? ', zipped' : ''),
     Zip64: facts.zip64 ? 'yes' : 'no',
-    ...(comment && { Comment: escapeLines(comment).join('\n'.padEnd(14)) }),
+    ...(comment && { Comment: comment }),
   };
-  for (const [label, value] of Object.entries(rows)) await output.line(`${label}:`.padEnd(13) + value);
+  const room = terminalWidth('stdout') - LABEL_WIDTH;
+  for (const [label, value] of Object.entries(rows)) {
+    const lines = escapeLines(`${value}`).flatMap((line) =>
+      wrap(line, room).flatMap((part) => cut(part, room)),
+    );
+    await output.line(`${label}:`.padEnd(LABEL_WIDTH) + lines.join('\n'.padEnd(LABEL_WIDTH + 1)));
+  }
 });

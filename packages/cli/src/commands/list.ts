@@ -5,7 +5,11 @@ import { Selection } from '../archives/selection.js';
 import { listingSettings } from '../archives/settings.js';
 import { type Runner, runner } from '../runner.js';
 import { printJsonArray } from '../terminal/json-array.js';
+import { terminalWidth } from '../terminal/layout.js';
 import { type Entries, entryRecord, tableLines, treeLines } from '../terminal/listing.js';
+import { ordered } from '../terminal/order.js';
+import { readableLines } from '../terminal/readable-table.js';
+import { isTerminal } from '../terminal/standard-streams.js';
 
 async function* chosen(entries: Entries, selection: Selection): AsyncGenerator<ZipEntry> {
   for await (const entry of entries) if (selection.has(entry)) yield entry;
@@ -13,16 +17,19 @@ async function* chosen(entries: Entries, selection: Selection): AsyncGenerator<Z
 
 export const list: Runner = runner(async (session, location, globs) => {
   const { flags, output } = session;
-  const archive = await openArchive(session, location, await listingSettings(session));
+  const archive = await openArchive(session, location, await listingSettings(session), globs);
   // Only the directory has modes, links and comments, and a pipe brings it last.
   if (!(archive instanceof ZipReader))
     await naming(location, async () => archive.entries(() => false).next());
-  const selection = new Selection(globs, archive);
-  const entries =
+  const selection = new Selection(flags, globs, archive);
+  const all =
     archive instanceof ZipReader ? archive.entries(selection.has) : chosen(archive.directory(), selection);
+  const entries = await ordered(all, flags);
   if (flags.json) await printJsonArray(output, entries, entryRecord);
-  else
-    await output.lines(flags.tree ? treeLines(entries, archive.limits) : tableLines(entries, !!flags.quiet));
+  else if (flags.tree) await output.lines(treeLines(entries, archive.limits, terminalWidth('stdout')));
+  else if (isTerminal('stdout'))
+    await output.lines(readableLines(entries, !!flags.quiet, terminalWidth('stdout')));
+  else await output.lines(tableLines(entries, !!flags.quiet));
   await output.flush();
   selection.checkAllMatched();
 });

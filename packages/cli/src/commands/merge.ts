@@ -1,33 +1,56 @@
 import { ZipEditor } from '@zipwright/core';
 import { Copies } from '../archives/copying.js';
-import { checkExtensible, finish, openTarget } from '../archives/extending.js';
+import { checkTarget, finish, openExtended, openTarget, summarizeNew } from '../archives/extending.js';
 import { naming } from '../archives/location.js';
 import { openReader } from '../archives/reading.js';
+import { Selection } from '../archives/selection.js';
 import { listingSettings } from '../archives/settings.js';
 import { writingSettings } from '../archives/writing.js';
+import { expandWildcards } from '../arguments/wildcards.js';
+import { UsageError } from '../failure.js';
 import { type Runner, runner } from '../runner.js';
+import type { Session } from '../session.js';
 import { countEntries } from '../terminal/quantities.js';
+import { describeTotals } from '../terminal/totals.js';
 
-export const merge: Runner = runner(async (session, archive, locations) => {
-  const exists = checkExtensible(session, archive);
+async function copyAll(session: Session, location: string, given: string[], overlay?: string): Promise<void> {
+  const { flags } = session;
+  const sources = expandWildcards(given);
+  if (overlay && sources.length > 1)
+    throw new UsageError(
+      '--overlay lies over the source, so there can be only one',
+      'Merge the others afterwards.',
+    );
+  const target = await checkTarget(session, location);
   const reading = await listingSettings(session);
   const copies = new Copies();
   let comment: string | undefined;
-  for (const location of locations) {
-    const source = await openReader(session, location, reading);
-    comment ??= source.comment;
-    await naming(location, async () => {
-      for (const entry of source.entries()) copies.add(source, entry);
+  for (const source of sources) {
+    const reader = await openReader(session, source, reading, overlay);
+    comment ??= reader.comment;
+    await naming(source, async () => {
+      for (const entry of reader.entries(new Selection(flags, [], reader).has)) copies.add(reader, entry);
     });
   }
   const settings = { ...(await writingSettings(session)), comment, onProgress: copies.progress(session) };
-  const target = await openTarget(session, archive, exists, settings);
-  if (target instanceof ZipEditor) copies.noteReplacedIn(target);
-  await copies.writeTo(session, target);
-  await finish(session, target);
+  if (flags.dryRun)
+    return copies.foretell(
+      session,
+      typeof target === 'string' ? await openExtended(session, target, settings) : undefined,
+    );
+  const archive = await openTarget(session, target, settings);
+  if (archive instanceof ZipEditor) copies.noteReplacedIn(archive);
+  await copies.writeTo(session, archive);
+  await finish(session, archive);
   const [first] = copies.replaced;
   if (first)
     session.warn(
       `Replaced ${countEntries(copies.replaced.size)} by later ones of the same name, such as ${first}`,
     );
-});
+  if (typeof target === 'string') session.summarize(`Copied ${describeTotals(copies.totals())}`);
+  else await summarizeNew(session, target, settings, copies.totals());
+}
+
+/** Here the overlay lies over the source, and not over the archive that is written. */
+export const merge: Runner = ({ overlay, ...flags }, ...operands) =>
+  runner((session, location, sources) => copyAll(session, location, sources, overlay))(flags, ...operands);

@@ -1,9 +1,11 @@
 import { salvage, type ZipReader } from '@zipwright/core';
+import { needsRecovery } from '@zipwright/storage-fs';
 import { Copies } from '../archives/copying.js';
+import { editableStorage } from '../archives/editing.js';
 import { isPipe, naming } from '../archives/location.js';
 import { openReader, readableStorage } from '../archives/reading.js';
 import { archiveSettings, contentSettings, listingSettings } from '../archives/settings.js';
-import { checkDestination, editableStorage, openWriter } from '../archives/writing.js';
+import { checkDestination, openWriter } from '../archives/writing.js';
 import { explain } from '../explain.js';
 import { Failure } from '../failure.js';
 import { type Runner, runner } from '../runner.js';
@@ -11,10 +13,14 @@ import type { Session } from '../session.js';
 import { countEntries } from '../terminal/quantities.js';
 
 async function undoEdit(session: Session, archive: string): Promise<void> {
-  const undone = await editableStorage(archive).recover?.();
+  const storage = await editableStorage(session, archive);
+  if (session.flags.dryRun && storage.recover && (await needsRecovery(archive)))
+    return session.foretell('undo', `the interrupted edit of ${archive}`);
+  const undone = !session.flags.dryRun && (await storage.recover?.());
   // An archive that still does not open must not pass for repaired.
   await openReader(session, archive, await listingSettings(session));
-  await session.conclude(undone ? 'Undid an interrupted edit' : 'There is no interrupted edit to undo');
+  if (!session.flags.dryRun)
+    await session.conclude(undone ? 'Undid an interrupted edit' : 'There is no interrupted edit to undo');
 }
 
 /** Salvage keeps what it cannot check, and has modes only where the directory survives. */
@@ -37,7 +43,7 @@ async function reportDoubts(session: Session, archive: string, reader: ZipReader
 }
 
 async function salvageInto(session: Session, archive: string, output: string): Promise<void> {
-  checkDestination(session, output);
+  const destination = await checkDestination(session, output);
   const options = { ...(await contentSettings(session)), onProgress: session.progress() };
   const { reader, lost } = await naming(archive, async () =>
     salvage(await readableStorage(session, archive), options),
@@ -60,14 +66,14 @@ async function salvageInto(session: Session, archive: string, output: string): P
   for (const name of copies.replaced) losses.push(`${name}: A later entry has this name`);
   for (const loss of losses) session.fail(new Failure(`Lost: ${loss}`));
   if (copies.count === 0 && losses.length) throw new Failure('No entry is intact, so nothing was written');
+  if (session.flags.dryRun) return copies.foretell(session);
 
   // Without a password, so that encrypted entries keep their bytes.
   const settings = {
     ...(await archiveSettings(session, [])),
-    comment: reader.comment,
     onProgress: copies.progress(session),
   };
-  const writer = await openWriter(session, output, settings);
+  const writer = await openWriter(session, destination, { ...settings, comment: reader.comment });
   await copies.writeTo(session, writer);
   await writer.close();
   if (output !== '-') await session.conclude(`Saved ${countEntries(copies.count)} to ${output}`);

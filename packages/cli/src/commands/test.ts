@@ -1,6 +1,5 @@
 import { createHash } from 'node:crypto';
 import {
-  checkLimit,
   type ValidationResult,
   validate,
   type ZipEntry,
@@ -10,13 +9,16 @@ import {
 } from '@zipwright/core';
 import { nameToPath } from '@zipwright/storage-fs';
 import { openArchive } from '../archives/reading.js';
+import { Selection } from '../archives/selection.js';
 import { contentSettings } from '../archives/settings.js';
-import { explain } from '../explain.js';
+import { explain, withoutAdvice } from '../explain.js';
 import { type Runner, runner } from '../runner.js';
 import type { Session } from '../session.js';
 import { printJsonArray } from '../terminal/json-array.js';
 import { entryRecord } from '../terminal/listing.js';
 import { countEntries } from '../terminal/quantities.js';
+import { isTerminal } from '../terminal/standard-streams.js';
+import { countIn, describeSizes } from '../terminal/totals.js';
 
 interface Verdict extends ValidationResult {
   /** Of the content, when --json will show it. */
@@ -36,57 +38,61 @@ class Hasher {
   }
 }
 
-async function* testFile(session: Session, reader: ZipReader, hasher?: Hasher): AsyncGenerator<Verdict> {
+async function* check(
+  session: Session,
+  archive: ZipReader | ZipStreamReader,
+  selection: Selection,
+): AsyncGenerator<Verdict> {
+  const { json, headersOnly, strict } = session.flags;
+  const hasher = json && !headersOnly ? new Hasher() : undefined;
   const options = {
-    headersOnly: session.flags.headersOnly,
+    filter: selection.has,
+    headersOnly,
     onContent: hasher?.update,
     onProgress: session.progress(),
   };
-  for await (const { entry, error } of validate(reader, options)) {
+  for await (const { entry, error } of validate(archive, options)) {
     // Real tools write a name twice when they append, and both entries can be read.
-    const isTolerated = error?.code === 'DUPLICATE_NAME' && !session.flags.strict;
+    const isTolerated = error?.code === 'DUPLICATE_NAME' && !strict;
     if (isTolerated) session.warn(error.message);
+    else if (error) session.fail(error);
     yield { entry, error: isTolerated ? undefined : error, sha256: hasher?.next() };
   }
 }
 
-/** The verdicts wait for the directory, which completes each entry's record. */
-async function* testPipe(
-  session: Session,
+/** On a pipe the verdicts wait for the directory, which completes each entry's record. */
+async function* completed(
+  verdicts: AsyncIterable<Verdict>,
   reader: ZipStreamReader,
-  hasher?: Hasher,
 ): AsyncGenerator<Verdict> {
-  const draw = session.progress();
-  const outcomes: Omit<Verdict, 'entry'>[] = [];
-  let bytes = 0;
-  for await (const entry of reader.entries(() => !session.flags.headersOnly)) {
-    let error: Verdict['error'];
-    try {
-      for await (const chunk of reader.stream(entry)) {
-        bytes += chunk.length;
-        checkLimit(reader.limits, 'totalSize', bytes, entry.name);
-        hasher?.update(entry, chunk);
-        draw?.({ entry: entry.name, bytes, totalBytes: undefined });
-      }
-    } catch (failure) {
-      if (!(failure instanceof ZipError) || failure.code === 'LIMIT_EXCEEDED' || failure.code === 'TRUNCATED')
-        throw failure;
-      error = failure;
-      session.fail(error);
-    }
-    outcomes[entry.index] = { error, sha256: hasher?.next() };
-  }
-  for await (const entry of reader.directory()) yield { entry, ...outcomes[entry.index] };
+  const outcomes = new Map<number, Omit<Verdict, 'entry'>>();
+  for await (const { entry, ...outcome } of verdicts) outcomes.set(entry.index, outcome);
+  for await (const entry of reader.directory())
+    if (outcomes.has(entry.index)) yield { entry, ...outcomes.get(entry.index) };
 }
 
-/** A name that extraction refuses is a warning, or under --strict a failure. */
-function withNameChecked(session: Session, verdict: Verdict): Verdict {
+function isOnlyAbsolute(name: string): boolean {
   try {
-    nameToPath(verdict.entry.name, '.');
+    nameToPath(name, '.', { absoluteNames: 'strip' });
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** A name that extraction refuses or changes is a warning, or under --strict a failure. */
+function withNameChecked(session: Session, verdict: Verdict): Verdict {
+  const { name } = verdict.entry;
+  try {
+    nameToPath(name, '.');
   } catch (error) {
     if (!(error instanceof ZipError)) throw error;
-    if (session.flags.strict) return { ...verdict, error: verdict.error ?? error };
-    session.warn(error.message);
+    if (session.flags.strict) return { ...verdict, error: verdict.error ?? withoutAdvice(error) };
+    session.warn(
+      isOnlyAbsolute(name)
+        ? `${name}: The name is an absolute path, whose start extraction drops`
+        : explain(error).message,
+    );
   }
   return verdict;
 }
@@ -98,25 +104,30 @@ function verdictRecord({ entry, error, sha256 }: Verdict): Record<string, unknow
   return { ...entryRecord(entry), ok: !error, ...outcome };
 }
 
-export const test: Runner = runner(async (session, location) => {
+export const test: Runner = runner(async (session, location, globs) => {
   const { flags, output } = session;
   output.outlivesReader = true;
-  const archive = await openArchive(session, location, await contentSettings(session));
-  const hasher = flags.json && !flags.headersOnly ? new Hasher() : undefined;
-  const isFile = archive instanceof ZipReader;
-  const verdicts = isFile ? testFile(session, archive, hasher) : testPipe(session, archive, hasher);
-  let count = 0;
+  const archive = await openArchive(session, location, await contentSettings(session), globs);
+  const selection = new Selection(flags, globs, archive);
+  const checked = check(session, archive, selection);
+  const verdicts = archive instanceof ZipReader ? checked : completed(checked, archive);
+  const totals = { count: 0, size: 0, compressedSize: 0 };
   let failed = 0;
   const tally = (found: Verdict): Verdict => {
     const verdict = withNameChecked(session, found);
-    count++;
+    countIn(totals, verdict.entry);
     if (verdict.error) failed++;
     else session.detail(verdict.entry.name);
-    if (verdict.error && (isFile || !found.error)) session.fail(verdict.error);
+    if (verdict.error && !found.error) session.fail(verdict.error);
     return verdict;
   };
-  if (flags.json) return printJsonArray(output, verdicts, (verdict) => verdictRecord(tally(verdict)));
-  for await (const verdict of verdicts) tally(verdict);
-  const sound = `${countEntries(count)} OK${flags.headersOnly ? ' (headers only)' : ''}`;
-  await session.conclude(failed ? `${failed} of ${countEntries(count)} failed` : sound);
+  if (flags.json) await printJsonArray(output, verdicts, (verdict) => verdictRecord(tally(verdict)));
+  else for await (const verdict of verdicts) tally(verdict);
+  selection.checkAllMatched();
+  if (flags.json) return;
+  const sound = `${countEntries(totals.count)} OK${flags.headersOnly ? ' (headers only)' : ''}`;
+  const outcome = failed ? `${failed} of ${countEntries(totals.count)} failed` : sound;
+  await session.conclude(
+    isTerminal('stdout') ? `${outcome}: ${describeSizes(totals)} ${session.elapsed}` : outcome,
+  );
 });

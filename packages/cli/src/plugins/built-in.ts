@@ -10,17 +10,22 @@ import {
 interface BuiltIn {
   /** What core asks of a codec before it calls one. */
   readonly facts: Pick<Codec, 'name' | 'method' | 'aliases' | 'versionNeeded' | 'stopsAtEnd'>;
-  load(): Promise<Codec>;
+  /** An encoder that has an entry point of its own is loaded only for `writing`. */
+  load(writing: boolean): Promise<Codec>;
+}
+
+function lzmaPackage(writing: boolean): Promise<Record<'lzma' | 'xz', () => Codec>> {
+  return writing ? import('@zipwright/codec-lzma/write') : import('@zipwright/codec-lzma');
 }
 
 export const BUILT_IN: readonly BuiltIn[] = [
   {
     facts: { name: 'deflate', method: 8, stopsAtEnd: true },
-    load: async () => (await import('@zipwright/codec-deflate')).deflate(),
+    load: async () => (await import('./deflate.js')).deflate(),
   },
   {
     facts: { name: 'deflate64', method: 9, versionNeeded: 21, stopsAtEnd: true },
-    load: async () => (await import('@zipwright/codec-deflate')).deflate64(),
+    load: async () => (await import('./deflate.js')).deflate64(),
   },
   {
     facts: { name: 'bzip2', method: 12, versionNeeded: 46 },
@@ -32,11 +37,27 @@ export const BUILT_IN: readonly BuiltIn[] = [
   },
   {
     facts: { name: 'lzma', method: 14, versionNeeded: 63 },
-    load: async () => (await import('@zipwright/codec-lzma')).lzma(),
+    load: async (writing) => (await lzmaPackage(writing)).lzma(),
   },
   {
     facts: { name: 'xz', method: 95, versionNeeded: 63 },
-    load: async () => (await import('@zipwright/codec-lzma')).xz(),
+    load: async (writing) => (await lzmaPackage(writing)).xz(),
+  },
+  {
+    facts: { name: 'ppmd', method: 98, versionNeeded: 63 },
+    load: async () => (await import('@zipwright/codec-ppmd')).ppmd(),
+  },
+  {
+    facts: { name: 'shrink', method: 1, versionNeeded: 10 },
+    load: async () => (await import('@zipwright/codec-legacy')).shrink(),
+  },
+  {
+    facts: { name: 'reduce', method: 2, aliases: [3, 4, 5], versionNeeded: 10 },
+    load: async () => (await import('@zipwright/codec-legacy')).reduce(),
+  },
+  {
+    facts: { name: 'implode', method: 6, versionNeeded: 10 },
+    load: async () => (await import('@zipwright/codec-legacy')).implode(),
   },
 ];
 
@@ -46,7 +67,7 @@ function once<T>(load: () => Promise<T>): () => Promise<T> {
 }
 
 function lazyDecoder({ facts, load }: BuiltIn): Codec {
-  const codec = once(load);
+  const codec = once(() => load(false));
   return {
     ...facts,
     async *decompress(input, context) {
@@ -58,7 +79,7 @@ function lazyDecoder({ facts, load }: BuiltIn): Codec {
 /** Those named in `wanted` are loaded now, with their writing side and their fast paths. */
 export function builtInCodecs(wanted: readonly string[]): Promise<Codec[]> {
   return Promise.all(
-    BUILT_IN.map((codec) => (wanted.includes(codec.facts.name) ? codec.load() : lazyDecoder(codec))),
+    BUILT_IN.map((codec) => (wanted.includes(codec.facts.name) ? codec.load(true) : lazyDecoder(codec))),
   );
 }
 

@@ -1,6 +1,8 @@
 // The forms in which entries are shown.
-import { checkLimit, type Limits, type ZipEntry } from '@zipwright/core';
+import { checkLimit, type EntryType, type Limits, type ZipEntry } from '@zipwright/core';
+import { type Colour, paint } from './colour.js';
 import { escapeText } from './escape.js';
+import { cut } from './layout.js';
 import { countEntries, twoDigits } from './quantities.js';
 
 export type Entries = Iterable<ZipEntry> | AsyncIterable<ZipEntry>;
@@ -21,16 +23,23 @@ export function entryRecord(entry: ZipEntry): Record<string, unknown> {
   };
 }
 
-function permissions({ type, mode }: ZipEntry): string {
+export function permissions({ type, mode }: ZipEntry): string {
   let text = type === 'directory' ? 'd' : type === 'symlink' ? 'l' : '-';
   for (let bit = 0; bit < 9; bit++) text += mode & (0o400 >> bit) ? 'rwx'[bit % 3] : '-';
   return text;
 }
 
-function localTime(time: Date): string {
+export function localTime(time: Date): string {
   const date = `${time.getFullYear()}-${twoDigits(time.getMonth() + 1)}-${twoDigits(time.getDate())}`;
   return `${date} ${twoDigits(time.getHours())}:${twoDigits(time.getMinutes())}`;
 }
+
+/** A `*` marks encryption. */
+export function methodLabel({ methodName, encryption }: ZipEntry): string {
+  return methodName + (encryption ? '*' : '');
+}
+
+export const NAME_COLOURS: Partial<Record<EntryType, Colour>> = { directory: 'blue', symlink: 'cyan' };
 
 /** The widths are fixed, so that no row waits for a later one. */
 function row(
@@ -45,7 +54,7 @@ function row(
   return `${mode.padEnd(10)} ${sizes}  ${method.padEnd(10)} ${time.padEnd(16)}  ${name}`;
 }
 
-/** `bare` leaves out the heading and the totals. A `*` after the method marks encryption. */
+/** `bare` leaves out the heading and the totals. */
 export async function* tableLines(entries: Entries, bare: boolean): AsyncGenerator<string> {
   let count = 0;
   let size = 0;
@@ -54,12 +63,11 @@ export async function* tableLines(entries: Entries, bare: boolean): AsyncGenerat
     if (count++ === 0 && !bare) yield row('Mode', 'Size', 'Compressed', 'Method', 'Modified', 'Name');
     size += entry.size;
     packed += entry.compressedSize;
-    const method = entry.methodName + (entry.encryption ? '*' : '');
     yield row(
       permissions(entry),
       entry.size,
       entry.compressedSize,
-      method,
+      methodLabel(entry),
       localTime(entry.mtime),
       escapeText(entry.name),
     );
@@ -70,7 +78,7 @@ export async function* tableLines(entries: Entries, bare: boolean): AsyncGenerat
 type Folder = Map<string, Folder | undefined>;
 
 /** Folders that are only implied by the names inside them show too. */
-export async function* treeLines(entries: Entries, limits: Limits): AsyncGenerator<string> {
+export async function* treeLines(entries: Entries, limits: Limits, width: number): AsyncGenerator<string> {
   const root: Folder = new Map();
   for await (const { name } of entries) {
     let folder = root;
@@ -93,7 +101,11 @@ export async function* treeLines(entries: Entries, limits: Limits): AsyncGenerat
     }
     const [name, folder] = value;
     const [branch, below] = open.length === 1 ? ['', ''] : --level.left ? ['├── ', '│   '] : ['└── ', '    '];
-    yield level.indent + branch + escapeText(name);
+    const start = level.indent + branch;
+    // A tree that is deeper than the terminal is wide is left to the terminal.
+    const pieces = cut(escapeText(name), width - start.length < 8 ? Infinity : width - start.length);
+    const painted = pieces.map((piece) => paint('stdout', folder && NAME_COLOURS.directory, piece));
+    yield start + painted.join(`\n${level.indent}${below}`);
     if (folder) open.push({ indent: level.indent + below, children: folder.entries(), left: folder.size });
   }
 }

@@ -11,6 +11,8 @@ const BATCH_LENGTH = 1 << 16;
 export class Output {
   /** Drops what nobody reads instead of throwing {@link OutputClosed}, for a command whose exit status matters. */
   outlivesReader = false;
+  /** How much has been given to `write`. */
+  bytesWritten = 0;
   #closed = false;
   #batch = '';
 
@@ -38,6 +40,7 @@ export class Output {
   }
 
   async write(data: Uint8Array): Promise<void> {
+    this.bytesWritten += data.length;
     try {
       if (!this.#closed) await this.#send(data);
     } catch (error) {

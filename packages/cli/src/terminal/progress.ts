@@ -1,9 +1,12 @@
 import type { Progress } from '@zipwright/core';
 import { escapeText } from './escape.js';
+import { cut } from './layout.js';
 import { formatDuration, formatSize } from './quantities.js';
 
 const REDRAW_MS = 100;
 const BAR_WIDTH = 20;
+/** Below this many columns, the bar is shorter and the rate gives way to the time left. */
+const NARROW = 66;
 const ERASE_LINE = '\r\x1b[K';
 
 /** One line for `elapsed` seconds of work. Share and time left show only when the total is known. */
@@ -13,22 +16,17 @@ export function progressLine(
   columns: number,
 ): string {
   const rate = elapsed > 0 ? bytes / elapsed : 0;
-  const parts = [formatSize(bytes), `${formatSize(rate)}/s`];
+  const isNarrow = columns < NARROW;
+  const parts = [formatSize(bytes), ...(isNarrow && totalBytes ? [] : [`${formatSize(rate)}/s`])];
   if (totalBytes) {
     const share = Math.min(bytes / totalBytes, 1);
-    const bar = '#'.repeat(Math.floor(share * BAR_WIDTH)).padEnd(BAR_WIDTH, '-');
+    const width = isNarrow ? BAR_WIDTH / 4 : BAR_WIDTH;
+    const bar = '#'.repeat(Math.floor(share * width)).padEnd(width, '-');
     parts.unshift(`[${bar}] ${`${Math.floor(share * 100)}%`.padStart(4)}`);
     parts.push(`${rate ? formatDuration(((1 - share) * totalBytes) / rate) : '-:--'} left`);
   }
-  let line = '';
-  // A line that wraps cannot be erased, so any character that may be wide counts as two columns.
-  let room = columns - 1;
-  for (const character of [...parts, escapeText(entry)].join('  ')) {
-    room -= character < '\u1100' ? 1 : 2;
-    if (room < 0) break;
-    line += character;
-  }
-  return line;
+  // A line that wraps cannot be erased.
+  return cut([...parts, escapeText(entry)].join('  '), columns - 1)[0];
 }
 
 export class ProgressBar {

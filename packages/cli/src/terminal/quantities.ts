@@ -5,6 +5,13 @@ export function formatSize(bytes: number): string {
   return power >= 1 ? `${(bytes / 1024 ** power).toFixed(1)} ${UNITS[power - 1]}` : `${Math.round(bytes)} B`;
 }
 
+/** The compressed size as a share of the size. A few bytes can grow a hundredfold, which a column has no room for. */
+export function formatRatio(compressedSize: number, size: number): string {
+  const percent = (100 * compressedSize) / size;
+  if (size === 0) return '-';
+  return percent > 999 ? '>999%' : percent < 1 ? '<1%' : `${Math.round(percent)}%`;
+}
+
 export function twoDigits(value: number): string {
   return `${value}`.padStart(2, '0');
 }

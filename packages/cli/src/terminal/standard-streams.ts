@@ -1,4 +1,4 @@
-import { writeSync } from 'node:fs';
+import { fstatSync, writeSync } from 'node:fs';
 
 /** Node sets a standard stream up on first use, which costs as much as listing a small archive. */
 export function standardStream(name: 'stdout' | 'stderr'): NodeJS.WriteStream {
@@ -6,6 +6,16 @@ export function standardStream(name: 'stdout' | 'stderr'): NodeJS.WriteStream {
   // Each write hears of its own failure. Without a listener, a closed pipe also ends in a stack trace.
   if (!stream.listenerCount('error')) stream.on('error', () => {});
   return stream;
+}
+
+const terminals: Partial<Record<'stdout' | 'stderr', boolean>> = {};
+
+/** A pipe or a file shows without setting the stream up. */
+export function isTerminal(name: 'stdout' | 'stderr'): boolean {
+  const mayBeOne = (): boolean =>
+    process.platform === 'win32' || fstatSync(name === 'stdout' ? 1 : 2).isCharacterDevice();
+  terminals[name] ??= mayBeOne() && !!process[name].isTTY;
+  return terminals[name];
 }
 
 /** What any pipe takes whole or not at all. */

@@ -1,0 +1,64 @@
+import { type EditorOptions, type Storage, ZipEditor, ZipError } from '@zipwright/core';
+import { Failure, UsageError } from '../failure.js';
+import type { Session } from '../session.js';
+import { isPipe, isUrl, labelOf, naming } from './location.js';
+import { archiveExists, overlaid, storageAt } from './storages.js';
+
+const MOST_ATTEMPTS = 20;
+
+/** The storage of an archive that is to be changed. Under an `overlay` the archive itself is only read. */
+export async function editableStorage(
+  session: Session,
+  location: string,
+  overlay?: string,
+): Promise<Storage> {
+  const isRemote = isUrl(location);
+  if (isPipe(location) || (isRemote && !overlay)) {
+    throw new UsageError(
+      `Only a file can be edited, not ${labelOf(location)}`,
+      `Save the archive to a file first${isRemote ? ', or keep the changes in a folder with --overlay' : ''}.`,
+    );
+  }
+  if (!isRemote && !(await archiveExists(session, location))) throw new Failure(`${location} does not exist`);
+  return storageAt(session, location);
+}
+
+/** Opens an existing archive. Changes that are not committed are dropped when the command ends. */
+export async function openEditor(
+  session: Session,
+  location: string,
+  settings: EditorOptions,
+): Promise<ZipEditor> {
+  const { inPlace, alwaysInPlace, dryRun, overlay } = session.flags;
+  const options = {
+    ...settings,
+    alwaysInPlace,
+    strategy: inPlace || alwaysInPlace ? 'in-place' : 'rewrite',
+  } as const;
+  const open = async (): Promise<ZipEditor> => {
+    const storage = await overlaid(await editableStorage(session, location, overlay), overlay, settings);
+    // Undoing an interrupted edit is a write as well.
+    return ZipEditor.open(dryRun ? { ...storage, recover: undefined } : storage, options);
+  };
+  const editor = session.own(await naming(location, open));
+  if (!overlay && (editor.info.volumes > 1 || editor.info.zippedDirectory)) {
+    const kind = editor.info.zippedDirectory ? 'has a zipped directory' : 'is a set of volumes';
+    throw new Failure(
+      `${location} ${kind}, and cannot be edited`,
+      `Make a plain copy first: zipwright merge NEW.zip ${location}`,
+    );
+  }
+  return editor;
+}
+
+/** Commits, on top of whatever rivals commit meanwhile. */
+export async function commit(session: Session, editor: ZipEditor): Promise<void> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await editor.commit({ onProgress: session.progress() });
+    } catch (error) {
+      if (!(error instanceof ZipError && error.code === 'CONFLICT') || attempt === MOST_ATTEMPTS) throw error;
+    }
+    await editor.refresh();
+  }
+}

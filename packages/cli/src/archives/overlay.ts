@@ -1,0 +1,2 @@
+// An overlay brings the whole editor with it, so the build makes this a file of its own, which `list` can do without.
+export { overlay } from '@zipwright/storage-fs';

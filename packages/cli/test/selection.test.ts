@@ -1,0 +1,97 @@
+// Names and globs mean the same in every command.
+import { beforeEach, expect, test } from 'vitest';
+import { needTools } from '../../../test/support/tools.js';
+import { Desk } from './command.js';
+
+beforeEach((context) => needTools(context, 'python3', 'unzip'));
+
+const NAMES = ['[id].js', 'i.js', 'app/(admin)/key', 'app/admin/page', 'app/[x]/a.log', 'app/x/b', 'A.LOG'];
+
+function sample(): Desk {
+  const desk = new Desk(Object.fromEntries(NAMES.map((name) => [`tree/${name}`, `${name}\n`])));
+  desk.pythonZip(
+    'a.zip',
+    NAMES.map((name) => [name, `${name}\n`]),
+  );
+  return desk;
+}
+
+const lines = (text: string): string[] => text.split('\n').filter(Boolean).sort();
+const steps = (text: string): string[] =>
+  lines(text.replace(/^\w+ +/gm, '')).filter((name) => !name.endsWith('/'));
+const names = (json: string): string[] =>
+  JSON.parse(json)
+    .map(({ name }: { name: string }) => name)
+    .sort();
+
+test.for<[string, string[]]>([
+  ['[id].js app/(admin)/** app/[w-x]/*', ['[id].js', 'app/(admin)/key', 'app/x/b']],
+  ['** -x *.LOG APP/ADMIN --ignore-case', ['[id].js', 'app/(admin)/key', 'app/x/b', 'i.js']],
+])('%s chooses the same entries everywhere', ([words, chosen]) => {
+  const desk = sample();
+  const input = desk.read('a.zip');
+  expect({
+    list: names(desk.ok(`list a.zip ${words} --json`).out),
+    test: names(desk.ok(`test - ${words} --json`, { input }).out),
+    cat: lines(desk.ok(`cat a.zip ${words}`).out),
+    extract: steps(desk.ok(`extract - ${words} --dry-run`, { input }).out),
+    remove: steps(desk.ok(`remove a.zip ${words} --dry-run`).out),
+  }).toEqual({ list: chosen, test: chosen, cat: chosen, extract: chosen, remove: chosen });
+});
+
+test.for<[string, string[]]>([
+  ['*.js app/(admin)/** app/[w-x]', ['A.LOG', 'app/[x]/a.log', 'app/admin/page']],
+  ['*.log ADMIN/ b/ /X --ignore-case', ['[id].js', 'app/(admin)/key', 'app/x/b', 'i.js']],
+])('-x %s leaves out the same files and entries', ([words, kept]) => {
+  const desk = sample();
+  desk.pythonZip('empty.zip', []);
+  expect({
+    create: steps(desk.ok(`create b.zip --dry-run -C tree . -x ${words}`).out),
+    list: names(desk.ok(`list a.zip --json -x ${words}`).out),
+    merge: steps(desk.ok(`merge b.zip a.zip --dry-run -x ${words}`).out),
+    diff: steps(desk.run(`diff empty.zip a.zip -x ${words}`).out),
+  }).toEqual({ create: kept, list: kept, merge: kept, diff: kept });
+});
+
+test('a folder that is spelled like a glob is that folder, and a file is not the folder of its name', () => {
+  const desk = sample();
+  expect(names(desk.ok('list a.zip app/[x] --json').out)).toEqual(['app/[x]/a.log']);
+  desk.pythonZip('b.zip', [
+    ['build', ''],
+    ['build/out', ''],
+  ]);
+  expect(['build', 'build/'].map((name) => names(desk.ok(`list b.zip ${name} --json`).out))).toEqual([
+    ['build'],
+    ['build/out'],
+  ]);
+});
+
+test('remove keeps what is excluded, with its folders', () => {
+  const desk = new Desk({ 'd/e/kept': '', 'd/e/gone': '', 'd/f/gone': '' });
+  desk.ok('create a.zip d');
+  expect(desk.fails(1, 'remove a.zip d/e/kept -x kept')).toContain('--exclude');
+  desk.ok('remove a.zip d -x kept');
+  expect(desk.names('a.zip')).toEqual(['d/', 'd/e/', 'd/e/kept']);
+});
+
+test('--exclude takes a path as the shell completes it', () => {
+  const desk = new Desk({ 'here/x': '', 'src/kept': '', 'src/one/key': '', 'src/two/key': '' });
+  desk.ok(['create', 'a.zip', '-C', 'here', '../src', '-x', '../src/one/', desk.path('src/two')]);
+  expect(desk.names('a.zip')).toEqual(['src/', 'src/kept']);
+});
+
+test('list sorts, in any form', () => {
+  const desk = new Desk();
+  desk.pythonZip('a.zip', [
+    ['b', '1'],
+    ['c', '333'],
+    ['a', '22'],
+  ]);
+  const order = (flags: string): string => desk.ok(`list a.zip --tree ${flags}`).out.replaceAll('\n', '');
+  expect(['--sort name', '--sort size', '--sort size --reverse', '--reverse'].map(order)).toEqual([
+    'abc',
+    'cab',
+    'bac',
+    'acb',
+  ]);
+});
