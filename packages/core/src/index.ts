@@ -7,7 +7,6 @@ export { cacheRanges } from './base/range-cache.js';
 export { defineCipher } from './ciphers/define.js';
 export { type GlobOptions, globMatcher } from './directory/glob.js';
 export type { NameMatching } from './directory/name-index.js';
-export type { VolumeOptions } from './directory/volumes.js';
 export type { PendingChange } from './editor/changes.js';
 export { type EditorOptions, ZipEditor } from './editor/editor.js';
 export type { RenameOptions } from './editor/operations.js';
@@ -55,6 +54,7 @@ export type {
   Transaction,
   VolumeAccess,
   VolumeName,
+  VolumeOptions,
   VolumeSets,
   Volumes,
   VolumeTransaction,

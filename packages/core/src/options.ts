@@ -16,6 +16,7 @@ export const READING_SHAPES: Readonly<Record<string, Shape>> = {
   ignoreFolder: 'boolean',
   keepBroken: 'boolean',
   limits: 'object',
+  onMissingVolume: 'function',
   onProgress: 'function',
   onWarning: 'function',
   password: 'password',

@@ -92,6 +92,7 @@ async function rescue(bytes: Uint8Array, readable: number): Promise<void> {
 async function survive(original: Uint8Array): Promise<void> {
   const intact = await open(original, options);
   expect(await readAll(intact)).toBe(intact.count);
+  const failures: string[] = [];
   for (let seed = FIRST_SEED; seed < FIRST_SEED + ROUNDS; seed++) {
     const bytes = mutate(original, seed);
     try {
@@ -103,9 +104,10 @@ async function survive(original: Uint8Array): Promise<void> {
       // Ciphers draw fresh salts, so the seed alone may not bring the same bytes back.
       const path = join(tmpdir(), `zipwright-mutant-${original.length}-${seed}.zip`);
       writeFileSync(path, bytes);
-      throw new Error(`Seed ${seed} fails; the archive is ${path}`, { cause });
+      failures.push(`Seed ${seed} fails; the archive is ${path}: ${cause.message}`);
     }
   }
+  expect(failures.join('\n')).toBe('');
 }
 
 for (const [name, bytes] of Object.entries(await ownSeeds())) test(name, () => survive(bytes), TIMEOUT);

@@ -18,12 +18,16 @@ export class Directory {
   readonly unwrapped: Map<number, number> = new Map();
   #sorted: Float64Array | undefined;
 
-  /** Walks the records, whatever count was declared. `dataEnd` is where the entries' data must stop. */
+  /**
+   * Walks the records, whatever count was declared. The entries' data must lie between `dataFloor` and `dataEnd`.
+   * The floor is above 0 only when the directory comes first, as in Firefox's `omni.ja`.
+   */
   constructor(
     readonly bytes: Uint8Array,
     readonly dataEnd: number,
     locate: Locate,
     limits: Limits,
+    readonly dataFloor = 0,
   ) {
     const room = Math.min(Math.floor(bytes.length / CENTRAL_LENGTH), limits.entries) + 1;
     const starts = new Uint32Array(room);
@@ -76,6 +80,7 @@ export class Directory {
   /** Where the next entry or the directory starts. For entries that share a position, it is that position. */
   boundary(index: number): number {
     const { positions } = this;
+    if (positions[index] < this.dataFloor) return positions[index];
     this.#sorted ??= positions.every((position, i) => !(position < positions[i - 1]))
       ? positions
       : positions.slice().sort();

@@ -1,6 +1,6 @@
 import { readExact } from '../base/source.js';
 import { ZipError } from '../errors.js';
-import { FIELD_LISTING, LOCAL_SIGNATURE, MAX16 } from '../format/constants.js';
+import { END_SIGNATURE, FIELD_LISTING, LOCAL_SIGNATURE, MAX16 } from '../format/constants.js';
 import { findField } from '../format/extra-fields.js';
 import { checkLimit, type Limits } from '../limits.js';
 import type { Source } from '../plugins/storage.js';
@@ -33,7 +33,10 @@ export async function loadDirectory(
   if (shift === undefined) throw new ZipError('BAD_DIRECTORY', 'The central directory is on another volume');
   const start = end.directoryOffset + (starts ? starts[end.directoryVolume] : shift);
   // On one volume, everything up to the end record: some writers get the declared size wrong.
-  const length = starts ? end.directorySize : end.position - start;
+  const after = start + end.directorySize;
+  // Firefox puts the directory first, and a copy of the end record right after it.
+  const isFirst = !starts && after < end.position && (await hasSignature(source, after, END_SIGNATURE));
+  const length = starts || isFirst ? end.directorySize : end.position - start;
   checkLimit(limits, 'entries', end.count);
   checkLimit(limits, 'directorySize', length);
   const wrapped =
@@ -46,7 +49,10 @@ export async function loadDirectory(
   const locate: Locate = starts
     ? (volume, offset) => (starts[volume] ?? Infinity) + offset
     : (_, offset) => base + offset;
-  const directory = new Directory(await readExact(source, start, length), start, locate, limits);
+  const bytes = await readExact(source, start, length);
+  let directory = new Directory(bytes, start, locate, limits);
+  if (isFirst && directory.dataStart === start)
+    directory = new Directory(bytes, end.position, locate, limits, after);
   if (wrapped) {
     warn('WRAPPED_OFFSETS', 'The archive passes 4 GiB without Zip64');
     await unwrap(directory, source);

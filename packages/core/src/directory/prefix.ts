@@ -68,7 +68,7 @@ export async function findPrefix(
   signal?: AbortSignal,
 ): Promise<number> {
   const first = directory.dataStart;
-  if (first <= 0) return 0;
+  if (first <= 0 || directory.dataFloor) return 0;
   const scanner = new Scanner(source, first, signal);
   let start = await scanner.find(0, [LOCAL_SIGNATURE]);
   for (let waste = 0; start < first; ) {

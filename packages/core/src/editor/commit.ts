@@ -73,7 +73,8 @@ async function staysInPlace(plan: Plan, storage: Storage, options: CommitOptions
     );
   }
   // Other tools take an empty directory after dead space for damage, and there is nothing to copy.
-  if (plan.items().next().done) return false;
+  // A directory that comes first cannot be replaced by keeping the start.
+  if (plan.items().next().done || plan.base.directory.dataFloor) return false;
   const entry = await unlessAborted(staleStart(plan, options), options.signal);
   if (entry === undefined) return true;
   // A rename in the directory alone is a request to copy nothing.

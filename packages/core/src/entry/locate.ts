@@ -1,4 +1,4 @@
-import { CHUNK_SIZE, u32 } from '../base/bytes.js';
+import { CHUNK_SIZE, concat, u32 } from '../base/bytes.js';
 import { readExact, readRange } from '../base/source.js';
 import type { Directory } from '../directory/directory.js';
 import { ZipError } from '../errors.js';
@@ -37,9 +37,9 @@ export async function locateEntry(
     throw new ZipError('BAD_HEADER', 'The offset is outside the archive', { entry: name, actual: start });
   }
   const data = withData && compressedSize <= CHUNK_SIZE ? compressedSize + MAX_DESCRIPTOR_LENGTH : 0;
-  // Reading on spec could run into a volume that is not at hand.
-  const allowance = 'starts' in source ? 0 : EXTRA_ALLOWANCE;
-  const wanted = Math.min(LOCAL_LENGTH + header.name.length + allowance + data, boundary - start);
+  // In a set, reading on spec could run into a volume that is not at hand.
+  const allowance = 'starts' in source ? 0 : EXTRA_ALLOWANCE + data;
+  const wanted = Math.min(LOCAL_LENGTH + header.name.length + allowance, boundary - start);
   let head = await readExact(source, start, Math.max(wanted, LOCAL_LENGTH));
   if (u32(head, 0) !== LOCAL_SIGNATURE) {
     throw 'describe' in source
@@ -56,7 +56,8 @@ export async function locateEntry(
       ? new ZipError('TRUNCATED', 'The data runs past the end of the archive', details)
       : new ZipError('OVERLAP', 'The data overlaps another entry or the directory', details);
   }
-  if (start + head.length < dataStart) head = await readExact(source, start, dataStart - start);
+  const missing = Math.min(dataStart + data, boundary, source.size) - start - head.length;
+  if (missing > 0) head = concat([head, await readExact(source, start + head.length, missing)]);
   return { source, start, dataStart, dataEnd, boundary, head };
 }
 
@@ -74,4 +75,9 @@ export async function* storedBytes(
   const whole = inHead(located, from, to);
   if (!whole) yield* readRange(located.source, from, to);
   else if (whole.length) yield whole;
+}
+
+/** Whether entries must be read one at a time, each from its start to its end. */
+export function isSequential(source: Source | JoinedSource): boolean {
+  return 'starts' in source && !!source.isSequential;
 }

@@ -1,10 +1,12 @@
 // APPNOTE 4.3.7.
-import { pack, u16, u32, u64Rounded } from '../base/bytes.js';
+import { pack, sameBytes, u16, u32, u64Rounded } from '../base/bytes.js';
 import type { ExtraField } from '../plugins/extension.js';
 import {
   FIELD_ALIGNMENT,
   FIELD_GROWTH_HINT,
   FIELD_ZIP64,
+  FLAG_DESCRIPTOR,
+  FLAG_MASKED,
   LOCAL_LENGTH,
   LOCAL_SIGNATURE,
   MAX32,
@@ -93,4 +95,14 @@ export function declaredAlignment(extra: Uint8Array): number {
   const value = field && field.length >= 2 ? u16(field, 0) : 0;
   // Apache Commons Compress keeps a flag in the top bit.
   return value & -value || 1;
+}
+
+/** Whether the local header that starts `bytes` says of name, method and CRC what the central one does. */
+export function agrees(bytes: Uint8Array, central: Header): boolean {
+  const { flags, name, method, crc32 } = parseLocal(bytes);
+  const hasCrc = !(flags & FLAG_DESCRIPTOR);
+  return (
+    !!(flags & FLAG_MASKED) ||
+    (sameBytes(name, central.name) && method === central.method && !(hasCrc && crc32 !== central.crc32))
+  );
 }

@@ -23,7 +23,7 @@ export function decodeUndeclared(
   return guess;
 }
 
-/** The UTF-8 flag comes first, then the Unicode field `fieldId`, unless a tool changed the text and left it stale. */
+/** The UTF-8 flag comes first, then the Unicode field `fieldId`. */
 export function decodeText(
   bytes: Uint8Array,
   header: Header,
@@ -32,11 +32,14 @@ export function decodeText(
   onGuess?: (text: string) => void,
 ): string {
   if (header.flags & FLAG_UTF8) return decodeUtf8(bytes);
-  const field = findField(header.extra, fieldId);
-  if (field && field.length > 5 && field[0] === 1 && u32(field, 1) === crc32(bytes, 0)) {
-    return decodeUtf8(field.subarray(5));
-  }
-  return decodeUndeclared(bytes, charset, onGuess);
+  return unicodeText(bytes, header.extra, fieldId) ?? decodeUndeclared(bytes, charset, onGuess);
+}
+
+/** The text of the Unicode field that goes with `bytes`, unless a tool changed those and left it stale. */
+export function unicodeText(bytes: Uint8Array, extra: Uint8Array, fieldId: number): string | undefined {
+  const field = findField(extra, fieldId);
+  const isUsable = field && field.length > 5 && field[0] === 1 && u32(field, 1) === crc32(bytes);
+  return isUsable ? decodeUtf8(field.subarray(5)) : undefined;
 }
 
 export function isAscii(text: string): boolean {

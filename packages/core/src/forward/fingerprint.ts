@@ -4,10 +4,9 @@ import type { Settings } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
 import { FIELD_UNICODE_PATH, FLAG_ENCRYPTED, FLAG_UTF8 } from '../format/constants.js';
 import { readMethod } from '../format/encryption.js';
-import { findField } from '../format/extra-fields.js';
 import type { Header } from '../format/header.js';
 import { withoutSlash } from '../format/names.js';
-import { decodeText } from '../format/text.js';
+import { decodeText, isAscii, unicodeText } from '../format/text.js';
 import type { Charset } from '../plugins/charset.js';
 
 const NAME = 0;
@@ -17,14 +16,24 @@ const CERTAIN = 2;
 const FIELDS = ['method', 'encryption', 'CRC', 'compressed size', 'size'];
 export const FINGERPRINT_LENGTH = 8;
 
+/** Whether a Unicode name only supplies the letters that its ASCII stand-in, such as `caf_.txt`, could not hold. */
+function fillsIn(text: string, raw: Uint8Array): boolean {
+  if (isAscii(text)) return false;
+  const characters = [...text.normalize()];
+  return (
+    characters.length === raw.length &&
+    characters.every((each, at) => !isAscii(each) || each.charCodeAt(0) === raw[at])
+  );
+}
+
 export function fingerprint(header: Header, charset: Charset | undefined): number[] {
   const { name: raw, flags, extra } = header;
   // A local header has no attributes to tell whether backslashes separate, or whether it is a folder's.
-  const name = withoutSlash(decodeText(raw, header, FIELD_UNICODE_PATH, charset).replaceAll('\\', '/'));
+  const text = decodeText(raw, header, FIELD_UNICODE_PATH, charset);
+  const name = withoutSlash(text.replaceAll('\\', '/'));
+  const isPlain = raw.every((byte) => byte < 128 && byte !== 0x3f);
   const certain =
-    flags & FLAG_UTF8 ||
-    findField(extra, FIELD_UNICODE_PATH) ||
-    raw.every((byte) => byte < 128 && byte !== 0x3f);
+    flags & FLAG_UTF8 || (isPlain ? !fillsIn(text, raw) : !!unicodeText(raw, extra, FIELD_UNICODE_PATH));
   return [
     wideHash(name),
     wideHash(raw),

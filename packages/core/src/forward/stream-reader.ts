@@ -18,7 +18,7 @@ import { Cursor } from './cursor.js';
 import { Ledger } from './ledger.js';
 import { isFiller, readLocalHeader, seekRecord, truncated } from './records.js';
 import { StreamedEntry } from './streamed-entry.js';
-import { readTail, type Tail } from './tail.js';
+import { readHead, readTail, type Tail } from './tail.js';
 
 /** An archive that can be read only once, from start to end. */
 export type StreamInput = ReadableStream<Uint8Array> | AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
@@ -35,9 +35,12 @@ export class ZipStreamReader {
   /** The latest call of `bytes`, which the loop waits for. */
   #gathering: Promise<unknown> | undefined;
   #started = false;
+  /** The start of the stream, if the directory comes first. */
+  readonly #head: Uint8Array;
   #tail: Tail | undefined;
 
-  private constructor(cursor: Cursor, settings: Settings, release: () => Promise<void>) {
+  private constructor(cursor: Cursor, head: Uint8Array, settings: Settings, release: () => Promise<void>) {
+    this.#head = head;
     this.#cursor = cursor;
     this.#settings = settings;
     this.#release = release;
@@ -73,15 +76,16 @@ export class ZipStreamReader {
       options.signal?.throwIfAborted();
       const start = await cursor.peek(4);
       if (start.length === 0) throw new ZipError('EMPTY_FILE', 'The input is empty');
+      const head = await readHead(cursor, settings);
       if (!(await seekRecord(cursor, settings, false))) {
         const begun = u16(start, 0) === 0x4b50 && !(start[2] > 7);
         throw begun ? truncated() : new ZipError('NOT_A_ZIP', 'The input is not a ZIP archive');
       }
+      return new ZipStreamReader(cursor, head, settings, release);
     } catch (error) {
       await release();
       throw error;
     }
-    return new ZipStreamReader(cursor, settings, release);
   }
 
   /** The limits in force. */
@@ -129,7 +133,7 @@ export class ZipStreamReader {
         await current.leave();
         ledger.add(current.entry.header);
       }
-      this.#tail = await readTail(cursor, ledger, settings);
+      this.#tail = await readTail(cursor, this.#head, ledger, settings);
     } finally {
       await this.close();
     }

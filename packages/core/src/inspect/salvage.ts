@@ -79,12 +79,16 @@ function startOf({ end }: Snapshot): number {
   return (end as End).shift ?? 0;
 }
 
-/** Whether the walk met another archive's headers first, and none of this directory's records outside them. */
-function isInner(opened: Snapshot, { found, remnants }: Survey): boolean {
-  const { dataEnd, bytes } = opened.directory;
+/**
+ * Whether the archive that opened is whole in itself, and the walk met another archive's headers first and none of
+ * this directory's records outside them.
+ */
+async function isInner(opened: Snapshot, { found, remnants }: Survey): Promise<boolean> {
+  const { dataStart, dataEnd, bytes, count } = opened.directory;
   return (
     found[0]?.header.offset < startOf(opened) &&
-    !remnants.some(({ position }) => position >= dataEnd && position < dataEnd + bytes.length)
+    !remnants.some(({ position }) => position >= dataEnd && position < dataEnd + bytes.length) &&
+    (count === 0 || hasSignature(opened.source, dataStart, LOCAL_SIGNATURE))
   );
 }
 
@@ -104,7 +108,7 @@ async function recover(
   const walk = (): Promise<Survey> => new Survey(examiner).run();
   let whole = opened instanceof Snapshot ? opened : undefined;
   let survey = !whole || startOf(whole) > 0 ? await walk() : undefined;
-  if (whole && survey && isInner(whole, survey)) whole = undefined;
+  if (whole && survey && (await isInner(whole, survey))) whole = undefined;
 
   let trials: Trial[];
   let gaps: LostEntry[] = [];

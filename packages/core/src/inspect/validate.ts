@@ -6,7 +6,7 @@ import { pace } from '../base/pace.js';
 import type { ContentOptions } from '../entry/decode.js';
 import { ZipEntry } from '../entry/entry.js';
 import { type EntryFilter, entryMatcher } from '../entry/filter.js';
-import type { Located } from '../entry/locate.js';
+import { isSequential, type Located } from '../entry/locate.js';
 import { toZipError, ZipError } from '../errors.js';
 import { CENTRAL_LENGTH } from '../format/constants.js';
 import { blankHeader, type Header } from '../format/header.js';
@@ -84,6 +84,7 @@ async function* readAhead(
   options: ValidateOptions,
 ): AsyncGenerator<Pending> {
   const queue: Pending[] = [];
+  const window = isSequential(snapshot.source) ? 1 : WINDOW;
   let held = 0;
   for (const { entry, error } of listEntries(snapshot)) {
     await pace();
@@ -92,7 +93,7 @@ async function* readAhead(
     located.catch(ignore);
     const cost = Math.max(Math.min(entry.compressedSize, CHUNK_SIZE), LEAST_COST);
     queue.push({ entry, error, located, cost });
-    for (held += cost; held >= WINDOW; held -= queue.shift()?.cost ?? 0) yield queue[0];
+    for (held += cost; held >= window; held -= queue.shift()?.cost ?? 0) yield queue[0];
   }
   yield* queue;
 }

@@ -125,12 +125,25 @@ export interface Volumes extends VolumeAccess {
 /** Names a volume, which counts from 0, given the archive's own name. */
 export type VolumeName = (volume: number, archiveName: string) => string;
 
+/** How to find an archive's volumes. */
+export interface VolumeOptions {
+  /** Names the volumes of a set that does not use the usual names. */
+  readonly volumeName?: VolumeName;
+  /** Reads an archive whose disk numbers are wrong as one volume. */
+  readonly ignoreDiskNumbers?: boolean;
+  /**
+   * Asked when a volume of a standard set is needed and is not there. It is looked for again once this resolves;
+   * `false` gives up. With this option, volumes need not all be present when the set is opened.
+   */
+  readonly onMissingVolume?: (missing: { readonly name: string; readonly volume: number }) => unknown;
+}
+
 /** Opaque outside core. */
 export interface VolumeSets {
   /** Opens the archive's bytes, be they whole or a binary set. @internal */
   open(openWhole: () => Promise<Source>, volumeName?: VolumeName): Promise<Source | JoinedSource>;
   /** Joins the standard set whose last volume is `last`. @internal */
-  openSplit(count: number, last: Source, volumeName?: VolumeName): Promise<JoinedSource>;
+  openSplit(count: number, last: Source, options: VolumeOptions): Promise<JoinedSource>;
   /** Begins an ordinary archive that removes the volumes of a set under its name, if `allowed`. @internal */
   replace?: (beginWhole: () => Promise<Transaction>, allowed: boolean) => Promise<Transaction>;
 }
@@ -139,6 +152,8 @@ export interface VolumeSets {
 export interface JoinedSource extends Source {
   /** The position at which each volume starts. There may be gaps, which reads pass over. */
   readonly starts: readonly number[];
+  /** Whether the volumes take turns, as in one drive, so that a read which goes back costs a swap. */
+  readonly isSequential?: boolean;
   /** The total length of the volumes seen so far. */
   storedSize(): number;
   /** Names the volumes that a range touches, for error messages. */

@@ -8,6 +8,7 @@ import type { ZipEntry } from '../entry/entry.js';
 import { gather } from '../entry/gather.js';
 import { inHead, type Located, storedBytes } from '../entry/locate.js';
 import { METHOD_STORE } from '../format/constants.js';
+import { agrees } from '../format/local-header.js';
 import { checkLimit } from '../limits.js';
 import { checkOptions } from '../options.js';
 import type { ContentObserver } from '../plugins/extension.js';
@@ -109,6 +110,13 @@ export async function openContent(
   signal?.throwIfAborted();
   const whole = start === 0 && end === Infinity;
   const located = known ?? (await snapshot.locate(entry, whole));
+  if (!known && !agrees(located.head, entry.header)) {
+    snapshot.settings.warn(
+      'HEADER_DIFFERENCE',
+      'The local header differs from the central directory, which counts',
+      entry.name,
+    );
+  }
   const observers: ContentObserver<void>[] = [];
   for (const extension of raw ? [] : snapshot.settings.extensions) {
     const { listing, directory } = snapshot;

@@ -26,7 +26,7 @@ export async function measureLayout(
   const prefixSize = await unlessAborted(findPrefix(source, directory, signal), signal);
   // Volumes cannot be edited in place, and their positions need not be contiguous.
   if ('starts' in source) return { prefixSize, deadSpace: 0 };
-  let deadSpace = directory.dataEnd - prefixSize;
+  let deadSpace = directory.dataEnd - (directory.dataFloor ? directory.dataStart : prefixSize);
   for (const entry of archive.entries()) {
     await pace();
     signal?.throwIfAborted();

@@ -4,13 +4,13 @@ import { ignore } from '../base/chunks.js';
 import { io } from '../base/source.js';
 import { Directory } from '../directory/directory.js';
 import { checkCount, isListing, loadDirectory } from '../directory/load.js';
-import { findVolumes, type VolumeOptions } from '../directory/volumes.js';
+import { findVolumes } from '../directory/volumes.js';
 import type { ReadingOptions, Settings } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
 import { FIELD_LISTING } from '../format/constants.js';
 import { findField } from '../format/extra-fields.js';
 import { checkLimit } from '../limits.js';
-import type { Source, Storage } from '../plugins/storage.js';
+import type { Source, Storage, VolumeOptions } from '../plugins/storage.js';
 import { contentBytes } from './content.js';
 import { Snapshot } from './snapshot.js';
 

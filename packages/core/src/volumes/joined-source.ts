@@ -77,3 +77,21 @@ export function joinVolumes(
     },
   };
 }
+
+/** A caller that never produces a volume, and never says so, is asked this often. */
+export const MOST_REQUESTS = 100;
+
+/** Joins volumes that are opened only when they are read. Their sizes are unknown, so each gets an equal share of all positions. */
+export function joinOnDemand(
+  count: number,
+  last: Source,
+  name: (volume: number) => string,
+  open: (volume: number) => Promise<Source>,
+): JoinedSource {
+  if (count > 2 ** 20) throw new ZipError('BAD_DIRECTORY', `The set claims ${count} volumes`);
+  const stride = Math.floor(2 ** 52 / count);
+  const starts = Array.from({ length: count }, (_, volume) => volume * stride);
+  const seen: Pick<Source, 'size'>[] = [];
+  seen[count - 1] = { size: last.size };
+  return { ...joinVolumes(starts, starts[count - 1] + last.size, name, open, seen), isSequential: true };
+}

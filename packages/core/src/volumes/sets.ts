@@ -7,10 +7,11 @@ import type {
   Transaction,
   VolumeAccess,
   VolumeName,
+  VolumeOptions,
   Volumes,
 } from '../plugins/storage.js';
-import { joinVolumes, missingVolume } from './joined-source.js';
-import { binaryVolumeName, zipVolumeName } from './volume-names.js';
+import { joinOnDemand, joinVolumes, MOST_REQUESTS, missingVolume } from './joined-source.js';
+import { binaryVolumeName, zipVolumeName, zipxVolumeName } from './volume-names.js';
 
 type Seen = Pick<Source, 'size' | 'version'>;
 
@@ -52,6 +53,14 @@ async function openPieces(
   return seen.length ? join(access, name, seen) : undefined;
 }
 
+/** How the volumes of the standard set under the archive's name are called. */
+async function standardNames(access: VolumeAccess): Promise<VolumeName> {
+  const isWinZip =
+    /\.zipx$/i.test(access.name) &&
+    (await survey(access, (volume) => zipxVolumeName(volume, access.name), 0, 1)).length;
+  return isWinZip ? zipxVolumeName : zipVolumeName;
+}
+
 /** The names of the volumes of the set that the archive's name opens now, that name aside. */
 export async function currentVolumes(access: VolumeAccess, volumeName?: VolumeName): Promise<string[]> {
   const whole = await access.open(access.name).catch(() => undefined);
@@ -60,10 +69,9 @@ export async function currentVolumes(access: VolumeAccess, volumeName?: VolumeNa
   // Only an end record shows that the neighbours are volumes, and not someone's other files.
   const end = await findEnd(source).catch(() => undefined);
   await source.close();
-  const name = (volume: number): string =>
-    (volumeName ?? (whole ? zipVolumeName : binaryVolumeName))(volume, access.name);
+  const naming = volumeName ?? (whole ? await standardNames(access) : binaryVolumeName);
   const count = whole ? Math.min(end?.volume ?? 0, 0xfffe) : end ? (source as JoinedSource).starts.length : 0;
-  return Array.from({ length: count }, (_, volume) => name(volume));
+  return Array.from({ length: count }, (_, volume) => naming(volume, access.name));
 }
 
 /** Another archive whose volumes bear the same names, as `a.jar` and `a.zip` both have `a.z01`. */
@@ -79,6 +87,23 @@ export async function rivalSet(
     const end = source && (await findEnd(source).catch(() => undefined));
     await source?.close();
     if (end?.volume) return name;
+  }
+}
+
+/** Opens a volume, and asks for it for as long as it is missing and the caller goes on. */
+async function askFor(
+  access: VolumeAccess,
+  name: string,
+  volume: number,
+  onMissingVolume: NonNullable<VolumeOptions['onMissingVolume']>,
+): Promise<Source> {
+  for (let asked = 0; ; asked++) {
+    try {
+      return await io(() => access.open(name));
+    } catch (error) {
+      if (!isMissing(error) || asked === MOST_REQUESTS || (await onMissingVolume({ name, volume })) === false)
+        throw error;
+    }
   }
 }
 
@@ -120,10 +145,15 @@ export function defineVolumes(access: VolumeAccess): Volumes {
           )
         );
       },
-      // Every volume is looked at now, so that a missing one is named before any work starts.
-      async openSplit(count, _last, volumeName = zipVolumeName) {
+      async openSplit(count, last, { volumeName, onMissingVolume }) {
+        const naming = volumeName ?? (await standardNames(access));
         const name = (volume: number): string =>
-          volume < count - 1 ? volumeName(volume, access.name) : access.name;
+          volume < count - 1 ? naming(volume, access.name) : access.name;
+        if (onMissingVolume)
+          return joinOnDemand(count, last, name, (volume) =>
+            askFor(access, name(volume), volume, onMissingVolume),
+          );
+        // Every volume is looked at now, so that a missing one is named before any work starts.
         const seen = await survey(access, name, 0, count);
         if (seen.length < count) throw missingVolume(name(seen.length));
         return join(access, name, seen);

@@ -4,7 +4,7 @@ import { isMissing, ZipError } from '../errors.js';
 import type { BeginOptions, Source, Storage, Transaction, VolumeSets } from '../plugins/storage.js';
 import { begin } from '../writer/begin.js';
 import { checkVolumeSize, cutter } from './cutter.js';
-import { joinVolumes } from './joined-source.js';
+import { joinOnDemand, MOST_REQUESTS } from './joined-source.js';
 import { dropMarker } from './unsplit.js';
 
 /** Asks for a medium to be put in place. */
@@ -25,8 +25,6 @@ export interface SpannedOptions {
   /** The most bytes to write to one medium. Without it, only the free space counts. */
   readonly size?: number;
 }
-
-const MOST_REQUESTS = 100;
 
 /** Tells media apart, as far as that is possible without a label. */
 async function fingerprint(source: Source): Promise<string> {
@@ -106,13 +104,7 @@ function spannedSets(storage: Storage, options: SpannedOptions): VolumeSets {
         inPlace = volume;
         return source;
       };
-      // The sizes of the media are not known yet, so each gets an equal share of all positions.
-      const stride = Math.floor(2 ** 52 / count);
-      if (count > 2 ** 20) throw new ZipError('BAD_DIRECTORY', `The set claims ${count} volumes`);
-      const starts = Array.from({ length: count }, (_, volume) => volume * stride);
-      const seen: Pick<Source, 'size'>[] = [];
-      seen[count - 1] = { size: last.size };
-      return joinVolumes(starts, starts[count - 1] + last.size, (volume) => `${volume + 1}`, open, seen);
+      return joinOnDemand(count, last, (volume) => `${volume + 1}`, open);
     },
   };
 }

@@ -5,7 +5,7 @@ import type { Encryption } from '../entry/ciphers.js';
 import { decryptionOf } from '../entry/decode.js';
 import type { ZipEntry } from '../entry/entry.js';
 import { descriptorLength } from '../entry/extent.js';
-import { storedBytes } from '../entry/locate.js';
+import { inHead, isSequential, storedBytes } from '../entry/locate.js';
 import { findCodec } from '../entry/settings.js';
 import { crcMismatch } from '../entry/verify.js';
 import {
@@ -89,7 +89,7 @@ async function recrypt(
 /** `foreign` is false for an editor's own entries, which are neither sealed nor encrypted anew. */
 export function copyJob(snapshot: Snapshot, entry: ZipEntry, changes: Changes, foreign: boolean): Job {
   const name = changes.name ?? entry.name;
-  return {
+  const job: Job = {
     name,
     size: entry.compressedSize,
     async prepare(context): Promise<WriteStep> {
@@ -98,7 +98,10 @@ export function copyJob(snapshot: Snapshot, entry: ZipEntry, changes: Changes, f
       const located = await snapshot.locate(entry, entry.compressedSize < LARGE_WRITE);
       const { start, dataStart, dataEnd } = located;
       const local = parseLocal(located.head);
-      const descriptor = await descriptorLength(located, entry, local);
+      // Looking at a descriptor before the data would cost two swaps of a medium.
+      const isOutOfReach =
+        isSequential(snapshot.source) && local.flags & FLAG_DESCRIPTOR && !inHead(located, start, dataEnd);
+      const descriptor = isOutOfReach ? undefined : await descriptorLength(located, entry, local);
       const treated = foreign && entry.type !== 'directory';
       // Content that no codec can check keeps its CRC, or damage would be hidden for good.
       const isOpaque = entry.method !== METHOD_STORE && !findCodec(entry.settings, entry.method);
@@ -150,4 +153,7 @@ export function copyJob(snapshot: Snapshot, entry: ZipEntry, changes: Changes, f
       };
     },
   };
+  return isSequential(snapshot.source)
+    ? { ...job, prepare: async (context) => async () => (await job.prepare(context))() }
+    : job;
 }
