@@ -4,6 +4,8 @@ import { addPath, extractAll, file } from '@zipwright/storage-fs';
 
 async function optionsFor(plugin, password) {
   if (plugin === 'bzip2') return { codecs: [(await import('@zipwright/codec-bzip2')).bzip2()] };
+  if (plugin === 'lzma' || plugin === 'xz')
+    return { codecs: [(await import('@zipwright/codec-lzma/write'))[plugin]()] };
   const codecs = [deflate()];
   if (plugin === 'aes') return { codecs, ciphers: [(await import('@zipwright/encryption')).aes()], password };
   return { codecs };
@@ -49,20 +51,12 @@ export async function edit(archive) {
 }
 
 export async function inMemory(path) {
-  const { memory } = await import('@zipwright/storage-memory');
+  const { unzipBytes, zipBytes } = await import('@zipwright/storage-memory');
   const { checkRoundTrip } = await import('./files.js');
   return checkRoundTrip(path, async (entries) => {
     const options = { codecs: [deflate()] };
-    const store = memory();
-    const writer = await ZipWriter.create(store, options);
-    for (const name in entries) await writer.add(name, entries[name]);
-    await writer.close();
-    const archive = store.bytes();
-    const reader = await ZipReader.open(memory(archive), options);
-    const contents = {};
-    for (const entry of reader.entries()) contents[entry.name] = await reader.bytes(entry);
-    await reader.close();
-    return { size: archive.length, contents };
+    const archive = await zipBytes(entries, options);
+    return { size: archive.length, contents: await unzipBytes(archive, options) };
   });
 }
 

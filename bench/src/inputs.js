@@ -112,6 +112,18 @@ export class Inputs {
     });
   }
 
+  /** A folder of `count` pieces of `size` bytes, from all over the large file. */
+  pieces(count, size) {
+    return this.#cached(`${count}-pieces`, (folder) => {
+      const large = fs.readFileSync(this.path(this.large()));
+      fs.mkdirSync(folder);
+      for (let index = 0; index < count; index++) {
+        const at = Math.floor((index * large.length) / count);
+        fs.writeFileSync(join(folder, `${index}.bin`), large.subarray(at, at + size));
+      }
+    });
+  }
+
   small() {
     return this.#cached('small', (path) => fs.writeFileSync(path, this.#text(2000)));
   }

@@ -17,12 +17,17 @@ function median(values) {
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
+function usageIn(report) {
+  const [kibibytes, user, system] = readFileSync(report, 'utf8').split(' ').map(Number);
+  return { memory: kibibytes * 1024, cpu: user + system };
+}
+
 function sample(inputs, plan, { brief, verify }) {
   const report = inputs.path('memory');
   // Starting the two wrappers would be a visible part of a brief job, so it goes without a memory figure.
   const wrappers = brief
     ? []
-    : ['time', '-f%M', `-o${report}`, 'timeout', '-v', '--foreground', `${TIME_LIMIT_S}`];
+    : ['time', '-f%M %U %S', `-o${report}`, 'timeout', '-v', '--foreground', `${TIME_LIMIT_S}`];
   rmSync(inputs.path(OUT), { recursive: true, force: true });
   mkdirSync(inputs.path(OUT));
   plan.before?.();
@@ -31,7 +36,7 @@ function sample(inputs, plan, { brief, verify }) {
   const time = (performance.now() - start) / 1000;
   return {
     time,
-    ...(brief ? {} : { memory: Number(readFileSync(report, 'utf8')) * 1024 }),
+    ...(brief ? {} : usageIn(report)),
     ...plan.figures?.(stdout),
     ...(verify ? plan.verify?.(stdout) : {}),
   };
@@ -43,6 +48,7 @@ function summarize({ tool, label = tool, samples, error }) {
   const result = { tool, label, rounds: samples.length };
   for (const metric of Object.keys(samples[0])) {
     const values = samples.map((figures) => figures[metric]).filter((value) => value !== undefined);
+    if (values.length === 0) continue;
     result[metric] = metric === 'memory' ? Math.max(...values) : median(values);
   }
   return result;

@@ -2,10 +2,13 @@ import { availableParallelism, cpus } from 'node:os';
 
 const COLUMNS = [
   ['Time, s', ({ time }) => time?.toFixed(time < 1 ? 3 : 2)],
+  ['CPU, s', ({ cpu }) => cpu?.toFixed(2)],
   ['Peak memory, MB', ({ memory }) => memory && (memory / 1e6).toFixed(0)],
   ['Output, MB', ({ size }) => size && (size / 1e6).toFixed(2)],
   ['p99 delay, ms', ({ delay }) => delay?.toFixed(1)],
   ['Longest delay, ms', ({ stall }) => stall?.toFixed(1)],
+  ['Requests', ({ requests }) => requests],
+  ['Moved, MB', ({ moved }) => (moved === undefined ? undefined : (moved / 1e6).toFixed(2))],
   ['Rounds', ({ rounds }) => rounds],
   ['Failure', ({ error }) => error && `failed: ${error.slice(0, 160).replaceAll('|', '\\|')}`],
 ];

@@ -21,12 +21,12 @@ export const JS_READERS = [...BOTH_WAYS, 'yauzl', 'node-stream-zip'];
 
 const COMMANDS = {
   'zipwright-cli': {
-    create: (archive, path) => [process.execPath, CLI, 'create', archive, path],
+    create: (archive, path, ...flags) => [process.execPath, CLI, 'create', archive, path, ...flags],
     extract: (archive, folder) => [process.execPath, CLI, 'extract', archive, '-d', folder],
     list: (archive) => [process.execPath, CLI, 'list', archive],
   },
   zip: {
-    create: (archive, path) => ['zip', '-qr', archive, path],
+    create: (archive, path, ...flags) => ['zip', '-qr', ...flags, archive, path],
     add: (archive, path) => ['zip', '-q', archive, path],
   },
   bsdtar: {
@@ -34,6 +34,7 @@ const COMMANDS = {
     extract: (archive, folder) => ['bsdtar', '-xf', archive, '-C', folder],
   },
   '7zz': {
+    create: (archive, path) => ['7zz', 'a', '-tzip', '-mx3', '-bso0', archive, path],
     extract: (archive, folder) => ['7zz', 'x', '-bso0', `-o${folder}`, archive],
     lookUp: (archive, name) => ['7zz', 'e', '-so', archive, name],
   },
@@ -84,6 +85,14 @@ export function creating(inputs, tool, source, plugin, password) {
       }
       return { size: statSync(inputs.path(ARCHIVE)).size };
     },
+  };
+}
+
+/** Creates by a command, with flags of its own. */
+export function creatingWith(inputs, tool, source, ...flags) {
+  return {
+    ...creating(inputs, tool, source),
+    argv: script(inputs, tool, 'create', ARCHIVE, source, ...flags),
   };
 }
 

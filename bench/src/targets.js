@@ -1,5 +1,5 @@
-// A target is `{ text, limit, value(results) }`, and holds when the value is at most the limit.
-// The value is NaN when a run that it needs failed or was not chosen.
+// A target is `{ text, limit, needs, value(results) }`, and holds when the value is at most the limit.
+// `needs` has the labels of the runs for `--quick`. The value is NaN when one of them failed or was not chosen.
 import { JS_READERS, JS_WRITERS } from './runs.js';
 
 function figure(results, label, metric) {
@@ -19,22 +19,44 @@ export function ratio(metric, label, baseline, limit) {
   return {
     text: `${metric}: ${label} / ${baseline}`,
     limit,
+    needs: [label, baseline],
     value: (results) => figure(results, label, metric) / figure(results, baseline, metric),
   };
 }
 
-export function againstBestJs(limit) {
+/** `leaders` are the peers that come first when all run. */
+export function againstBestJs(limit, leaders) {
   return {
     text: 'time: zipwright / best JS',
     limit,
+    needs: ['zipwright', ...leaders],
     value: (results) => figure(results, 'zipwright', 'time') / bestJsTime(results),
   };
 }
 
 export function memoryUnder(limit, label = 'zipwright') {
-  return { text: `memory, MB: ${label}`, limit, value: (results) => figure(results, label, 'memory') / 1e6 };
+  return {
+    text: `memory, MB: ${label}`,
+    limit,
+    needs: [label],
+    value: (results) => figure(results, label, 'memory') / 1e6,
+  };
 }
 
 export function delayUnder(limit, label) {
-  return { text: `p99 delay, ms: ${label}`, limit, value: (results) => figure(results, label, 'delay') };
+  return {
+    text: `p99 delay, ms: ${label}`,
+    limit,
+    needs: [label],
+    value: (results) => figure(results, label, 'delay'),
+  };
+}
+
+export function stallUnder(limit, label = 'zipwright') {
+  return {
+    text: `longest delay, ms: ${label}`,
+    limit,
+    needs: [label],
+    value: (results) => figure(results, label, 'stall'),
+  };
 }

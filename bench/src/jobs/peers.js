@@ -1,42 +1,103 @@
 // Jobs that set Zipwright against other libraries and tools.
-import { adding, creating, each, expectEqual, extracting, JS_READERS, JS_WRITERS, script } from '../runs.js';
+import {
+  adding,
+  creating,
+  creatingWith,
+  each,
+  expectEqual,
+  extracting,
+  JS_READERS,
+  JS_WRITERS,
+  OUT,
+  script,
+} from '../runs.js';
 import { againstBestJs, memoryUnder, ratio } from '../targets.js';
 
 const OURS = ['zipwright', 'zipwright-cli'];
 const WANTED = '999/999999.txt';
 
-function createJob(input, title, ofBestJs, ofZip) {
+function createJob(input, title, ...targets) {
+  const plan = (inputs, tool) => creating(inputs, tool, inputs[input]());
   return {
     name: `create-${input}`,
     title: `Create, ${title}`,
-    runs: each([...OURS, ...JS_WRITERS, 'zip', 'bsdtar'], (inputs, tool) =>
-      creating(inputs, tool, inputs[input]()),
-    ),
-    targets: [
-      againstBestJs(ofBestJs),
-      ratio('time', 'zipwright', 'zip', ofZip),
-      ratio('size', 'zipwright', 'zip', 1.02),
-      memoryUnder(200),
+    runs: [
+      ...each([...OURS, ...JS_WRITERS, 'zip', 'bsdtar'], plan),
+      { tool: '7zz', label: '7zz -mx3', plan: (inputs) => plan(inputs, '7zz') },
     ],
+    targets: [...targets, ratio('size', 'zipwright', 'zip', 1.02), memoryUnder(200)],
   };
 }
 
-function extractJob(input, title, ofBestJs, ofBsdtar) {
+function extractJob(input, title, ...targets) {
   return {
     name: `extract-${input}`,
     title: `Extract, ${title}`,
     runs: each([...OURS, ...JS_READERS, 'bsdtar', '7zz'], (inputs, tool) =>
       extracting(inputs, tool, inputs.zipped(inputs[input]()), inputs[input]()),
     ),
-    targets: [againstBestJs(ofBestJs), ratio('time', 'zipwright', 'bsdtar', ofBsdtar), memoryUnder(200)],
+    targets: [...targets, ratio('time', 'zipwright', 'bsdtar', 0.85), memoryUnder(200)],
   };
 }
 
+function bestLevelJob(input, title) {
+  return {
+    name: `level-9-${input}`,
+    title: `Create at level 9, ${title}`,
+    // Only the size has a target, and that is the same every time.
+    rounds: 1,
+    runs: each(['zipwright-cli', 'zip'], (inputs, tool) =>
+      creatingWith(inputs, tool, inputs[input](), tool === 'zip' ? '-9' : '--level=9'),
+    ),
+    targets: [ratio('size', 'zipwright-cli', 'zip', 1)],
+  };
+}
+
+/** `bsdtar` writes data descriptors, so on a pipe only the inflater can find the entry's end. */
+function extractingPiped(inputs, label) {
+  const archive = inputs.tarred(inputs.large());
+  const plan = extracting(inputs, 'zipwright-cli', archive, inputs.large());
+  const piped = [
+    'sh',
+    '-c',
+    'cat "$0" | "$@"',
+    archive,
+    ...script(inputs, 'zipwright-cli', 'extract', '-', OUT),
+  ];
+  return label === 'pipe' ? { ...plan, argv: piped } : plan;
+}
+
 export const peerJobs = [
-  createJob('tree', 'tree', 0.5, 0.6),
-  createJob('large', 'large file', 0.55, 0.4),
-  extractJob('tree', 'tree', 0.5, 1),
-  extractJob('large', 'large file', 0.55, 1.1),
+  createJob(
+    'tree',
+    'tree',
+    againstBestJs(0.35, ['node26']),
+    ratio('time', 'zipwright', 'zip', 0.35),
+    ratio('time', 'zipwright', '7zz -mx3', 1),
+  ),
+  createJob('large', 'large file', againstBestJs(0.3, ['yazl']), ratio('time', 'zipwright', 'zip', 0.25)),
+  extractJob('tree', 'tree', againstBestJs(0.45, ['node26', 'node26-sync'])),
+  extractJob('large', 'large file', againstBestJs(0.4, ['zip.js', 'node26-sync'])),
+  {
+    name: 'extract-pipe',
+    title: 'Extract, large file from a pipe',
+    runs: ['pipe', 'file'].map((label) => ({
+      tool: 'zipwright-cli',
+      label,
+      plan: (inputs) => extractingPiped(inputs, label),
+    })),
+    targets: [ratio('time', 'pipe', 'file', 1.2), memoryUnder(200, 'pipe')],
+  },
+  {
+    name: 'store-tree',
+    title: 'Create, tree, with no compression',
+    runs: each(['zipwright-cli', 'zip'], (inputs, tool) =>
+      creatingWith(inputs, tool, inputs.tree(), tool === 'zip' ? '-0' : '--method=store'),
+    ),
+    targets: [ratio('time', 'zipwright-cli', 'zip', 1.1)],
+  },
+  bestLevelJob('tree', 'tree'),
+  bestLevelJob('large', 'large file'),
   {
     name: 'million',
     title: 'Open 1,000,000 entries and read one by name',
@@ -47,17 +108,17 @@ export const peerJobs = [
         verify: (stdout) => expectEqual(stdout, WANTED),
       }),
     ),
-    targets: [againstBestJs(0.5), memoryUnder(160)],
+    targets: [againstBestJs(0.5, ['fflate']), memoryUnder(160)],
   },
   {
     name: 'in-memory',
     title: 'In memory: write, then read, 10,000 entries of 2 KB',
     // The contender compares the entries itself.
-    runs: each(['zipwright', 'fflate'], (inputs, tool) => ({
+    runs: each(['zipwright', 'zipwright-sync', 'fflate'], (inputs, tool) => ({
       argv: script(inputs, tool, 'inMemory', inputs.sample()),
       figures: JSON.parse,
     })),
-    targets: [ratio('time', 'zipwright', 'fflate', 1)],
+    targets: [ratio('time', 'zipwright', 'fflate', 0.6), ratio('time', 'zipwright-sync', 'fflate', 0.6)],
   },
   {
     name: 'incompressible',
