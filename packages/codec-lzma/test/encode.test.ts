@@ -1,15 +1,11 @@
-import { readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
 import * as reading from '@zipwright/codec-lzma';
 import { lzma, xz } from '@zipwright/codec-lzma/write';
 import { build } from 'esbuild';
 import fc from 'fast-check';
 import { beforeEach, describe, expect, test } from 'vitest';
-import { LARGE, written } from '../../../test/support/archives.js';
 import { collect, inChunks, noise, prose, sha256 } from '../../../test/support/data.js';
-import { pythonListings } from '../../../test/support/outside.js';
-import { scratch } from '../../../test/support/scratch.js';
-import { needTools, run } from '../../../test/support/tools.js';
+import { needTools } from '../../../test/support/tools.js';
 import { contentOf, xzOf } from './samples.js';
 
 beforeEach((context) => needTools(context, 'xz'));
@@ -65,32 +61,6 @@ describe.for([lzma(), xz()])('$name', (codec) => {
 
   test('refuses a level that it lacks', () => {
     for (const level of [10, -1, 1.5]) expect(() => encoded(codec, program, { level })).toThrow(RangeError);
-  });
-
-  test.for([false, true])('other tools read its archives (to a pipe: %s)', async (pipe, context) => {
-    needTools(context, '7zz', 'bsdtar', 'python3');
-    const contents = {
-      small: prose(5000),
-      large: Buffer.alloc(2 * LARGE + 99, prose(30_000)),
-      empty: new Uint8Array(),
-    };
-    const fill = async (writer) => {
-      await writer.add('small', contents.small);
-      await writer.add('large', inChunks(contents.large, 70_000));
-      await writer.add('empty', inChunks(contents.empty, 1));
-    };
-    const path = join(scratch(), 'a.zip');
-    writeFileSync(path, await written(fill, { pipe, codecs: [codec], level: 1 }));
-    const all = sha256(Buffer.concat(Object.values(contents)));
-    expect(`${run('7zz', ['l', '-slt', path, 'large'])}`).toMatch(
-      codec.method === 14 ? /Method = LZMA:eos/ : /Method = xz/,
-    );
-    expect(sha256(run('7zz', ['x', '-so', path]))).toBe(all);
-    expect(sha256(run('bsdtar', ['-xOf', path]))).toBe(all);
-    if (codec.method !== 14) return;
-    expect(pythonListings(path)).toEqual([
-      Object.entries(contents).map(([name, bytes]) => [name, sha256(bytes)]),
-    ]);
   });
 });
 

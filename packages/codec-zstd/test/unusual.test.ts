@@ -1,4 +1,5 @@
 // Frames that RFC 8878 allows and libzstd never writes. 7-Zip or the zstd tool vouches for each.
+import zlib from 'node:zlib';
 import { zstd } from '@zipwright/codec-zstd';
 import fc from 'fast-check';
 import { afterEach, describe, expect, test, vi } from 'vitest';
@@ -70,10 +71,12 @@ function joined(frames) {
   };
 }
 
-describe.for([
-  ["this Node's engine", zstd()],
+const ENGINES = [
   ['WebAssembly', wasmZstd()],
-])('%s', ([, codec]) => {
+  ...('createZstdCompress' in zlib ? [['node:zlib', zstd()]] : []),
+];
+
+describe.for(ENGINES)('%s', ([, codec]) => {
   const read = (data, context = {}) => collect(codec.decompress(inChunks(data, 9001), context));
 
   test.for(Object.entries(BLOCKS))('reads %s: alone, first, between and last', async ([, odd], context) => {
