@@ -1,8 +1,6 @@
 import { readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { bzip2 } from '@zipwright/codec-bzip2';
-import { deflate, deflate64 } from '@zipwright/codec-deflate';
-import { deflate as webDeflate } from '@zipwright/codec-deflate/web';
 import { implode, reduce, shrink } from '@zipwright/codec-legacy';
 import { lzma, xz } from '@zipwright/codec-lzma/write';
 import { ppmd } from '@zipwright/codec-ppmd';
@@ -13,8 +11,7 @@ import { http } from '@zipwright/storage-http';
 import { memory, memoryVolumes } from '@zipwright/storage-memory';
 import { type CodecSample, testCodec, testStorage } from '@zipwright/testkit';
 import { beforeEach, describe, expect, test } from 'vitest';
-// Under Node the package's name gives the node:zlib engine.
-import { deflate as pakoDeflate } from '../packages/codec-deflate/dist/index.js';
+import { pako, portable64, wasm, wasm64, web, zlib } from '../packages/codec-deflate/test/engines.js';
 import { imploded, reduced, shrunk } from '../packages/codec-legacy/test/encoders.js';
 import { serve, type TestServer } from '../packages/storage-http/test/server.js';
 import { noise, prose } from './support/data.js';
@@ -42,10 +39,12 @@ describe('codecs', () => {
   beforeEach((context) => needTools(context, '7zz'));
 
   describe.for<[string, Codec, ...string[]]>([
-    ['node:zlib', deflate(), 'Deflate'],
-    ['pako', pakoDeflate(), 'Deflate'],
-    ['web', webDeflate(), 'Deflate'],
-    ['deflate64', deflate64(), 'Deflate64'],
+    ['WebAssembly', wasm, 'Deflate'],
+    ['node:zlib', zlib, 'Deflate'],
+    ['pako', pako, 'Deflate'],
+    ['web', web, 'Deflate'],
+    ['deflate64 in WebAssembly', wasm64, 'Deflate64'],
+    ['deflate64 in JavaScript', portable64, 'Deflate64'],
     ['bzip2', bzip2(), 'BZip2'],
     ['lzma', lzma(), 'LZMA:eos=on', 'LZMA:lc=8:lp=4:eos=off'],
     ['xz', xz(), 'xz'],
