@@ -110,6 +110,7 @@ export async function ensureTags(place: Place, scope: Scope, tag: string, taggin
   await send(place, scope, {
     command: () => new PutObjectTaggingCommand({ ...addressOf(place), Tagging: { TagSet } }),
     read: () => {},
-    needsChecksum: true,
+    // This request must have a checksum. Older SDKs would wait for ever for Ceph to ask for the body.
+    omits: /^expect$/i,
   });
 }

@@ -27,8 +27,8 @@ type Command<Input extends ServiceInputTypes, Output extends ServiceOutputTypes>
 
 /** A reply that is being read. */
 export interface Exchange {
-  /** The server's clock when it answered, if it told. */
-  readonly date: number | undefined;
+  /** The reply's headers, of which the SDK passes on only some. */
+  readonly headers: Readonly<Record<string, string | undefined>>;
   /** Notes a sign of life, which restarts the time-out. */
   heard(): void;
 }
@@ -39,8 +39,8 @@ export interface Request<Input extends ServiceInputTypes, Output extends Service
   read(output: Output, exchange: Exchange): Result | Promise<Result>;
   /** How many times the time-out the server may take, for a request that shows no progress. Default: 1. */
   readonly patience?: number;
-  /** Whether the request is invalid without the checksum that the SDK adds. */
-  readonly needsChecksum?: boolean;
+  /** The headers to take out of those that the SDK adds. Default: its checksums. */
+  readonly omits?: RegExp;
   /** Runs before every repeat, the SDK's own too, and may fail the request. */
   beforeRepeat?(): Promise<void>;
 }
@@ -74,7 +74,7 @@ async function attempt<Input extends ServiceInputTypes, Output extends ServiceOu
     giveUp = reject;
   });
   const exchange = {
-    date: undefined as number | undefined,
+    headers: {},
     heard(): void {
       cancelTimer();
       connection.signal.throwIfAborted();
@@ -89,8 +89,9 @@ async function attempt<Input extends ServiceInputTypes, Output extends ServiceOu
   const command = request.command();
   command.middlewareStack.add(
     (next) => (args) => {
-      const headers = request.needsChecksum ? {} : headersOf(args.request);
-      for (const name of Object.keys(headers)) if (CHECKSUM_HEADER.test(name)) delete headers[name];
+      const { omits = CHECKSUM_HEADER } = request;
+      const headers = headersOf(args.request);
+      for (const name of Object.keys(headers)) if (omits.test(name)) delete headers[name];
       return next(args);
     },
     { step: 'build', priority: 'low' },
@@ -102,7 +103,7 @@ async function attempt<Input extends ServiceInputTypes, Output extends ServiceOu
       await beforeSending();
       exchange.heard();
       const result = await next(args);
-      exchange.date = Date.parse(headersOf(result.response).date) || undefined;
+      exchange.headers = headersOf(result.response);
       exchange.heard();
       return result;
     },

@@ -39,9 +39,10 @@ export function isSameTag(one: string, other: string): boolean {
   return unquoted(one) === unquoted(other);
 }
 
-function describe(place: Place, size: number, output: HeadObjectOutput, { date }: Exchange): StoredObject {
+function describe(place: Place, size: number, output: HeadObjectOutput, { headers }: Exchange): StoredObject {
   const modified = output.LastModified?.getTime();
-  const isFresh = modified !== undefined && modified + SECOND > (date ?? Date.now());
+  const isFresh =
+    modified !== undefined && modified + SECOND > (Date.parse(headers.date ?? '') || Date.now());
   return {
     place,
     size,
@@ -104,7 +105,8 @@ export async function lookUp(
       command: () => new HeadObjectCommand(accessTo(place)),
       read: (headers, exchange) => ({
         ...describe(place, required(headers.ContentLength, 'length'), headers, exchange),
-        headers,
+        // Older SDKs overlook the count.
+        headers: { ...headers, TagCount: Number(exchange.headers['x-amz-tagging-count'] ?? 0) },
       }),
     });
   } catch (error) {

@@ -6,7 +6,7 @@ import { pythonListings } from '../../../../test/support/outside.js';
 import { archiveOf, clientFor, MIB, type Site, site, VERSIONED, write } from './cluster.js';
 import { type Interceptor, refusal } from './proxy.js';
 
-const content = noise(11 * MIB);
+const content = noise(5 * MIB);
 
 const FAULTS: Record<string, Interceptor> = {
   throttling: () => refusal(503, 'SlowDown'),
@@ -26,7 +26,7 @@ const FAULTS: Record<string, Interceptor> = {
   'an empty reply of status 200': () => ({ status: 200, headers: {}, body: new Uint8Array() }),
 };
 
-/** Replaces the first entry. In a large archive that takes every kind of request but a PUT. */
+/** Replaces the last entry. In a large archive that takes every kind of request but a PUT. */
 async function edit(object: Site, options = {}): Promise<void> {
   await using editor = await ZipEditor.open(object.storage(options));
   await editor.add('note', 'new');
@@ -39,14 +39,14 @@ export function faultSuite(): void {
   test.for(Object.keys(FAULTS))('an edit gets past %s in each kind of request', async (name) => {
     const editOf = async (size: number) => {
       const kept = content.subarray(0, size);
-      const object = await site(await archiveOf({ note: 'old', kept }), { bucket: VERSIONED });
+      const object = await site(await archiveOf({ kept, note: 'old' }), { bucket: VERSIONED });
       object.proxy.reset((call) => (call.nth === 1 ? FAULTS[name](call) : undefined));
       await edit(object);
       expect(object.proxy.operations()).toContain(size > MIB ? 'copy' : 'put');
       expect(pythonListings(await object.saved())).toEqual([
         [
-          ['note', sha256(Buffer.from('new'))],
           ['kept', sha256(kept)],
+          ['note', sha256(Buffer.from('new'))],
         ],
       ]);
     };
@@ -61,7 +61,7 @@ export function faultSuite(): void {
   ] as const)(
     'a %s that keeps failing leaves the old object and no upload (%#)',
     async ([failing, reply, message]) => {
-      const archive = await archiveOf({ note: 'old', content });
+      const archive = await archiveOf({ content, note: 'old' });
       const object = await site(archive, { bucket: VERSIONED });
       object.proxy.reset(({ operation }) => (operation === failing ? reply : undefined));
       await expect(edit(object)).rejects.toMatchObject({

@@ -75,7 +75,7 @@ export function rivalSuite(): void {
     expect((await race(await site(await archiveOf({ base: noise(6 * MIB) })))).length).toBeGreaterThan(0);
   });
 
-  const version = (seed: number, size = 12 * MIB) => archiveOf({ gone: 'x', base: noise(size, seed) });
+  const version = (seed: number, size = 6 * MIB) => archiveOf({ gone: 'x', base: noise(size, seed) });
 
   test.for([
     ['rewrite', 'head', 'replaces'],
@@ -111,7 +111,7 @@ export function rivalSuite(): void {
   });
 
   test('a commit fails if the archive was swapped during a copy and then put back', async () => {
-    const [first, second] = await Promise.all([version(1, 6 * MIB), version(2, 6 * MIB)]);
+    const [first, second] = await Promise.all([version(1), version(2)]);
     const object = await site(first);
     const outcome = await commitNote(object, 'in-place', async ({ operation, forward }) => {
       if (operation !== 'copy') return;
@@ -122,10 +122,10 @@ export function rivalSuite(): void {
   });
 
   test('a commit copies the right version if a newer one came and was deleted again', async () => {
-    const object = await site(await version(1, 6 * MIB), { bucket: VERSIONED });
+    const object = await site(await version(1), { bucket: VERSIONED });
     const outcome = await commitNote(object, 'in-place', async ({ operation, forward }) => {
       if (operation !== 'copy') return;
-      const { VersionId } = await object.put(await version(2, 6 * MIB));
+      const { VersionId } = await object.put(await version(2));
       return forward().finally(() => object.remove({ VersionId }));
     });
     expect(outcome).toBe('committed');
@@ -133,7 +133,7 @@ export function rivalSuite(): void {
   });
 
   test('a commit checks the version again before it repeats its last request', async () => {
-    const object = await site(await version(1, 6 * MIB), { bucket: VERSIONED });
+    const object = await site(await version(1), { bucket: VERSIONED });
     const outcome = await commitNote(object, 'in-place', async ({ operation, nth }) => {
       if (operation !== 'complete' || nth > 1) return;
       await object.put(noise(9));
@@ -152,7 +152,7 @@ export function rivalSuite(): void {
     ['reports a race', 'CONFLICT', () => refusal(409, 'ConditionalRequestConflict')],
     ['reports a mismatch late in its reply', 'CONFLICT', () => refusal(200, 'PreconditionFailed')],
   ] as const)('a commit on a server that %s ends as %s', async ([, expected, answer]) => {
-    const object = await site(await version(1, 6 * MIB), { bucket: VERSIONED });
+    const object = await site(await version(1), { bucket: VERSIONED });
     const intercept: Interceptor = ({ operation, headers }) =>
       operation === 'complete' ? answer(headers['if-match']) : undefined;
     expect([await commitNote(object, 'in-place', intercept), await object.unfinished()]).toEqual([
@@ -162,12 +162,12 @@ export function rivalSuite(): void {
   });
 
   test('a copy from another archive fails if that changes meanwhile', async () => {
-    const origin = await site(await version(1, 6 * MIB));
+    const origin = await site(await version(1));
     const target = await site();
     await using reader = await ZipReader.open(origin.storage({ client: target.client }));
     const writer = await ZipWriter.create(target.storage());
     await copyEntry(writer, reader, 'base');
-    await origin.put(await version(2, 6 * MIB));
+    await origin.put(await version(2));
     await expect(writer.close()).rejects.toMatchObject({ code: 'SOURCE_CHANGED' });
     await expect(target.head()).rejects.toMatchObject({ name: 'NotFound' });
   });

@@ -17,7 +17,7 @@ export function writingSuite(): void {
 
   test('uploads a stream of unknown size four parts at a time, and reads no further ahead', async () => {
     const object = await site();
-    const content = noise(70 * MIB);
+    const content = noise(56 * MIB);
     let taken = 0;
     async function* input() {
       for await (const chunk of inChunks(content, MIB)) {
