@@ -10,7 +10,9 @@ const SHARED = [CORE, '@zipwright/threads'];
 /** Core's folders from the top down. `.` stands for the files beside index.ts. */
 const LAYERS = [
   ['index.ts'],
-  ['volumes', 'layers', 'inspect', 'forward'],
+  ['salvage'],
+  ['validate'],
+  ['volumes', 'layers', 'forward'],
   ['editor'],
   ['writer'],
   ['reader'],

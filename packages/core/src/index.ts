@@ -1,9 +1,10 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 export { blobSource } from './base/blob.js';
-export { ChunkReader, type Steps, streaming, streamingSync, type Transform } from './base/chunk-reader.js';
+export { ChunkReader, streaming, streamingSync, type Transform } from './base/chunk-reader.js';
 export { crc32 } from './base/crc32.js';
 export { pace } from './base/pace.js';
 export { cacheRanges } from './base/range-cache.js';
+export { runSteps, runStepsSync, type Steps, wait } from './base/steps.js';
 export { defineCipher } from './ciphers/define.js';
 export { type GlobOptions, globMatcher } from './directory/glob.js';
 export type { NameMatching } from './directory/name-index.js';
@@ -17,9 +18,6 @@ export type { ArchiveOptions, Checks, ReadingOptions } from './entry/settings.js
 export { ZipError, type ZipErrorCode, type ZipErrorDetails } from './errors.js';
 export { normalizeName } from './format/names.js';
 export { type StreamInput, ZipStreamReader } from './forward/stream-reader.js';
-export { type LostEntry, type Salvaged, type SalvageOptions, salvage } from './inspect/salvage.js';
-export { type SliceRange, slice } from './inspect/slice.js';
-export { type ValidateOptions, type ValidationResult, validate } from './inspect/validate.js';
 export { layered } from './layers/layered.js';
 export type { EntryFile, LayerFile, LayerListing, LayerOptions, Layers } from './layers/layers.js';
 export { checkLimit, type Limits } from './limits.js';
@@ -60,33 +58,40 @@ export type {
   VolumeTransaction,
 } from './plugins/storage.js';
 export type { OperationOptions, Progress } from './progress.js';
+export type { ArchiveInfo, FindOptions, ZipCatalog } from './reader/catalog.js';
 export type { FolderChild } from './reader/children.js';
 export type { ReadOptions } from './reader/content.js';
 export { type ArchiveLayout, measureLayout, readPrefix } from './reader/layout.js';
 export type { ReaderOptions } from './reader/open.js';
 export { ZipReader } from './reader/reader.js';
-export type { ArchiveInfo, FindOptions, ZipView } from './reader/view.js';
+export { ZipReaderSync } from './reader/reader-sync.js';
+export { type SliceRange, slice } from './reader/slice.js';
+export type { ZipView } from './reader/view.js';
+export { type LostEntry, type Salvaged, type SalvageOptions, salvage } from './salvage/salvage.js';
+export { type ValidateOptions, type ValidationResult, validate } from './validate/validate.js';
 export { defineVolumes } from './volumes/sets.js';
 export { type SpannedOptions, spanned, type VolumeRequest } from './volumes/spanned.js';
 export { type SplitOptions, split } from './volumes/split.js';
 export type { ZipWarning, ZipWarningCode } from './warnings.js';
 export { copyEntry } from './writer/copy-entry.js';
-export type { EntryData, EntryInput } from './writer/input.js';
+export type { EntryData, EntryInput, SyncEntryData, SyncEntryInput } from './writer/input/input.js';
 export type {
   AddOptions,
   CopyOptions,
   EntryFormat,
   EntryMetadata,
   RawData,
+  WriterOptions,
   WritingOptions,
 } from './writer/options.js';
+export type { NodeWritable } from './writer/output/streams.js';
 export {
   type PlannedEntry,
   type PredictOptions,
   predictSize,
   type SizePrediction,
 } from './writer/predict.js';
-export type { NodeWritable } from './writer/stream-sinks.js';
 export type { ZipTarget } from './writer/target.js';
-export { type WriterOptions, ZipWriter } from './writer/writer.js';
+export { ZipWriter } from './writer/writer.js';
+export { ZipWriterSync } from './writer/writer-sync.js';
 export { zipStream } from './writer/zip-stream.js';

@@ -335,7 +335,12 @@ describe('flow', () => {
     await written((writer) => Promise.all([writer.add('a', 'AA'), writer.add('b', prose(LARGE))]), {
       onProgress,
     });
-    expect(onProgress).toHaveBeenLastCalledWith({ entry: 'b', bytes: LARGE + 2, totalBytes: undefined });
+    expect(onProgress).toHaveBeenLastCalledWith({
+      entry: 'b',
+      bytes: LARGE + 2,
+      totalBytes: undefined,
+      entries: 2,
+    });
   });
 });
 

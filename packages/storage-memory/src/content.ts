@@ -1,4 +1,4 @@
-import { blobSource, type Source, ZipError } from '@zipwright/core';
+import { blobSource, type Source, type SyncSource, ZipError } from '@zipwright/core';
 
 /** Stored bytes. A commit replaces the object and never writes into it, so it is its own snapshot. */
 export type Content = Uint8Array | Blob;
@@ -12,14 +12,30 @@ export function versionOf(content: Content): string {
   return versions.get(content) as string;
 }
 
-export function openContent(content: Content | undefined, name: string): Source {
+function present(content: Content | undefined, name: string): Content {
   if (!content) throw new ZipError('NOT_FOUND', `There is no ${name} in this memory storage.`);
-  const version = versionOf(content);
-  if ('size' in content) return { ...blobSource(content), version };
+  return content;
+}
+
+export function openContentSync(stored: Content | undefined, name: string): SyncSource {
+  const content = present(stored, name);
+  if ('size' in content) {
+    throw new ZipError(
+      'UNSUPPORTED_OPERATION',
+      'A Blob cannot be read synchronously; use the asynchronous API',
+    );
+  }
   return {
     size: content.length,
-    version,
-    read: async (offset, length) => content.subarray(offset, offset + length),
-    async close() {},
+    version: versionOf(content),
+    read: (offset, length) => content.subarray(offset, offset + length),
+    close() {},
   };
+}
+
+export function openContent(stored: Content | undefined, name: string): Source {
+  const content = present(stored, name);
+  if ('size' in content) return { ...blobSource(content), version: versionOf(content) };
+  const { size, version, read } = openContentSync(content, name);
+  return { size, version, read: async (offset, length) => read(offset, length), async close() {} };
 }

@@ -2,10 +2,18 @@ import {
   checkLimit,
   type EntryInput,
   type ReaderOptions,
+  runSteps,
+  runStepsSync,
+  type Steps,
+  type SyncEntryInput,
   type WriterOptions,
+  wait,
+  type ZipEntry,
   ZipError,
   ZipReader,
+  ZipReaderSync,
   ZipWriter,
+  ZipWriterSync,
 } from '@zipwright/core';
 import { memory } from './memory.js';
 
@@ -43,6 +51,62 @@ export async function zipBytes(
   return store.bytes();
 }
 
+/** {@link zipBytes} without promises. It writes the same bytes. */
+export function zipBytesSync(
+  entries: Entries<SyncEntryInput>,
+  options?: WriterOptions,
+): Uint8Array<ArrayBuffer> {
+  const pairs = pairsOf(entries);
+  const store = memory();
+  const writer = ZipWriterSync.create(store, options);
+  for (const [name, input] of pairs) writer.add(name, input);
+  writer.close();
+  return store.bytes();
+}
+
+/** Names and contents, as `unzipBytes` gives them. */
+type Files = Record<string, Uint8Array<ArrayBuffer>>;
+
+/** Reads run up to this far ahead, so that a codec's threads and a `Blob` can take neighbours together. */
+const AHEAD_BYTES = 0x800000;
+const AHEAD_ENTRIES = 2048;
+
+function* readFiles(reader: ZipReader | ZipReaderSync, options: ReaderOptions = {}): Steps<Files> {
+  // Without the size check only reading tells how large an entry is, and a password may be a prompt.
+  const isBatched = options.checks?.size !== false && typeof options.password !== 'function';
+  const files: [string, Uint8Array<ArrayBuffer>][] = [];
+  let batch: [ZipEntry, Uint8Array<ArrayBuffer> | Promise<Uint8Array<ArrayBuffer>>][] = [];
+  let declared = 0;
+  let total = 0;
+  let longNames = 0;
+  function* finishBatch(): Steps {
+    for (const [{ name }, reading] of batch) {
+      const bytes = yield* wait(reading);
+      total += bytes.length;
+      files.push([name, bytes]);
+    }
+    batch = [];
+    declared = 0;
+  }
+  for (const entry of reader.entries(({ type }) => type === 'file')) {
+    yield;
+    checkLimit(reader.limits, 'readSize', total + declared + entry.size, entry.name);
+    if (entry.name.length >= 0x4000 && ++longNames > MOST_LONG_NAMES) {
+      const message = `A record cannot hold more than ${MOST_LONG_NAMES} names this long; use a ZipReader`;
+      throw new ZipError('LIMIT_EXCEEDED', message, { expected: MOST_LONG_NAMES, actual: longNames });
+    }
+    const reading = reader.bytes(entry);
+    // Its failure counts when its turn comes.
+    if ('catch' in reading) reading.catch(() => {});
+    batch.push([entry, reading]);
+    declared += entry.size;
+    if (!isBatched || declared >= AHEAD_BYTES || batch.length === AHEAD_ENTRIES) yield* finishBatch();
+  }
+  yield* finishBatch();
+  // Unlike assignment, this makes an ordinary property of a file named __proto__.
+  return Object.fromEntries(files);
+}
+
 /**
  * Reads all files of an archive into a record of names and contents. Directories and symlinks are left
  * out. `limits.readSize` bounds the total.
@@ -53,22 +117,16 @@ export async function unzipBytes(
 ): Promise<Record<string, Uint8Array<ArrayBuffer>>> {
   const reader = await ZipReader.open(memory(archive), options);
   try {
-    const files: [string, Uint8Array<ArrayBuffer>][] = [];
-    let total = 0;
-    let longNames = 0;
-    for (const entry of reader.entries(({ type }) => type === 'file')) {
-      checkLimit(reader.limits, 'readSize', total + entry.size, entry.name);
-      if (entry.name.length >= 0x4000 && ++longNames > MOST_LONG_NAMES) {
-        const message = `A record cannot hold more than ${MOST_LONG_NAMES} names this long; use a ZipReader`;
-        throw new ZipError('LIMIT_EXCEEDED', message, { expected: MOST_LONG_NAMES, actual: longNames });
-      }
-      const bytes = await reader.bytes(entry);
-      total += bytes.length;
-      files.push([entry.name, bytes]);
-    }
-    // Unlike assignment, this makes an ordinary property of a file named __proto__.
-    return Object.fromEntries(files);
+    return await runSteps(readFiles(reader, options));
   } finally {
     await reader.close();
   }
+}
+
+/** {@link unzipBytes} without promises. */
+export function unzipBytesSync(
+  archive: Uint8Array | ArrayBuffer,
+  options?: ReaderOptions,
+): Record<string, Uint8Array<ArrayBuffer>> {
+  return runStepsSync(readFiles(ZipReaderSync.open(memory(archive), options), options));
 }

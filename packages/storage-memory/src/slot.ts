@@ -1,5 +1,5 @@
-import { type Storage, ZipError } from '@zipwright/core';
-import { type Content, openContent, versionOf } from './content.js';
+import { type BeginOptions, type Storage, type SyncTransaction, ZipError } from '@zipwright/core';
+import { type Content, openContent, openContentSync, versionOf } from './content.js';
 import { assemble, type Draft } from './draft.js';
 
 /** A storage over one value, wherever `get` and `set` keep it. */
@@ -8,43 +8,60 @@ export function slot(
   get: () => Content | undefined,
   set: (bytes: Uint8Array) => void,
 ): Storage {
+  /** `kept` holds the first `keep` bytes of `base`. */
+  const transaction = (
+    { keep, ifVersion }: BeginOptions,
+    base: Content | undefined,
+    kept: Uint8Array,
+  ): SyncTransaction => {
+    const checkVersion = (): void => {
+      const current = get();
+      const expected = ifVersion === undefined || ifVersion === (current ? versionOf(current) : null);
+      if (!expected || (keep && current !== base))
+        throw new ZipError('CONFLICT', 'Another writer has changed the archive');
+    };
+    checkVersion();
+    if (kept.length !== keep) throw new RangeError(`There are no ${keep} bytes to keep.`);
+    let draft: Draft | undefined = { chunks: [kept], patches: [] };
+    const active = (): Draft => {
+      if (!draft) throw new TypeError('The transaction has ended.');
+      return draft;
+    };
+    return {
+      write: (bytes) => void active().chunks.push(bytes),
+      patch: (offset, bytes) => void active().patches.push([offset, bytes]),
+      commit() {
+        const written = active();
+        checkVersion();
+        set(assemble(written));
+        draft = undefined;
+      },
+      abort() {
+        draft = undefined;
+      },
+    };
+  };
   return {
     canKeep: true,
     open: async () => openContent(get(), name),
-    async begin({ keep, ifVersion }) {
+    openSync: () => openContentSync(get(), name),
+    async begin(options) {
       const base = get();
-      const checkVersion = (): void => {
-        const current = get();
-        const expected = ifVersion === undefined || ifVersion === (current ? versionOf(current) : null);
-        if (!expected || (keep && current !== base)) {
-          throw new ZipError('CONFLICT', 'Another writer has changed the archive');
-        }
-      };
-      checkVersion();
-      const kept = keep && base ? await openContent(base, name).read(0, keep) : new Uint8Array();
-      if (kept.length !== keep) throw new RangeError(`There are no ${keep} bytes to keep.`);
-      let draft: Draft | undefined = { chunks: [kept], patches: [] };
-      const active = (): Draft => {
-        if (!draft) throw new TypeError('The transaction has ended.');
-        return draft;
-      };
+      const kept =
+        options.keep && base ? await openContent(base, name).read(0, options.keep) : new Uint8Array();
+      const { write, patch, commit, abort } = transaction(options, base, kept);
       return {
-        async write(bytes) {
-          active().chunks.push(bytes);
-        },
-        async patch(offset, bytes) {
-          active().patches.push([offset, bytes]);
-        },
-        async commit() {
-          const written = active();
-          checkVersion();
-          set(assemble(written));
-          draft = undefined;
-        },
-        async abort() {
-          draft = undefined;
-        },
+        write: async (bytes) => write(bytes),
+        patch: async (offset, bytes) => patch?.(offset, bytes),
+        commit: async () => commit(),
+        abort: async () => abort(),
       };
+    },
+    beginSync(options) {
+      const base = get();
+      const kept =
+        options.keep && base ? openContentSync(base, name).read(0, options.keep) : new Uint8Array();
+      return transaction(options, base, kept);
     },
   };
 }

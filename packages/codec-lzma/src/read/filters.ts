@@ -22,7 +22,7 @@ function* undoDelta(steps: Steps, distance: number): Steps {
   const history = new Uint8Array(distance);
   let column = 0;
   for (const chunk of steps) {
-    if ('then' in chunk) {
+    if (!ArrayBuffer.isView(chunk)) {
       yield chunk;
       continue;
     }
@@ -47,7 +47,7 @@ function* undoX86(steps: Steps, start: number): Steps {
   // whose operand looked like a near target.
   let recent = 0;
   for (const chunk of steps) {
-    if ('then' in chunk) {
+    if (!ArrayBuffer.isView(chunk)) {
       yield chunk;
       continue;
     }

@@ -36,7 +36,7 @@ function* decodeStream(input: ChunkReader, context: DecompressContext): Steps {
   let size = 0;
   for (let words = (yield* input.take(1))[0]; words > 0; words = (yield* input.take(1))[0], blocks++) {
     for (const step of yield* openBlock(input, words * 4 + 3, context)) {
-      if (!('then' in step)) size += step.length;
+      if (ArrayBuffer.isView(step)) size += step.length;
       yield step;
     }
     yield* align();

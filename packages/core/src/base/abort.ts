@@ -1,4 +1,4 @@
-import { ignore } from './chunks.js';
+export function ignore(): void {}
 
 const waiting = /* @__PURE__ */ new WeakMap<AbortSignal, Set<(reason: unknown) => void>>();
 
@@ -38,23 +38,6 @@ export function eitherSignal(
   const either = new AbortController();
   for (const signal of [a, b]) onAbort(signal, (reason) => either.abort(reason));
   return either.signal;
-}
-
-/** The same chunks, but an abort ends the wait for one. */
-export async function* abortable<T>(
-  chunks: AsyncIterable<T>,
-  signal: AbortSignal | undefined,
-): AsyncGenerator<T> {
-  const iterator = chunks[Symbol.asyncIterator]();
-  try {
-    for (;;) {
-      const { done, value } = await unlessAborted(iterator.next(), signal);
-      if (done) return;
-      yield value;
-    }
-  } finally {
-    await unlessAborted(iterator.return?.(), signal).catch(ignore);
-  }
 }
 
 /** Waits for something that is being opened. If the signal aborts first, it is closed whenever it comes. */

@@ -24,25 +24,6 @@ export function u64(bytes: Uint8Array, at: number): number {
   return actual;
 }
 
-/** Little-endian `values`, each as wide as its digit in `widths`, followed by `tails`. */
-export function pack(widths: string, values: readonly number[], ...tails: Uint8Array[]): Uint8Array {
-  let length = 0;
-  for (let i = 0; i < widths.length; i++) length += widths.charCodeAt(i) - 48;
-  for (const tail of tails) length += tail.length;
-  const bytes = new Uint8Array(length);
-  let at = 0;
-  for (let i = 0; i < widths.length; i++) {
-    const value = values[i];
-    const width = widths.charCodeAt(i) - 48;
-    for (let k = 0; k < width; k++) bytes[at++] = (k < 4 ? value : value / 2 ** 32) >>> (k * 8);
-  }
-  for (const tail of tails) {
-    bytes.set(tail, at);
-    at += tail.length;
-  }
-  return bytes;
-}
-
 /** Always a new buffer. */
 export function concat(parts: readonly Uint8Array[]): Uint8Array {
   const bytes = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
@@ -55,7 +36,9 @@ export function concat(parts: readonly Uint8Array[]): Uint8Array {
 }
 
 export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
-  return a.length === b.length && a.every((byte, at) => byte === b[at]);
+  let at = 0;
+  while (at < a.length && a[at] === b[at]) at++;
+  return at === a.length && at === b.length;
 }
 
 /** A view of any buffer or typed array; `undefined` for anything else. */

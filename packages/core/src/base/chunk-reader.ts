@@ -1,12 +1,6 @@
 import { ZipError } from '../errors.js';
 import { concat, EMPTY } from './bytes.js';
-import { pace } from './pace.js';
-
-/**
- * Work on a stream, written once for both the synchronous and the asynchronous API. It is a plain
- * generator that yields its output, and yields a promise where it has to wait for one.
- */
-export type Steps<Result = void> = Generator<Uint8Array | Promise<unknown>, Result, void>;
+import { iterateAsync, iterateSync, type Steps } from './steps.js';
 
 /** Cuts a series of chunks at the places that a format chooses. Its steps are called with `yield*`. */
 export class ChunkReader {
@@ -18,6 +12,18 @@ export class ChunkReader {
 
   constructor(chunks: Iterator<Uint8Array> | AsyncIterator<Uint8Array>) {
     this.#chunks = chunks;
+  }
+
+  /** What has arrived and is unconsumed. @internal */
+  get buffered(): Uint8Array {
+    return this.#buffered;
+  }
+
+  /** Puts back the bytes that were consumed last. @internal */
+  unread(parts: readonly Uint8Array[]): void {
+    const { length } = this.#buffered;
+    this.#buffered = concat([...parts, this.#buffered]);
+    this.position -= this.#buffered.length - length;
   }
 
   /** All that has arrived and is unconsumed: at least `length` bytes, unless the input ends first. */
@@ -64,14 +70,7 @@ export function streaming<Context extends { readonly signal?: AbortSignal }>(
     const chunks = input[Symbol.asyncIterator]();
     try {
       context.signal?.throwIfAborted();
-      for (const step of transform(new ChunkReader(chunks), context)) {
-        if ('then' in step) await step;
-        else if (step.length > 0) yield step;
-        // An empty chunk is how long work without output gives the event loop its turn.
-        const turn = pace();
-        if (turn) await turn;
-        context.signal?.throwIfAborted();
-      }
+      yield* iterateAsync(transform(new ChunkReader(chunks), context), context.signal);
     } finally {
       await chunks.return?.();
     }
@@ -86,11 +85,7 @@ export function streamingSync<Context extends { readonly signal?: AbortSignal }>
     const chunks = input[Symbol.iterator]();
     try {
       context.signal?.throwIfAborted();
-      for (const step of transform(new ChunkReader(chunks), context)) {
-        if ('then' in step) throw new TypeError('A synchronous codec cannot wait for a promise');
-        if (step.length > 0) yield step;
-        context.signal?.throwIfAborted();
-      }
+      yield* iterateSync(transform(new ChunkReader(chunks), context), context.signal);
     } finally {
       chunks.return?.();
     }

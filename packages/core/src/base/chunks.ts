@@ -1,34 +1,46 @@
 import { concat } from './bytes.js';
+import { type Chunks, nextChunk, type Steps, wait } from './steps.js';
 
-export type Chunks = AsyncIterable<Uint8Array>;
+/** Turns steps into the kind of chunks that the API in use can take: `iterateSync` or `iterateAsync`. */
+export type Iterate = (steps: Steps, signal?: AbortSignal) => Chunks;
 
-export function ignore(): void {}
+export function iteratorOf(chunks: Iterable<Uint8Array> | AsyncIterable<Uint8Array>): Chunks {
+  return Symbol.asyncIterator in chunks ? chunks[Symbol.asyncIterator]() : chunks[Symbol.iterator]();
+}
 
-export async function* chunksOf(bytes: Uint8Array): AsyncGenerator<Uint8Array> {
+/** A view of `chunks` for a codec of the matching API. The codec cannot end it, so its owner can read on. */
+export function lend(chunks: Chunks): Iterable<Uint8Array> & AsyncIterable<Uint8Array> {
+  const open = (): never => ({ next: () => chunks.next() }) as never;
+  return { [Symbol.iterator]: open, [Symbol.asyncIterator]: open };
+}
+
+export function* only(bytes: Uint8Array): Steps {
   yield bytes;
 }
 
-export async function collect(chunks: Chunks): Promise<Uint8Array> {
-  const parts: Uint8Array[] = [];
-  for await (const chunk of chunks) parts.push(chunk);
-  return concat(parts);
-}
-
-export async function drain(chunks: Chunks): Promise<void> {
-  for await (const _ of chunks);
-}
-
-/** For bytes that cross between a storage and a caller, either of which may change its own. */
-export async function* copies(chunks: Chunks, signal?: AbortSignal): AsyncGenerator<Uint8Array> {
-  for await (const chunk of chunks) {
-    signal?.throwIfAborted();
-    yield new Uint8Array(chunk);
+/** Shows each chunk to `see`, and puts out what that gives. However it ends, it ends `chunks`. */
+export function* mapChunks(chunks: Chunks, see: (chunk: Uint8Array) => Uint8Array | undefined): Steps {
+  try {
+    for (let chunk = yield* nextChunk(chunks); chunk; chunk = yield* nextChunk(chunks)) yield see(chunk);
+  } finally {
+    yield* wait(chunks.return?.());
   }
 }
 
-/** A view of `iterator` that a consumer cannot end, so that its owner can read on afterwards. */
-export function lend(iterator: AsyncIterator<Uint8Array>): Chunks {
-  return { [Symbol.asyncIterator]: () => ({ next: () => iterator.next() }) };
+/** The same for chunks that are only looked at. */
+export function eachChunk(chunks: Chunks, see?: (chunk: Uint8Array) => unknown): Steps {
+  return mapChunks(chunks, (chunk) => void see?.(chunk));
+}
+
+export function* collect(chunks: Chunks): Steps<Uint8Array> {
+  const parts: Uint8Array[] = [];
+  yield* eachChunk(chunks, (chunk) => parts.push(chunk));
+  return parts.length === 1 ? parts[0] : concat(parts);
+}
+
+/** For bytes that cross between a storage and a caller, either of which may change its own. */
+export function copies(chunks: Chunks): Steps {
+  return mapChunks(chunks, (chunk) => new Uint8Array(chunk));
 }
 
 /** A stream that reads nothing ahead. `onEnd` runs however it ends. */

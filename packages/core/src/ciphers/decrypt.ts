@@ -1,69 +1,70 @@
-import { unlessAborted } from '../base/abort.js';
 import { concat, EMPTY } from '../base/bytes.js';
-import type { Chunks } from '../base/chunks.js';
+import { type Chunks, nextChunk, type Steps, wait } from '../base/steps.js';
 import type { DecryptOptions } from '../entry/ciphers.js';
 import type { ZipEntry } from '../entry/entry.js';
 import { ZipError } from '../errors.js';
 import { checkByte, framing } from '../format/encryption.js';
 import type { CipherDefinition, Decryptor, EncryptionScheme } from '../plugins/cipher.js';
-import { passwordCandidates } from './passwords.js';
+import { askPassword, spellings } from './passwords.js';
 
-export async function decryption(
+export function* decryption(
   cipher: CipherDefinition,
   entry: ZipEntry,
-  { password: given, trial, onPassword, signal = entry.settings.signal }: DecryptOptions,
-): Promise<(stored: Chunks) => AsyncGenerator<Uint8Array>> {
-  const details = { entry: entry.name };
+  { password: source = entry.settings.password, trial, onPassword }: DecryptOptions,
+): Steps<(stored: Chunks) => Steps> {
+  const { name, settings } = entry;
+  const details = { entry: name };
   const scheme = entry.encryption as EncryptionScheme;
-  const passwords = await unlessAborted(passwordCandidates(entry, given), signal);
   const [headerLength, trailerLength] = framing(scheme);
+  const given = yield* askPassword(source, name);
+  if (given === undefined)
+    throw new ZipError('PASSWORD_REQUIRED', 'The entry is encrypted; give a password', details);
 
-  const unlock = async (header: Uint8Array): Promise<Decryptor> => {
+  function* unlock(header: Uint8Array, typed: string | Uint8Array): Steps<Decryptor> {
     const passing: [Uint8Array, Decryptor][] = [];
-    for (const password of passwords) {
-      const decryptor = await cipher.decrypt(header, {
-        scheme,
-        password,
-        checkByte: checkByte(entry.header),
-      });
+    for (const password of spellings(typed, settings.charset)) {
+      const context = { scheme, password, checkByte: checkByte(entry.header), sync: settings.isSync };
+      const decryptor = yield* wait(cipher.decrypt(header, context));
       if (decryptor) passing.push([password, decryptor]);
     }
     // ZipCrypto's check byte passes one wrong spelling in 256; then only the content can tell.
     for (const [password, decryptor] of passing) {
-      if (!trial || decryptor === passing.at(-1)?.[1] || (await trial(password))) {
-        onPassword?.(password);
-        return decryptor;
-      }
+      if (trial && decryptor !== passing.at(-1)?.[1] && !(yield* trial(password))) continue;
+      onPassword?.(password);
+      return decryptor;
     }
     throw new ZipError('WRONG_PASSWORD', 'The password is wrong', details);
-  };
+  }
 
-  return async function* (stored) {
+  return function* (stored) {
     let decryptor: Decryptor | undefined;
     // Kept back until it is known not to hold the trailer.
     let held = EMPTY;
-    for await (let chunk of stored) {
-      if (!decryptor || chunk.length < trailerLength) {
-        chunk = held.length ? concat([held, chunk]) : chunk;
-        held = chunk;
-        if (!decryptor) {
-          if (chunk.length < headerLength) continue;
-          decryptor = await unlock(chunk.subarray(0, headerLength));
-          held = chunk.subarray(headerLength);
+    try {
+      for (let chunk = yield* nextChunk(stored); chunk; chunk = yield* nextChunk(stored)) {
+        if (decryptor && chunk.length >= trailerLength) {
+          if (held.length) yield yield* wait(decryptor.update(held));
+          held = chunk;
           continue;
         }
-        chunk = held.subarray(-trailerLength);
-        held = held.subarray(0, held.length - chunk.length);
+        held = held.length ? concat([held, chunk]) : chunk;
+        if (!decryptor && held.length >= headerLength) {
+          decryptor = yield* unlock(held.subarray(0, headerLength), given);
+          held = held.subarray(headerLength);
+        } else if (decryptor && held.length > trailerLength) {
+          yield yield* wait(decryptor.update(held.subarray(0, -trailerLength)));
+          held = held.subarray(-trailerLength);
+        }
       }
-      if (held.length) yield await decryptor.update(held);
-      held = chunk;
+    } finally {
+      yield* wait(stored.return?.());
     }
     const end = held.length - trailerLength;
     if (!decryptor || end < 0) throw new ZipError('TRUNCATED', 'The encrypted data is too short', details);
-    const last = await decryptor.update(held.subarray(0, end));
-    if (!(await decryptor.finish(held.subarray(end)))) {
+    const last = yield* wait(decryptor.update(held.subarray(0, end)));
+    if (!(yield* wait(decryptor.finish(held.subarray(end))))) {
       throw new ZipError('AUTHENTICATION_FAILED', 'The encrypted data was altered or damaged', details);
     }
-    if (end) yield last;
+    yield last;
   };
 }

@@ -7,7 +7,7 @@ import { encryption } from './encrypt.js';
 export function defineCipher(definition: CipherDefinition): Cipher {
   const stages: CipherStages = {
     decryption: (entry, options) => decryption(definition, entry, options),
-    encryption: (name, scheme, options) => encryption(definition, name, scheme, options),
+    encryption: (name, scheme, options, sync) => encryption(definition, name, scheme, options, sync),
   };
   return {
     schemes: definition.schemes,

@@ -1,19 +1,21 @@
+import { nextChunk, type Steps, wait } from '../base/steps.js';
 import { encodeUtf8 } from '../base/utf8.js';
-import type { Encryption } from '../entry/ciphers.js';
-import { FLAG_ENCRYPTED, METHOD_AES } from '../format/constants.js';
+import type { Encryption, EncryptOptions } from '../entry/ciphers.js';
+import { FLAG_ENCRYPTED, METHOD_AES, VERSION_AES, VERSION_DEFLATE } from '../format/constants.js';
 import { checkByte, encodeAesField, framing } from '../format/encryption.js';
-import type { CipherDefinition, EncryptionScheme, Password } from '../plugins/cipher.js';
+import type { CipherDefinition, EncryptionScheme } from '../plugins/cipher.js';
 import { askPassword } from './passwords.js';
 
-export async function encryption(
+export function* encryption(
   cipher: CipherDefinition,
   name: string,
   scheme: EncryptionScheme,
-  { password: source, aesVersion = 2 }: { readonly password?: Password; readonly aesVersion?: number },
-): Promise<Encryption | undefined> {
+  { password: source, aesVersion = 2 }: EncryptOptions,
+  sync: boolean,
+): Steps<Encryption | undefined> {
   if (source === undefined) throw new TypeError('Encryption needs a password');
   if (aesVersion !== 1 && aesVersion !== 2) throw new RangeError('aesVersion must be 1 or 2');
-  const given = await askPassword(source, name);
+  const given = yield* askPassword(source, name);
   if (given === undefined) return;
   if (given.length === 0) throw new RangeError('The password is empty');
   const password = typeof given === 'string' ? encodeUtf8(given) : given;
@@ -27,15 +29,23 @@ export async function encryption(
     declare(header) {
       const fields = isAes ? [encodeAesField(scheme, aesVersion, header.method)] : [];
       header.flags |= FLAG_ENCRYPTED;
-      header.versionNeeded = Math.max(header.versionNeeded, isAes ? 51 : 20);
+      header.versionNeeded = Math.max(header.versionNeeded, isAes ? VERSION_AES : VERSION_DEFLATE);
       if (isAes) header.method = METHOD_AES;
       return fields;
     },
-    async *encrypt(data, header) {
-      const encryptor = await cipher.encrypt({ scheme, password, checkByte: checkByte(header) });
-      yield encryptor.header;
-      for await (const chunk of data) yield await encryptor.update(chunk);
-      yield await encryptor.finish();
+    *encrypt(data, header) {
+      try {
+        const encryptor = yield* wait(
+          cipher.encrypt({ scheme, password, checkByte: checkByte(header), sync }),
+        );
+        yield encryptor.header;
+        for (let chunk = yield* nextChunk(data); chunk; chunk = yield* nextChunk(data)) {
+          yield yield* wait(encryptor.update(chunk));
+        }
+        yield yield* wait(encryptor.finish());
+      } finally {
+        yield* wait(data.return?.());
+      }
     },
   };
 }

@@ -1,7 +1,14 @@
 import { u16, u32 } from '../base/bytes.js';
-import { centralLength, parseCentral, reencodeCentral, relocateCentral } from '../format/central-header.js';
+import {
+  centralLength,
+  OFFSET_AT,
+  parseCentral,
+  reencodeCentral,
+  relocateCentral,
+  VOLUME_AT,
+} from '../format/central-header.js';
 import { CENTRAL_LENGTH, CENTRAL_SIGNATURE, MAX16, MAX32 } from '../format/constants.js';
-import type { Header } from '../format/header.js';
+import type { Header, Place } from '../format/header.js';
 import { checkLimit, type Limits } from '../limits.js';
 
 /** Turns a recorded volume and offset into a position in the source. */
@@ -36,8 +43,8 @@ export class Directory {
     for (let at = 0; u32(bytes, at) === CENTRAL_SIGNATURE; ) {
       const end = at + centralLength(bytes, at);
       if (end > bytes.length) break;
-      let volume = u16(bytes, at + 34);
-      let offset = u32(bytes, at + 42);
+      let volume = u16(bytes, at + VOLUME_AT);
+      let offset = u32(bytes, at + OFFSET_AT);
       if (offset === MAX32 || volume === MAX16) ({ volume, offset } = parseCentral(bytes, at));
       positions[count++] = locate(volume, offset);
       if (count === room) checkLimit(limits, 'entries', count);
@@ -52,18 +59,6 @@ export class Directory {
   /** Where the first entry lies, or the directory if there is none. */
   get dataStart(): number {
     return this.positions.reduce((least, position) => Math.min(least, position), this.dataEnd);
-  }
-
-  /** An entry's central record as it is stored. */
-  record(index: number): Uint8Array {
-    return this.bytes.subarray(this.starts[index], this.starts[index + 1]);
-  }
-
-  /** The same for a copy of the entry that lies at `place`. */
-  recordAt(index: number, place: { volume: number; offset: number }): Uint8Array {
-    return this.unwrapped.has(index)
-      ? reencodeCentral({ ...this.header(index), ...place })
-      : relocateCentral(this.record(index), place);
   }
 
   header(index: number): Header {
@@ -87,6 +82,14 @@ export class Directory {
     const next = this.#sorted[countBelow(this.#sorted, positions[index]) + 1];
     return Math.min(next ?? Infinity, this.dataEnd);
   }
+}
+
+/** An entry's central record, for a copy of the entry that lies at `place`. */
+export function movedRecord(directory: Directory, index: number, place: Place): Uint8Array {
+  const { bytes, starts, unwrapped } = directory;
+  return unwrapped.has(index)
+    ? reencodeCentral({ ...directory.header(index), ...place })
+    : relocateCentral(bytes.subarray(starts[index], starts[index + 1]), place);
 }
 
 /** How many of the ascending `values` are less than `value`. */

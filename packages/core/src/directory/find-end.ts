@@ -1,5 +1,6 @@
 import { u16, u32, u64Rounded } from '../base/bytes.js';
-import { readExact } from '../base/source.js';
+import { type AnySource, readExact } from '../base/source.js';
+import { type Steps, wait } from '../base/steps.js';
 import { ZipError } from '../errors.js';
 import {
   CENTRAL_SIGNATURE,
@@ -14,7 +15,6 @@ import {
 } from '../format/constants.js';
 import { type DirectoryPointer, endLength, parseEnd, parseEnd64 } from '../format/end-record.js';
 import { localLength } from '../format/local-header.js';
-import type { Source } from '../plugins/storage.js';
 
 /** An end record whose directory was found. */
 export interface End extends DirectoryPointer {
@@ -33,11 +33,11 @@ const WINDOWS = [0x10061, 0x400000];
 /** Bounds the reads that a tail full of look-alike records can cause. */
 const MOST_CANDIDATES = 64;
 
-export async function hasSignature(source: Source, at: number, signature: number): Promise<boolean> {
-  return at >= 0 && at + 4 <= source.size && u32(await readExact(source, at, 4), 0) === signature;
+export function* hasSignature(source: AnySource, at: number, signature: number): Steps<boolean> {
+  return at >= 0 && at + 4 <= source.size && u32(yield* wait(readExact(source, at, 4)), 0) === signature;
 }
 
-export async function examine(source: Source, tail: Uint8Array, at: number): Promise<End | undefined> {
+export function* examine(source: AnySource, tail: Uint8Array, at: number): Steps<End | undefined> {
   let position = source.size - tail.length + at;
   let pointer = parseEnd(tail, at);
   let zip64 = false;
@@ -45,8 +45,8 @@ export async function examine(source: Source, tail: Uint8Array, at: number): Pro
   if (locator >= 0 && u32(tail, locator) === LOCATOR_SIGNATURE) {
     // The locator's own offset is wrong when a stub was put in front, so look right before it first.
     for (const start of [position - LOCATOR_LENGTH - END64_LENGTH, u64Rounded(tail, locator + 8)]) {
-      if (zip64 || !(await hasSignature(source, start, END64_SIGNATURE))) continue;
-      pointer = parseEnd64(await readExact(source, start, END64_LENGTH));
+      if (zip64 || !(yield* hasSignature(source, start, END64_SIGNATURE))) continue;
+      pointer = parseEnd64(yield* wait(readExact(source, start, END64_LENGTH)));
       position = start;
       zip64 = true;
     }
@@ -56,9 +56,12 @@ export async function examine(source: Source, tail: Uint8Array, at: number): Pro
   let shift: number | undefined;
   // Offset and size that add up need no probe, which would cost a remote storage a request.
   const fits = adjoining === directoryOffset || count + directorySize === 0;
-  if (fits || (await hasSignature(source, adjoining, CENTRAL_SIGNATURE))) {
+  if (fits || (yield* hasSignature(source, adjoining, CENTRAL_SIGNATURE))) {
     shift = adjoining - directoryOffset;
-  } else if (directoryOffset < position && (await hasSignature(source, directoryOffset, CENTRAL_SIGNATURE))) {
+  } else if (
+    directoryOffset < position &&
+    (yield* hasSignature(source, directoryOffset, CENTRAL_SIGNATURE))
+  ) {
     shift = 0;
   } else if (pointer.directoryVolume >= pointer.volume) return;
   const end = at + endLength(tail, at);
@@ -67,9 +70,9 @@ export async function examine(source: Source, tail: Uint8Array, at: number): Pro
 }
 
 /** Whether a local header ends at `start`: then this is a stored inner archive, and the outer one was cut off. */
-async function isNested(source: Source, start: number): Promise<boolean> {
+function* isNested(source: AnySource, start: number): Steps<boolean> {
   const length = Math.min(start, MAX16);
-  const before = await readExact(source, start - length, length);
+  const before = yield* wait(readExact(source, start - length, length));
   return before.some(
     (_, at) => u32(before, at) === LOCAL_SIGNATURE && at + localLength(before, at) === length,
   );
@@ -79,12 +82,12 @@ async function isNested(source: Source, start: number): Promise<boolean> {
  * Finds the archive's end record. Comments, stored archives and trailing junk can all hold look-alikes,
  * so a record that ends the file beats one that does not, and one with right offsets beats one without.
  */
-export async function findEnd(source: Source): Promise<End> {
+export function* findEnd(source: AnySource): Steps<End> {
   if (source.size === 0) throw new ZipError('EMPTY_FILE', 'The file is empty');
   let damaged = false;
   for (const window of WINDOWS) {
     const length = Math.min(source.size, window);
-    const tail = await readExact(source, source.size - length, length);
+    const tail = yield* wait(readExact(source, source.size - length, length));
     const exact: number[] = [];
     const loose: number[] = [];
     for (let at = length - END_LENGTH; at >= 0; at--) {
@@ -94,10 +97,10 @@ export async function findEnd(source: Source): Promise<End> {
     }
     let best: End | undefined;
     for (const at of [...exact, ...loose].slice(0, MOST_CANDIDATES)) {
-      const end = await examine(source, tail, at);
+      const end = yield* examine(source, tail, at);
       if (best && end?.trailing) break;
       damaged ||= !end;
-      if (!end || (end.shift && end.shift > 0 && (await isNested(source, end.shift)))) continue;
+      if (!end || (end.shift && end.shift > 0 && (yield* isNested(source, end.shift)))) continue;
       // Stray bytes pass for an empty archive or a last volume too easily to be believed mid-file.
       if (end.trailing && end.position && (end.shift === undefined || (end.count === 0 && end.shift)))
         continue;
@@ -108,7 +111,7 @@ export async function findEnd(source: Source): Promise<End> {
     if (length === source.size) break;
   }
   if (damaged) throw new ZipError('BAD_DIRECTORY', 'The central directory is not where the end record says');
-  const start = await readExact(source, 0, Math.min(source.size, 4));
+  const start = yield* wait(readExact(source, 0, Math.min(source.size, 4)));
   throw u16(start, 0) === 0x4b50 && !(start[2] > 7)
     ? new ZipError('TRUNCATED', 'The archive is truncated: it has no end record')
     : new ZipError('NOT_A_ZIP', 'The file is not a ZIP archive');

@@ -1,5 +1,6 @@
 import { u16 } from '../base/bytes.js';
 import { hashPath, mix, SEED } from '../base/hash.js';
+import { EXTRA_LENGTH_AT, NAME_LENGTH_AT } from '../format/central-header.js';
 import { CENTRAL_LENGTH, FIELD_UNICODE_PATH } from '../format/constants.js';
 import { readName } from '../format/entry-name.js';
 import { fieldOffset } from '../format/extra-fields.js';
@@ -89,8 +90,9 @@ export class NameIndex {
   #rawHash(record: number): number {
     const { bytes } = this.#directory;
     const start = record + CENTRAL_LENGTH;
-    const extra = start + u16(bytes, record + 28);
-    if (fieldOffset(bytes, FIELD_UNICODE_PATH, extra, extra + u16(bytes, record + 30)) >= 0) return 0;
+    const extra = start + u16(bytes, record + NAME_LENGTH_AT);
+    if (fieldOffset(bytes, FIELD_UNICODE_PATH, extra, extra + u16(bytes, record + EXTRA_LENGTH_AT)) >= 0)
+      return 0;
     const end = bytes[extra - 1] === 0x2f && bytes[extra - 2] !== 0x2f ? extra - 1 : extra;
     let hash = SEED;
     for (let at = start; at < end; at++) {

@@ -1,5 +1,6 @@
 // An in-place edit can remove the first entries. What they leave looks like a prefix, but is dead space.
 import { u32 } from '../base/bytes.js';
+import type { AnySource } from '../base/source.js';
 import {
   DESCRIPTOR_SIGNATURE,
   END_SIGNATURE,
@@ -10,7 +11,6 @@ import {
 } from '../format/constants.js';
 import { DESCRIPTOR_LENGTHS, MAX_DESCRIPTOR_LENGTH, parseDescriptor } from '../format/descriptor.js';
 import { localLength, parseLocal } from '../format/local-header.js';
-import type { Source } from '../plugins/storage.js';
 import type { Directory } from './directory.js';
 import { Scanner } from './signature-scan.js';
 
@@ -63,7 +63,7 @@ async function followRun(scanner: Scanner, start: number): Promise<{ reached: nu
 
 /** The length of what comes before the archive: up to the first of a run of entries that leads to the live ones. */
 export async function findPrefix(
-  source: Source,
+  source: AnySource,
   directory: Directory,
   signal?: AbortSignal,
 ): Promise<number> {

@@ -1,7 +1,7 @@
 import { CHUNK_SIZE, u32 } from '../base/bytes.js';
 import { pace } from '../base/pace.js';
+import type { AnySource } from '../base/source.js';
 import { readExact } from '../base/source.js';
-import type { Source } from '../plugins/storage.js';
 
 /** Reads a source through a cached window, for walks that take many small steps. */
 export class Scanner {
@@ -9,7 +9,7 @@ export class Scanner {
   #window: Uint8Array = new Uint8Array(0);
 
   constructor(
-    readonly source: Source,
+    readonly source: AnySource,
     readonly end: number,
     readonly signal: AbortSignal | undefined,
   ) {}

@@ -1,4 +1,7 @@
 // What the reader needs of volumes. The work is in volumes/, which only storages that have volumes bundle.
+import { opening } from '../base/abort.js';
+import { type AnySource, discard } from '../base/source.js';
+import { notSynchronous, type Steps, wait } from '../base/steps.js';
 import { ZipError } from '../errors.js';
 import { MAX16 } from '../format/constants.js';
 import type { JoinedSource, Source, Storage, VolumeOptions } from '../plugins/storage.js';
@@ -6,15 +9,18 @@ import type { Warn } from '../warnings.js';
 import { type End, findEnd } from './find-end.js';
 
 /** Finds the end record in `source` and, if it is that of a split set, brings in the other volumes. */
-export async function findVolumes(
+export function* findVolumes(
   { volumes }: Storage,
-  source: Source | JoinedSource,
+  source: AnySource | JoinedSource,
   options: VolumeOptions,
-  warn: Warn,
-): Promise<{ source: Source | JoinedSource; end: End; starts?: readonly number[] }> {
-  const end = await findEnd(source).catch((error) => {
-    throw 'starts' in source && error.code === 'TRUNCATED' ? source.lacksNext() : error;
-  });
+  { warn, isSync, signal }: { readonly warn: Warn; readonly isSync: boolean; readonly signal?: AbortSignal },
+): Steps<{ source: AnySource | JoinedSource; end: End; starts?: readonly number[] }> {
+  let end: End;
+  try {
+    end = yield* findEnd(source);
+  } catch (error) {
+    throw 'starts' in source && (error as ZipError).code === 'TRUNCATED' ? source.lacksNext() : error;
+  }
   if (end.volume === 0 || options.ignoreDiskNumbers) return { source, end };
   if (end.volume === MAX16 && !end.zip64) {
     warn('DISK_NUMBERS', 'The disk number is 65535');
@@ -22,7 +28,9 @@ export async function findVolumes(
   }
   if (!volumes)
     throw new ZipError('MISSING_VOLUME', `The storage has only volume ${end.volume + 1} of a set`);
-  const set = await volumes.sets.openSplit(end.volume + 1, source, options);
-  await source.close();
+  if (isSync) throw notSynchronous('The archive is a set of volumes');
+  const joining = volumes.sets.openSplit(end.volume + 1, source as Source, options);
+  const set = yield* wait(opening(joining, (late) => late.close(), signal));
+  yield* discard(source);
   return { source: set, end, starts: set.starts };
 }

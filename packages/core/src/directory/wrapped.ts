@@ -1,16 +1,17 @@
 // macOS Archive Utility before 10.15 writes past 4 GiB without Zip64: offsets and sizes simply wrap.
+import type { AnySource } from '../base/source.js';
+import type { Steps } from '../base/steps.js';
 import { ZipError } from '../errors.js';
 import { FIELD_OLD_UNIX, FLAG_DESCRIPTOR, LOCAL_SIGNATURE } from '../format/constants.js';
 import { findField } from '../format/extra-fields.js';
 import type { Header } from '../format/header.js';
-import type { Source } from '../plugins/storage.js';
 import type { Directory } from './directory.js';
 import { hasSignature } from './find-end.js';
 
 const WRAP = 2 ** 32;
 
 /** Restores the high bits of positions and sizes. Such entries lie in directory order, without gaps. */
-export async function unwrap(directory: Directory, source: Source): Promise<void> {
+export function* unwrap(directory: Directory, source: AnySource): Steps<void> {
   const { positions, dataEnd, count } = directory;
   for (let index = 0; index < count; index++) {
     const { compressedSize } = directory.header(index);
@@ -18,7 +19,7 @@ export async function unwrap(directory: Directory, source: Source): Promise<void
     let next = dataEnd;
     if (index + 1 < count) {
       next = positions[index + 1] + Math.ceil((least - positions[index + 1]) / WRAP) * WRAP;
-      while (next < dataEnd && !(await hasSignature(source, next, LOCAL_SIGNATURE))) next += WRAP;
+      while (next < dataEnd && !(yield* hasSignature(source, next, LOCAL_SIGNATURE))) next += WRAP;
       if (next >= dataEnd) throw new ZipError('BAD_DIRECTORY', 'An offset past 4 GiB cannot be rebuilt');
       positions[index + 1] = next;
     }

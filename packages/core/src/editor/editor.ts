@@ -1,5 +1,4 @@
-import { eitherSignal, unlessAborted } from '../base/abort.js';
-import { ignore } from '../base/chunks.js';
+import { eitherSignal, ignore, unlessAborted } from '../base/abort.js';
 import { io } from '../base/source.js';
 import type { ZipEntry } from '../entry/entry.js';
 import { resolveSettings, type Settings } from '../entry/settings.js';
@@ -10,20 +9,20 @@ import type { OperationOptions } from '../progress.js';
 import type { ReaderOptions } from '../reader/open.js';
 import type { Snapshot } from '../reader/snapshot.js';
 import { ZipView } from '../reader/view.js';
-import { encodeComment } from '../writer/assembly.js';
-import { checkWritable } from '../writer/begin.js';
-import { describeJob, originalOf } from '../writer/copy-entry.js';
-import { newDraft } from '../writer/draft.js';
-import { EntryStreams } from '../writer/entry-streams.js';
-import { type EntryInput, isOneShot } from '../writer/input.js';
-import { withDefaults } from '../writer/new-entry.js';
+import { newDraft } from '../writer/draft/draft.js';
+import { type EntryInput, isOneShot } from '../writer/input/input.js';
+import { EntryStreams } from '../writer/input/writables.js';
 import {
   type AddOptions,
   type EntryMetadata,
   WRITING_SHAPES,
   type WritingOptions,
+  withDefaults,
 } from '../writer/options.js';
+import { checkWritable } from '../writer/output/begin.js';
+import { encodeComment } from '../writer/output/directory.js';
 import type { ZipTarget } from '../writer/target.js';
+import { describeAdd, originalOf } from '../writer/target.js';
 import { type Change, Changes, type PendingChange } from './changes.js';
 import { commitPlan, type PlanStorage } from './commit.js';
 import { holdBytes, holdStream } from './hold.js';
@@ -107,7 +106,7 @@ export class ZipEditor extends ZipView implements ZipTarget {
    * and a stream is read into memory, now.
    */
   async add(given: string, input?: EntryInput, options: AddOptions = {}): Promise<void> {
-    const { name, type } = describeJob(given, input, options, this.#options, this.#settings);
+    const { name, type } = describeAdd(given, input, options, this.#options, this.#settings);
     const original = originalOf(input);
     const own = withDefaults(original ? {} : { mtime: new Date() }, options);
     const origin: Origin = { kind: 'added', input: original ? input : holdBytes(input), options: own };

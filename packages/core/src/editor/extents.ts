@@ -1,4 +1,5 @@
-import { descriptorLength } from '../entry/extent.js';
+import type { Steps } from '../base/steps.js';
+import { descriptorLength } from '../entry/locate.js';
 import { FLAG_MASKED, LOCAL_LENGTH } from '../format/constants.js';
 import { declaredAlignment, parseLocal } from '../format/local-header.js';
 import type { Snapshot } from '../reader/snapshot.js';
@@ -13,21 +14,21 @@ export class Extents {
 
   constructor(private readonly snapshot: Snapshot) {}
 
-  isPlain(index: number): boolean | Promise<boolean> {
+  *isPlain(index: number): Steps<boolean> {
     const { directory } = this.snapshot;
     const { name, extra, compressedSize, flags, versionMadeBy } = directory.header(index);
     // What the directory does not account for: local extra data, a descriptor, and any dead space.
     const slack =
       directory.boundary(index) - directory.positions[index] - LOCAL_LENGTH - name.length - compressedSize;
     const shape = `${slack} ${extra.length} ${flags} ${versionMadeBy}`;
-    return this.#shapes.get(shape) ?? this.#read(index, shape);
+    return this.#shapes.get(shape) ?? (yield* this.#read(index, shape));
   }
 
-  async #read(index: number, shape: string): Promise<boolean> {
+  *#read(index: number, shape: string): Steps<boolean> {
     const entry = this.snapshot.entry(index);
-    const located = await this.snapshot.locate(entry, false);
+    const located = yield* this.snapshot.locate(entry, false);
     const local = parseLocal(located.head);
-    const end = located.dataEnd + ((await descriptorLength(located, entry, local)) ?? Infinity);
+    const end = located.dataEnd + ((yield* descriptorLength(located, entry, local)) ?? Infinity);
     const isPlain =
       end === this.snapshot.directory.boundary(index) &&
       declaredAlignment(local.extra) === 1 &&

@@ -1,12 +1,12 @@
 import { EMPTY } from '../base/bytes.js';
-import { io } from '../base/source.js';
+import { bytesSource, io } from '../base/source.js';
+import { runSteps } from '../base/steps.js';
 import { Directory } from '../directory/directory.js';
 import type { Settings } from '../entry/settings.js';
 import { isMissing, ZipError } from '../errors.js';
 import type { Storage } from '../plugins/storage.js';
 import { openSnapshot, type ReaderOptions } from '../reader/open.js';
 import { Snapshot } from '../reader/snapshot.js';
-import { bytesSource } from '../writer/content.js';
 
 /** The committed state on which an editor builds. */
 export interface Base {
@@ -19,7 +19,7 @@ export interface Base {
 
 export async function loadBase(storage: Storage, options: ReaderOptions, settings: Settings): Promise<Base> {
   try {
-    const snapshot = await openSnapshot(storage, options, settings);
+    const snapshot = await runSteps(openSnapshot(storage, options, settings), settings.signal);
     return { snapshot, ifVersion: snapshot.source.version, exists: true };
   } catch (error) {
     let ifVersion: Base['ifVersion'] = null;

@@ -1,22 +1,20 @@
 // A mistyped password would leave an archive that no single password opens, and nobody would know.
+import { iterateAsync, nextChunk, type Steps, wait } from '../base/steps.js';
 import type { Encryption } from '../entry/ciphers.js';
 import type { ZipEntry } from '../entry/entry.js';
 import { ZipError } from '../errors.js';
 import { readEncryption } from '../format/encryption.js';
-import { contentChunks } from '../reader/content.js';
+import { readChunks } from '../reader/content.js';
 import type { Plan } from './plan.js';
 
 /** Trying a password on an AES entry takes a millisecond, and on a remote archive a request. */
 const MOST_TRIED = 100;
 
-async function opens(
-  plan: Plan,
-  entry: ZipEntry,
-  { password }: Encryption,
-  signal?: AbortSignal,
-): Promise<boolean> {
+function* opens(plan: Plan, entry: ZipEntry, { password }: Encryption, signal?: AbortSignal): Steps<boolean> {
   try {
-    for await (const _ of contentChunks(plan.base, entry, { password, signal })) break;
+    const chunks = iterateAsync(readChunks(plan.base, entry, { password, signal }), signal);
+    yield* nextChunk(chunks);
+    yield* wait(chunks.return(undefined));
     return true;
   } catch (error) {
     if (!(error instanceof ZipError)) throw error;
@@ -28,11 +26,7 @@ async function opens(
   }
 }
 
-async function difference(
-  plan: Plan,
-  encryption: Encryption,
-  signal?: AbortSignal,
-): Promise<string | undefined> {
+function* difference(plan: Plan, encryption: Encryption, signal?: AbortSignal): Steps<string | undefined> {
   const { directory } = plan.base;
   let other: string | undefined;
   let tried = 0;
@@ -41,7 +35,7 @@ async function difference(
     const stays = item === undefined || item?.origin.kind === 'kept';
     const scheme = stays ? readEncryption(directory.header(index)) : undefined;
     if (scheme !== encryption.scheme) other ??= scheme;
-    else if (await opens(plan, plan.base.entry(index), encryption, signal)) return;
+    else if (yield* opens(plan, plan.base.entry(index), encryption, signal)) return;
     else tried++;
   }
   if (tried) return "The password opens none of the archive's other encrypted entries that were tried";
@@ -52,11 +46,11 @@ async function difference(
 export function encryptionCheck(
   plan: Plan,
   signal: AbortSignal | undefined,
-): (encryption: Encryption, name: string) => Promise<void> {
+): (encryption: Encryption, name: string) => Steps {
   const checked = new Set<string>();
-  return async (encryption, name) => {
+  return function* (encryption, name) {
     if (checked.size === checked.add(encryption.scheme).size) return;
-    const message = await difference(plan, encryption, signal);
+    const message = yield* difference(plan, encryption, signal);
     if (message) plan.base.settings.warn('MIXED_ENCRYPTION', message, name);
   };
 }

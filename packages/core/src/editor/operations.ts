@@ -7,8 +7,8 @@ import { ZipError } from '../errors.js';
 import { fit16 } from '../format/extra-fields.js';
 import { segmentsOf, withoutSlash } from '../format/names.js';
 import type { EntryType } from '../plugins/extension.js';
-import { nameForType, withDefaults } from '../writer/new-entry.js';
-import type { EntryMetadata } from '../writer/options.js';
+import { nameForType } from '../writer/draft/new-entry.js';
+import { type EntryMetadata, withDefaults } from '../writer/options.js';
 import type { Item, Origin, Plan } from './plan.js';
 
 /** What {@link ZipEditor.rename} takes. */

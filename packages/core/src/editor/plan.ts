@@ -3,7 +3,7 @@ import { nameKey } from '../directory/name-index.js';
 import type { ZipEntry } from '../entry/entry.js';
 import type { EntryType } from '../plugins/extension.js';
 import type { Snapshot } from '../reader/snapshot.js';
-import type { EntryInput } from '../writer/input.js';
+import type { EntryInput } from '../writer/input/input.js';
 import type { AddOptions, EntryMetadata } from '../writer/options.js';
 
 /** An entry that the archive has, or the arguments of an `add`. */

@@ -1,7 +1,7 @@
 // The way from an entry's stored bytes to its content: decrypt, decompress, verify.
-import { CHUNK_SIZE } from '../base/bytes.js';
-import { type Chunks, drain, lend } from '../base/chunks.js';
-import { pace } from '../base/pace.js';
+import { CHUNK_SIZE, concat } from '../base/bytes.js';
+import { eachChunk, iteratorOf, lend } from '../base/chunks.js';
+import { type Chunks, nextChunk, notSynchronous, type Steps, wait } from '../base/steps.js';
 import { toZipError, ZipError } from '../errors.js';
 import { METHOD_STORE } from '../format/constants.js';
 import { missingCodec } from '../format/methods.js';
@@ -9,7 +9,7 @@ import type { Password } from '../plugins/cipher.js';
 import type { Codec, DecompressContext } from '../plugins/codec.js';
 import type { ContentObserver } from '../plugins/extension.js';
 import type { OperationOptions } from '../progress.js';
-import { type DecryptOptions, findCipher, type PasswordTrial } from './ciphers.js';
+import { decrypted, type PasswordTrial } from './ciphers.js';
 import type { ZipEntry } from './entry.js';
 import { findCodec } from './settings.js';
 import { Verifier } from './verify.js';
@@ -22,11 +22,22 @@ export interface ContentOptions extends OperationOptions {
   readonly keepBroken?: boolean;
 }
 
+export interface DecodeOptions extends ContentOptions {
+  readonly observers?: readonly ContentObserver<void>[];
+  readonly trial?: PasswordTrial;
+  /** The volumes that hold the data. */
+  readonly place?: string;
+  /** Called when the codec has finished, before the rest of its input is drained. */
+  readonly onCodecEnd?: () => void;
+}
+
 /** `undefined` when there is nothing to decompress. Some writers mark empty entries with a method and no data. */
-function codecFor(entry: ZipEntry): Codec | undefined {
-  if (entry.method === METHOD_STORE || entry.header.compressedSize === 0) return;
-  const codec = findCodec(entry.settings, entry.method);
-  if (!codec) throw missingCodec(entry.method, 'reads', entry.name);
+function codecFor({ method, header, settings, name }: ZipEntry): Codec | undefined {
+  if (method === METHOD_STORE || header.compressedSize === 0) return;
+  const codec = findCodec(settings, method);
+  if (!codec) throw missingCodec(method, 'reads', name);
+  if (settings.isSync && !codec.decompressSync)
+    throw notSynchronous(`The ${codec.name} codec has no decompressSync`, name);
   return codec;
 }
 
@@ -52,87 +63,96 @@ function explain(error: unknown, entry: ZipEntry, place: string | undefined): Zi
   return new ZipError(code, text, { entry: entry.name, expected, actual, cause });
 }
 
-export interface DecodeOptions extends ContentOptions {
-  readonly observers?: readonly ContentObserver<void>[];
-  readonly trial?: PasswordTrial;
-  /** The volumes that hold the data. */
-  readonly place?: string;
-  /** Called when the codec has finished, before the rest of its input is drained. */
-  readonly onCodecEnd?: () => void;
-}
-
-/** `undefined` for an entry that is not encrypted. */
-export function decryptionOf(
-  entry: ZipEntry,
-  options: DecryptOptions,
-): Promise<(stored: Chunks) => Chunks> | undefined {
-  const { encryption, settings, name } = entry;
-  return encryption && findCipher(settings.ciphers, encryption, name).decryption(entry, options);
-}
-
-/** The chunk that completes the content comes only after every check has passed. */
-export async function* decode(
-  stored: Chunks,
-  entry: ZipEntry,
-  options: DecodeOptions,
-): AsyncGenerator<Uint8Array> {
-  const { signal = entry.settings.signal, observers = [] } = options;
-  const decrypt = await decryptionOf(entry, options);
+/** Puts out the content. The chunk that completes it comes only after every check has passed. */
+export function* decode(stored: Chunks, entry: ZipEntry, options: DecodeOptions): Steps {
+  const { settings } = entry;
+  const { signal = settings.signal, observers = [] } = options;
+  const input = yield* decrypted(stored, entry, options, signal);
   const codec = codecFor(entry);
-  const input = (decrypt ? decrypt(stored) : stored)[Symbol.asyncIterator]();
+  const decompress = settings.isSync ? 'decompressSync' : 'decompress';
+  const rest = (): Steps => eachChunk(iteratorOf(lend(input)));
   const verifier = new Verifier(entry);
   const totalBytes = entry.header.size === Infinity ? undefined : entry.size;
+  let content: Chunks | undefined;
   let last: Uint8Array | undefined;
   try {
     try {
-      for await (const chunk of codec?.decompress?.(lend(input), codecContext(entry, signal)) ??
-        lend(input)) {
-        await pace();
-        signal?.throwIfAborted();
+      content = iteratorOf(codec?.[decompress]?.(lend(input), codecContext(entry, signal)) ?? lend(input));
+      for (let chunk = yield* nextChunk(content); chunk; chunk = yield* nextChunk(content)) {
+        yield;
         if (chunk.length === 0) continue;
         verifier.update(chunk);
         for (const observer of observers) observer.update(chunk);
         options.onProgress?.({ entry: entry.name, bytes: verifier.bytes, totalBytes });
-        if (last) yield last;
+        yield last;
         last = verifier.bytes === totalBytes ? chunk : undefined;
         if (!last) yield chunk;
       }
     } catch (error) {
       // Altered ciphertext usually trips the codec first; the authentication code gives the true cause.
-      if (entry.encryption?.startsWith('aes') && !signal?.aborted) await drain(lend(input));
+      if (entry.encryption?.startsWith('aes') && !signal?.aborted) yield* rest();
       throw error;
     }
     options.onCodecEnd?.();
     // A codec may stop at its end mark, but authentication covers every byte.
-    await drain(lend(input));
+    yield* rest();
     verifier.finish();
-    for (const observer of observers) await observer.finish();
+    for (const observer of observers) yield* wait(observer.finish());
   } catch (error) {
     signal?.throwIfAborted();
-    if (last && options.keepBroken && !entry.encryption) yield last;
+    if (options.keepBroken && !entry.encryption) yield last;
     throw explain(error, entry, options.place);
   } finally {
-    await input.return?.();
+    yield* wait(content?.return?.());
+    yield* wait(input.return?.());
   }
-  if (last) yield last;
+  yield last;
+}
+
+/** A trial of one spelling of the password: the entry must pass every check. */
+export function* decodes(stored: Chunks, entry: ZipEntry, options: DecodeOptions): Steps<boolean> {
+  try {
+    yield* eachChunk(entry.settings.iterate(decode(stored, entry, options), options.signal));
+    return true;
+  } catch {
+    options.signal?.throwIfAborted();
+    return false;
+  }
 }
 
 /**
- * The same for a small, unencrypted entry in one step, which is several times faster. The result is the
+ * Decodes a small, unencrypted entry in one step, which is several times faster. The result is the
  * caller's own. It is `undefined` when this way does not apply or fails: `decode` then tells why.
  */
-export async function decodeWhole(stored: Uint8Array, entry: ZipEntry): Promise<Uint8Array | undefined> {
+export function* decodeWhole(
+  stored: Uint8Array,
+  entry: ZipEntry,
+  signal?: AbortSignal,
+): Steps<Uint8Array | undefined> {
   if (entry.encryption || entry.size > CHUNK_SIZE) return;
   try {
     const codec = codecFor(entry);
     const context = Object.assign(codecContext(entry), { size: entry.size });
-    const content = codec ? await codec.decompressBytes?.(stored, context) : new Uint8Array(stored);
-    if (!content) return;
     const verifier = new Verifier(entry);
-    verifier.update(content);
+    const output = !codec
+      ? [stored]
+      : entry.settings.isSync
+        ? codec.decompressSync?.([stored], context)
+        : codec.decompressBytes && [yield* wait(codec.decompressBytes(stored, context))];
+    if (!output) return;
+    const parts: Uint8Array[] = [];
+    for (const part of output) {
+      verifier.update(part);
+      if (verifier.bytes > CHUNK_SIZE) return;
+      parts.push(part);
+    }
     verifier.finish();
-    return content;
+    const [first] = parts;
+    // Callers pass `bytes.buffer` on, so that must hold the content and nothing else.
+    const isOwn = parts.length === 1 && first !== stored && first.length === first.buffer.byteLength;
+    return isOwn ? first : concat(parts);
   } catch {
+    signal?.throwIfAborted();
     return;
   }
 }

@@ -1,20 +1,16 @@
 import { EMPTY } from '../base/bytes.js';
-import type { Chunks } from '../base/chunks.js';
+import { eachChunk } from '../base/chunks.js';
+import type { Chunks, Steps } from '../base/steps.js';
 import { checkLimit, type Limits } from '../limits.js';
 
 /**
  * Gathers chunks into one new buffer. `declared` may be a lie, so the buffer only grows toward it as
  * real data arrives.
  */
-export async function gather(
-  chunks: Chunks,
-  declared: number,
-  limits: Limits,
-  entry?: string,
-): Promise<Uint8Array> {
+export function* gather(chunks: Chunks, declared: number, limits: Limits, entry?: string): Steps<Uint8Array> {
   let buffer = EMPTY;
   let length = 0;
-  for await (const chunk of chunks) {
+  yield* eachChunk(chunks, (chunk) => {
     const needed = length + chunk.length;
     checkLimit(limits, 'readSize', needed, entry);
     if (needed > buffer.length) {
@@ -25,6 +21,6 @@ export async function gather(
     }
     buffer.set(chunk, length);
     length = needed;
-  }
+  });
   return length && length === buffer.length ? buffer : buffer.slice(0, length);
 }

@@ -1,16 +1,19 @@
+// Where an entry's bytes lie, and that they stay within their bounds.
 import { CHUNK_SIZE, concat, u32 } from '../base/bytes.js';
-import { readExact, readRange } from '../base/source.js';
+import { type AnySource, readExact, readRange } from '../base/source.js';
+import { type Steps, wait } from '../base/steps.js';
 import type { Directory } from '../directory/directory.js';
 import { ZipError } from '../errors.js';
-import { LOCAL_LENGTH, LOCAL_SIGNATURE } from '../format/constants.js';
-import { MAX_DESCRIPTOR_LENGTH } from '../format/descriptor.js';
+import { FLAG_DESCRIPTOR, FLAG_MASKED, LOCAL_LENGTH, LOCAL_SIGNATURE } from '../format/constants.js';
+import { MAX_DESCRIPTOR_LENGTH, matchDescriptor } from '../format/descriptor.js';
+import type { Header } from '../format/header.js';
 import { localLength } from '../format/local-header.js';
-import type { JoinedSource, Source } from '../plugins/storage.js';
+import type { JoinedSource } from '../plugins/storage.js';
 import type { ZipEntry } from './entry.js';
 
 /** Where an entry's bytes lie. */
 export interface Located {
-  readonly source: Source;
+  readonly source: AnySource | JoinedSource;
   /** The position of the local header. */
   readonly start: number;
   readonly dataStart: number;
@@ -24,12 +27,12 @@ export interface Located {
 /** Room for a local header's extra data, so that one read nearly always takes a small entry whole. */
 const EXTRA_ALLOWANCE = 1024;
 
-export async function locateEntry(
-  source: Source | JoinedSource,
+export function* locateEntry(
+  source: AnySource | JoinedSource,
   directory: Directory,
   entry: ZipEntry,
   withData: boolean,
-): Promise<Located> {
+): Steps<Located> {
   const { compressedSize, name, header, index } = entry;
   const start = directory.positions[index];
   const boundary = entry.settings.checks.overlap === false ? source.size : directory.boundary(index);
@@ -40,7 +43,7 @@ export async function locateEntry(
   // In a set, reading on spec could run into a volume that is not at hand.
   const allowance = 'starts' in source ? 0 : EXTRA_ALLOWANCE + data;
   const wanted = Math.min(LOCAL_LENGTH + header.name.length + allowance, boundary - start);
-  let head = await readExact(source, start, Math.max(wanted, LOCAL_LENGTH));
+  let head = yield* wait(readExact(source, start, Math.max(wanted, LOCAL_LENGTH)));
   if (u32(head, 0) !== LOCAL_SIGNATURE) {
     throw 'describe' in source
       ? new ZipError('WRONG_VOLUME', `Volume ${source.describe(start, start)} is wrong or damaged`, {
@@ -57,7 +60,7 @@ export async function locateEntry(
       : new ZipError('OVERLAP', 'The data overlaps another entry or the directory', details);
   }
   const missing = Math.min(dataStart + data, boundary, source.size) - start - head.length;
-  if (missing > 0) head = concat([head, await readExact(source, start + head.length, missing)]);
+  if (missing > 0) head = concat([head, yield* wait(readExact(source, start + head.length, missing))]);
   return { source, start, dataStart, dataEnd, boundary, head };
 }
 
@@ -66,18 +69,29 @@ export function inHead({ start, head }: Located, from: number, to: number): Uint
   return to <= start + head.length ? head.subarray(from - start, to - start) : undefined;
 }
 
-/** A range of an entry's bytes; by default, its data. */
-export async function* storedBytes(
-  located: Located,
-  from: number = located.dataStart,
-  to: number = located.dataEnd,
-): AsyncGenerator<Uint8Array> {
+/** Puts out a range of an entry's bytes; by default, its data. */
+export function* storedBytes(located: Located, from = located.dataStart, to = located.dataEnd): Steps {
   const whole = inHead(located, from, to);
-  if (!whole) yield* readRange(located.source, from, to);
-  else if (whole.length) yield whole;
+  if (whole) yield whole;
+  else yield* readRange(located.source, from, to);
+}
+
+/** The length of the descriptor after an entry's data: 0 if it needs none, `undefined` if it lacks a right one. */
+export function* descriptorLength(
+  located: Located,
+  entry: ZipEntry,
+  local: Header,
+): Steps<number | undefined> {
+  if (!(local.flags & FLAG_DESCRIPTOR)) return 0;
+  const { source, dataEnd, boundary } = located;
+  const end = Math.min(dataEnd + MAX_DESCRIPTOR_LENGTH, boundary);
+  const bytes = inHead(located, dataEnd, end) ?? (yield* wait(readExact(source, dataEnd, end - dataEnd)));
+  const masked =
+    local.flags & FLAG_MASKED ? matchDescriptor(bytes, { ...entry.header, crc32: 0, size: 0 }) : 0;
+  return masked || matchDescriptor(bytes, entry.header) || undefined;
 }
 
 /** Whether entries must be read one at a time, each from its start to its end. */
-export function isSequential(source: Source | JoinedSource): boolean {
+export function isSequential(source: AnySource | JoinedSource): boolean {
   return 'starts' in source && !!source.isSequential;
 }

@@ -1,4 +1,6 @@
+import type { Iterate } from '../base/chunks.js';
 import { fastestCrc32 } from '../base/crc32.js';
+import { iterateAsync, iterateSync } from '../base/steps.js';
 import { resolveCharset } from '../format/charsets.js';
 import { type Limits, resolveLimits } from '../limits.js';
 import { checkOptions } from '../options.js';
@@ -71,6 +73,9 @@ export interface Settings {
   readonly checks: Checks;
   readonly crc32: Crc32;
   readonly warn: Warn;
+  /** Whether they serve the synchronous API. */
+  readonly isSync: boolean;
+  readonly iterate: Iterate;
 }
 
 export function resolveSettings(options: ReadingOptions, storage: { readonly crc32?: Crc32 } = {}): Settings {
@@ -92,7 +97,13 @@ export function resolveSettings(options: ReadingOptions, storage: { readonly crc
     limits: resolveLimits(options.limits),
     crc32: fastestCrc32([...codecs, storage]),
     warn: warner(options),
+    isSync: false,
+    iterate: iterateAsync,
   };
+}
+
+export function synchronous(settings: Settings): Settings {
+  return { ...settings, isSync: true, iterate: iterateSync };
 }
 
 export function findCodec({ codecs }: Settings, method: number): Codec | undefined {

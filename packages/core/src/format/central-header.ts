@@ -1,99 +1,124 @@
 // APPNOTE 4.3.12 and, for Zip64, 4.5.3.
-import { EMPTY, pack, u16, u32, u64 } from '../base/bytes.js';
-import { CENTRAL_LENGTH, CENTRAL_SIGNATURE, FIELD_ZIP64, MAX16, MAX32 } from './constants.js';
+import { concat, u16, u32 } from '../base/bytes.js';
+import { CENTRAL_LENGTH, CENTRAL_SIGNATURE, FIELD_ZIP64, MAX16, MAX32, VERSION_ZIP64 } from './constants.js';
 import { encodeFields, findField, fit16, parseFields, replaceFields } from './extra-fields.js';
-import type { Header } from './header.js';
+import { FieldReader, FieldWriter } from './fields.js';
+import type { Header, Place } from './header.js';
 
+// Where the fields lie that a walk over a million records reads without parsing them.
+export const NAME_LENGTH_AT = 28;
+export const EXTRA_LENGTH_AT = 30;
+const COMMENT_LENGTH_AT = 32;
+export const VOLUME_AT = 34;
+export const OFFSET_AT = 42;
+
+/** The values that the Zip64 field can take over, in its order. The volume may follow them. */
 const WIDE_FIELDS = ['size', 'compressedSize', 'offset'] as const;
 
 export function centralLength(bytes: Uint8Array, at: number): number {
-  return CENTRAL_LENGTH + u16(bytes, at + 28) + u16(bytes, at + 30) + u16(bytes, at + 32);
-}
-
-export function parseCentral(bytes: Uint8Array, at: number): Header {
-  const nameEnd = at + CENTRAL_LENGTH + u16(bytes, at + 28);
-  const extraEnd = nameEnd + u16(bytes, at + 30);
-  const end = extraEnd + u16(bytes, at + 32);
-  const header: Header = {
-    versionMadeBy: u16(bytes, at + 4),
-    versionNeeded: u16(bytes, at + 6),
-    flags: u16(bytes, at + 8),
-    method: u16(bytes, at + 10),
-    dosTime: u32(bytes, at + 12),
-    crc32: u32(bytes, at + 16),
-    compressedSize: u32(bytes, at + 20),
-    size: u32(bytes, at + 24),
-    volume: u16(bytes, at + 34),
-    internalAttributes: u16(bytes, at + 36),
-    externalAttributes: u32(bytes, at + 38),
-    offset: u32(bytes, at + 42),
-    name: bytes.subarray(at + CENTRAL_LENGTH, nameEnd),
-    extra: extraEnd > nameEnd ? bytes.subarray(nameEnd, extraEnd) : EMPTY,
-    comment: end > extraEnd ? bytes.subarray(extraEnd, end) : EMPTY,
-  };
-  const wide = findField(header.extra, FIELD_ZIP64);
-  if (wide) {
-    let next = 0;
-    for (const field of WIDE_FIELDS) {
-      if (header[field] !== MAX32 || next + 8 > wide.length) continue;
-      header[field] = u64(wide, next);
-      next += 8;
-    }
-    if (header.volume === MAX16 && next + 4 <= wide.length) header.volume = u32(wide, next);
-  }
-  return header;
-}
-
-/** `header.extra` holds no Zip64 field: one is added with exactly the values that overflow, as 7-Zip demands. */
-export function encodeCentral(header: Header, forceZip64: boolean): Uint8Array {
-  const wide: number[] = [];
-  const [size, compressedSize, offset] = WIDE_FIELDS.map((field) => {
-    if (header[field] < MAX32 && !(forceZip64 && field !== 'offset')) return header[field];
-    wide.push(header[field]);
-    return MAX32;
-  });
-  const widths = '8'.repeat(wide.length) + (header.volume < MAX16 ? '' : '4');
-  const zip64 = widths
-    ? encodeFields([{ id: FIELD_ZIP64, data: pack(widths, [...wide, header.volume]) }])
-    : EMPTY;
-  const extra = widths ? pack('', [], zip64, header.extra) : header.extra;
-  return pack(
-    '4222244442222244',
-    [
-      CENTRAL_SIGNATURE,
-      header.versionMadeBy,
-      Math.max(header.versionNeeded, widths ? 45 : 0),
-      header.flags,
-      header.method,
-      header.dosTime,
-      header.crc32,
-      compressedSize,
-      size,
-      header.name.length,
-      fit16(extra, 'The extra data'),
-      header.comment.length,
-      Math.min(header.volume, MAX16),
-      header.internalAttributes,
-      header.externalAttributes,
-      offset,
-    ],
-    header.name,
-    extra,
-    header.comment,
+  return (
+    CENTRAL_LENGTH +
+    u16(bytes, at + NAME_LENGTH_AT) +
+    u16(bytes, at + EXTRA_LENGTH_AT) +
+    u16(bytes, at + COMMENT_LENGTH_AT)
   );
 }
 
-/** The record of an entry that now lies at `place`. Nothing else in it changes unless a field must widen. */
-export function relocateCentral(record: Uint8Array, place: { volume: number; offset: number }): Uint8Array {
-  if (u32(record, 42) < MAX32 && place.offset < MAX32 && u16(record, 34) === place.volume) {
-    if (u32(record, 42) === place.offset) return record;
-    return pack('', [], record.subarray(0, 42), pack('4', [place.offset]), record.subarray(CENTRAL_LENGTH));
+export function parseCentral(bytes: Uint8Array, at: number): Header {
+  const fields = new FieldReader(bytes, at + 4);
+  const versionMadeBy = fields.u16();
+  const versionNeeded = fields.u16();
+  const flags = fields.u16();
+  const method = fields.u16();
+  const dosTime = fields.u32();
+  const crc32 = fields.u32();
+  const compressedSize = fields.u32();
+  const size = fields.u32();
+  const nameLength = fields.u16();
+  const extraLength = fields.u16();
+  const commentLength = fields.u16();
+  const header: Header = {
+    versionMadeBy,
+    versionNeeded,
+    flags,
+    method,
+    dosTime,
+    crc32,
+    compressedSize,
+    size,
+    volume: fields.u16(),
+    internalAttributes: fields.u16(),
+    externalAttributes: fields.u32(),
+    offset: fields.u32(),
+    name: fields.bytes(nameLength),
+    extra: fields.bytes(extraLength),
+    comment: fields.bytes(commentLength),
+  };
+  const zip64 = findField(header.extra, FIELD_ZIP64);
+  if (zip64) widen(header, zip64);
+  return header;
+}
+
+function widen(header: Header, zip64: Uint8Array): void {
+  const fields = new FieldReader(zip64);
+  let left = zip64.length;
+  for (const field of WIDE_FIELDS) {
+    if (header[field] !== MAX32 || left < 8) continue;
+    header[field] = fields.u64();
+    left -= 8;
   }
-  return reencodeCentral({ ...parseCentral(record, 0), volume: place.volume, offset: place.offset });
+  if (header.volume === MAX16 && left >= 4) header.volume = fields.u32();
+}
+
+/** `ownExtra` holds no Zip64 field: one is added with exactly the values that overflow, as 7-Zip demands. */
+export function encodeCentral(header: Header, ownExtra: Uint8Array, forceZip64: boolean): Uint8Array {
+  const wide = WIDE_FIELDS.filter((field) => header[field] >= MAX32 || (forceZip64 && field !== 'offset'));
+  const narrow = (field: (typeof WIDE_FIELDS)[number]): number =>
+    wide.includes(field) ? MAX32 : header[field];
+  const zip64Length = 8 * wide.length + (header.volume < MAX16 ? 0 : 4);
+  let extra = ownExtra;
+  if (zip64Length) {
+    const zip64 = new FieldWriter(zip64Length);
+    for (const field of wide) zip64.u64(header[field]);
+    if (header.volume >= MAX16) zip64.u32(header.volume);
+    extra = concat([encodeFields([{ id: FIELD_ZIP64, data: zip64.record }]), ownExtra]);
+  }
+  return new FieldWriter(CENTRAL_LENGTH + header.name.length + extra.length + header.comment.length)
+    .u32(CENTRAL_SIGNATURE)
+    .u16(header.versionMadeBy)
+    .u16(Math.max(header.versionNeeded, zip64Length ? VERSION_ZIP64 : 0))
+    .u16(header.flags)
+    .u16(header.method)
+    .u32(header.dosTime)
+    .u32(header.crc32)
+    .u32(narrow('compressedSize'))
+    .u32(narrow('size'))
+    .u16(header.name.length)
+    .u16(fit16(extra, 'The extra data'))
+    .u16(header.comment.length)
+    .u16(Math.min(header.volume, MAX16))
+    .u16(header.internalAttributes)
+    .u32(header.externalAttributes)
+    .u32(narrow('offset'))
+    .bytes(header.name)
+    .bytes(extra)
+    .bytes(header.comment).record;
+}
+
+/** The record of an entry that now lies at `place`. Nothing else in it changes unless a field must widen. */
+export function relocateCentral(record: Uint8Array, { volume, offset }: Place): Uint8Array {
+  const old = u32(record, OFFSET_AT);
+  if (old === MAX32 || offset >= MAX32 || u16(record, VOLUME_AT) !== volume) {
+    return reencodeCentral({ ...parseCentral(record, 0), volume, offset });
+  }
+  if (old === offset) return record;
+  return new FieldWriter(record.length)
+    .bytes(record.subarray(0, OFFSET_AT))
+    .u32(offset)
+    .bytes(record.subarray(CENTRAL_LENGTH)).record;
 }
 
 /** Encodes a header that was parsed, whose Zip64 field may no longer be right. */
 export function reencodeCentral(header: Header): Uint8Array {
-  const extra = encodeFields(replaceFields(parseFields(header.extra), [FIELD_ZIP64]));
-  return encodeCentral({ ...header, extra }, false);
+  return encodeCentral(header, encodeFields(replaceFields(parseFields(header.extra), [FIELD_ZIP64])), false);
 }

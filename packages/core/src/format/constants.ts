@@ -43,6 +43,13 @@ export const METHOD_AES = 99;
 
 export const HOST_UNIX = 3;
 
+// "Version needed to extract" (APPNOTE 4.4.3).
+export const VERSION_STORE = 10;
+/** Also folders, descriptors and ZipCrypto. */
+export const VERSION_DEFLATE = 20;
+export const VERSION_ZIP64 = 45;
+export const VERSION_AES = 51;
+
 // A field that holds its largest value says "see the Zip64 record".
 export const MAX16 = 0xffff;
 export const MAX32 = 0xffffffff;

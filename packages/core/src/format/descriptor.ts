@@ -1,6 +1,8 @@
 // The data descriptor (APPNOTE 4.3.9): CRC and sizes after the data, with or without a signature.
-import { pack, u32, u64Rounded } from '../base/bytes.js';
+
+import { u32, u64Rounded } from '../base/bytes.js';
 import { DESCRIPTOR_SIGNATURE } from './constants.js';
+import { FieldWriter } from './fields.js';
 
 export interface Descriptor {
   crc32: number;
@@ -42,5 +44,6 @@ export function matchDescriptor(bytes: Uint8Array, expected: Descriptor): number
 }
 
 export function encodeDescriptor({ crc32, compressedSize, size }: Descriptor, wide: boolean): Uint8Array {
-  return pack(wide ? '4488' : '4444', [DESCRIPTOR_SIGNATURE, crc32, compressedSize, size]);
+  const fields = new FieldWriter(wide ? 24 : 16).u32(DESCRIPTOR_SIGNATURE).u32(crc32);
+  return (wide ? fields.u64(compressedSize).u64(size) : fields.u32(compressedSize).u32(size)).record;
 }

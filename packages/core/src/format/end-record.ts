@@ -1,14 +1,17 @@
 // The records that close an archive (APPNOTE 4.3.14 to 4.3.16).
-import { EMPTY, pack, u16, u32, u64 } from '../base/bytes.js';
+import { EMPTY, u16 } from '../base/bytes.js';
 import {
   END_LENGTH,
   END_SIGNATURE,
   END64_LENGTH,
   END64_SIGNATURE,
+  LOCATOR_LENGTH,
   LOCATOR_SIGNATURE,
   MAX16,
   MAX32,
+  VERSION_ZIP64,
 } from './constants.js';
+import { FieldReader, FieldWriter } from './fields.js';
 
 /** Where the central directory is. */
 export interface DirectoryPointer {
@@ -20,27 +23,38 @@ export interface DirectoryPointer {
   directoryOffset: number;
 }
 
+const COMMENT_LENGTH_AT = 20;
+
 export function endLength(bytes: Uint8Array, at: number): number {
-  return END_LENGTH + u16(bytes, at + 20);
+  return END_LENGTH + u16(bytes, at + COMMENT_LENGTH_AT);
 }
 
 export function parseEnd(bytes: Uint8Array, at: number): DirectoryPointer {
+  const fields = new FieldReader(bytes, at + 4);
+  const volume = fields.u16();
+  const directoryVolume = fields.u16();
+  fields.skip(2); // The count on this volume.
   return {
-    volume: u16(bytes, at + 4),
-    directoryVolume: u16(bytes, at + 6),
-    count: u16(bytes, at + 10),
-    directorySize: u32(bytes, at + 12),
-    directoryOffset: u32(bytes, at + 16),
+    volume,
+    directoryVolume,
+    count: fields.u16(),
+    directorySize: fields.u32(),
+    directoryOffset: fields.u32(),
   };
 }
 
 export function parseEnd64(bytes: Uint8Array): DirectoryPointer {
+  const fields = new FieldReader(bytes, 4);
+  fields.skip(12); // The record's length, and two versions.
+  const volume = fields.u32();
+  const directoryVolume = fields.u32();
+  fields.skip(8); // The count on this volume.
   return {
-    volume: u32(bytes, 16),
-    directoryVolume: u32(bytes, 20),
-    count: u64(bytes, 32),
-    directorySize: u64(bytes, 40),
-    directoryOffset: u64(bytes, 48),
+    volume,
+    directoryVolume,
+    count: fields.u64(),
+    directorySize: fields.u64(),
+    directoryOffset: fields.u64(),
   };
 }
 
@@ -51,24 +65,40 @@ export interface EndRecords extends DirectoryPointer {
   comment: Uint8Array;
 }
 
+function encodeEnd64(end: EndRecords): Uint8Array {
+  const lengthOfRest = END64_LENGTH - 12;
+  const volumeCount = end.volume + 1;
+  return new FieldWriter(END64_LENGTH + LOCATOR_LENGTH)
+    .u32(END64_SIGNATURE)
+    .u64(lengthOfRest)
+    .u16(VERSION_ZIP64) // Made by.
+    .u16(VERSION_ZIP64) // Needed.
+    .u32(end.volume)
+    .u32(end.directoryVolume)
+    .u64(end.countOnVolume)
+    .u64(end.count)
+    .u64(end.directorySize)
+    .u64(end.directoryOffset)
+    .u32(LOCATOR_SIGNATURE)
+    .u32(end.volume)
+    .u64(end.offset)
+    .u32(volumeCount).record;
+}
+
 /** The end record, after the Zip64 record and its locator when those are needed or forced. */
 export function encodeEnd(end: EndRecords, forceZip64: boolean): Uint8Array {
-  const values = [
-    end.volume,
-    end.directoryVolume,
-    end.countOnVolume,
-    end.count,
-    end.directorySize,
-    end.directoryOffset,
-  ];
-  const most = (index: number): number => (index < 4 ? MAX16 : MAX32);
-  const zip64 =
-    forceZip64 || values.some((value, index) => value >= most(index))
-      ? pack('48224488884484', [
-          ...[END64_SIGNATURE, END64_LENGTH - 12, 45, 45, ...values],
-          ...[LOCATOR_SIGNATURE, end.volume, end.offset, end.volume + 1],
-        ])
-      : EMPTY;
-  const narrow = values.map((value, index) => Math.min(value, most(index)));
-  return pack('', [], zip64, pack('42222442', [END_SIGNATURE, ...narrow, end.comment.length], end.comment));
+  const overflows =
+    Math.max(end.volume, end.count) >= MAX16 || Math.max(end.directorySize, end.directoryOffset) >= MAX32;
+  const zip64 = forceZip64 || overflows ? encodeEnd64(end) : EMPTY;
+  return new FieldWriter(zip64.length + END_LENGTH + end.comment.length)
+    .bytes(zip64)
+    .u32(END_SIGNATURE)
+    .u16(Math.min(end.volume, MAX16))
+    .u16(Math.min(end.directoryVolume, MAX16))
+    .u16(Math.min(end.countOnVolume, MAX16))
+    .u16(Math.min(end.count, MAX16))
+    .u32(Math.min(end.directorySize, MAX32))
+    .u32(Math.min(end.directoryOffset, MAX32))
+    .u16(end.comment.length)
+    .bytes(end.comment).record;
 }

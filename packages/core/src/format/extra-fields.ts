@@ -1,7 +1,9 @@
 // The extra data of a header: a list of id, length and bytes (APPNOTE 4.5).
-import { concat, EMPTY, pack, u16 } from '../base/bytes.js';
+
+import { EMPTY, u16 } from '../base/bytes.js';
 import type { ExtraField } from '../plugins/extension.js';
 import { MAX16 } from './constants.js';
+import { FieldWriter } from './fields.js';
 
 /** Stops at a field that overruns, and leaves out the zeros with which zipalign pads. */
 export function parseFields(extra: Uint8Array): ExtraField[] {
@@ -38,8 +40,9 @@ export function isWellFormed(extra: Uint8Array): boolean {
 
 export function encodeFields(fields: readonly ExtraField[]): Uint8Array {
   if (fields.length === 0) return EMPTY;
-  const parts = fields.map(({ id, data }) => pack('22', [id, fit16(data, 'An extra field')], data));
-  return parts.length === 1 ? parts[0] : concat(parts);
+  const extra = new FieldWriter(fields.reduce((length, { data }) => length + 4 + data.length, 0));
+  for (const { id, data } of fields) extra.u16(id).u16(fit16(data, 'An extra field')).bytes(data);
+  return extra.record;
 }
 
 /** `fields` less those with the given ids, followed by `added`. */
@@ -47,7 +50,8 @@ export function replaceFields(
   fields: readonly ExtraField[],
   ids: readonly number[],
   added: readonly ExtraField[] = [],
-): ExtraField[] {
+): readonly ExtraField[] {
+  if (fields.length === 0) return added;
   return [...fields.filter(({ id }) => !ids.includes(id)), ...added];
 }
 

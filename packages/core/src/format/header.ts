@@ -40,3 +40,6 @@ export function blankHeader(): Header {
     comment: EMPTY,
   };
 }
+
+/** A volume, from 0, and an offset in it. */
+export type Place = Pick<Header, 'volume' | 'offset'>;

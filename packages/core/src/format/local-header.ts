@@ -1,5 +1,6 @@
 // APPNOTE 4.3.7.
-import { pack, sameBytes, u16, u32, u64Rounded } from '../base/bytes.js';
+
+import { sameBytes, u16, u64Rounded } from '../base/bytes.js';
 import type { ExtraField } from '../plugins/extension.js';
 import {
   FIELD_ALIGNMENT,
@@ -10,8 +11,10 @@ import {
   LOCAL_LENGTH,
   LOCAL_SIGNATURE,
   MAX32,
+  VERSION_ZIP64,
 } from './constants.js';
 import { encodeFields, findField, fit16 } from './extra-fields.js';
+import { FieldReader, FieldWriter } from './fields.js';
 import { blankHeader, type Header } from './header.js';
 
 /**
@@ -20,30 +23,30 @@ import { blankHeader, type Header } from './header.js';
  */
 export type LocalZip64 = 'absent' | 'reserved' | 'present';
 
-export function localLength(bytes: Uint8Array, at = 0): number {
-  return LOCAL_LENGTH + u16(bytes, at + 26) + u16(bytes, at + 28);
-}
+const NAME_LENGTH_AT = 26;
+const EXTRA_LENGTH_AT = 28;
+/** Starts the data of a growth hint, the padding field of Office documents (APPNOTE 4.6.10). */
+const GROWTH_HINT_SIGNATURE = 0xa028;
 
-/** `bytes` starts with the whole header. */
-export function localExtra(bytes: Uint8Array): Uint8Array {
-  return bytes.subarray(LOCAL_LENGTH + u16(bytes, 26), localLength(bytes));
+export function localLength(bytes: Uint8Array, at = 0): number {
+  return LOCAL_LENGTH + u16(bytes, at + NAME_LENGTH_AT) + u16(bytes, at + EXTRA_LENGTH_AT);
 }
 
 /** `bytes` starts with the whole header. */
 export function parseLocal(bytes: Uint8Array): Header {
-  const nameEnd = LOCAL_LENGTH + u16(bytes, 26);
-  const header: Header = {
-    ...blankHeader(),
-    versionNeeded: u16(bytes, 4),
-    flags: u16(bytes, 6),
-    method: u16(bytes, 8),
-    dosTime: u32(bytes, 10),
-    crc32: u32(bytes, 14),
-    compressedSize: u32(bytes, 18),
-    size: u32(bytes, 22),
-    name: bytes.subarray(LOCAL_LENGTH, nameEnd),
-    extra: localExtra(bytes),
-  };
+  const fields = new FieldReader(bytes, 4);
+  const header = blankHeader();
+  header.versionNeeded = fields.u16();
+  header.flags = fields.u16();
+  header.method = fields.u16();
+  header.dosTime = fields.u32();
+  header.crc32 = fields.u32();
+  header.compressedSize = fields.u32();
+  header.size = fields.u32();
+  const nameLength = fields.u16();
+  const extraLength = fields.u16();
+  header.name = fields.bytes(nameLength);
+  header.extra = fields.bytes(extraLength);
   const wide = findField(header.extra, FIELD_ZIP64);
   // The field must hold both sizes here, but some writers put in only the one that overflowed.
   if (wide && wide.length >= 8) {
@@ -62,31 +65,32 @@ export function encodeLocal(
 ): Uint8Array {
   const wide = zip64 === 'present';
   const all = [...fields];
-  if (wide) all.unshift({ id: FIELD_ZIP64, data: pack('88', [header.size, header.compressedSize]) });
-  if (zip64 === 'reserved') all.push({ id: FIELD_GROWTH_HINT, data: pack('88', [0xa028, 0]) });
+  if (wide)
+    all.unshift({
+      id: FIELD_ZIP64,
+      data: new FieldWriter(16).u64(header.size).u64(header.compressedSize).record,
+    });
+  if (zip64 === 'reserved')
+    all.push({ id: FIELD_GROWTH_HINT, data: new FieldWriter(16).u16(GROWTH_HINT_SIGNATURE).record });
   if (align > 1) {
     const end = all.reduce((sum, { data }) => sum + 4 + data.length, LOCAL_LENGTH + header.name.length + 6);
     const padding = (align - ((header.offset + end) % align)) % align;
-    all.push({ id: FIELD_ALIGNMENT, data: pack('2', [align], new Uint8Array(padding)) });
+    all.push({ id: FIELD_ALIGNMENT, data: new FieldWriter(2 + padding).u16(align).record });
   }
   const extra = encodeFields(all);
-  return pack(
-    '4222444422',
-    [
-      LOCAL_SIGNATURE,
-      Math.max(header.versionNeeded, wide || header.offset >= MAX32 ? 45 : 0),
-      header.flags,
-      header.method,
-      header.dosTime,
-      header.crc32,
-      wide ? MAX32 : header.compressedSize,
-      wide ? MAX32 : header.size,
-      header.name.length,
-      fit16(extra, 'The extra data'),
-    ],
-    header.name,
-    extra,
-  );
+  return new FieldWriter(LOCAL_LENGTH + header.name.length + extra.length)
+    .u32(LOCAL_SIGNATURE)
+    .u16(Math.max(header.versionNeeded, wide || header.offset >= MAX32 ? VERSION_ZIP64 : 0))
+    .u16(header.flags)
+    .u16(header.method)
+    .u32(header.dosTime)
+    .u32(header.crc32)
+    .u32(wide ? MAX32 : header.compressedSize)
+    .u32(wide ? MAX32 : header.size)
+    .u16(header.name.length)
+    .u16(fit16(extra, 'The extra data'))
+    .bytes(header.name)
+    .bytes(extra).record;
 }
 
 /** The alignment that a local header's extra data declares, or 1. */

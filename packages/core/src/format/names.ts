@@ -5,12 +5,16 @@ export function segmentsOf(name: string): string[] {
   return name.split(/[\\/]/).filter((segment) => segment && segment !== '.');
 }
 
+/** Most names have nothing that could change or be refused: no backslash, colon, NUL or surrogate, and no empty or dot segment. */
+const NEEDS_WORK = /[\\:\0\ud800-\udfff]|^$|(?:^|\/)(?:\/|\.\.?(?:\/|$))/;
+
 /**
  * The name that an entry gets when it is added as `name`: `/` separators, no drive, no leading `/`,
  * and no `.` or `..` segments. Throws `UNSAFE_NAME` when it would escape, holds a NUL or is empty.
  */
 export function normalizeName(name: string): string {
   if (typeof name !== 'string') throw new TypeError('An entry name must be a string');
+  if (!NEEDS_WORK.test(name)) return name;
   const refuse = (why: string): never => {
     throw new ZipError('UNSAFE_NAME', `The name ${why}`, { entry: name });
   };

@@ -1,5 +1,6 @@
 // Names and comments (APPNOTE appendix D, 4.6.8 and 4.6.9).
-import { pack, sameBytes, u32 } from '../base/bytes.js';
+
+import { sameBytes, u32 } from '../base/bytes.js';
 import { crc32 } from '../base/crc32.js';
 import { decodeUtf8, encodeUtf8 } from '../base/utf8.js';
 import type { Charset } from '../plugins/charset.js';
@@ -7,6 +8,7 @@ import type { ExtraField } from '../plugins/extension.js';
 import { cp437 } from './charsets.js';
 import { FLAG_UTF8 } from './constants.js';
 import { findField } from './extra-fields.js';
+import { FieldWriter } from './fields.js';
 import type { Header } from './header.js';
 
 /** The caller's code page, else UTF-8 if the bytes are valid as that, else CP437. */
@@ -48,5 +50,8 @@ export function isAscii(text: string): boolean {
 
 /** The field that carries `text` beside its legacy bytes; none is needed for ASCII. */
 export function unicodeFields(id: number, text: string, legacy: Uint8Array): ExtraField[] {
-  return isAscii(text) ? [] : [{ id, data: pack('14', [1, crc32(legacy, 0)], encodeUtf8(text)) }];
+  if (isAscii(text)) return [];
+  const version = 1;
+  const utf8 = encodeUtf8(text);
+  return [{ id, data: new FieldWriter(5 + utf8.length).u8(version).u32(crc32(legacy)).bytes(utf8).record }];
 }

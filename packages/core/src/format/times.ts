@@ -1,12 +1,17 @@
 // DOS times (APPNOTE 4.4.6), NTFS times (4.5.5) and Info-ZIP's Unix times.
-import { pack, u16, u32 } from '../base/bytes.js';
+
+import { u16, u32 } from '../base/bytes.js';
 import type { ExtraField } from '../plugins/extension.js';
 import { FIELD_NTFS, FIELD_OLD_UNIX, FIELD_TIMESTAMP } from './constants.js';
 import { findField } from './extra-fields.js';
+import { FieldWriter } from './fields.js';
 import type { Header } from './header.js';
 
 export const TIME_FIELDS: readonly number[] = [FIELD_NTFS, FIELD_TIMESTAMP, FIELD_OLD_UNIX];
 
+/** The first flag of the extended timestamp field. */
+const HAS_MTIME = 1;
+const NTFS_TIMES_TAG = 1;
 /** Milliseconds from 1601 to 1970. */
 const NTFS_EPOCH = 11644473600000;
 
@@ -40,7 +45,7 @@ export function toDosTime(time: Date, utc: boolean): number {
 /** A time from the most exact UTC field that has it. */
 export function readTime({ extra, dosTime }: Header, slot: TimeSlot): Date | undefined {
   const ntfs = findField(extra, FIELD_NTFS);
-  if (ntfs && ntfs.length >= 32 && u16(ntfs, 4) === 1) {
+  if (ntfs && ntfs.length >= 32 && u16(ntfs, 4) === NTFS_TIMES_TAG) {
     const ticks = (BigInt(u32(ntfs, 12 + slot * 8)) << 32n) + BigInt(u32(ntfs, 8 + slot * 8));
     if (ticks) return new Date(Number(ticks / 10000n) - NTFS_EPOCH);
   }
@@ -60,14 +65,20 @@ export function readTime({ extra, dosTime }: Header, slot: TimeSlot): Date | und
 export function timeFields(times: readonly [Date, Date?, Date?], ntfs: boolean): ExtraField[] {
   const seconds = Math.floor(+times[0] / 1000);
   const fits = seconds >= 0 && seconds < 2 ** 31;
-  const fields = fits ? [{ id: FIELD_TIMESTAMP, data: pack('14', [1, seconds]) }] : [];
+  const fields = fits
+    ? [{ id: FIELD_TIMESTAMP, data: new FieldWriter(5).u8(HAS_MTIME).u32(seconds).record }]
+    : [];
   if (ntfs || !fits || times[1] || times[2]) {
-    const halves = [0, 1, 2].flatMap((slot) => {
-      const time = times[slot];
+    const reserved = 0;
+    const field = new FieldWriter(32)
+      .u32(reserved)
+      .u16(NTFS_TIMES_TAG)
+      .u16(3 * 8);
+    for (const time of [times[0], times[1], times[2]]) {
       const ticks = time ? BigInt(Math.max(+time + NTFS_EPOCH, 0)) * 10000n : 0n;
-      return [Number(ticks & 0xffffffffn), Number(ticks >> 32n)];
-    });
-    fields.push({ id: FIELD_NTFS, data: pack('422444444', [0, 1, 24, ...halves]) });
+      field.u32(Number(ticks & 0xffffffffn)).u32(Number(ticks >> 32n));
+    }
+    fields.push({ id: FIELD_NTFS, data: field.record });
   }
   return fields;
 }

@@ -1,7 +1,9 @@
+import { ignore } from '../base/abort.js';
 import { u16 } from '../base/bytes.js';
-import { ignore, toStream } from '../base/chunks.js';
+import { toStream } from '../base/chunks.js';
 import { pace } from '../base/pace.js';
 import { io } from '../base/source.js';
+import { iterateAsync, runSteps } from '../base/steps.js';
 import { decodeContent } from '../base/utf8.js';
 import type { ContentOptions } from '../entry/decode.js';
 import { ZipEntry } from '../entry/entry.js';
@@ -12,8 +14,8 @@ import { streamFailure, ZipError } from '../errors.js';
 import { FLAG_DESCRIPTOR, FLAG_MASKED, LOCAL_SIGNATURE } from '../format/constants.js';
 import { checkLimit, type Limits } from '../limits.js';
 import { checkOptions } from '../options.js';
-import { openContent } from '../writer/content.js';
-import { acceptInput } from '../writer/input.js';
+import { openContent } from '../writer/input/content.js';
+import { acceptInput } from '../writer/input/input.js';
 import { Cursor } from './cursor.js';
 import { Ledger } from './ledger.js';
 import { isFiller, readLocalHeader, seekRecord, truncated } from './records.js';
@@ -57,7 +59,7 @@ export class ZipStreamReader {
     const stop = new AbortController();
     const { signal } = stop;
     const settings = resolveSettings({ ...options, signal });
-    const content = await io(() => openContent(input, signal));
+    const content = await io(() => runSteps(openContent(input, { isSync: false })));
     const release = async (): Promise<void> => {
       options.signal?.removeEventListener('abort', release);
       const { aborted, reason } = options.signal ?? {};
@@ -65,7 +67,7 @@ export class ZipStreamReader {
       await content.close();
     };
     options.signal?.addEventListener('abort', release);
-    const chunks = content.chunks()[Symbol.asyncIterator]();
+    const chunks = iterateAsync(content.chunks(), signal);
     const cursor = new Cursor(() =>
       chunks.next().catch((error) => {
         signal.throwIfAborted();
@@ -158,7 +160,7 @@ export class ZipStreamReader {
     const current = this.#resolve(entry);
     const { size, name } = current.entry;
     if (size < Infinity) checkLimit(this.limits, 'readSize', size, name);
-    const content = gather(this.chunks(entry, options), size, this.limits, name);
+    const content = runSteps(gather(this.chunks(entry, options), size, this.limits, name));
     this.#gathering = content.then(ignore, ignore);
     return content;
   }

@@ -1,7 +1,8 @@
-import { unlessAborted } from '../base/abort.js';
+import { ignore, unlessAborted } from '../base/abort.js';
 import { CHUNK_SIZE } from '../base/bytes.js';
-import { type Chunks, drain, ignore } from '../base/chunks.js';
-import { type ContentOptions, decode, decodeWhole } from '../entry/decode.js';
+import { eachChunk } from '../base/chunks.js';
+import { iterateAsync, runSteps } from '../base/steps.js';
+import { type ContentOptions, decode, decodes, decodeWhole } from '../entry/decode.js';
 import { ZipEntry } from '../entry/entry.js';
 import { findCodec, type Settings } from '../entry/settings.js';
 import { toZipError, ZipError } from '../errors.js';
@@ -55,7 +56,7 @@ export class StreamedEntry {
   /** Moves the cursor past whatever is left. Damage to the content does not matter here. */
   async leave(): Promise<void> {
     this.#left = true;
-    if (this.#endsByCodec) await drain(this.#decoder ?? this.#decode({})).catch(ignore);
+    if (this.#endsByCodec) await runSteps(eachChunk(this.#decoder ?? this.#decode({}))).catch(ignore);
     else await this.#decoder?.return(undefined).catch(ignore);
     try {
       await this.#data.skip();
@@ -102,26 +103,22 @@ export class StreamedEntry {
     const data = this.#data;
     const { buffered } = this.#cursor;
     if (entry.compressedSize <= buffered.length) {
-      const whole = await decodeWhole(buffered.subarray(0, entry.compressedSize), entry);
+      const whole = await runSteps(decodeWhole(buffered.subarray(0, entry.compressedSize), entry));
       if (whole) return yield* whole.length ? [whole] : [];
     }
     await this.#readAhead().catch((error) => {
       entry.settings.signal?.throwIfAborted();
       throw toZipError(error, 'IO_ERROR', entry.name);
     });
-    const trial = (candidate: Uint8Array): Promise<boolean> =>
-      drain(decode(this.#stored(), entry, { password: candidate })).then(
-        () => true,
-        () => false,
-      );
     let produced = 0;
-    yield* decode(this.#stored(), entry, {
+    const content = decode(this.#stored(), entry, {
       password,
       keepBroken,
-      trial: data.ended ? trial : undefined,
+      trial: data.ended ? (candidate) => decodes(this.#stored(), entry, { password: candidate }) : undefined,
       observers: [{ update: ({ length }) => (produced += length), finish: ignore }],
       onCodecEnd: () => (data.contentSize = produced),
     });
+    yield* iterateAsync(content, entry.settings.signal);
   }
 
   /**
@@ -143,7 +140,7 @@ export class StreamedEntry {
     this.#complete();
   }
 
-  async *#stored(): Chunks {
+  async *#stored(): AsyncGenerator<Uint8Array> {
     const { encryption, method } = this.entry;
     // What is stored goes straight to the caller, who may change it.
     const verbatim = method === METHOD_STORE && !encryption;

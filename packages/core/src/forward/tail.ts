@@ -1,5 +1,7 @@
 // The end of a stream is read by the code that reads the end of a file.
-import { concat, EMPTY, pack, u32 } from '../base/bytes.js';
+
+import { concat, EMPTY, u32 } from '../base/bytes.js';
+import { runSteps } from '../base/steps.js';
 import type { Directory } from '../directory/directory.js';
 import { findEnd } from '../directory/find-end.js';
 import { loadDirectory } from '../directory/load.js';
@@ -14,6 +16,7 @@ import {
   MAX16,
 } from '../format/constants.js';
 import { endLength } from '../format/end-record.js';
+import { encodeSignature } from '../format/fields.js';
 import { decodeUndeclared } from '../format/text.js';
 import { checkLimit } from '../limits.js';
 import type { Source } from '../plugins/storage.js';
@@ -39,7 +42,7 @@ function recollect(head: Uint8Array, start: number, tail: Uint8Array, ledger: Le
     async read(offset, length) {
       if (offset >= start) return tail.subarray(offset - start, offset - start + length);
       if (offset + length <= head.length) return head.subarray(offset, offset + length);
-      if (length === 4 && ledger.indexAt(offset) >= 0) return pack('4', [LOCAL_SIGNATURE]);
+      if (length === 4 && ledger.indexAt(offset) >= 0) return encodeSignature(LOCAL_SIGNATURE);
       const gone = Math.min(start - offset, length);
       // Only a false end record asks for more than the search for one does.
       if (gone > TRAILING_ROOM) throw new ZipError('BAD_DIRECTORY', 'The central directory is damaged');
@@ -78,13 +81,13 @@ export async function readTail(
     checkLimit(settings.limits, 'directorySize', cursor.position - start - TRAILING_ROOM);
   }
   const source = recollect(head, start, concat(parts.splice(0)), ledger);
-  const end = await findEnd(source).catch((error) => {
+  const end = await runSteps(findEnd(source)).catch((error) => {
     throw error.code === 'NOT_A_ZIP' ? truncated() : error;
   });
   if (end.volume > 0 && end.volume !== MAX16) {
     throw new ZipError('MISSING_VOLUME', `This is volume ${end.volume + 1} of a set; open it with ZipReader`);
   }
-  const { directory } = await loadDirectory(source, end, undefined, settings);
+  const { directory } = await runSteps(loadDirectory(source, end, undefined, settings));
   const indexes = await ledger.reconcile(directory);
   return { directory, indexes, comment: decodeUndeclared(end.comment, settings.charset) };
 }

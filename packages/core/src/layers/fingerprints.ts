@@ -1,4 +1,5 @@
 import { io, readRange } from '../base/source.js';
+import { iterateAsync } from '../base/steps.js';
 import type { Crc32 } from '../plugins/codec.js';
 import type { Source } from '../plugins/storage.js';
 import type { EntryFile } from './layers.js';
@@ -15,8 +16,7 @@ export class Fingerprints {
     const known = this.#known.get(path);
     if (known && known.version === version) return known.crc32;
     let crc32 = 0;
-    for await (const chunk of readRange(source, 0, source.size)) {
-      signal?.throwIfAborted();
+    for await (const chunk of iterateAsync(readRange(source, 0, source.size), signal)) {
       crc32 = this.crc32(chunk, crc32);
     }
     if (version !== undefined) this.#known.set(path, { version, crc32 });

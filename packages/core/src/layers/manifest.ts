@@ -1,8 +1,9 @@
 // The entry in which a patch archive says what entries cannot. docs/overlay.md defines it.
 
+import { runSteps } from '../base/steps.js';
 import { decodeUtf8 } from '../base/utf8.js';
 import { ZipError } from '../errors.js';
-import { contentBytes } from '../reader/content.js';
+import { readBytes } from '../reader/content.js';
 import type { Snapshot } from '../reader/snapshot.js';
 
 export const MANIFEST_NAME = '.zipwright-overlay.json';
@@ -62,5 +63,5 @@ function parseManifest(text: string): Manifest {
 export async function readManifest(snapshot: Snapshot): Promise<Manifest> {
   const entry = [...snapshot.lookup(MANIFEST_NAME)].find(({ name }) => name === MANIFEST_NAME);
   if (!entry) return { removed: [], comment: false, superseded: [] };
-  return parseManifest(decodeUtf8(await contentBytes(snapshot, entry, {})));
+  return parseManifest(decodeUtf8(await runSteps(readBytes(snapshot, entry, {}), snapshot.settings.signal)));
 }

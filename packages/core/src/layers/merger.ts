@@ -1,6 +1,8 @@
 import { EMPTY } from '../base/bytes.js';
 import { type MapKey, mapKey } from '../base/hash.js';
 import { pace } from '../base/pace.js';
+import { runSteps } from '../base/steps.js';
+import { movedRecord } from '../directory/directory.js';
 import type { Settings } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
 import { encodeEnd } from '../format/end-record.js';
@@ -9,7 +11,7 @@ import { normalizeName, withoutSlash } from '../format/names.js';
 import type { Storage } from '../plugins/storage.js';
 import { openSnapshot } from '../reader/open.js';
 import type { Snapshot } from '../reader/snapshot.js';
-import { Records } from '../writer/records.js';
+import { Records } from '../writer/output/directory.js';
 import { appendLoose, appendZipped } from './entry-files.js';
 import type { Fingerprints } from './fingerprints.js';
 import type { EntryFile } from './layers.js';
@@ -38,7 +40,8 @@ export class Merger {
   constructor(readonly settings: Settings) {}
 
   async open(storage: Storage): Promise<Snapshot> {
-    const snapshot = await openSnapshot(storage, {}, this.settings);
+    const { signal } = this.settings;
+    const snapshot = await runSteps(openSnapshot(storage, { signal }, this.settings), signal);
     this.splice.hold(snapshot.source);
     if (!snapshot.listing) return snapshot;
     throw new ZipError(
@@ -64,7 +67,7 @@ export class Merger {
       if (kind !== 'base' && name === MANIFEST_NAME) continue;
       const position = positions[index];
       const place = { volume: 0, offset: position >= 0 && position < dataEnd ? shift + position : NOWHERE };
-      const record = directory.recordAt(index, place);
+      const record = movedRecord(directory, index, place);
       const key = withoutSlash(charset ? readName(header, charset) : name);
       this.put(key, name, kind === 'changes' ? index : 'below', record);
     }

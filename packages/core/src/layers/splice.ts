@@ -1,23 +1,22 @@
 import { concat } from '../base/bytes.js';
-import { readExact } from '../base/source.js';
+import { type AnySource, bytesSource, readExact } from '../base/source.js';
 import { countBelow } from '../directory/directory.js';
 import type { Source } from '../plugins/storage.js';
-import { bytesSource } from '../writer/content.js';
 
 /** Ranges of other sources, side by side. It owns every source that it is told to hold. */
 export class Splice implements Source {
   size = 0;
   readonly #starts: number[] = [];
-  readonly #parts: { source: Source; start: number; length: number }[] = [];
-  readonly #held: Source[] = [];
+  readonly #parts: { source: AnySource; start: number; length: number }[] = [];
+  readonly #held: AnySource[] = [];
 
-  hold(source: Source): void {
+  hold(source: AnySource): void {
     this.#held.push(source);
   }
 
   /** Appends bytes or a range, and gives its position. */
-  append(from: Source | Uint8Array, start = 0, end?: number): number {
-    const source = from instanceof Uint8Array ? bytesSource(from) : from;
+  append(from: AnySource | Uint8Array, start = 0, end?: number): number {
+    const source = ArrayBuffer.isView(from) ? bytesSource(from) : from;
     const length = (end ?? source.size) - start;
     const position = this.size;
     if (length > 0) {

@@ -1,9 +1,9 @@
-import { abortable, unlessAborted } from '../base/abort.js';
-import { type Chunks, copies, drain } from '../base/chunks.js';
-import { pace } from '../base/pace.js';
+// Reading one entry of a snapshot: all of it or a range, in one piece or as chunks.
+import { copies, eachChunk } from '../base/chunks.js';
+import { type Chunks, nextChunk, type Steps, wait } from '../base/steps.js';
 import { isListing } from '../directory/load.js';
-import type { PasswordTrial } from '../entry/ciphers.js';
-import { type ContentOptions, decode, decodeWhole, decryptionOf } from '../entry/decode.js';
+import { decrypted, type PasswordTrial } from '../entry/ciphers.js';
+import { type ContentOptions, decode, decodes, decodeWhole } from '../entry/decode.js';
 import type { ZipEntry } from '../entry/entry.js';
 import { gather } from '../entry/gather.js';
 import { inHead, type Located, storedBytes } from '../entry/locate.js';
@@ -27,131 +27,146 @@ export interface ReadOptions extends ContentOptions {
   readonly raw?: boolean;
 }
 
-async function* slice(
-  chunks: Chunks,
-  start: number,
-  end: number,
-  readAll: boolean,
-): AsyncGenerator<Uint8Array> {
-  let at = 0;
-  for await (const chunk of chunks) {
-    const part = chunk.subarray(Math.max(start - at, 0), Math.max(end - at, 0));
-    at += chunk.length;
-    if (part.length) yield part;
-    if (at >= end && !readAll) return;
+function* slice(chunks: Chunks, start: number, end: number, readAll: boolean): Steps {
+  try {
+    for (let at = 0, chunk = yield* nextChunk(chunks); chunk; chunk = yield* nextChunk(chunks)) {
+      yield chunk.subarray(Math.max(start - at, 0), Math.max(end - at, 0));
+      at += chunk.length;
+      if (at >= end && !readAll) return;
+    }
+  } finally {
+    yield* wait(chunks.return?.());
   }
 }
 
 function passwordTrial(entry: ZipEntry, located: Located, signal: AbortSignal | undefined): PasswordTrial {
   return (password) =>
-    drain(decode(storedBytes(located), entry, { password, signal })).then(
-      () => true,
-      () => false,
-    );
+    decodes(entry.settings.iterate(storedBytes(located), signal), entry, { password, signal });
 }
 
 /** The spelling of the archive's password that opens an entry, for a job that decrypts it more than once. */
-export async function provenPassword(
+export function* provenPassword(
   entry: ZipEntry,
   located: Located,
-  signal: AbortSignal,
-): Promise<Uint8Array | undefined> {
+  signal?: AbortSignal,
+): Steps<Uint8Array | undefined> {
   let proven: Uint8Array | undefined;
   const onPassword = (password: Uint8Array): void => {
     proven = password;
   };
-  const decrypt = await decryptionOf(entry, {
+  const stored = entry.settings.iterate(storedBytes(located), signal);
+  const chunks = yield* decrypted(
+    stored,
+    entry,
+    { trial: passwordTrial(entry, located, signal), onPassword },
     signal,
-    trial: passwordTrial(entry, located, signal),
-    onPassword,
-  });
-  for await (const _ of decrypt?.(storedBytes(located)) ?? []) break;
+  );
+  yield* nextChunk(chunks);
+  yield* wait(chunks.return?.());
   return proven;
 }
 
-async function* streamed(
-  { source, settings }: Snapshot,
+function streamed(
   entry: ZipEntry,
   located: Located,
   observers: readonly ContentObserver<void>[],
   options: ReadOptions,
-): AsyncGenerator<Uint8Array> {
-  const { start = 0, end = Infinity, raw, signal = settings.signal } = options;
-  const { dataStart, dataEnd } = located;
+): Steps {
+  const { start = 0, end = Infinity, raw, signal = entry.settings.signal } = options;
+  const { source, dataStart, dataEnd } = located;
+  const iterate = (steps: Steps): Chunks => entry.settings.iterate(steps, signal);
   // Authenticity is known only at the end, so a range of such an entry still reads all of it.
   const guarded = !!entry.encryption || observers.length > 0;
   const partial = start > 0 || end < entry.size;
   const verbatim = entry.method === METHOD_STORE && !entry.encryption;
   if (raw || (verbatim && partial && !guarded)) {
     const clamp = (offset: number): number => Math.min(dataStart + offset, dataEnd);
-    return yield* copies(storedBytes(located, clamp(start), clamp(end)), signal);
+    return copies(iterate(storedBytes(located, clamp(start), clamp(end))));
   }
   const trial = passwordTrial(entry, located, signal);
   const place = 'describe' in source ? source.describe(dataStart, dataEnd) : undefined;
   // Bytes straight from the storage are copied, since the caller may change what it gets.
-  const stored = verbatim ? copies(storedBytes(located), signal) : storedBytes(located);
-  const content = decode(stored, entry, { ...options, observers, trial, place });
-  yield* partial ? slice(content, start, end, guarded || end >= entry.size) : content;
+  const stored = verbatim ? copies(iterate(storedBytes(located))) : storedBytes(located);
+  const content = decode(iterate(stored), entry, { ...options, observers, trial, place });
+  return partial ? slice(iterate(content), start, end, guarded || end >= entry.size) : content;
 }
 
-/** An entry's content: in one piece when it is small, else as chunks. */
-export async function openContent(
+/** An entry's content: in one piece when it is small, and otherwise as steps that put it out. */
+function* openContent(
   snapshot: Snapshot,
   entry: ZipEntry,
   options: ReadOptions,
   known?: Located,
-): Promise<Uint8Array | Chunks> {
-  const { start = 0, end = Infinity, raw, signal = snapshot.settings.signal } = options;
+): Steps<Uint8Array | Steps> {
+  const { settings, listing, directory } = snapshot;
+  const { start = 0, end = Infinity, raw, signal = settings.signal } = options;
   checkOptions(options);
   if (!(Number.isInteger(start) && start >= 0 && Math.floor(end) === end && end >= start)) {
     throw new RangeError('start and end must be whole numbers from 0, in that order');
   }
-  await pace();
-  signal?.throwIfAborted();
+  yield;
   const whole = start === 0 && end === Infinity;
-  const located = known ?? (await snapshot.locate(entry, whole));
+  const located = known ?? (yield* snapshot.locate(entry, whole));
   if (!known && !agrees(located.head, entry.header)) {
-    snapshot.settings.warn(
+    settings.warn(
       'HEADER_DIFFERENCE',
       'The local header differs from the central directory, which counts',
       entry.name,
     );
   }
   const observers: ContentObserver<void>[] = [];
-  for (const extension of raw ? [] : snapshot.settings.extensions) {
-    const { listing, directory } = snapshot;
-    const observer = await extension.check?.(entry, { listing, isListing: !listing && isListing(directory) });
+  for (const extension of raw ? [] : settings.extensions) {
+    const observer = yield* wait(
+      extension.check?.(entry, { listing, isListing: !listing && isListing(directory) }),
+    );
     if (observer) observers.push(observer);
   }
   const stored = whole && !raw && !observers.length && inHead(located, located.dataStart, located.dataEnd);
-  const content = stored && (await decodeWhole(stored, entry));
-  if (!content) return streamed(snapshot, entry, located, observers, options);
+  // Many reads may have waited for the storage together, and must not all decode in one slice.
+  yield;
+  const content = stored && (yield* decodeWhole(stored, entry, signal));
+  if (!content) return streamed(entry, located, observers, options);
   options.onProgress?.({ entry: entry.name, bytes: content.length, totalBytes: content.length });
   return content;
 }
 
-export async function* contentChunks(
+/** Puts out an entry's content. */
+export function* readChunks(
   snapshot: Snapshot,
   entry: ZipEntry,
   options: ReadOptions,
-): AsyncGenerator<Uint8Array> {
-  const { signal = snapshot.settings.signal } = options;
-  const content = await unlessAborted(openContent(snapshot, entry, options), signal);
-  if (!ArrayBuffer.isView(content)) yield* abortable(content, signal);
-  else if (content.length) yield content;
+  known?: Located,
+): Steps {
+  const content = yield* openContent(snapshot, entry, options, known);
+  if (ArrayBuffer.isView(content)) yield content;
+  else yield* content;
 }
 
-export async function contentBytes(
+/** Shows an entry's content to `see`, and keeps none of it. */
+export function* readThrough(
   snapshot: Snapshot,
   entry: ZipEntry,
   options: ReadOptions,
-): Promise<Uint8Array> {
-  const { limits } = snapshot.settings;
+  see: (chunk: Uint8Array) => void,
+  known?: Located,
+): Steps {
+  const content = yield* openContent(snapshot, entry, options, known);
+  if (ArrayBuffer.isView(content)) see(content);
+  else yield* eachChunk(snapshot.settings.iterate(content, options.signal), see);
+}
+
+export function* readBytes(
+  snapshot: Snapshot,
+  entry: ZipEntry,
+  options: ReadOptions,
+): Steps<Uint8Array<ArrayBuffer>> {
+  const { limits, iterate } = snapshot.settings;
   const { start = 0, end = Infinity, raw, signal = snapshot.settings.signal } = options;
   const declared = Math.min(raw ? entry.compressedSize : entry.size, end) - start;
   checkLimit(limits, 'readSize', declared, entry.name);
-  const content = await unlessAborted(openContent(snapshot, entry, options), signal);
-  return ArrayBuffer.isView(content)
+  const content = yield* openContent(snapshot, entry, options);
+  const bytes = ArrayBuffer.isView(content)
     ? content
-    : gather(abortable(content, signal), declared, limits, entry.name);
+    : yield* gather(iterate(content, signal), declared, limits, entry.name);
+  return bytes as Uint8Array<ArrayBuffer>;
 }

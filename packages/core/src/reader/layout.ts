@@ -1,11 +1,13 @@
 import { unlessAborted } from '../base/abort.js';
 import { copies, toStream } from '../base/chunks.js';
-import { pace } from '../base/pace.js';
 import { readRange } from '../base/source.js';
+import { iterateAsync, runSteps, type Steps, wait } from '../base/steps.js';
 import { findPrefix } from '../directory/prefix.js';
-import { descriptorLength } from '../entry/extent.js';
+import type { ZipEntry } from '../entry/entry.js';
+import { descriptorLength } from '../entry/locate.js';
 import { parseLocal } from '../format/local-header.js';
 import type { OperationOptions } from '../progress.js';
+import type { Snapshot } from './snapshot.js';
 import type { ZipView } from './view.js';
 
 /** The bytes of an archive that belong to no entry. */
@@ -14,6 +16,13 @@ export interface ArchiveLayout {
   readonly prefixSize: number;
   /** Bytes between the prefix and the directory that no entry uses. A rewrite or `compact` drops them. */
   readonly deadSpace: number;
+}
+
+function* extentOf(snapshot: Snapshot, entry: ZipEntry): Steps<number> {
+  yield;
+  const located = yield* snapshot.locate(entry, false);
+  const descriptor = yield* descriptorLength(located, entry, parseLocal(located.head));
+  return located.dataEnd - located.start + (descriptor ?? 0);
 }
 
 /** Measures prefix and dead space, which takes reading every local header. */
@@ -28,13 +37,7 @@ export async function measureLayout(
   if ('starts' in source) return { prefixSize, deadSpace: 0 };
   let deadSpace = directory.dataEnd - (directory.dataFloor ? directory.dataStart : prefixSize);
   for (const entry of archive.entries()) {
-    await pace();
-    signal?.throwIfAborted();
-    const located = await unlessAborted(snapshot.locate(entry, false), signal);
-    deadSpace -=
-      located.dataEnd -
-      located.start +
-      ((await descriptorLength(located, entry, parseLocal(located.head))) ?? 0);
+    deadSpace -= await runSteps(extentOf(snapshot, entry), signal);
   }
   return { prefixSize, deadSpace: Math.max(deadSpace, 0) };
 }
@@ -42,9 +45,9 @@ export async function measureLayout(
 /** What comes before the archive. To strip it, copy the entries to a writer; to keep it, pass this as `prefix`. */
 export function readPrefix(archive: ZipView): ReadableStream<Uint8Array> {
   const { source, directory } = archive.snapshot;
-  return toStream(
-    (async function* () {
-      yield* copies(readRange(source, 0, await findPrefix(source, directory)));
-    })(),
-  );
+  function* read(): Steps {
+    const length = yield* wait(findPrefix(source, directory));
+    yield* copies(iterateAsync(readRange(source, 0, length)));
+  }
+  return toStream(iterateAsync(read(), archive.snapshot.settings.signal));
 }

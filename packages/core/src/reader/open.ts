@@ -1,7 +1,7 @@
-import { opening, unlessAborted } from '../base/abort.js';
+import { opening } from '../base/abort.js';
 import { u64 } from '../base/bytes.js';
-import { ignore } from '../base/chunks.js';
-import { io } from '../base/source.js';
+import { type AnySource, discard, io } from '../base/source.js';
+import { type Steps, wait } from '../base/steps.js';
 import { Directory } from '../directory/directory.js';
 import { checkCount, isListing, loadDirectory } from '../directory/load.js';
 import { findVolumes } from '../directory/volumes.js';
@@ -11,7 +11,7 @@ import { FIELD_LISTING } from '../format/constants.js';
 import { findField } from '../format/extra-fields.js';
 import { checkLimit } from '../limits.js';
 import type { Source, Storage, VolumeOptions } from '../plugins/storage.js';
-import { contentBytes } from './content.js';
+import { readBytes } from './content.js';
 import { Snapshot } from './snapshot.js';
 
 /** What {@link ZipReader.open} takes. */
@@ -20,21 +20,26 @@ export interface ReaderOptions extends ReadingOptions, VolumeOptions {}
 /** A writer that commits in place this often during one opening is reported rather than waited out. */
 const MOST_ATTEMPTS = 100;
 
-async function load(
+export function checkStorage(storage: Storage): void {
+  if (typeof storage?.open !== 'function')
+    throw new TypeError('Pass a storage, such as file(path) or memory(bytes)');
+}
+
+function* load(
   storage: Storage,
-  first: Source,
+  first: AnySource,
   options: VolumeOptions,
   settings: Settings,
-): Promise<Snapshot> {
-  const { source, end, starts } = await findVolumes(storage, first, options, settings.warn);
+): Steps<Snapshot> {
+  const { source, end, starts } = yield* findVolumes(storage, first, options, settings);
   try {
-    const { directory, locate } = await loadDirectory(source, end, starts, settings);
+    const { directory, locate } = yield* loadDirectory(source, end, starts, settings);
     const outer = new Snapshot(source, directory, end, settings);
     if (!isListing(directory)) return outer.checked();
     const listing = outer.entry(0);
     checkLimit(settings.limits, 'directorySize', listing.size);
     const inner = new Directory(
-      await contentBytes(outer, listing, {}),
+      yield* readBytes(outer, listing, {}),
       directory.positions[0],
       locate,
       settings.limits,
@@ -42,8 +47,16 @@ async function load(
     checkCount(inner, u64(findField(listing.header.extra, FIELD_LISTING) as Uint8Array, 0), settings.warn);
     return new Snapshot(source, inner, end, settings, listing).checked();
   } catch (error) {
-    if (source !== first) await source.close().catch(ignore);
+    if (source !== first) yield* discard(source);
     throw error;
+  }
+}
+
+function* isDisturbed(source: AnySource): Steps<boolean> {
+  try {
+    return !!(yield* wait(source.disturbed?.()));
+  } catch {
+    return false;
   }
 }
 
@@ -52,7 +65,7 @@ export function openSource(
   storage: Storage,
   { signal, volumeName, onWarning }: ReaderOptions,
 ): Promise<Source> {
-  const openWhole = (): Promise<Source> => io(() => storage.open({ signal, onWarning }), signal);
+  const openWhole = async (): Promise<Source> => io(() => storage.open({ signal, onWarning }), signal);
   return opening(
     storage.volumes?.sets.open(openWhole, volumeName) ?? openWhole(),
     (late) => late.close(),
@@ -60,27 +73,32 @@ export function openSource(
   );
 }
 
-export async function openSnapshot(
+/** Loads the directory, and starts again if a rival has overwritten it meanwhile. */
+export function* openSnapshot(
   storage: Storage,
   options: ReaderOptions,
   settings: Settings,
-): Promise<Snapshot> {
-  if (typeof storage?.open !== 'function')
-    throw new TypeError('Pass a storage, such as file(path) or memory(bytes)');
+  open: () => AnySource | Promise<AnySource> = () => openSource(storage, options),
+): Steps<Snapshot> {
+  checkStorage(storage);
   const { signal } = settings;
   for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
     signal?.throwIfAborted();
-    const source = await openSource(storage, options);
-    const [loaded] = await Promise.allSettled([
-      opening(load(storage, source, options, settings), (late) => late.source.close(), signal),
-    ]);
+    const source = yield* wait(open());
+    let snapshot: Snapshot | undefined;
+    let failure: unknown;
+    try {
+      snapshot = yield* load(storage, source, options, settings);
+    } catch (error) {
+      failure = error;
+    }
     // A split set has its own source, and is never edited in place.
-    if (loaded.status === 'fulfilled' && loaded.value.source !== source) return loaded.value;
-    const disturbed = await unlessAborted(source.disturbed?.(), signal).catch(ignore);
-    if (loaded.status === 'fulfilled' && !disturbed && !signal?.aborted) return loaded.value;
-    await source.close().catch(ignore);
+    if (snapshot && snapshot.source !== source) return snapshot;
+    const disturbed = yield* isDisturbed(source);
+    if (snapshot && !disturbed && !signal?.aborted) return snapshot;
+    yield* discard(source);
     signal?.throwIfAborted();
-    if (loaded.status === 'rejected' && !disturbed) throw loaded.reason;
+    if (!disturbed) throw failure;
   }
   throw new ZipError('SOURCE_CHANGED', 'The archive keeps changing while it is opened');
 }

@@ -1,3 +1,4 @@
+import { runSteps } from '../base/steps.js';
 import { resolveSettings } from '../entry/settings.js';
 import type { Storage } from '../plugins/storage.js';
 import { openSnapshot, type ReaderOptions } from './open.js';
@@ -12,7 +13,9 @@ export class ZipReader extends ZipView {
 
   /** Reads the central directory. Entries' data is read only when asked for. */
   static async open(storage: Storage, options: ReaderOptions = {}): Promise<ZipReader> {
-    return new ZipReader(await openSnapshot(storage, options, resolveSettings(options, storage)));
+    return new ZipReader(
+      await runSteps(openSnapshot(storage, options, resolveSettings(options, storage)), options.signal),
+    );
   }
 
   /** @internal */

@@ -1,4 +1,5 @@
-import { ignore } from '../base/chunks.js';
+import { type AnySource, discard } from '../base/source.js';
+import { runSteps, type Steps } from '../base/steps.js';
 import type { Directory } from '../directory/directory.js';
 import type { End } from '../directory/find-end.js';
 import { NameIndex, type NameMatching, nameKey } from '../directory/name-index.js';
@@ -6,7 +7,7 @@ import { SortedNames } from '../directory/sorted-names.js';
 import { ZipEntry } from '../entry/entry.js';
 import { type Located, locateEntry } from '../entry/locate.js';
 import type { Settings } from '../entry/settings.js';
-import type { JoinedSource, Source } from '../plugins/storage.js';
+import type { JoinedSource } from '../plugins/storage.js';
 
 /** One state of an archive: its bytes and its directory. */
 export class Snapshot {
@@ -18,7 +19,7 @@ export class Snapshot {
   #isRetired = false;
 
   constructor(
-    readonly source: Source | JoinedSource,
+    readonly source: AnySource | JoinedSource,
     readonly directory: Directory,
     readonly end: Pick<End, 'comment' | 'zip64'>,
     settings: Settings,
@@ -37,7 +38,7 @@ export class Snapshot {
     let isHeld = true;
     this.#users++;
     return () => {
-      if (isHeld && --this.#users === 0 && this.#isRetired) this.source.close().catch(ignore);
+      if (isHeld && --this.#users === 0 && this.#isRetired) void runSteps(discard(this.source));
       isHeld = false;
     };
   }
@@ -76,7 +77,7 @@ export class Snapshot {
     return this.#sorted;
   }
 
-  locate(entry: ZipEntry, withData: boolean): Promise<Located> {
+  locate(entry: ZipEntry, withData: boolean): Steps<Located> {
     return locateEntry(this.source, this.directory, entry, withData);
   }
 }

@@ -1,143 +1,19 @@
 import { toStream } from '../base/chunks.js';
+import { iterateAsync, type Steps, startSteps } from '../base/steps.js';
 import { decodeContent } from '../base/utf8.js';
-import type { NameMatching } from '../directory/name-index.js';
 import type { ZipEntry } from '../entry/entry.js';
-import { type EntryFilter, entryMatcher } from '../entry/filter.js';
-import { ZipError } from '../errors.js';
 import { parseFields } from '../format/extra-fields.js';
-import { localExtra } from '../format/local-header.js';
-import { decodeUndeclared } from '../format/text.js';
-import type { Limits } from '../limits.js';
-import { checkOptions } from '../options.js';
-import type { ExtraField, ObservedEntry } from '../plugins/extension.js';
-import { type FolderChild, listChildren } from './children.js';
-import { contentBytes, contentChunks, type ReadOptions } from './content.js';
+import { parseLocal } from '../format/local-header.js';
+import type { ExtraField } from '../plugins/extension.js';
+import { ZipCatalog } from './catalog.js';
+import { type ReadOptions, readBytes, readChunks, readThrough } from './content.js';
 import type { Snapshot } from './snapshot.js';
 
-/** Facts about an archive as a whole. */
-export interface ArchiveInfo {
-  /** The length in bytes, over all volumes. */
-  readonly size: number;
-  /** The length of the central directory. */
-  readonly directorySize: number;
-  /** Whether the archive has the Zip64 end record. */
-  readonly zip64: boolean;
-  /** The number of volumes; 1 for an ordinary archive. */
-  readonly volumes: number;
-  /** Whether the central directory is stored as an entry. */
-  readonly zippedDirectory: boolean;
-}
-
-/** How {@link ZipView.find} matches. */
-export interface FindOptions extends NameMatching {
-  /** Matches only an entry with exactly this comment. */
-  readonly comment?: string;
-}
-
 /** The reading side of a {@link ZipReader} or {@link ZipEditor}. Any number of reads may run at once. */
-export abstract class ZipView {
-  /** Absent once closed. */
-  #current: Snapshot | undefined;
-
-  /** @internal */
-  constructor(snapshot: Snapshot) {
-    this.#current = snapshot;
-  }
-
-  /** @internal */
-  get snapshot(): Snapshot {
-    if (!this.#current) throw new TypeError('The archive is closed');
-    return this.#current;
-  }
-
-  /** Moves to another snapshot or, on closing, to none. Gives the one before. @internal */
-  protected show(snapshot: Snapshot | undefined): Snapshot | undefined {
-    const before = this.#current;
-    this.#current = snapshot;
-    return before;
-  }
-
-  /** The number of entries. */
-  get count(): number {
-    return this.snapshot.directory.count;
-  }
-
-  /** The archive's comment, or the empty string. */
-  get comment(): string {
-    return decodeUndeclared(this.snapshot.end.comment, this.snapshot.settings.charset);
-  }
-
-  /** Facts about the archive as a whole. */
-  get info(): ArchiveInfo {
-    const { source, directory, end, listing } = this.snapshot;
-    return {
-      size: 'starts' in source ? source.storedSize() : source.size,
-      directorySize: directory.starts[directory.count],
-      zip64: end.zip64,
-      volumes: 'starts' in source ? source.starts.length : 1,
-      zippedDirectory: !!listing,
-    };
-  }
-
-  /** The entry that holds the directory, when that is zipped. A signature on the directory is among its fields. */
-  get listing(): ObservedEntry | undefined {
-    return this.snapshot.listing;
-  }
-
-  /** The limits in force. */
-  get limits(): Limits {
-    return this.snapshot.settings.limits;
-  }
-
-  /** The entries in directory order. */
-  *entries(filter?: EntryFilter): IterableIterator<ZipEntry> {
-    const { snapshot } = this;
-    const matches = entryMatcher(filter, { archive: this });
-    for (let index = 0; index < snapshot.directory.count; index++) {
-      const entry = snapshot.entry(index);
-      if (matches(entry)) yield entry;
-    }
-  }
-
-  /** The entry at a position in the directory, if there is one. */
-  entryAt(index: number): ZipEntry | undefined {
-    return Number.isInteger(+index) && index in this.snapshot.directory.positions
-      ? this.snapshot.entry(+index)
-      : undefined;
-  }
-
-  /** Looks an entry up in constant time. An exact match beats a loose one; of equal ones, the last wins. */
-  find(name: string, options: FindOptions = {}): ZipEntry | undefined {
-    if (typeof name !== 'string') throw new TypeError('The name must be a string');
-    checkOptions(options);
-    let loose: ZipEntry | undefined;
-    for (const entry of this.snapshot.lookup(name, options)) {
-      if (options.comment !== undefined && entry.comment !== options.comment) continue;
-      if (entry.name === name) return entry;
-      if (entry.type === 'directory' || !name.endsWith('/')) loose ??= entry;
-    }
-    return loose;
-  }
-
-  /** What lies directly inside a folder, by default the root, including implied folders. */
-  children(folder = ''): FolderChild[] {
-    if (typeof folder !== 'string') throw new TypeError('The folder must be given by its name');
-    return listChildren(this.snapshot, folder);
-  }
-
-  /** The sum of the declared sizes: what extracting these entries would write. */
-  totalSize(filter?: EntryFilter): number {
-    let total = 0;
-    for (const entry of this.entries(filter)) total += entry.size;
-    return total;
-  }
-
+export abstract class ZipView extends ZipCatalog {
   /** An entry's content in a new buffer, once it has passed every check. */
   bytes(entry: string | ZipEntry, options: ReadOptions = {}): Promise<Uint8Array<ArrayBuffer>> {
-    return this.#read(
-      entry,
-      (snapshot, found) => contentBytes(snapshot, found, options) as Promise<Uint8Array<ArrayBuffer>>,
-    );
+    return this.#read(entry, options, readBytes);
   }
 
   /** An entry's content as UTF-8 text, without a byte-order mark. */
@@ -150,14 +26,15 @@ export abstract class ZipView {
    * content right; the last chunk is held back until then.
    */
   stream(entry: string | ZipEntry, options: ReadOptions = {}): ReadableStream<Uint8Array> {
-    return toStream(contentChunks(this.snapshot, this.resolve(entry), options), this.snapshot.use());
+    const steps = readChunks(this.snapshot, this.resolve(entry), options);
+    return toStream(iterateAsync(steps, this.signalOf(options)), this.snapshot.use());
   }
 
   /** The same as an iterator, which costs less than a stream. */
   async *chunks(entry: string | ZipEntry, options: ReadOptions = {}): AsyncIterableIterator<Uint8Array> {
     const release = this.snapshot.use();
     try {
-      yield* contentChunks(this.snapshot, this.resolve(entry), options);
+      yield* iterateAsync(readChunks(this.snapshot, this.resolve(entry), options), this.signalOf(options));
     } finally {
       release();
     }
@@ -165,18 +42,16 @@ export abstract class ZipView {
 
   /** Reads content into the caller's buffer, and gives its length. After a failure the buffer is zeroed. */
   readInto(entry: string | ZipEntry, buffer: Uint8Array, options: ReadOptions = {}): Promise<number> {
-    return this.#read(entry, async (snapshot, found) => {
-      if (!ArrayBuffer.isView(buffer) || buffer.BYTES_PER_ELEMENT !== 1) {
-        throw new TypeError('The buffer must be a Uint8Array');
-      }
+    return this.#read(entry, options, function* (snapshot, found) {
+      if (buffer?.BYTES_PER_ELEMENT !== 1) throw new TypeError('The buffer must be a Uint8Array');
       let length = 0;
       try {
-        for await (const chunk of contentChunks(snapshot, found, options)) {
+        yield* readThrough(snapshot, found, options, (chunk) => {
           if (length + chunk.length > buffer.length)
             throw new RangeError(`${found.name} does not fit the buffer`);
           buffer.set(chunk, length);
           length += chunk.length;
-        }
+        });
         return length;
       } catch (error) {
         buffer.fill(0, 0, length);
@@ -187,32 +62,23 @@ export abstract class ZipView {
 
   /** The extra fields of an entry's local header. */
   localExtraFields(entry: string | ZipEntry): Promise<ExtraField[]> {
-    return this.#read(entry, async (snapshot, found) => {
-      return parseFields(new Uint8Array(localExtra((await snapshot.locate(found, false)).head)));
+    return this.#read(entry, {}, function* (snapshot, found) {
+      const { head } = yield* snapshot.locate(found, false);
+      return parseFields(new Uint8Array(parseLocal(head).extra));
     });
   }
 
   /** Releases the storage. Reads still in progress fail. */
   abstract close(): Promise<void>;
 
-  /** An entry of another snapshot, such as an editor's before a commit, stands for its name. @internal */
-  resolve(entry: string | ZipEntry): ZipEntry {
-    if (typeof entry !== 'string' && entry?.settings === this.snapshot.settings) return entry;
-    const name = typeof entry === 'string' ? entry : entry?.name;
-    if (name === undefined) throw new TypeError('Pass an entry or its name');
-    const found = this.find(name);
-    if (!found) throw new ZipError('ENTRY_NOT_FOUND', 'There is no such entry', { entry: name });
-    return found;
-  }
-
   async #read<T>(
     entry: string | ZipEntry,
-    read: (snapshot: Snapshot, entry: ZipEntry) => Promise<T>,
+    options: ReadOptions,
+    read: (snapshot: Snapshot, entry: ZipEntry, options: ReadOptions) => Steps<T>,
   ): Promise<T> {
-    const { snapshot } = this;
-    const release = snapshot.use();
+    const release = this.snapshot.use();
     try {
-      return await read(snapshot, this.resolve(entry));
+      return await startSteps(read(this.snapshot, this.resolve(entry), options), this.signalOf(options));
     } finally {
       release();
     }

@@ -1,8 +1,9 @@
-import { pack } from '../base/bytes.js';
 import { countBelow } from '../directory/directory.js';
 import { ZipError } from '../errors.js';
 import { DESCRIPTOR_SIGNATURE, UNSPLIT_SIGNATURE } from '../format/constants.js';
-import type { Place, SplitTransaction } from '../writer/output.js';
+import { encodeSignature } from '../format/fields.js';
+import type { Place } from '../format/header.js';
+import type { SplitTransaction } from '../writer/output/output.js';
 
 /** Where a set's volumes go, one after the other. */
 export interface VolumeSink {
@@ -51,7 +52,7 @@ export function cutter(sink: VolumeSink, standard: boolean): SplitTransaction {
       const message = `A volume of ${room} bytes cannot hold a header of up to ${needed}`;
       throw new ZipError('UNSUPPORTED_OPERATION', message, { expected: needed, actual: room });
     }
-    if (first && standard) await write(pack('4', [DESCRIPTOR_SIGNATURE]));
+    if (first && standard) await write(encodeSignature(DESCRIPTOR_SIGNATURE));
   };
 
   const place = async (length: number): Promise<Place> => {
@@ -72,10 +73,11 @@ export function cutter(sink: VolumeSink, standard: boolean): SplitTransaction {
   return {
     write,
     place: standard ? place : undefined,
+    volume: () => Math.max(starts.length - 1, 0),
     patch: sink.patch && patch,
     abort: () => sink.abort(),
     async commit() {
-      if (standard && starts.length === 1) await sink.patch?.(0, 0, pack('4', [UNSPLIT_SIGNATURE]));
+      if (standard && starts.length === 1) await sink.patch?.(0, 0, encodeSignature(UNSPLIT_SIGNATURE));
       await sink.commit(starts.length);
     },
   };

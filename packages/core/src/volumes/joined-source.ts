@@ -1,5 +1,5 @@
+import { ignore } from '../base/abort.js';
 import { concat } from '../base/bytes.js';
-import { ignore } from '../base/chunks.js';
 import { readExact } from '../base/source.js';
 import { countBelow } from '../directory/directory.js';
 import { isMissing, ZipError } from '../errors.js';

@@ -1,4 +1,5 @@
 import { io } from '../base/source.js';
+import { runSteps } from '../base/steps.js';
 import { findEnd } from '../directory/find-end.js';
 import { isMissing, ZipError } from '../errors.js';
 import type {
@@ -67,7 +68,7 @@ export async function currentVolumes(access: VolumeAccess, volumeName?: VolumeNa
   const source = whole ?? (await openPieces(access, volumeName));
   if (!source) return [];
   // Only an end record shows that the neighbours are volumes, and not someone's other files.
-  const end = await findEnd(source).catch(() => undefined);
+  const end = await runSteps(findEnd(source)).catch(() => undefined);
   await source.close();
   const naming = volumeName ?? (whole ? await standardNames(access) : binaryVolumeName);
   const count = whole ? Math.min(end?.volume ?? 0, 0xfffe) : end ? (source as JoinedSource).starts.length : 0;
@@ -84,7 +85,7 @@ export async function rivalSet(
     if (name === access.name || volumeName(0, name) !== first) continue;
     // Such names include those of the volumes themselves, which have no end record.
     const source = await access.open(name).catch(() => undefined);
-    const end = source && (await findEnd(source).catch(() => undefined));
+    const end = source && (await runSteps(findEnd(source)).catch(() => undefined));
     await source?.close();
     if (end?.volume) return name;
   }

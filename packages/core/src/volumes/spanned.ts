@@ -2,7 +2,7 @@ import { crc32 } from '../base/crc32.js';
 import { io, readExact } from '../base/source.js';
 import { isMissing, ZipError } from '../errors.js';
 import type { BeginOptions, Source, Storage, Transaction, VolumeSets } from '../plugins/storage.js';
-import { begin } from '../writer/begin.js';
+import { begin } from '../writer/output/begin.js';
 import { checkVolumeSize, cutter } from './cutter.js';
 import { joinOnDemand, MOST_REQUESTS } from './joined-source.js';
 import { dropMarker } from './unsplit.js';

@@ -90,6 +90,7 @@ export function split(storage: Storage, options: SplitOptions): Storage {
   return {
     ...storage,
     canKeep: false,
+    beginSync: undefined,
     volumes: { ...volumes, sets: { ...volumes.sets, replace: undefined } },
     open: (openOptions) => storage.open(openOptions),
     begin: (beginOptions) => beginSet(storage, volumes, options, beginOptions),

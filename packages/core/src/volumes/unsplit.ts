@@ -1,4 +1,4 @@
-import { ignore } from '../base/chunks.js';
+import { ignore } from '../base/abort.js';
 import { ZipEditor } from '../editor/editor.js';
 import type { Storage } from '../plugins/storage.js';
 

@@ -4,6 +4,7 @@ import { READING_SHAPES, type Shape } from '../options.js';
 import type { EncryptionScheme, Password } from '../plugins/cipher.js';
 import type { EntryType, ExtraField } from '../plugins/extension.js';
 import type { OperationOptions } from '../progress.js';
+import type { EntryInput } from './input/input.js';
 
 /** How entries are written. An archive's options set these for all entries, and an entry's own override them. */
 export interface EntryFormat {
@@ -125,3 +126,21 @@ export const WRITING_SHAPES: Readonly<Record<string, Shape>> = /* @__PURE__ */ O
   },
   READING_SHAPES,
 );
+
+/** What {@link ZipWriter.create} takes. */
+export interface WriterOptions extends WritingOptions {
+  /** The archive's comment. */
+  readonly comment?: string;
+  /** Bytes to put before the archive, such as a self-extractor's stub. Offsets count them. */
+  readonly prefix?: EntryInput;
+  /** `false` refuses, with `CONFLICT`, to replace what a storage holds. Default: `true`. */
+  readonly replace?: boolean;
+}
+
+/** `own` over `defaults`, where `undefined` leaves the default in force. */
+export function withDefaults<T extends object, U extends object>(defaults: T, own: U): T & U {
+  const merged: Record<string, unknown> = {};
+  for (const key in defaults) merged[key] = defaults[key];
+  for (const key in own) if (own[key] !== undefined) merged[key] = own[key];
+  return merged as T & U;
+}

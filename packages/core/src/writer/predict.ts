@@ -1,16 +1,18 @@
 import { CHUNK_SIZE, EMPTY } from '../base/bytes.js';
+import { discard } from '../base/source.js';
+import { runSteps, type Steps } from '../base/steps.js';
 import { resolveSettings } from '../entry/settings.js';
 import { FLAG_DESCRIPTOR } from '../format/constants.js';
 import { encodeEnd } from '../format/end-record.js';
-import { encodeComment } from './assembly.js';
-import { framedSize, framing } from './compress.js';
-import { openContent } from './content.js';
-import { type EntryInput, isOneShot } from './input.js';
-import { chooseEncryption, declare, keepsCodec, planStream } from './layout.js';
-import { describeEntry } from './new-entry.js';
-import type { AddOptions } from './options.js';
-import { centralRecord, descriptorOf, localHeader, localZip64 } from './write-entry.js';
-import type { WriterOptions } from './writer.js';
+import { checkOptions } from '../options.js';
+import { framedSize, framing } from './draft/framing.js';
+import { centralRecord, descriptorOf, localHeader, localZip64 } from './draft/headers.js';
+import { NewEntry } from './draft/new-entry.js';
+import { openContent } from './input/content.js';
+import { type EntryInput, isOneShot } from './input/input.js';
+import { chooseEncryption } from './job/job.js';
+import { type AddOptions, WRITING_SHAPES, type WriterOptions } from './options.js';
+import { encodeComment } from './output/directory.js';
 
 /** The arguments of one `add`. A stream or a function is not opened, so it needs a `size`, and may be left out. */
 export interface PlannedEntry extends AddOptions {
@@ -39,45 +41,54 @@ function compressedBound(size: number): number {
   return Math.ceil((size * 8) / 7) + 1024;
 }
 
-async function measure(
+function* measure(
   input: EntryInput | undefined,
   size: number | undefined,
   what: string,
-): Promise<{ size: number; repeatable: boolean }> {
+  signal: AbortSignal | undefined,
+): Steps<{ size: number; repeatable: boolean }> {
   const repeatable = input !== undefined && typeof input !== 'function' && !isOneShot(input);
   if (size !== undefined) return { size, repeatable };
   if (!repeatable) throw new TypeError(`Predicting needs the size of ${what}`);
-  const content = await openContent(input, new AbortController().signal);
-  return { size: (await content.peek(0).finally(content.close)).source.size, repeatable };
+  const content = yield* openContent(input, { isSync: false, signal });
+  const { source } = yield* content.peek(0);
+  yield* discard(source);
+  return { size: source.size, repeatable };
 }
 
-/** The length of the archive that a {@link ZipWriter} with these options makes of these entries. */
-export async function predictSize(
-  entries: Iterable<PlannedEntry>,
-  options: PredictOptions = {},
-): Promise<SizePrediction> {
+function* predict(entries: Iterable<PlannedEntry>, options: PredictOptions): Steps<SizePrediction> {
+  checkOptions(options, WRITING_SHAPES);
+  checkOptions(options, { destination: ['stream', 'storage'] });
   const settings = resolveSettings(options);
   if (settings.extensions.some(({ seal, listing }) => seal ?? listing)) {
     throw new TypeError('What extensions add cannot be predicted');
   }
   let offset =
-    options.prefix === undefined ? 0 : (await measure(options.prefix, undefined, 'the prefix')).size;
+    options.prefix === undefined
+      ? 0
+      : (yield* measure(options.prefix, undefined, 'the prefix', options.signal)).size;
   let exact = true;
   let count = 0;
   let directorySize = 0;
   for (const { name, input, ...own } of entries) {
-    const entry = describeEntry(name, input ?? EMPTY, own, options, settings);
+    yield;
+    const entry = new NewEntry(name, input ?? EMPTY, own, options, settings);
     const { draft } = entry;
-    const { size, repeatable } = await measure(entry.type === 'directory' ? EMPTY : input, own.size, name);
-    const encryption = await chooseEncryption(draft.name, entry.options, { settings });
-    const making = { ...entry, encryption, settings };
+    const { size, repeatable } = yield* measure(
+      entry.type === 'directory' ? EMPTY : input,
+      own.size,
+      name,
+      options.signal,
+    );
+    const encryption = yield* chooseEncryption(draft.name, entry.options, { settings });
+    entry.encryption = encryption;
     let known = true;
     let stored = size;
     if (size <= CHUNK_SIZE) {
-      declare(making, undefined, entry.options.descriptor === 'always');
-      if (keepsCodec(entry)) stored = compressedBound(size);
+      entry.declare(undefined, entry.options.descriptor === 'always');
+      if (entry.keepsCodec) stored = compressedBound(size);
     } else {
-      const plan = planStream(making, entry.codec, size, repeatable, options.destination === 'storage');
+      const plan = entry.declareStream(entry.codec, size, repeatable, options.destination === 'storage');
       known = plan.measure || plan.declared;
       if (plan.codec) stored = plan.codec === framing ? framedSize(size) : compressedBound(size);
     }
@@ -104,4 +115,12 @@ export async function predictSize(
   };
   const end = encodeEnd({ ...pointer, offset: 0, comment }, options.zip64 === 'always');
   return { size: offset + directorySize + end.length, exact };
+}
+
+/** The length of the archive that a {@link ZipWriter} with these options makes of these entries. */
+export function predictSize(
+  entries: Iterable<PlannedEntry>,
+  options: PredictOptions = {},
+): Promise<SizePrediction> {
+  return runSteps(predict(entries, options), options.signal);
 }

@@ -1,99 +1,219 @@
-import { unlessAborted } from '../base/abort.js';
-import { CHUNK_SIZE } from '../base/bytes.js';
-import { ignore } from '../base/chunks.js';
-import { toZipError } from '../errors.js';
-import type { Job, WriteContext, WriteStep } from './job.js';
+// The asynchronous driver. It runs jobs on the spot for as long as nothing has to be waited for, so it awaits
+// once for a whole batch of small entries: for the storage, for a codec's threads, or for the event loop's turn.
+import { ignore, onAbort, opening, unlessAborted } from '../base/abort.js';
+import { isPromise, type Steps, startSteps, wait } from '../base/steps.js';
+import type { Settings } from '../entry/settings.js';
+import type { Transaction } from '../plugins/storage.js';
+import { directoryJob, startContext } from './job/ends.js';
+import { failureOf, type Job, type WriteContext } from './job/job.js';
+import type { WritingOptions } from './options.js';
+import { Records } from './output/directory.js';
+import { Output } from './output/output.js';
 
-/** Bounds on the jobs that are prepared ahead of their turn. A job of unknown size counts as one chunk. */
-const MOST_BYTES = 0x1000000;
-const MOST_JOBS = 256;
+/** Bounds what the jobs that are prepared ahead of their turn hold. */
+const MOST_WEIGHT = 0x1000000;
+/** What a job weighs beyond its bytes. */
+const JOB_WEIGHT = 0x1000;
+/** How long an abort waits for the storage's call in flight. After that, the transaction is aborted whenever that returns. */
+const PATIENCE_MS = 1000;
 
-interface Ticket {
+/** A job's place in the queue. */
+interface Turn {
   readonly job: Job;
-  readonly weight: number;
-  readonly onRecord: (record: Uint8Array | undefined) => void;
+  readonly onRecord: ((record: Uint8Array | undefined) => void) | undefined;
   readonly resolve: () => void;
   readonly reject: (error: unknown) => void;
-  prepared?: Promise<WriteStep>;
-  next?: Ticket;
+  weight: number;
+  /** The job's `prepare`, if that had to wait. */
+  preparing: Promise<void> | undefined;
+  next: Turn | undefined;
 }
 
-/** Prepares jobs side by side, within a memory bound, and writes them in the order in which they came. */
-export class JobQueue {
-  readonly #context: WriteContext;
-  readonly #onFailure: (error: unknown) => void;
-  #first: Ticket | undefined;
-  #last: Ticket | undefined;
-  #unprepared: Ticket | undefined;
-  #bytes = 0;
-  #jobs = 0;
-  #running: Promise<void> | undefined;
+/** Makes the transaction. `signal` aborts whenever the archive is given up, and `abort` gives it up. */
+export type Begin = (
+  signal: AbortSignal,
+  abort: (reason: unknown) => void,
+) => Transaction | Promise<Transaction>;
 
-  /** `onFailure` must abort the context's signal, which fails every other job. */
-  constructor(context: WriteContext, onFailure: (error: unknown) => void) {
-    this.#context = context;
-    this.#onFailure = onFailure;
+/** Prepares jobs side by side, within a memory bound, and writes them in the order in which they came. Its first failure aborts it. */
+export class Queue {
+  readonly context: WriteContext;
+  readonly records: Records = new Records();
+  #first: Turn | undefined;
+  #last: Turn | undefined;
+  #unprepared: Turn | undefined;
+  #weight = 0;
+  #isPreparing = false;
+  #isWriting = false;
+  #hasLanded = false;
+  #committing: Promise<void> | undefined;
+  #aborting: Promise<void> | undefined;
+
+  private constructor(
+    output: Output,
+    private readonly options: WritingOptions,
+    settings: Settings,
+    private readonly controller: AbortController,
+    private readonly ignoreSignal: (() => void) | undefined,
+  ) {
+    this.context = startContext(output, options, settings, controller.signal);
+    onAbort(controller.signal, (reason) => this.abort(reason));
   }
 
-  push(job: Job, onRecord: (record: Uint8Array | undefined) => void): Promise<void> {
-    return new Promise((resolve, reject) => {
-      job.start?.();
-      const ticket = { job, weight: Math.min(job.size ?? CHUNK_SIZE, CHUNK_SIZE), onRecord, resolve, reject };
-      if (this.#first && this.#last) this.#last.next = ticket;
-      else this.#first = ticket;
-      this.#last = ticket;
-      this.#unprepared ??= ticket;
-      this.#prepare();
-      this.#running ??= this.#run();
+  static async begin(
+    begin: Begin,
+    { keep, isStream }: { readonly keep: number; readonly isStream: boolean },
+    options: WritingOptions,
+    settings: Settings,
+  ): Promise<Queue> {
+    options.signal?.throwIfAborted();
+    const controller = new AbortController();
+    const abort = (reason: unknown): void => controller.abort(reason);
+    const ignoreSignal = options.signal && onAbort(options.signal, abort);
+    try {
+      const beginning = Promise.resolve(begin(controller.signal, abort));
+      const transaction = await opening(beginning, (late) => late.abort(), controller.signal);
+      return new Queue(new Output(transaction, keep, isStream), options, settings, controller, ignoreSignal);
+    } catch (error) {
+      ignoreSignal?.();
+      throw error;
+    }
+  }
+
+  /**
+   * Resolves when the job is written. It rejects only after everything has been released, so that a caller may exit
+   * at once. Without `onRecord`, the job's record goes to `records`.
+   */
+  push(job: Job, onRecord?: Turn['onRecord']): Promise<void> {
+    const pushed = new Promise<void>((resolve, reject) => {
+      const turn = { job, onRecord, resolve, reject, weight: 0, preparing: undefined, next: undefined };
+      if (this.#first && this.#last) this.#last.next = turn;
+      else this.#first = turn;
+      this.#last = turn;
+      this.#unprepared ??= turn;
     });
+    // Calls need not be awaited: `finish` reports the same failure.
+    pushed.catch(ignore);
+    if (this.#aborting) this.#aborting = this.#aborting.then(() => this.#failAll());
+    else this.#prepare();
+    return pushed;
   }
 
-  /** Resolves when every job has ended and let go of its input. */
-  async settled(): Promise<void> {
-    while (this.#running) await this.#running;
+  /** Writes the directory and commits. */
+  async finish(comment: Uint8Array): Promise<void> {
+    const { output } = this.context;
+    const { signal } = this.controller;
+    await this.push(directoryJob(this.records, comment, this.options));
+    try {
+      signal.throwIfAborted();
+      // A storage's commit must be seen to its end, but a stream's last step may never come.
+      this.#committing = unlessAborted(output.commit(), output.isStream ? signal : undefined);
+      await this.#committing;
+      this.ignoreSignal?.();
+      this.#hasLanded = true;
+    } catch (error) {
+      await this.abort(error);
+      throw signal.reason;
+    }
+  }
+
+  /** Fails every job, and resolves when inputs and transaction are released. It never rejects. */
+  abort(reason: unknown): Promise<void> {
+    if (this.#hasLanded) return Promise.resolve();
+    this.ignoreSignal?.();
+    // The clean-up starts later, since a job may be calling from the middle of a step.
+    this.#aborting ??= Promise.resolve().then(async () => {
+      await this.#committing?.catch(ignore);
+      if (!this.#hasLanded) await this.#abortOutput();
+      await this.#failAll();
+    });
+    this.controller.abort(reason);
+    return this.#aborting;
   }
 
   #prepare(): void {
-    while (
-      this.#unprepared &&
-      this.#jobs < MOST_JOBS &&
-      this.#bytes < MOST_BYTES &&
-      !this.#context.signal.aborted
-    ) {
-      const ticket = this.#unprepared;
-      this.#unprepared = ticket.next;
-      this.#jobs++;
-      this.#bytes += ticket.weight;
-      ticket.prepared = ticket.job.prepare(this.#context);
-      ticket.prepared.catch((error) => this.#fail(error, ticket));
+    if (!this.#isPreparing && this.#unprepared && this.#weight < MOST_WEIGHT) this.#start(this.#prepareAll());
+  }
+
+  #write(): void {
+    if (!this.#isWriting) this.#start(this.#writeAll());
+  }
+
+  /** Gives a promise if the steps have to wait. Their failure aborts the queue. */
+  #start(steps: Steps, job?: Job): Promise<void> | undefined {
+    const fail = (error: unknown): undefined => void this.abort(job ? failureOf(job, error) : error);
+    try {
+      const running = startSteps(steps, this.controller.signal);
+      return isPromise(running) ? running.catch(fail) : undefined;
+    } catch (error) {
+      return fail(error);
     }
   }
 
-  #fail(error: unknown, { job }: Ticket): void {
-    const mistake = error instanceof TypeError || error instanceof RangeError;
-    this.#onFailure(mistake ? error : toZipError(error, 'IO_ERROR', job.name));
+  *#prepareAll(): Steps {
+    this.#isPreparing = true;
+    for (let turn = this.#unprepared; turn && this.#weight < MOST_WEIGHT; turn = this.#unprepared) {
+      yield;
+      const { job } = turn;
+      turn.preparing = job.prepare && this.#start(job.prepare(this.context), job);
+      turn.weight = (job.weight ?? 0) + JOB_WEIGHT;
+      this.#weight += turn.weight;
+      this.#unprepared = turn.next;
+      this.#write();
+    }
+    this.#isPreparing = false;
   }
 
-  async #run(): Promise<void> {
-    const { signal, output } = this.#context;
-    for (let ticket = this.#first; ticket; ticket = this.#first) {
+  *#writeAll(): Steps {
+    this.#isWriting = true;
+    for (let turn = this.#first; turn && turn !== this.#unprepared; turn = this.#first) {
+      const { job, onRecord, preparing } = turn;
       try {
-        const write = await unlessAborted(ticket.prepared, signal);
-        signal.throwIfAborted();
-        if (write) ticket.onRecord(await unlessAborted(write(), signal));
-        await ticket.job.release?.();
-        if (!ticket.next) await output.idle();
-        ticket.resolve();
+        yield preparing;
+        this.controller.signal.throwIfAborted();
+        const record = yield* job.write(this.context);
+        if (onRecord) onRecord(record);
+        else this.records.add(record);
+        if (!turn.next) yield* this.context.output.idle();
+        yield* wait(job.release?.());
       } catch (error) {
-        this.#fail(error, ticket);
-        await ticket.job.release?.()?.catch(ignore);
-        ticket.reject(signal.reason);
+        throw failureOf(job, error);
       }
-      this.#jobs--;
-      this.#bytes -= ticket.weight;
-      this.#first = ticket.next;
+      turn.resolve();
+      this.#first = turn.next;
+      this.#weight -= turn.weight;
       this.#prepare();
     }
-    this.#running = undefined;
+    this.#isWriting = false;
+  }
+
+  async #abortOutput(): Promise<void> {
+    const { output } = this.context;
+    // A storage is promised one call at a time, but a stream's write may never return.
+    const idle = Promise.resolve(output.isStream || output.running).then(
+      () => true,
+      () => true,
+    );
+    const aborted = idle.then(() => output.abort()).catch(ignore);
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    const isIdle = await Promise.race([
+      idle,
+      new Promise((resolve) => (timer = setTimeout(resolve, PATIENCE_MS))),
+    ]);
+    clearTimeout(timer);
+    if (isIdle) await aborted;
+  }
+
+  async #failAll(): Promise<void> {
+    const failed: Turn[] = [];
+    for (let turn = this.#first; turn; turn = this.#first) {
+      this.#first = turn.next;
+      failed.push(turn);
+      try {
+        await turn.preparing;
+        await turn.job.release?.();
+      } catch {}
+    }
+    for (const { reject } of failed) reject(this.controller.signal.reason);
   }
 }

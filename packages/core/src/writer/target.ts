@@ -1,6 +1,16 @@
+import { type MapKey, mapKey } from '../base/hash.js';
+import type { ZipEntry } from '../entry/entry.js';
+import type { Settings } from '../entry/settings.js';
+import { ZipError } from '../errors.js';
+import { withoutSlash } from '../format/names.js';
+import type { EntryType } from '../plugins/extension.js';
 import type { Storage } from '../plugins/storage.js';
-import type { EntryInput } from './input.js';
-import type { AddOptions } from './options.js';
+import type { Snapshot } from '../reader/snapshot.js';
+import { NewEntry } from './draft/new-entry.js';
+import type { EntryInput } from './input/input.js';
+import { AddJob } from './job/add.js';
+import type { Job } from './job/job.js';
+import type { AddOptions, WritingOptions } from './options.js';
 
 /** The writing side of a {@link ZipWriter} or {@link ZipEditor}. */
 export interface ZipTarget {
@@ -10,4 +20,50 @@ export interface ZipTarget {
   add(name: string, input?: EntryInput, options?: AddOptions): Promise<void>;
   /** Adds an entry whose content is written to the stream. Closing the stream ends the entry. */
   writable(name: string, options?: AddOptions): WritableStream<Uint8Array>;
+}
+
+/** The arguments of an `add`, checked. Nothing is held until the job is made. */
+export interface Addition {
+  readonly name: string;
+  readonly type: EntryType;
+  makeJob(): Job;
+}
+
+/** The entry that an input from `copyEntry` stands for. It brings the code for copying, so only its users bundle that. */
+export interface Original {
+  readonly snapshot: Snapshot;
+  readonly entry: ZipEntry;
+  describe(name: string, options: AddOptions, defaults: WritingOptions, settings: Settings): Addition;
+}
+
+/** Marks such an input. It is a registered symbol, so that the CommonJS and the ES copy of this package agree. */
+export const ORIGINAL: unique symbol = /* @__PURE__ */ Symbol.for('zipwright.original');
+
+export function originalOf(input: EntryInput | undefined): Original | undefined {
+  return (input as { [ORIGINAL]?: Original } | undefined)?.[ORIGINAL];
+}
+
+/** Checks the arguments of `add`, over the archive's options. */
+export function describeAdd(
+  name: string,
+  input: EntryInput | undefined,
+  options: AddOptions,
+  defaults: WritingOptions,
+  settings: Settings,
+): Addition {
+  const original = originalOf(input);
+  if (original) return original.describe(name, options, defaults, settings);
+  const entry = new NewEntry(name, input, options, defaults, settings);
+  return { name: entry.draft.name, type: entry.type, makeJob: () => new AddJob(entry) };
+}
+
+/** The names that a writer has taken. */
+export class UniqueNames {
+  readonly #keys = new Set<MapKey>();
+
+  claim(name: string): void {
+    if (this.#keys.size === this.#keys.add(mapKey(withoutSlash(name))).size) {
+      throw new ZipError('DUPLICATE_NAME', 'The archive has an entry of this name already', { entry: name });
+    }
+  }
 }

@@ -1,29 +1,16 @@
-import { type MapKey, mapKey } from '../base/hash.js';
 import { resolveSettings } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
-import { withoutSlash } from '../format/names.js';
 import { checkOptions } from '../options.js';
 import type { Storage } from '../plugins/storage.js';
-import { Assembly, encodeComment } from './assembly.js';
-import { beginReplacing, checkWritable } from './begin.js';
-import { openContent } from './content.js';
-import { describeJob } from './copy-entry.js';
-import { EntryStreams } from './entry-streams.js';
-import { acceptInput, type EntryInput } from './input.js';
-import { type AddOptions, WRITING_SHAPES, type WritingOptions } from './options.js';
-import { type NodeWritable, streamTransaction } from './stream-sinks.js';
-import type { ZipTarget } from './target.js';
-import { writeData } from './write-entry.js';
-
-/** What {@link ZipWriter.create} takes. */
-export interface WriterOptions extends WritingOptions {
-  /** The archive's comment. */
-  readonly comment?: string;
-  /** Bytes to put before the archive, such as a self-extractor's stub. Offsets count them. */
-  readonly prefix?: EntryInput;
-  /** `false` refuses, with `CONFLICT`, to replace what a storage holds. Default: `true`. */
-  readonly replace?: boolean;
-}
+import { acceptInput, type EntryInput } from './input/input.js';
+import { EntryStreams } from './input/writables.js';
+import { prefixJob } from './job/ends.js';
+import { type AddOptions, WRITING_SHAPES, type WriterOptions } from './options.js';
+import { beginReplacing, checkWritable } from './output/begin.js';
+import { encodeComment } from './output/directory.js';
+import { type NodeWritable, streamTransaction } from './output/streams.js';
+import { Queue } from './queue.js';
+import { describeAdd, UniqueNames, type ZipTarget } from './target.js';
 
 /**
  * Writes a new archive. A storage gets it whole on `close`, or not at all.
@@ -37,15 +24,15 @@ export interface WriterOptions extends WritingOptions {
 export class ZipWriter implements ZipTarget {
   /** Where the archive goes; `undefined` for a stream. */
   readonly storage: Storage | undefined;
-  readonly #assembly: Assembly;
+  readonly #queue: Queue;
   readonly #options: WriterOptions;
   readonly #comment: Uint8Array;
-  readonly #names = new Set<MapKey>();
+  readonly #names = new UniqueNames();
   readonly #streams = new EntryStreams();
   #closing: Promise<void> | undefined;
 
-  private constructor(assembly: Assembly, options: WriterOptions, comment: Uint8Array, storage?: Storage) {
-    this.#assembly = assembly;
+  private constructor(queue: Queue, options: WriterOptions, comment: Uint8Array, storage?: Storage) {
+    this.#queue = queue;
     this.#options = options;
     this.#comment = comment;
     this.storage = storage;
@@ -65,7 +52,7 @@ export class ZipWriter implements ZipTarget {
     const comment = encodeComment(options.comment ?? '', settings);
     if (prefix !== undefined) acceptInput(prefix);
     const ifVersion = replace === false ? null : undefined;
-    const assembly = await Assembly.begin(
+    const queue = await Queue.begin(
       (signal, onBroken) =>
         storage
           ? beginReplacing(storage, { keep: 0, ifVersion, signal, onWarning })
@@ -74,28 +61,23 @@ export class ZipWriter implements ZipTarget {
       options,
       settings,
     );
-    if (prefix !== undefined) {
-      await assembly.run(async () => {
-        if (assembly.context.output.isSplit) throw new TypeError('A standard split set cannot have a prefix');
-        const content = await openContent(prefix, assembly.context.signal);
-        await writeData(assembly.context.output, content.chunks(), assembly.context.signal).finally(
-          content.close,
-        );
-      });
-    }
-    return new ZipWriter(assembly, options, comment, storage);
+    if (prefix !== undefined) await queue.push(prefixJob(prefix));
+    return new ZipWriter(queue, options, comment, storage);
   }
 
   /** Adds an entry, and resolves when its input has been consumed. A directory takes no input. */
   add(name: string, input?: EntryInput, options: AddOptions = {}): Promise<void> {
     try {
-      const job = describeJob(name, input, options, this.#options, this.#assembly.context.settings);
       if (this.#closing) throw new TypeError('The writer is closed');
-      const key = mapKey(withoutSlash(job.name));
-      if (this.#names.has(key))
-        throw new ZipError('DUPLICATE_NAME', 'The name is taken', { entry: job.name });
-      this.#names.add(key);
-      return this.#assembly.push(job);
+      const { name: normal, makeJob } = describeAdd(
+        name,
+        input,
+        options,
+        this.#options,
+        this.#queue.context.settings,
+      );
+      this.#names.claim(normal);
+      return this.#queue.push(makeJob());
     } catch (error) {
       return Promise.reject(error);
     }
@@ -111,13 +93,13 @@ export class ZipWriter implements ZipTarget {
 
   /** Waits for all entries, writes the directory and commits. */
   close(): Promise<void> {
-    this.#closing ??= this.#assembly.finish(this.#comment);
+    this.#closing ??= this.#queue.finish(this.#comment);
     return this.#closing;
   }
 
   /** Gives up, and releases every input. A storage keeps what it held; a stream is destroyed. */
   abort(reason: unknown = new ZipError('CANCELLED', 'The writer was aborted')): Promise<void> {
-    return this.#assembly.abort(reason);
+    return this.#queue.abort(reason);
   }
 
   /** Aborts the writer unless it was closed. */

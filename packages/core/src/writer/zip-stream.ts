@@ -1,6 +1,7 @@
 import { toStream } from '../base/chunks.js';
 import { disconnected } from '../errors.js';
-import { type WriterOptions, ZipWriter } from './writer.js';
+import type { WriterOptions } from './options.js';
+import { ZipWriter } from './writer.js';
 
 /**
  * An archive as a stream, for a download or an upload. `fill` adds the entries, at the pace of the

@@ -1,0 +1,102 @@
+// The draft of an existing entry, with changes applied.
+
+import { encodeUtf8 } from '../../base/utf8.js';
+import type { ZipEntry } from '../../entry/entry.js';
+import {
+  FIELD_NTFS,
+  FIELD_UNICODE_COMMENT,
+  FLAG_DESCRIPTOR,
+  FLAG_MASKED,
+  FLAG_UTF8,
+  HOST_UNIX,
+} from '../../format/constants.js';
+import { readName } from '../../format/entry-name.js';
+import { findField, fit16, parseFields, replaceFields } from '../../format/extra-fields.js';
+import { encodeExactly } from '../../format/legacy-encoder.js';
+import { declaredAlignment } from '../../format/local-header.js';
+import { withoutSlash } from '../../format/names.js';
+import { unicodeFields } from '../../format/text.js';
+import type { Charset } from '../../plugins/charset.js';
+import type { CopyOptions } from '../options.js';
+import {
+  type Draft,
+  LAYOUT_FIELDS,
+  setAlignment,
+  setAttributes,
+  setOwnFields,
+  setText,
+  setTimes,
+} from './draft.js';
+
+export type Changes = CopyOptions & { readonly reproducible?: boolean };
+
+export function changesTimes({ mtime, atime, birthtime }: Changes): boolean {
+  return !!(mtime ?? atime ?? birthtime);
+}
+
+/** Whether the changes show in the local header. */
+export function changesLocal(entry: ZipEntry, changes: Changes): boolean {
+  return changesName(entry, changes) || changesTimes(changes) || !!changes.localExtraFields;
+}
+
+/** A mode makes the host Unix, where a backslash no longer separates, so such a name is spelled anew. */
+function changesName({ name, header, settings }: ZipEntry, changes: Changes): boolean {
+  if ((changes.name ?? name) !== name) return true;
+  const onUnix = { ...header, versionMadeBy: HOST_UNIX << 8, externalAttributes: 0 };
+  return (
+    changes.mode !== undefined && withoutSlash(readName(onUnix, settings.charset)) !== withoutSlash(name)
+  );
+}
+
+export function changesCentral({ mode, dosAttributes, comment, extraFields }: Changes): boolean {
+  return (mode ?? dosAttributes ?? comment ?? extraFields) !== undefined;
+}
+
+/** Leaves the name's bytes and the flag that they share with the comment as they are. */
+function setComment(draft: Draft, comment: string, charset: Charset | undefined): void {
+  const { header } = draft;
+  const flagged = header.flags & FLAG_UTF8;
+  header.comment = (!flagged && encodeExactly(comment, charset)) || encodeUtf8(comment);
+  fit16(header.comment, 'The comment');
+  const added = flagged ? [] : unicodeFields(FIELD_UNICODE_COMMENT, comment, header.comment);
+  draft.central = replaceFields(draft.central, [FIELD_UNICODE_COMMENT], added);
+}
+
+export function changedDraft(
+  entry: ZipEntry,
+  localExtra: Uint8Array,
+  changes: Changes,
+  charset: Charset | undefined,
+): Draft {
+  const { header, type } = entry;
+  const draft: Draft = {
+    name: changes.name ?? entry.name,
+    header: { ...header, flags: header.flags & ~FLAG_MASKED },
+    central: replaceFields(parseFields(header.extra), LAYOUT_FIELDS),
+    local: replaceFields(parseFields(localExtra), LAYOUT_FIELDS),
+    align: declaredAlignment(localExtra),
+    forceZip64: false,
+  };
+  if (changesName(entry, changes)) setText(draft, changes.comment ?? entry.comment, charset);
+  else if (changes.comment !== undefined) setComment(draft, changes.comment, charset);
+  if (changesTimes(changes)) {
+    const { mtime = entry.mtime, atime, birthtime, reproducible = false } = changes;
+    const { timestamps = !reproducible && findField(header.extra, FIELD_NTFS) ? 'ntfs' : 'unix' } = changes;
+    const old = reproducible ? undefined : entry;
+    setTimes(draft, [mtime, atime ?? old?.atime, birthtime ?? old?.birthtime], { timestamps }, reproducible);
+    // Such an entry's password check is made from its DOS time, so only the other half may change.
+    if (entry.encryption === 'zipcrypto' && header.flags & FLAG_DESCRIPTOR) {
+      draft.header.dosTime += (header.dosTime & 0xffff) - (draft.header.dosTime & 0xffff);
+    }
+  }
+  const { mode, dosAttributes } = changes;
+  if (mode !== undefined) {
+    setAttributes(draft, type, HOST_UNIX, mode, dosAttributes ?? entry.dosAttributes & ~1);
+  } else if (dosAttributes !== undefined) {
+    const writable = dosAttributes & 1 ? entry.mode & ~0o222 : entry.mode | 0o200;
+    setAttributes(draft, type, entry.hostSystem, writable, dosAttributes);
+  }
+  setOwnFields(draft, changes);
+  setAlignment(draft, changes.align);
+  return draft;
+}

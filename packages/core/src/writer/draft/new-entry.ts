@@ -1,0 +1,171 @@
+// From the arguments of `add` to what the entry's headers declare. Writing and predicting both follow it.
+import { asBytes, EMPTY } from '../../base/bytes.js';
+import type { Encryption } from '../../entry/ciphers.js';
+import { findCodec, type Settings } from '../../entry/settings.js';
+import { ZipError } from '../../errors.js';
+import { FLAG_DESCRIPTOR, MAX16, MAX32, METHOD_STORE, VERSION_DEFLATE } from '../../format/constants.js';
+import { missingCodec } from '../../format/methods.js';
+import { normalizeName, withoutSlash } from '../../format/names.js';
+import { checkOptions } from '../../options.js';
+import type { Codec } from '../../plugins/codec.js';
+import type { EntryType } from '../../plugins/extension.js';
+import { acceptInput, type EntryInput, isBlob, type SyncEntryInput } from '../input/input.js';
+import {
+  type AddOptions,
+  type EntryFormat,
+  WRITING_SHAPES,
+  type WritingOptions,
+  withDefaults,
+} from '../options.js';
+import { checkInteger, type Draft, newDraft, setFields } from './draft.js';
+import { framing } from './framing.js';
+
+/** What a pass over the content finds. */
+export interface Totals {
+  crc32: number;
+  size: number;
+  compressedSize: number;
+}
+
+/** How a large entry is written. When its CRC and sizes are not known first, a descriptor or a patch supplies them. */
+export interface StreamPlan {
+  readonly codec: Codec | undefined;
+  /** A first pass over the input finds CRC and sizes. */
+  readonly measure: boolean;
+  /** The caller gave them. */
+  readonly declared: boolean;
+}
+
+/** The name with the last slash that its type calls for. */
+export function nameForType(name: string, type: EntryType | undefined): string {
+  const normal = normalizeName(name);
+  if (type === 'directory') return `${withoutSlash(normal)}/`;
+  if (type && normal.endsWith('/'))
+    throw new TypeError(`The name of a ${type} cannot end in a slash: ${name}`);
+  return normal;
+}
+
+/** The input's length, where that is known without opening it. */
+export function inputSize(input: EntryInput | SyncEntryInput): number | undefined {
+  return typeof input === 'object'
+    ? (asBytes(input)?.length ?? (isBlob(input) ? input.size : undefined))
+    : undefined;
+}
+
+/** `undefined` means storing. */
+function chooseCodec(name: string, { method, level }: EntryFormat, { codecs }: Settings): Codec | undefined {
+  checkInteger(level, 'level', 9);
+  if (method === METHOD_STORE || method === 'store' || level === 0) return;
+  const codec = codecs.find(
+    (each) => each.compress && (method === undefined || method === each.method || method === each.name),
+  );
+  if (!codec && method !== undefined) throw missingCodec(method, 'writes', name);
+  return codec;
+}
+
+function checkSizes({ size, raw }: AddOptions): void {
+  checkInteger(size, 'size', Number.MAX_SAFE_INTEGER);
+  if (!raw) return;
+  checkInteger(raw.method ?? -1, 'raw.method', MAX16);
+  checkInteger(raw.crc32 ?? -1, 'raw.crc32', MAX32);
+  checkInteger(raw.size ?? -1, 'raw.size', Number.MAX_SAFE_INTEGER);
+}
+
+/** An entry to be made from an input. Making one checks the arguments, and opens nothing. */
+export class NewEntry {
+  readonly draft: Draft;
+  readonly type: EntryType;
+  readonly input: EntryInput | SyncEntryInput = EMPTY;
+  /** The entry's options over the archive's. */
+  readonly options: AddOptions = { descriptor: 'never' };
+  readonly codec: Codec | undefined;
+  /** Set once the password has been asked for. */
+  encryption: Encryption | undefined;
+
+  constructor(
+    given: string,
+    input: EntryInput | SyncEntryInput | undefined,
+    own: AddOptions,
+    defaults: WritingOptions,
+    readonly settings: Settings,
+  ) {
+    checkOptions(own, WRITING_SHAPES);
+    if (input !== undefined) acceptInput(input);
+    const name = nameForType(given, own.type);
+    const type = own.type ?? (name.endsWith('/') ? 'directory' : 'file');
+    const options = withDefaults(defaults, own);
+    // The archive's comment is no default for its entries.
+    (options as { comment?: string }).comment = own.comment;
+    this.draft = newDraft(name, type, options, settings.charset);
+    this.type = type;
+    if (type === 'directory') {
+      if (input && inputSize(input) !== 0) throw new TypeError(`A directory has no content: ${name}`);
+      return;
+    }
+    if (input === undefined) throw new TypeError(`A ${type} needs an input: ${name}`);
+    checkSizes(own);
+    this.input = input;
+    this.options = options;
+    // Some tools cannot read a compressed link target.
+    this.codec = own.raw || type === 'symlink' ? undefined : chooseCodec(name, options, settings);
+  }
+
+  /** Under a forced descriptor even data that does not shrink is compressed, since Java refuses it stored. */
+  get keepsCodec(): boolean {
+    return !!this.codec && this.options.descriptor === 'always';
+  }
+
+  /** Puts method and encryption into the headers. */
+  declare(codec: Codec | undefined, descriptor: boolean): void {
+    const { draft, options, encryption, settings } = this;
+    const { header } = draft;
+    header.method = options.raw?.method ?? codec?.method ?? METHOD_STORE;
+    if (header.method !== METHOD_STORE) {
+      header.versionNeeded = (codec ?? findCodec(settings, header.method))?.versionNeeded ?? VERSION_DEFLATE;
+    }
+    header.flags |= (codec?.flags?.({ level: options.level, options: options.codecOptions }) ?? 0) & 6;
+    if (descriptor) {
+      header.flags |= FLAG_DESCRIPTOR;
+      header.versionNeeded = Math.max(header.versionNeeded, VERSION_DEFLATE);
+    }
+    if (encryption) setFields(draft, [], encryption.declare(header));
+  }
+
+  /** The same for content that is too large to hold, which may take a descriptor or two passes. */
+  declareStream(
+    chosen: Codec | undefined,
+    size: number | undefined,
+    repeatable: boolean,
+    canPatch: boolean,
+  ): StreamPlan {
+    const { draft, encryption } = this;
+    const { raw, descriptor: wish } = this.options;
+    const declared = !!raw && size !== undefined;
+    // ZipCrypto's header holds a byte of the CRC, which no patch can supply afterwards.
+    const stuck = wish !== 'always' && !declared && (!canPatch || encryption?.scheme === 'zipcrypto');
+    const measure = stuck && repeatable && (!chosen || wish === 'never');
+    const descriptor = wish === 'always' || (stuck && !measure);
+    if (descriptor && wish === 'never') {
+      const message =
+        "This input can be read only once, so it needs a data descriptor; leave descriptor at 'auto'";
+      throw new ZipError('UNSUPPORTED_OPERATION', message, { entry: draft.name });
+    }
+    const codec = chosen ?? (stuck && descriptor && !encryption && !raw ? framing : undefined);
+    this.declare(codec, descriptor);
+    draft.header.size = Math.max(size ?? Infinity, raw?.size ?? 0);
+    return { codec, measure, declared };
+  }
+
+  /** Puts CRC and sizes into the headers, if the input was as long as the caller said. */
+  setTotals(totals: Totals): void {
+    const { draft, encryption } = this;
+    const { raw, size: expected = raw?.method === METHOD_STORE ? raw.size : totals.size } = this.options;
+    if (totals.size !== expected) {
+      const details = { entry: draft.name, expected, actual: totals.size };
+      throw new ZipError('SIZE_MISMATCH', `The input is ${totals.size} bytes long, not ${expected}`, details);
+    }
+    draft.header.crc32 = encryption?.omitsCrc ? 0 : (raw ?? totals).crc32;
+    draft.header.size = (raw ?? totals).size;
+    draft.header.compressedSize = totals.compressedSize + (encryption?.overhead ?? 0);
+  }
+}

@@ -1,0 +1,127 @@
+// An input, opened.
+import { ignore, opening } from '../../base/abort.js';
+import { blobSource } from '../../base/blob.js';
+import { asBytes, CHUNK_SIZE, concat } from '../../base/bytes.js';
+import { type AnySource, bytesSource, readRange } from '../../base/source.js';
+import { type Awaitable, isPromise, notSynchronous, type Steps, wait } from '../../base/steps.js';
+import { encodeUtf8 } from '../../base/utf8.js';
+import type { Storage } from '../../plugins/storage.js';
+import {
+  acceptInput,
+  type EntryData,
+  type EntryInput,
+  isBlob,
+  isOneShot,
+  releaseInput,
+  type SyncEntryInput,
+} from './input.js';
+import { type Stream, StreamChunks } from './streams.js';
+
+export interface Content {
+  /** All of it, when that was in memory from the start. It may be the caller's own buffer. */
+  readonly bytes?: Uint8Array;
+  /** Whether `chunks` may be called more than once, whatever the content's length. */
+  readonly repeatable: boolean;
+  /** Random access to the content or, for a stream that is longer than `limit`, to its start. */
+  peek(limit: number): Steps<{ source: AnySource; complete: boolean }>;
+  /** Puts out chunks that nobody will change. */
+  chunks(): Steps;
+  close(): Awaitable<void>;
+}
+
+class SourceContent implements Content {
+  readonly repeatable = true;
+
+  constructor(private readonly source: AnySource) {}
+
+  // biome-ignore lint/correctness/useYield: there is nothing to wait for.
+  *peek(): Steps<{ source: AnySource; complete: boolean }> {
+    return { source: this.source, complete: true };
+  }
+
+  chunks(): Steps {
+    return readRange(this.source, 0, this.source.size);
+  }
+
+  close(): Awaitable<void> {
+    return this.source.close();
+  }
+}
+
+class BytesContent extends SourceContent {
+  constructor(readonly bytes: Uint8Array) {
+    super(bytesSource(bytes));
+  }
+
+  /** Copies, because the storage may keep them and the caller may reuse its buffer. */
+  override *chunks(): Steps {
+    for (let at = 0; at < this.bytes.length; at += CHUNK_SIZE)
+      yield new Uint8Array(this.bytes.subarray(at, at + CHUNK_SIZE));
+  }
+}
+
+class StreamContent implements Content {
+  readonly repeatable = false;
+  readonly #stream: StreamChunks;
+  #ahead: Uint8Array[] = [];
+  #held = 0;
+
+  constructor(stream: Stream) {
+    this.#stream = new StreamChunks(stream);
+  }
+
+  *peek(limit: number): Steps<{ source: AnySource; complete: boolean }> {
+    while (!this.#stream.ended && this.#held <= limit) yield* this.#pull();
+    if (this.#ahead.length !== 1) this.#ahead = [concat(this.#ahead)];
+    return { source: bytesSource(this.#ahead[0]), complete: this.#stream.ended };
+  }
+
+  *chunks(): Steps {
+    while (this.#ahead.length || !this.#stream.ended) {
+      if (this.#ahead.length === 0) yield* this.#pull();
+      for (const chunk of this.#ahead.splice(0)) {
+        for (let at = 0; at < chunk.length; at += CHUNK_SIZE) yield chunk.subarray(at, at + CHUNK_SIZE);
+      }
+    }
+  }
+
+  close(): void {
+    this.#stream.close();
+  }
+
+  *#pull(): Steps {
+    yield;
+    const chunk = yield* wait(this.#stream.next());
+    if (chunk.length) this.#ahead.push(chunk);
+    this.#held += chunk.length;
+  }
+}
+
+/** How an input is opened. An abort releases what arrives late. */
+export interface Opening {
+  readonly isSync: boolean;
+  readonly signal?: AbortSignal;
+}
+
+export function* openContent(
+  input: EntryInput | SyncEntryInput,
+  { isSync, signal }: Opening,
+): Steps<Content> {
+  let data = input as EntryData;
+  if (typeof input === 'function') {
+    const result = input() as Awaitable<EntryData>;
+    if (isSync && isPromise(result)) result.then(releaseInput, ignore);
+    data = isPromise(result) ? yield* wait(opening(Promise.resolve(result), releaseInput, signal)) : result;
+    acceptInput(data);
+  }
+  const bytes = typeof data === 'string' ? encodeUtf8(data) : asBytes(data);
+  if (bytes) return new BytesContent(bytes);
+  if (isOneShot(data)) return new StreamContent(data);
+  if (isBlob(data as object)) return new SourceContent(blobSource(data as Blob));
+  const storage = data as Storage;
+  const source = isSync
+    ? storage.openSync?.({ signal })
+    : yield* wait(opening(Promise.resolve(storage.open({ signal })), (late) => late.close(), signal));
+  if (!source) throw notSynchronous('The input has no openSync');
+  return new SourceContent(source);
+}

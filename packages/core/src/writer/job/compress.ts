@@ -1,0 +1,61 @@
+// The calls into a codec, in either API.
+import { CHUNK_SIZE } from '../../base/bytes.js';
+import { collect, iteratorOf, lend, only } from '../../base/chunks.js';
+import { type AnySource, readExact } from '../../base/source.js';
+import { type Chunks, notSynchronous, type Steps, wait } from '../../base/steps.js';
+import type { Settings } from '../../entry/settings.js';
+import type { Codec, CompressContext } from '../../plugins/codec.js';
+import type { Content } from '../input/content.js';
+
+/** The caller ends `input` when the result has ended. */
+export function compress(
+  input: Chunks,
+  codec: Codec,
+  context: CompressContext,
+  { isSync }: Settings,
+): Chunks {
+  const output = codec[isSync ? 'compressSync' : 'compress']?.(lend(input), context);
+  if (!output) throw notSynchronous(`The ${codec.name} codec has no compressSync`);
+  return iteratorOf(output);
+}
+
+export function compressWhole(
+  bytes: Uint8Array,
+  codec: Codec,
+  context: CompressContext,
+  settings: Settings,
+): Steps<Uint8Array> {
+  if (codec.compressBytes && !settings.isSync) return wait(codec.compressBytes(bytes, context));
+  const input = settings.isSync ? [bytes].values() : settings.iterate(only(bytes));
+  return collect(compress(input, codec, context, settings));
+}
+
+const SAMPLE_SIZE = 0x8000;
+const MOST_SAMPLES = 128;
+/** How much of a stream is held back to learn whether all of it is incompressible. */
+const LOOK_AHEAD = 0x1000000;
+
+/** Whether large content seems to shrink. The first sample usually settles it. */
+export function* shrinks(
+  content: Content,
+  codec: Codec,
+  context: CompressContext,
+  settings: Settings,
+): Steps<boolean> {
+  function* sampleShrinks(source: AnySource, at: number, length: number): Steps<boolean> {
+    yield;
+    const sample = yield* wait(readExact(source, at, Math.min(length, source.size - at)));
+    const compressed = yield* compressWhole(sample, codec, { ...context, size: sample.length }, settings);
+    return compressed.length < sample.length * 0.99;
+  }
+  if (yield* sampleShrinks((yield* content.peek(0)).source, 0, SAMPLE_SIZE)) return true;
+  const { source, complete } = yield* content.peek(LOOK_AHEAD);
+  // The rest of a long stream is unknown, and compressing in vain costs less than storing in error.
+  if (!complete) return true;
+  const step = Math.max(4 * SAMPLE_SIZE, Math.ceil(source.size / MOST_SAMPLES));
+  for (let at = source.size - SAMPLE_SIZE; at > 0; at -= step) {
+    if (yield* sampleShrinks(source, at, SAMPLE_SIZE)) return true;
+  }
+  // Repeats that lie far apart show only in a long sample.
+  return yield* sampleShrinks(source, 0, CHUNK_SIZE);
+}

@@ -1,0 +1,193 @@
+import { ignore } from '../../base/abort.js';
+import { CHUNK_SIZE, EMPTY } from '../../base/bytes.js';
+import { type AnySource, io, readRange } from '../../base/source.js';
+import {
+  type Awaitable,
+  type Chunks,
+  isPromise,
+  iterateAsync,
+  nextChunk,
+  type Steps,
+  wait,
+} from '../../base/steps.js';
+import type { Place } from '../../format/header.js';
+import type { Source, SyncTransaction, Transaction } from '../../plugins/storage.js';
+
+/** A transaction that cuts the archive into volumes whose offsets each count from 0. */
+export interface SplitTransaction extends Transaction {
+  /** Starts a new volume unless `length` more bytes fit, and tells where they will lie. */
+  place?(length: number): Promise<Place>;
+  /** The volume being written. */
+  volume?(): number;
+}
+
+/** From this length on, a chunk is handed on as it is, and a range is copied by the storage. */
+export const LARGE_WRITE = 0x20000;
+/** The most that one `copy` takes on, so that an abort need not wait long. */
+export const MOST_COPIED = 0x2000000;
+const FIRST_BUFFER_SIZE = 0x8000;
+
+/** Counts and gathers what goes into a transaction. One call into it runs while the next is being made. */
+export class Output {
+  /** The length of the archive so far. */
+  position: number;
+  readonly canPatch: boolean;
+  readonly canCopy: boolean;
+  readonly isSplit: boolean;
+  readonly #transaction: SyncTransaction & Omit<SplitTransaction, keyof SyncTransaction>;
+  #buffer: Uint8Array = EMPTY;
+  #filled = 0;
+  /** A range that waits to be copied. It comes after what is in the buffer. */
+  #range: { readonly source: AnySource; readonly offset: number; length: number } | undefined;
+  #running: Awaitable<unknown>;
+
+  /** `position` is the number of bytes that the transaction keeps. */
+  constructor(
+    transaction: SplitTransaction | SyncTransaction,
+    position: number,
+    readonly isStream = false,
+  ) {
+    this.#transaction = transaction;
+    this.position = position;
+    this.canPatch = !!transaction.patch;
+    this.canCopy = !!this.#transaction.copy;
+    this.isSplit = !!this.#transaction.place;
+  }
+
+  get volume(): number | undefined {
+    return this.#transaction.volume?.();
+  }
+
+  /** The call into the transaction that is in flight, if there is one. */
+  get running(): Awaitable<unknown> {
+    return this.#running;
+  }
+
+  /** Where a record of up to `length` bytes will lie, uncut. */
+  *place(length: number): Steps<Place> {
+    if (!this.isSplit) return { volume: 0, offset: this.position };
+    yield* this.#flush();
+    yield* this.#call(() => this.#transaction.place?.(length));
+    return (yield* wait(this.#running)) as Place;
+  }
+
+  /** Copies the bytes, so they may change afterwards. */
+  *write(bytes: Uint8Array): Steps {
+    if (this.#range) yield* this.#sendRange();
+    this.position += bytes.length;
+    yield* this.#gather(bytes);
+  }
+
+  /** Large chunks are handed on as they are, and must not change afterwards. */
+  *writeChunks(chunks: Chunks): Steps {
+    if (this.#range) yield* this.#sendRange();
+    this.position += yield* this.#sendChunks(chunks);
+  }
+
+  /** Appends a range of a source, joined to the one before if they adjoin. The source is needed until `settle`. */
+  *copy(source: AnySource, offset: number, length: number): Steps {
+    for (let at = offset, end = offset + length; at < end; ) {
+      let range = this.#range;
+      if (range?.source !== source || range.offset + range.length !== at || range.length === MOST_COPIED) {
+        yield* this.#sendRange();
+        range = { source, offset: at, length: 0 };
+        this.#range = range;
+      }
+      const taken = Math.min(end - at, MOST_COPIED - range.length);
+      range.length += taken;
+      at += taken;
+    }
+    this.position += length;
+  }
+
+  *patch(position: number, bytes: Uint8Array): Steps {
+    yield* this.#flush();
+    yield* this.#call(() => this.#transaction.patch?.(position, bytes));
+  }
+
+  /** A stream's consumer should not wait for a buffer to fill while the producer is idle. */
+  *idle(): Steps {
+    if (this.isStream) yield* this.#sendBuffer();
+  }
+
+  /** Waits until all is written. */
+  *settle(): Steps {
+    yield* this.#flush();
+    yield* wait(this.#running);
+  }
+
+  /** The caller has settled the output first. */
+  commit(): Awaitable<void> {
+    return io(() => this.#transaction.commit());
+  }
+
+  abort(): Awaitable<void> {
+    return this.#transaction.abort();
+  }
+
+  *#flush(): Steps {
+    yield* this.#sendRange();
+    yield* this.#sendBuffer();
+  }
+
+  *#gather(bytes: Uint8Array): Steps {
+    let rest = bytes;
+    for (let room = this.#buffer.length - this.#filled; rest.length > room; room = this.#buffer.length) {
+      this.#buffer.set(rest.subarray(0, room), this.#filled);
+      this.#filled += room;
+      rest = rest.subarray(room);
+      yield* this.#sendBuffer();
+      // A storage may keep what it is given, so each buffer is new. They grow with the archive.
+      this.#buffer = new Uint8Array(Math.min(this.position + FIRST_BUFFER_SIZE, CHUNK_SIZE));
+    }
+    this.#buffer.set(rest, this.#filled);
+    this.#filled += rest.length;
+  }
+
+  /** Gives their length. */
+  *#sendChunks(chunks: Chunks): Steps<number> {
+    let length = 0;
+    try {
+      for (let next = yield* nextChunk(chunks); next; next = yield* nextChunk(chunks)) {
+        const chunk = next;
+        length += chunk.length;
+        if (chunk.length < LARGE_WRITE) {
+          yield* this.#gather(chunk);
+          yield* this.idle();
+        } else {
+          yield* this.#sendBuffer();
+          yield* this.#call(() => this.#transaction.write(chunk));
+        }
+      }
+      return length;
+    } finally {
+      yield* wait(chunks.return?.());
+    }
+  }
+
+  /** Only editors and `copyEntry` copy ranges, so this never serves the synchronous API. */
+  *#sendRange(): Steps {
+    if (!this.#range) return;
+    const { source, offset, length } = this.#range;
+    this.#range = undefined;
+    if (this.canCopy && length >= LARGE_WRITE) {
+      yield* this.#sendBuffer();
+      yield* this.#call(() => this.#transaction.copy?.(source as Source, offset, length));
+    } else yield* this.#sendChunks(iterateAsync(readRange(source, offset, offset + length)));
+  }
+
+  *#sendBuffer(): Steps {
+    if (this.#filled === 0) return;
+    const bytes = this.#buffer.subarray(0, this.#filled);
+    this.#buffer = this.#buffer.subarray(this.#filled);
+    this.#filled = 0;
+    yield* this.#call(() => this.#transaction.write(bytes));
+  }
+
+  /** Starts a call once the one before has ended. */
+  *#call(call: () => Awaitable<unknown>): Steps {
+    yield* wait(this.#running);
+    this.#running = io(call);
+    if (isPromise(this.#running)) this.#running.catch(ignore);
+  }
+}
