@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { deflate } from '@zipwright/codec-deflate';
 import { ZipEditor, ZipWriter } from '@zipwright/core';
 import { aes } from '@zipwright/encryption';
-import { type AddPathOptions, addPath, previewAdd, updatePath, zipFolder } from '@zipwright/storage-fs';
+import { type AddPathOptions, addPath, file, previewAdd, updatePath, zipFolder } from '@zipwright/storage-fs';
 import { memory } from '@zipwright/storage-memory';
 import { describe, expect, test } from 'vitest';
 import { scratch } from '../../../test/support/scratch.js';
@@ -93,6 +93,28 @@ describe.each(['a writer', 'an editor'])('%s', (kind) => {
     plant({ 'c%3A': 'twin' }, cwd);
     await expect(added('.', { cwd, oddNames: 'store' })).rejects.toMatchObject({ code: 'DUPLICATE_NAME' });
   });
+});
+
+onLinux('file() as an input reads a file whose stated size is wrong to its end', async () => {
+  const paths = ['/proc/version', '/sys/devices/system/cpu/possible'].filter(fs.existsSync);
+  const store = memory();
+  const writer = await ZipWriter.create(store);
+  for (const path of paths) await writer.add(path, file(path));
+  await writer.close();
+  expect(Object.values(await entriesOf(store))).toEqual(paths.map((path) => fs.readFileSync(path, 'utf8')));
+});
+
+test('an abort stops an editor that commits after each entry', async () => {
+  const controller = new AbortController();
+  const editor = await ZipEditor.open(memory(), { commit: 'auto' });
+  const options = {
+    cwd: plant({ a: '', b: '', c: '' }),
+    signal: controller.signal,
+    onProgress: () => controller.abort('no'),
+  };
+  await expect(addPath(editor, '.', options)).rejects.toBe('no');
+  await editor.commit();
+  expect(editor.count).toBe(1);
 });
 
 test('a large file may grow while it is read, but not shrink', async () => {

@@ -244,6 +244,18 @@ test('an editor reads at its commit, replaces unless told not to, and notices a 
   expect(await entriesOf(store)).toEqual({ 'd/': '', 'd/a': 'second' });
 });
 
+test('many files keep their own content, although their memory is used again', async () => {
+  const tree = Object.fromEntries(
+    Array.from({ length: 120 }, (_, index) => [index, `${index},`.repeat(index * 1000)]),
+  );
+  const store = memory();
+  const writer = await ZipWriter.create(store);
+  await addPath(writer, '.', { cwd: plant(tree) });
+  await writer.close();
+  const stored = await entriesOf(store);
+  expect(Object.keys(tree).filter((name) => stored[name] !== tree[name])).toEqual([]);
+});
+
 test('a reproducible archive depends on neither times nor the order of creation', async () => {
   const entries = Array.from({ length: 600 }, (_, index) => [`${index % 7}/f${index}`, `${index}`]);
   const out = scratch();

@@ -124,6 +124,19 @@ describe.each(READERS)('from $kind', ({ open }) => {
     );
   });
 
+  test('names are those of the central directory', async () => {
+    const out = scratch();
+    const entries: Forged[] = [
+      ['caf_/', '', { unicodeName: 'café/' }],
+      ['caf_/th_', 'tea', { unicodeName: 'café/thé' }],
+      ['caf_/l', '-> thé', { unicodeName: 'café/l' }],
+      ['dos\\a', 'a', { host: 0 }],
+      ['unix\\b', 'b'],
+    ];
+    expect(await extract(entries, out)).toMatchObject({ files: 3, folders: 1, symlinks: 1 });
+    expect(survey(out)).toEqual({ 'café/thé': 'tea', 'café/l': '-> thé', 'dos/a': 'a', 'unix\\b': 'b' });
+  });
+
   test('a filter can ignore case', async () => {
     const out = scratch();
     await extract([['A.TXT'], ['b.md']], out, { filter: '*.txt', ignoreCase: true });

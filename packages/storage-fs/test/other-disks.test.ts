@@ -6,6 +6,7 @@ import { ZipEditor, ZipWriter } from '@zipwright/core';
 import { addPath, extractAll, file, previewAdd, unzipFile, zipFolder } from '@zipwright/storage-fs';
 import { describe, expect, test } from 'vitest';
 import { scratch } from '../../../test/support/scratch.js';
+import { portableTarget } from '../src/add/junctions.js';
 import { fileOn } from '../src/file/storage.js';
 import { createArchive, entriesOf } from './support/archives.js';
 import { begin, commit, contents, stored } from './support/commits.js';
@@ -137,6 +138,19 @@ describe.each(READERS)('extracting from $kind', ({ open }) => {
     expect(warnings).toEqual([expect.stringMatching(/^METADATA_REFUSED/)]);
   });
 
+  test('makes a junction where a symlink to a folder is not allowed', async () => {
+    const out = scratch();
+    patchFs(['symlinkSync'], (real, target, path, type) => (type ? real(target, path) : refusing('EPERM')()));
+    const entries: Forged[] = [
+      ['d/e/f', 'f'],
+      ['j', '-> d'],
+      ['k', '-> j/e'],
+      ['l', '-> j/e/f'],
+    ];
+    await extractAll(await open(forge(entries)), out);
+    expect(survey(out)).toEqual({ 'd/e/f': 'f', j: `-> ${out}/d`, k: `-> ${out}/j/e`, l: 'j/e/f' });
+  });
+
   test('overwrites read-only files and outlasts a scanner, as Windows needs', async () => {
     const out = plant({ small: 'old', large: 'old' });
     for (const name of ['small', 'large']) fs.chmodSync(join(out, name), 0o444);
@@ -171,6 +185,16 @@ test.each([
   expect([contents(folder), warnings]).toEqual([{ 'a.zip': keep ? 'ok' : 'k' }, ['METADATA_REFUSED']]);
 });
 
+test.each([
+  ['C:\\app\\.store\\x\\', '../.store/x'],
+  ['c:\\APP\\modules', '.'],
+  ['C:\\apple', 'C:/apple'],
+  ['D:\\app\\x', 'D:/app/x'],
+  ['..\\y', '../y'],
+])('a Windows link to %s is stored as %s', (target, expected) => {
+  expect(portableTarget('C:\\app\\modules\\x', target, 'C:\\app')).toBe(expected);
+});
+
 test('a lost write that only an early sync reports fails the commit', async () => {
   const folder = plant({ 'a.zip': 'old' });
   let syncs = 0;
@@ -195,6 +219,18 @@ test.each([0, 1])(
     await expect(late.commit()).rejects.toMatchObject({ code: 'CONFLICT' });
   },
 );
+
+test('a share that describes an open file by its path does not mix it with its successor', async () => {
+  const path = join(plant({ 'a.zip': 'old' }), 'a.zip');
+  let opened = 0;
+  const open = (name: string, flags: number): number => {
+    const fd = quickDisk.open(name, flags);
+    if (opened++ === 0) fs.renameSync(join(plant({ next: 'successor' }), 'next'), path);
+    return fd;
+  };
+  const storage = fileOn({ ...quickDisk, open, stat: () => quickDisk.lstat(path) }, path);
+  expect((await stored(storage)).text).toBe('successor');
+});
 
 test('errors name a write-protected archive, and a folder that takes no files', async () => {
   const folder = scratch();

@@ -6,6 +6,7 @@ import { FileInput } from './file-input.js';
 import { listPaths, warnOfLongPath } from './listing.js';
 import { BARE, findMimetype } from './mimetype.js';
 import type { AddPathOptions } from './options.js';
+import { Slabs } from './slabs.js';
 import type { Found } from './walk.js';
 
 /** A writer or an editor, be it synchronous or not. */
@@ -15,6 +16,8 @@ interface Target {
 
 /** Enough waiting calls to keep the writer's queue full. That queue bounds the bytes. */
 const MOST_ADDS = 1024;
+/** Fewer would not repay the first slab. */
+const MANY_FILES = 50;
 
 /** The folders that each target got from here, so that two trees can be merged. */
 const foldersOf = new WeakMap<Target, Set<string>>();
@@ -58,6 +61,8 @@ class Feed {
   readonly #folders: Set<string>;
   readonly #totalBytes: number;
   readonly #failures: unknown[] = [];
+  /** Only a writer has consumed an input by the time that its call of `add` is done. */
+  readonly #slabs: Slabs | undefined;
   #bytes = 0;
   #entries = 0;
   #waiting = 0;
@@ -70,14 +75,18 @@ class Feed {
   ) {
     this.#folders = foldersOf.get(target) ?? new Set();
     foldersOf.set(target, this.#folders);
+    this.#slabs = 'abort' in target && found.length >= MANY_FILES ? new Slabs() : undefined;
     this.#totalBytes = found.reduce((sum, { size }) => sum + size, 0);
   }
 
   *run(): Steps {
     const { options } = this;
     const { ordered, bare } = arrange(this.found, options);
+    // An editor takes one change at a time anyway, and would go on with those it had been given after an abort.
+    const most = 'commit' in this.target ? 1 : MOST_ADDS;
     for (const found of ordered) {
-      yield this.#waiting >= MOST_ADDS ? this.#untilAtMost(MOST_ADDS / 2) : undefined;
+      if (this.#waiting >= most) yield this.#untilAtMost(most >> 1);
+      yield;
       if (this.#failures.length || options.signal?.aborted) break;
       this.#add(found, entryOptions(found, found === bare ? { ...options, ...BARE } : options));
     }
@@ -102,6 +111,7 @@ class Feed {
       this.#report(found, count);
     };
     const done = (): void => {
+      file?.release();
       const rest = left;
       left = 0;
       this.#finish(found, rest);
@@ -110,7 +120,7 @@ class Feed {
       if (this.#folders.has(found.name) && hasCode(error, 'DUPLICATE_NAME')) done();
       else this.#fail(error);
     };
-    const file = found.type === 'file' ? new FileInput(found, this.options, onRead) : undefined;
+    const file = found.type === 'file' ? new FileInput(found, this.options, onRead, this.#slabs) : undefined;
     this.#waiting++;
     let adding: Awaitable<void>;
     try {

@@ -7,6 +7,7 @@ import { readAt } from '../disk/transfer.js';
 import { OpenFile } from '../file/open-file.js';
 import { run, runSync, type Steps } from '../steps.js';
 import type { AddPathOptions } from './options.js';
+import type { Slab, Slabs } from './slabs.js';
 import { explainRead } from './unreadable.js';
 import type { Found } from './walk.js';
 
@@ -23,9 +24,9 @@ function isAsBefore(now: State, before: State): boolean {
   return now.size === before.size && now.mtimeMs === before.mtimeMs;
 }
 
-/** Reads at least `size` bytes where the file has them, and one more if that costs no further call. */
-function readStart(fd: number, size: number): Uint8Array {
-  const bytes = Buffer.allocUnsafe(size + 1);
+/** Reads all but the last byte of `bytes` where the file has them, and that too if it costs no further call. */
+function readStart(fd: number, bytes: Uint8Array): Uint8Array {
+  const size = bytes.length - 1;
   let filled = 0;
   for (let count = -1; count !== 0 && (count < 0 || filled < size); filled += count) {
     count = readSync(fd, bytes, filled, bytes.length - filled, filled);
@@ -39,15 +40,15 @@ function probeLength(fd: number, size: number): number {
 }
 
 /** All that a file gives, whatever size it states. It is open only while it is being read. */
-export function* readToEnd({ path, rawPath }: Found, options: AddPathOptions): Generator<Uint8Array> {
+export function* readToEnd({ path, rawPath, size }: Found, options: AddPathOptions): Generator<Uint8Array> {
   let fd: number | undefined;
   try {
     fd = openSync(rawPath ?? path, FLAGS);
-    for (;;) {
-      const piece = Buffer.allocUnsafe(PIECE_SIZE);
-      const count = readSync(fd, piece, 0, PIECE_SIZE, null);
-      if (count === 0) return;
-      yield piece.subarray(0, count);
+    // Some files in /proc give their content only to a first read that has room for all of it.
+    let room = Buffer.allocUnsafe(Math.min(size + 2048, PIECE_SIZE));
+    for (let count = readSync(fd, room); count > 0; count = readSync(fd, room)) {
+      yield room.subarray(0, count);
+      room = count < room.length ? room.subarray(count) : Buffer.allocUnsafe(PIECE_SIZE);
     }
   } catch (error) {
     throw explainRead(error, path, options);
@@ -58,12 +59,14 @@ export function* readToEnd({ path, rawPath }: Found, options: AddPathOptions): G
 
 export class FileInput {
   #warned = false;
+  #slab: Slab | undefined;
 
-  /** `onRead` follows the reading of a large file. */
+  /** `onRead` follows the reading of a large file. With `slabs`, the caller must call `release`. */
   constructor(
     private readonly file: Found,
     private readonly options: AddPathOptions,
     private readonly onRead: (bytes: number) => void,
+    private readonly slabs: Slabs | undefined,
   ) {}
 
   open(): EntryData {
@@ -80,9 +83,22 @@ export class FileInput {
     }
   }
 
+  /** Says that the content has been consumed. */
+  release(): void {
+    if (this.#slab) this.slabs?.giveBack(this.#slab);
+    this.#slab = undefined;
+  }
+
+  #room(length: number): Uint8Array {
+    if (!this.slabs || this.#slab) return Buffer.allocUnsafe(length);
+    const { bytes, slab } = this.slabs.lend(length);
+    this.#slab = slab;
+    return bytes;
+  }
+
   #take(fd: number): EntryData {
     const { file } = this;
-    const bytes = file.size <= SMALL_FILE ? readStart(fd, file.size) : undefined;
+    const bytes = file.size <= SMALL_FILE ? readStart(fd, this.#room(file.size + 1)) : undefined;
     const length = bytes?.length ?? probeLength(fd, file.size);
     // Taken after the read, this covers all that was read since the file was listed.
     const now = fstatSync(fd);
@@ -95,7 +111,9 @@ export class FileInput {
     const hasGrown = now.size > file.size && now.ino === file.ino;
     this.#tolerate(hasGrown);
     const size = hasGrown ? file.size : now.size;
-    return size <= SMALL_FILE ? readStart(fd, size).subarray(0, size) : this.#large(size, now);
+    return size <= SMALL_FILE
+      ? readStart(fd, Buffer.allocUnsafe(size + 1)).subarray(0, size)
+      : this.#large(size, now);
   }
 
   #large(size: number, state: State): Required<Pick<Storage, 'open' | 'openSync'>> {

@@ -1,9 +1,8 @@
 // Git's rules for ignoring files. The `ignore` package matches the patterns of one file; this stacks them.
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, relative, sep } from 'node:path';
 import type { Ignore, Options } from 'ignore';
-import { hasCode } from '../disk/failures.js';
 import { inFolder } from '../disk/paths.js';
 import { type Steps, wait } from '../steps.js';
 
@@ -17,17 +16,14 @@ interface Layer {
 
 /** Only `import()` lets a bundler find the package, and only `require` works in a synchronous job. */
 function* loadIgnore(isSync: boolean): Steps<NewIgnore> {
-  if (isSync) return createRequire(__filename)('ignore');
+  if (isSync) return createRequire(import.meta.url ?? __filename)('ignore');
   return (yield* wait(import('ignore'))).default as unknown as NewIgnore;
 }
 
 function readPatterns(path: string): string | undefined {
-  try {
-    return readFileSync(path, 'utf8').replace(/^\ufeff/, '');
-  } catch (error) {
-    if (hasCode(error, 'ENOENT', 'ENOTDIR', 'EISDIR', 'ELOOP', 'ENAMETOOLONG')) return undefined;
-    throw error;
-  }
+  // Most folders have none, and a pipe of that name must not be opened.
+  if (!existsSync(path) || !statSync(path).isFile()) return undefined;
+  return readFileSync(path, 'utf8').replace(/^\ufeff/, '');
 }
 
 /** The folders above `start` whose rules reach it, outermost first: up to its repository, or else up to `cwd`. */

@@ -1,12 +1,13 @@
 // Lists one tree on disk, each folder before its contents.
 import { isUtf8 } from 'node:buffer';
 import { lstatSync, promises, readdirSync, readlinkSync, realpathSync, type Stats, statSync } from 'node:fs';
-import { dirname, isAbsolute, relative, sep } from 'node:path';
+import { dirname, sep } from 'node:path';
 import { type EntryType, ZipError } from '@zipwright/core';
 import { hasCode } from '../disk/failures.js';
 import { IS_WINDOWS, inFolder, realPath } from '../disk/paths.js';
 import type { OwnFiles } from '../file/own-files.js';
 import { isPromise, type Steps, wait } from '../steps.js';
+import { portableTarget } from './junctions.js';
 import { escapeBytes, joinNames } from './names.js';
 import type { AddPathOptions } from './options.js';
 import type { Scope, Selection } from './selection.js';
@@ -72,16 +73,6 @@ function typeOf(stats: Stats): EntryType | undefined {
 function modeOf(type: EntryType, { mode }: Stats): number {
   if (!IS_WINDOWS) return mode & 0o7777;
   return type === 'directory' ? 0o755 : mode & 0o755;
-}
-
-/**
- * A link's target on Windows, in the form that other systems read. A junction's is always absolute, which
- * would mean nothing once extracted, so one that stays in the tree becomes relative.
- */
-function portableTarget(link: string, target: string, top: string): string {
-  const fromTop = relative(top, target);
-  const isInTree = isAbsolute(target) && !isAbsolute(fromTop) && fromTop.split(sep)[0] !== '..';
-  return (isInTree ? relative(dirname(link), target) || '.' : target).replaceAll(sep, '/');
 }
 
 /** Where a symlink leads: to a real path, round in a loop, or nowhere. */

@@ -3,7 +3,7 @@
 import { lstatSync } from 'node:fs';
 import { checkLimit, type Limits, pace, type ZipEntry, type ZipView } from '@zipwright/core';
 import type { Listing } from '../add/listing.js';
-import { below } from '../add/names.js';
+import { below, keyOf } from '../add/names.js';
 import type { Selection } from '../add/selection.js';
 import { blockingDisk } from '../disk/disk.js';
 import { hasCode } from '../disk/failures.js';
@@ -23,7 +23,16 @@ function isMissing(path: string, isFolder: boolean, lookalike: string | undefine
   }
 }
 
+/** What holds for a name and all below it. */
+interface Region {
+  /** The trees that reach it, each with the name of its top. */
+  readonly covering: readonly (readonly [top: string, Selection])[];
+  /** Whether a listed file or symlink has taken the place of this folder, or of one above it. */
+  readonly isDisplaced: boolean;
+}
+
 class Trees {
+  readonly #regions = new Map<string, Region>();
   readonly #names: Set<string>;
   readonly #paths: Map<string, string>;
   /** By the name that each tree's top has in the archive. */
@@ -45,20 +54,29 @@ class Trees {
     if (this.#names.has(name.normalize()) || segments.includes('..')) return false;
     checkLimit(limits, 'pathDepth', segments.length, name);
     const isFolder = name.endsWith('/');
-    // A listed file or symlink has taken the place of this folder or one above it, or the reverse.
-    let isDisplaced = !isFolder && this.#names.has(`${name.normalize()}/`);
-    const paths: string[] = [];
-    for (let depth = 0; depth <= segments.length; depth++) {
-      const top = segments.slice(0, depth).join('/');
-      isDisplaced ||= this.#names.has(top.normalize());
-      for (const selection of this.#selections.get(top) ?? []) {
-        const inside = below(top, name) as string;
-        if (!selection.admits(inside, isFolder)) return false;
-        paths.push(selection.pathOf(inside));
-      }
-    }
+    const bare = segments.join('/');
+    const { covering, isDisplaced } = this.#regionAt(bare);
+    if (covering.length === 0) return false;
+    if (!covering.every(([top, selection]) => selection.admits(below(top, bare) as string, isFolder)))
+      return false;
+    if (isDisplaced || (!isFolder && this.#names.has(`${bare.normalize()}/`))) return true;
     const lookalike = this.#paths.get(folded(name));
-    return paths.length > 0 && (isDisplaced || paths.every((path) => isMissing(path, isFolder, lookalike)));
+    return covering.every(([top, selection]) =>
+      isMissing(selection.pathOf(below(top, bare) as string), isFolder, lookalike),
+    );
+  }
+
+  #regionAt(name: string): Region {
+    let region = this.#regions.get(keyOf(name));
+    if (region) return region;
+    const outer = name ? this.#regionAt(name.slice(0, Math.max(name.lastIndexOf('/'), 0))) : undefined;
+    const starting = (this.#selections.get(name) ?? []).map((selection) => [name, selection] as const);
+    region = {
+      covering: [...(outer?.covering ?? []), ...starting],
+      isDisplaced: outer?.isDisplaced || this.#names.has(name.normalize()),
+    };
+    this.#regions.set(keyOf(name), region);
+    return region;
   }
 }
 

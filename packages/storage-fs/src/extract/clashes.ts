@@ -53,7 +53,7 @@ export function* decide(
 export class Clashes {
   /** Paths are indexed only once there is a clash, which most extractions never have. */
   readonly #unindexed: string[] = [];
-  /** Own paths, by their folded form and by their id. */
+  /** Own paths, by themselves, by their folded form and by their id. */
   readonly #own = new Map<string, string[]>();
 
   constructor(private readonly options: ExtractEntryOptions) {}
@@ -74,7 +74,7 @@ export class Clashes {
       yield;
       for (const key of keysOf(own, blockingDisk.lstat(own))) {
         const paths = this.#own.get(key) ?? [];
-        // Many spellings of one name are many files, so the disk tells them apart and a few stand for all.
+        // A disk that keeps eight files apart under one key does not fold that key, so more need no note.
         if (!paths.includes(own) && paths.length < 8) this.#own.set(key, [...paths, own]);
       }
     }
@@ -85,5 +85,5 @@ export class Clashes {
 
 function keysOf(path: string, stats: Stats | undefined): string[] {
   const id = stats && fileId(stats);
-  return [...new Set([path, folded(path)]), ...(id ? [id] : [])];
+  return [`exact ${path}`, `folded ${folded(path)}`, ...(id ? [`id ${id}`] : [])];
 }

@@ -1,5 +1,5 @@
 // Symlinks come last, and after all of their folders, so that nothing can be written through one.
-import { statSync, symlinkSync, unlinkSync } from 'node:fs';
+import { existsSync, lstatSync, statSync, symlinkSync, unlinkSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { ZipEntry } from '@zipwright/core';
 import { hasCode, isRefusal } from '../disk/failures.js';
@@ -12,15 +12,19 @@ import { checkMade, checkTarget, impossibleTarget, LONGEST_TARGET } from './link
 import { setTimes } from './new-files.js';
 import type { Placed } from './plan.js';
 
-/** Windows lets few users make a symlink, but anyone a junction, which does as well for a folder. */
-function makeOnWindows(target: string, path: string): void {
+function makeLink(target: Buffer, path: string): void {
   try {
-    // Node tells a link to a folder from one to a file only when the target is text.
-    symlinkSync(target, path);
+    // On Windows, Node tells a link to a folder from one to a file only when the target is text.
+    symlinkSync(IS_WINDOWS ? `${target}` : target, path);
   } catch (error) {
-    const full = resolve(dirname(path), target);
-    if (!hasCode(error, 'EPERM') || !statSync(full, { throwIfNoEntry: false })?.isDirectory()) throw error;
+    // Windows lets few users make a symlink, but anyone a junction, which does as well for a folder.
+    const full = resolve(dirname(path), `${target}`);
+    if (!hasCode(error, 'EPERM') || !existsSync(full) || !statSync(full).isDirectory()) throw error;
     symlinkSync(full, path, 'junction');
+  }
+  // Wine reports success and makes nothing.
+  if (IS_WINDOWS && !lstatSync(path, { throwIfNoEntry: false })) {
+    throw Object.assign(new Error('The symlink was not made.'), { code: 'ENOSYS' });
   }
 }
 
@@ -31,9 +35,7 @@ function* makeSymlink(extraction: Extraction, entry: ZipEntry, spot: Spot, targe
   const verdict = yield* extraction.claim(entry, path);
   if (verdict === 'skip') return false;
   try {
-    yield* extraction.place(path, verdict, (at) =>
-      IS_WINDOWS ? makeOnWindows(`${target}`, at) : symlinkSync(target, at),
-    );
+    yield* extraction.place(path, verdict, (at) => makeLink(target, at));
   } catch (error) {
     if (!isRefusal(error) || (error as NodeJS.ErrnoException).syscall === 'rename') throw error;
     yield* extraction.writeSmall(entry, path, target, TEXT_MODE, verdict);

@@ -9,7 +9,7 @@ import { type Disk, nodeDisk } from '../disk/disk.js';
 import { conflict, explained, hasCode, refusalWarner } from '../disk/failures.js';
 import { changeTag } from '../disk/identity.js';
 import { pieces, readAt, readPiece } from '../disk/transfer.js';
-import { attempt, run, type Steps } from '../steps.js';
+import { attempt, run, type Steps, wait } from '../steps.js';
 import { DraftFile } from './draft.js';
 import { putTail } from './journal.js';
 import { OWN_FILES, type OwnsFiles, ownFileUnder } from './own-files.js';
@@ -73,9 +73,7 @@ function* openSnapshot(file: SharedFile): Steps<Snapshot> {
       yield* file.idle();
       return state.intact < size || changeTag(disk.stat(file.fd)) !== changeTag(stats);
     },
-    *close() {
-      yield void file.sources.delete(state);
-    },
+    close: () => wait(void file.sources.delete(state)),
   };
 }
 

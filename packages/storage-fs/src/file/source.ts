@@ -6,7 +6,7 @@ import { hasCode } from '../disk/failures.js';
 import { changeTag } from '../disk/identity.js';
 import { openShared } from '../disk/patience.js';
 import { fillAt, readAt } from '../disk/transfer.js';
-import { run, runSync, type Steps } from '../steps.js';
+import { run, runSync, type Steps, wait } from '../steps.js';
 import { type Journal, matchJournal, openJournal } from './journal.js';
 import { type Fill, OpenFile, offerFill } from './open-file.js';
 import { checkRegular, locate, type Place } from './place.js';
@@ -25,6 +25,7 @@ export interface Snapshot {
 
 const MAX_TRIES = 100;
 const WINDOW_SIZE = 64 * 1024;
+const LARGEST_MISSTATED = 64 << 20;
 
 /**
  * Serves small reads that follow each other from one larger read. Extracting a tree would otherwise
@@ -78,13 +79,32 @@ function* snapshotBefore({ disk, path }: Place, fd: number, journal: Journal): S
     size,
     version,
     read: windowed(throughJournal(readArchive, readJournal, journal), size, () => !files[0].isClosed),
-    // biome-ignore lint/correctness/useYield: the answer is known, but callers expect steps.
-    *disturbed() {
-      return false;
-    },
+    disturbed: () => wait(false),
     *close() {
       for (const file of files) yield* file.close(size);
     },
+  };
+}
+
+/** The files in /proc and /sys have no blocks, and state a size that means nothing. Gives all of such a file. */
+function* readIfMisstated({ disk, path }: Place, fd: number, stats: Stats): Steps<Uint8Array | undefined> {
+  if (stats.blocks > 0n) return undefined;
+  const size = Number(stats.size);
+  if ((yield* readAt(disk, fd, Math.max(size - 1, 0), 2)).length === Math.min(size, 1)) return undefined;
+  for (let room = WINDOW_SIZE; room <= LARGEST_MISSTATED; room *= 4) {
+    const bytes = yield* readAt(disk, fd, 0, room);
+    if (bytes.length < room) return bytes;
+  }
+  throw new ZipError('UNSUPPORTED_FILE', `${path} is long, and does not tell its size. Read it as a stream.`);
+}
+
+function snapshotOf(bytes: Uint8Array, version: string): Snapshot {
+  return {
+    size: bytes.length,
+    version,
+    read: (offset, length) => wait(bytes.subarray(offset, offset + length)),
+    disturbed: () => wait(false),
+    close: () => wait(undefined),
   };
 }
 
@@ -99,11 +119,15 @@ function isReplaced({ disk, path }: Place, opened: Stats): boolean {
   return !!named && named.ino !== opened.ino && changeTag(named) !== changeTag(opened);
 }
 
-/** Takes over `fd`, unless a commit got in the way: then it gives `undefined`. */
-function* takeSnapshot(place: Place, fd: number): Steps<Snapshot | undefined> {
+/**
+ * Takes over `fd`, unless a commit got in the way: then it gives `undefined`. `earlier` is a look at the
+ * path before it was opened. Some shares answer by path for an open file too, and so could describe its successor.
+ */
+function* takeSnapshot(place: Place, fd: number, earlier: Stats | undefined): Steps<Snapshot | undefined> {
   const { disk } = place;
   const stats = yield* freshStats(disk, fd);
   checkRegular(place.path, stats);
+  if (earlier && (earlier.size !== stats.size || earlier.mtimeNs !== stats.mtimeNs)) return undefined;
   const stamp = stampOf(stats);
   const seen = journalTag(place);
   let journal = seen ? yield* openJournal(place) : undefined;
@@ -128,7 +152,12 @@ function* takeSnapshot(place: Place, fd: number): Steps<Snapshot | undefined> {
     if ((journalTag(place) ?? seen) !== seen) return true;
     return changeTag(yield* freshStats(disk, current)) !== changeTag(stats);
   }
+  const whole = yield* readIfMisstated(place, fd, stats);
   if (yield* isDisturbed(fd)) return undefined;
+  if (whole) {
+    disk.close(fd);
+    return snapshotOf(whole, version);
+  }
   const file = new OpenFile(disk, place.path, fd);
   return {
     size: stamp.size,
@@ -140,20 +169,33 @@ function* takeSnapshot(place: Place, fd: number): Steps<Snapshot | undefined> {
   };
 }
 
-/** Gives `undefined` when the archive went from one name to another meanwhile. */
-function* openArchive(disk: Disk, path: string): Steps<number | undefined> {
+function notFound(path: string, cause: unknown): ZipError {
+  return new ZipError('NOT_FOUND', `${path} does not exist.`, { cause });
+}
+
+function locateToRead(disk: Disk, path: string): Place {
   try {
-    // Without the flag, opening a named pipe waits for a writer.
-    return yield* openShared(disk, path, constants.O_NONBLOCK ?? constants.O_RDONLY);
+    return locate(disk, path);
+  } catch (error) {
+    throw hasCode(error, 'ENOENT', 'ENOTDIR') ? notFound(path, error) : error;
+  }
+}
+
+/** Gives `undefined` when the archive went from one name to another meanwhile. */
+function* openArchive(place: Place, given: string): Steps<number | undefined> {
+  const { disk } = place;
+  // Without the flag, opening a named pipe waits for a writer.
+  const flags = constants.O_NONBLOCK | constants.O_RDONLY;
+  try {
+    return yield* openShared(disk, given, flags);
   } catch (cause) {
-    if (!hasCode(cause, 'ENOENT', 'ENOTDIR')) throw cause;
-    const place = hasCode(cause, 'ENOENT') ? locate(disk, path) : undefined;
-    const aside = place && setAside(place);
+    if (!hasCode(cause, 'ENOENT')) throw cause;
+    const aside = setAside(place);
     try {
-      return disk.open(aside ?? path, constants.O_NONBLOCK ?? constants.O_RDONLY);
+      return disk.open(aside ?? given, flags);
     } catch {
-      if (aside || (place && setAside(place))) return undefined;
-      throw new ZipError('NOT_FOUND', `${path} does not exist.`, { cause });
+      if (aside || setAside(place)) return undefined;
+      throw notFound(given, cause);
     }
   }
 }
@@ -163,11 +205,14 @@ export function* openSnapshot(disk: Disk, path: string, signal?: AbortSignal): S
     signal?.throwIfAborted();
     // A share's cached times settle within a second.
     if (tries > MAX_TRIES / 2) yield disk.pause(30);
-    const fd = yield* openArchive(disk, path);
+    const place = locateToRead(disk, path);
+    // Not for ever: a disk might never tell the same of a path and of its open file.
+    const earlier = tries < MAX_TRIES / 5 ? disk.lstat(place.path) : undefined;
+    const fd = yield* openArchive(place, path);
     if (fd === undefined) continue;
     let snapshot: Snapshot | undefined;
     try {
-      snapshot = yield* takeSnapshot(locate(disk, path), fd);
+      snapshot = yield* takeSnapshot(place, fd, earlier);
     } finally {
       if (!snapshot) disk.close(fd);
     }

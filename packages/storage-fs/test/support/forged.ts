@@ -15,6 +15,8 @@ export type Forged = [
     host?: number;
     deflated?: boolean;
     isFolder?: boolean;
+    /** A name that only the central header has, in a Unicode path field. */
+    unicodeName?: string;
     extra?: number[];
   },
 ];
@@ -26,6 +28,11 @@ function pack(widths: string, values: number[]): Buffer {
     return field;
   });
   return Buffer.concat(fields);
+}
+
+function unicodePath(standIn: string, name: string): number[] {
+  const bytes = Buffer.from(name);
+  return [...pack('2214', [0x7075, 5 + bytes.length, 1, crc32(standIn)]), ...bytes];
 }
 
 export function forge(entries: Forged[]): Uint8Array {
@@ -42,13 +49,13 @@ export function forge(entries: Forged[]): Uint8Array {
       size = content.length,
       host = 3,
       deflated,
-      extra = [],
+      extra = fields.unicodeName ? unicodePath(text, fields.unicodeName) : [],
     } = fields;
     const name = Buffer.from(text);
     const data = deflated ? deflateRawSync(content) : content;
     const shared = pack('22244442', [
       20,
-      0x800,
+      fields.unicodeName ? 0 : 0x800,
       deflated ? 8 : 0,
       0x50210000,
       crc,

@@ -89,6 +89,14 @@ const jobs = {
     }
     assert.deepEqual(await namesIn('set.zip'), ['tree/large.bin']);
 
+    const links = await ZipWriter.create(file('links.zip'));
+    await links.add('target', 'target');
+    await links.add('link', 'target', { type: 'symlink' });
+    await links.close();
+    await unzipFile('links.zip', 'links');
+    // A symlink where the user may make one, and otherwise a file that holds its target.
+    assert.equal(fs.readFileSync('links\\link', 'utf8'), 'target');
+
     fs.mkdirSync('self');
     for (let round = 0; round < 2; round++)
       await zipFolder('SELF', round ? 'self\\OWN.ZIP' : 'self\\own.zip');
