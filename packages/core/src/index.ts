@@ -62,6 +62,7 @@ export type { ArchiveInfo, FindOptions, ZipCatalog } from './reader/catalog.js';
 export type { FolderChild } from './reader/children.js';
 export type { ReadOptions } from './reader/content.js';
 export { type ArchiveLayout, measureLayout, readPrefix } from './reader/layout.js';
+export { type LocalHeader, readLocalHeader } from './reader/local-header.js';
 export type { ReaderOptions } from './reader/open.js';
 export { ZipReader } from './reader/reader.js';
 export { ZipReaderSync } from './reader/reader-sync.js';

@@ -19,6 +19,7 @@ export const READING_SHAPES: Readonly<Record<string, Shape>> = {
   onMissingVolume: 'function',
   onProgress: 'function',
   onWarning: 'function',
+  onWrongPassword: 'function',
   password: 'password',
   signal: 'signal',
   strict: 'boolean',

@@ -3,6 +3,7 @@ import { check, checkBytes, checkCrc32, failureOf, type TestFunction } from './a
 import { joined, sampleBytes } from './data.js';
 import { Feed, gather, LARGEST_CHUNK } from './feed.js';
 import { type Job, runJob, testStreaming } from './stream-checks.js';
+import { type SyncJob, testSyncForm } from './sync-checks.js';
 
 /** The data of one entry, in both forms. */
 export interface CodecSample {
@@ -98,6 +99,18 @@ function testCompress(test: TestFunction, codec: Required<Codec>, decoder: Requi
   test('writes a long run that reads back in bounded chunks', () =>
     runJob(jobOf(new Uint8Array(LARGEST_CHUNK + (1 << 20))), 1 << 20));
 
+  if (codec.compressSync) {
+    testSyncForm(test, () =>
+      Promise.all(
+        contents().map(async (input): Promise<SyncJob> => {
+          const context = { size: input.length };
+          const output = await gather(codec.compress(new Feed(input), context));
+          return { input, output, start: (chunks) => codec.compressSync(chunks, context) };
+        }),
+      ),
+    );
+  }
+
   if (!codec.compressBytes) return;
   test('has a one-shot form that agrees', async () => {
     for (const content of contents()) {
@@ -143,6 +156,24 @@ function testDecompress(
         const feed = new Feed(joined([input, sampleBytes(3 * chunkSize, 6)]), chunkSize);
         await verify(await gather(start(feed)));
         check(feed.position < input.length + chunkSize, 'The codec has stopsAtEnd, but pulled past the end');
+      }
+    });
+  }
+
+  if (codec.decompressSync) {
+    const syncJobs = async (): Promise<SyncJob[]> =>
+      (await samples()).map(({ content, compressed, flags = 0 }) => ({
+        input: compressed,
+        output: content,
+        start: (chunks) => codec.decompressSync(chunks, { size: content.length, flags }),
+      }));
+    testSyncForm(test, syncJobs);
+    test('has a synchronous form that throws on truncated data', async () => {
+      for (const { input, start } of (await syncJobs()).filter(({ input }) => input.length > 1)) {
+        await failureOf(
+          () => [...start([input.subarray(0, input.length >> 1)])],
+          'Reading half of the bytes',
+        );
       }
     });
   }

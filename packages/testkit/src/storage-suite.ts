@@ -2,6 +2,7 @@ import type { Storage } from '@zipwright/core';
 import { check, checkBytes, checkCrc32, checkFails, type TestFunction } from './assertions.js';
 import { sampleBytes } from './data.js';
 import { checkHolds, checkSnapshot, type WritableStorage, withSource } from './stored.js';
+import { testSyncStorage } from './sync-checks.js';
 import { testVolumes } from './volume-checks.js';
 import { testWriting } from './write-checks.js';
 
@@ -91,6 +92,8 @@ export function testStorage(
     if (storage.volumes)
       await checkHolds(storage.volumes.open(storage.volumes.name), content, 'Its own volume');
   });
+
+  testSyncStorage(test, create);
 
   const { replace } = options;
   if (replace) {

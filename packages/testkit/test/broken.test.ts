@@ -38,6 +38,21 @@ let current: AsyncIterator<Uint8Array>;
 
 test.for<[string, string, Partial<Codec>]>([
   ['has a name in capitals', 'describes itself', { name: 'Deflate' }],
+  [
+    'writes other bytes synchronously',
+    'compress has a synchronous form that gives',
+    { compressSync: (input, context) => good.compressSync(input, { ...context, level: 1 }) },
+  ],
+  [
+    'gives promises synchronously',
+    'decompress has a synchronous form that gives',
+    { decompressSync: () => [Promise.resolve()] },
+  ],
+  [
+    'takes half for all synchronously',
+    'synchronous form that throws on truncated',
+    { decompressSync: () => [] },
+  ],
   ['has a signed CRC', 'describes itself', { crc32: () => 0xcbf43926 | 0 }],
   [
     'loses one-byte chunks',

@@ -7,10 +7,13 @@ import { checkByte, framing } from '../format/encryption.js';
 import type { CipherDefinition, Decryptor, EncryptionScheme } from '../plugins/cipher.js';
 import { askPassword, spellings } from './passwords.js';
 
+/** Ends the asking when `onWrongPassword` never gives up. */
+const MOST_TRIES = 100;
+
 export function* decryption(
   cipher: CipherDefinition,
   entry: ZipEntry,
-  { password: source = entry.settings.password, trial, onPassword }: DecryptOptions,
+  { password: source = entry.settings.password, trial, onPassword, isProbe }: DecryptOptions,
 ): Steps<(stored: Chunks) => Steps> {
   const { name, settings } = entry;
   const details = { entry: name };
@@ -20,7 +23,7 @@ export function* decryption(
   if (given === undefined)
     throw new ZipError('PASSWORD_REQUIRED', 'The entry is encrypted; give a password', details);
 
-  function* unlock(header: Uint8Array, typed: string | Uint8Array): Steps<Decryptor> {
+  function* tryPassword(header: Uint8Array, typed: string | Uint8Array): Steps<Decryptor | undefined> {
     const passing: [Uint8Array, Decryptor][] = [];
     for (const password of spellings(typed, settings.charset)) {
       const context = { scheme, password, checkByte: checkByte(entry.header), sync: settings.isSync };
@@ -32,6 +35,19 @@ export function* decryption(
       if (trial && decryptor !== passing.at(-1)?.[1] && !(yield* trial(password))) continue;
       onPassword?.(password);
       return decryptor;
+    }
+    return undefined;
+  }
+
+  function* unlock(header: Uint8Array): Steps<Decryptor> {
+    const { onWrongPassword } = settings;
+    for (let typed = given, tries = 1; typed !== undefined; tries++) {
+      const decryptor = yield* tryPassword(header, typed);
+      if (decryptor) return decryptor;
+      typed =
+        onWrongPassword && !isProbe && tries < MOST_TRIES
+          ? yield* askPassword(onWrongPassword, name)
+          : undefined;
     }
     throw new ZipError('WRONG_PASSWORD', 'The password is wrong', details);
   }
@@ -49,7 +65,7 @@ export function* decryption(
         }
         held = held.length ? concat([held, chunk]) : chunk;
         if (!decryptor && held.length >= headerLength) {
-          decryptor = yield* unlock(held.subarray(0, headerLength), given);
+          decryptor = yield* unlock(held.subarray(0, headerLength));
           held = held.subarray(headerLength);
         } else if (decryptor && held.length > trailerLength) {
           yield yield* wait(decryptor.update(held.subarray(0, -trailerLength)));

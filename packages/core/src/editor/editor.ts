@@ -55,6 +55,8 @@ export interface EditorOptions extends ReaderOptions, WritingOptions {
    * By default such a commit rewrites the archive, with a `REWRITTEN` warning.
    */
   readonly alwaysInPlace?: boolean;
+  /** Fails with `NOT_FOUND`, or `EMPTY_FILE`, where the editor would otherwise start a new archive. */
+  readonly mustExist?: boolean;
 }
 
 function checkName(name: string): void {

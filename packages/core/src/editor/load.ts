@@ -17,11 +17,16 @@ export interface Base {
   readonly exists: boolean;
 }
 
-export async function loadBase(storage: Storage, options: ReaderOptions, settings: Settings): Promise<Base> {
+export async function loadBase(
+  storage: Storage,
+  options: ReaderOptions & { readonly mustExist?: boolean },
+  settings: Settings,
+): Promise<Base> {
   try {
     const snapshot = await runSteps(openSnapshot(storage, options, settings), settings.signal);
     return { snapshot, ifVersion: snapshot.source.version, exists: true };
   } catch (error) {
+    if (options.mustExist) throw error;
     let ifVersion: Base['ifVersion'] = null;
     if (!isMissing(error)) {
       // An empty file, as `mktemp` makes, holds nothing to lose.

@@ -11,8 +11,9 @@ import type { Plan } from './plan.js';
 const MOST_TRIED = 100;
 
 function* opens(plan: Plan, entry: ZipEntry, { password }: Encryption, signal?: AbortSignal): Steps<boolean> {
+  const probe = { password, signal, isProbe: true };
   try {
-    const chunks = iterateAsync(readChunks(plan.base, entry, { password, signal }), signal);
+    const chunks = iterateAsync(readChunks(plan.base, entry, probe), signal);
     yield* nextChunk(chunks);
     yield* wait(chunks.return(undefined));
     return true;

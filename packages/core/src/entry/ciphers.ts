@@ -30,6 +30,8 @@ export interface EncryptOptions {
 export interface DecryptOptions {
   readonly password?: Password;
   readonly trial?: PasswordTrial;
+  /** Set when core only tests a password, and nobody is to be asked for another. */
+  readonly isProbe?: boolean;
   /** Told which spelling was chosen. */
   readonly onPassword?: (password: Uint8Array) => void;
 }

@@ -115,6 +115,22 @@ export class ZipEntry {
     return readDosAttributes(this.#header, this.type);
   }
 
+  /** The internal attribute bits. The lowest says that the content seems to be text. */
+  get internalAttributes(): number {
+    return this.#header.internalAttributes;
+  }
+
+  /** Whether the archive was opened with the codec and the cipher that this entry needs. It may still need a password. */
+  get isReadable(): boolean {
+    const { method, encryption, settings } = this;
+    const hasCipher = settings.ciphers.some(({ schemes }) =>
+      schemes.includes(encryption as EncryptionScheme),
+    );
+    const codec = findCodec(settings, method);
+    const hasCodec = !!codec && (!settings.isSync || !!codec.decompressSync);
+    return (!encryption || hasCipher) && (method === METHOD_STORE || this.compressedSize === 0 || hasCodec);
+  }
+
   /** When it was last modified. Without a UTC field, this is the DOS time in the local zone. */
   get mtime(): Date {
     return readTime(this.#header, 0) ?? fromDosTime(this.#header.dosTime);
@@ -148,5 +164,20 @@ export class ZipEntry {
   /** The extra fields of the central header; from a forward-only reader, those of the local one. */
   get extraFields(): ExtraField[] {
     return parseFields(new Uint8Array(this.#header.extra));
+  }
+
+  /** All its facts. Bytes are given as hexadecimal text. */
+  toJSON(): Record<string, unknown> {
+    const hex = (bytes: Uint8Array): string =>
+      Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('');
+    const facts: Record<string, unknown> = { ...(this as object) };
+    for (const [key, { get }] of Object.entries(Object.getOwnPropertyDescriptors(ZipEntry.prototype))) {
+      if (get && key !== 'header' && key !== 'settings') facts[key] = get.call(this);
+    }
+    return {
+      ...facts,
+      rawName: hex(this.rawName),
+      extraFields: this.extraFields.map(({ id, data }) => ({ id, data: hex(data) })),
+    };
   }
 }

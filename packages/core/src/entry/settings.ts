@@ -57,6 +57,8 @@ export interface ReadingOptions extends ArchiveOptions {
   readonly checks?: Checks;
   /** Fails with `IRREGULAR` on anything that would be a warning. */
   readonly strict?: boolean;
+  /** Asked for another password when an entry's check refuses one. `undefined` gives up, with `WRONG_PASSWORD`. */
+  readonly onWrongPassword?: Extract<Password, (entry: never) => unknown>;
 }
 
 /** The options with their defaults filled in. */
@@ -66,6 +68,7 @@ export interface Settings {
   readonly extensions: readonly Extension[];
   /** Always a function, so that printing the settings shows no password. */
   readonly password: Password;
+  readonly onWrongPassword: Password | undefined;
   readonly charset: Charset | undefined;
   readonly threads: number | undefined;
   readonly signal: AbortSignal | undefined;
@@ -91,6 +94,7 @@ export function resolveSettings(options: ReadingOptions, storage: { readonly crc
     extensions,
     checks,
     password: typeof password === 'function' ? password : () => password ?? undefined,
+    onWrongPassword: options.onWrongPassword,
     threads,
     signal,
     charset: resolveCharset(options.encoding),

@@ -121,6 +121,7 @@ async function* validateStream(
   const matches = entryMatcher(options.filter);
   const names = new Set<MapKey>();
   let bytes = 0;
+  let entries = 0;
   for await (const entry of untilAborted(reader, signal)) {
     const repeats = names.size === names.add(mapKey(withoutSlash(entry.name))).size;
     if (!matches(entry)) continue;
@@ -130,13 +131,15 @@ async function* validateStream(
         bytes += chunk.length;
         checkLimit(reader.limits, 'totalSize', bytes, entry.name);
         onContent?.(entry, chunk);
-        onProgress?.({ entry: entry.name, bytes, totalBytes: undefined });
+        onProgress?.({ entry: entry.name, bytes, totalBytes: undefined, entries });
       }
     } catch (failure) {
       signal?.throwIfAborted();
       if (!(failure instanceof ZipError)) throw failure;
       error = failure;
     }
+    entries++;
+    if (!headersOnly) onProgress?.({ entry: entry.name, bytes, totalBytes: undefined, entries });
     yield error ? { entry, error } : { entry };
   }
 }
@@ -158,11 +161,15 @@ export async function* validate(
   const { limits } = snapshot.settings;
   const { headersOnly, password, onContent, onProgress, signal = snapshot.settings.signal } = options;
   let bytes = 0;
+  let entries = 0;
   let totalBytes = 0;
+  let totalEntries = 0;
   if (onProgress && !headersOnly) {
     for (let index = 0; index < snapshot.directory.count; index++) {
       const { entry } = entryAt(snapshot, index);
-      if (matches(entry)) totalBytes += entry.size;
+      if (!matches(entry)) continue;
+      totalBytes += entry.size;
+      totalEntries++;
     }
   }
 
@@ -172,7 +179,7 @@ export async function* validate(
       bytes += chunk.length;
       checkLimit(limits, 'totalSize', bytes, entry.name);
       if (chunk.length) onContent?.(entry, chunk);
-      onProgress?.({ entry: entry.name, bytes, totalBytes });
+      onProgress?.({ entry: entry.name, bytes, totalBytes, entries, totalEntries });
     };
     if (!headersOnly) {
       checkLimit(limits, 'totalSize', bytes + entry.size, entry.name);
@@ -195,6 +202,8 @@ export async function* validate(
         // A damaged record explains what follows from it; an oddity or a duplicate name does not.
         if (error?.code !== 'BAD_HEADER') error = toZipError(failure, failure.code, entry.name);
       }
+      entries++;
+      if (!headersOnly) onProgress?.({ entry: entry.name, bytes, totalBytes, entries, totalEntries });
       yield error ? { entry, error } : { entry };
     }
   } finally {

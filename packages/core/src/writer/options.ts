@@ -27,6 +27,8 @@ export interface EntryFormat {
   readonly timestamps?: 'dos' | 'unix' | 'ntfs';
   /** The system that the attributes belong to. Default: 3, Unix. */
   readonly hostSystem?: number;
+  /** The version of the specification that the writer claims to follow, times ten. Default: 63. */
+  readonly versionMadeBy?: number;
   /** Starts the data at a multiple of this power of two, up to 32,768. */
   readonly align?: number;
   /** `auto`, the default, uses Zip64 only for values that need it. */
@@ -114,6 +116,7 @@ export const WRITING_SHAPES: Readonly<Record<string, Shape>> = /* @__PURE__ */ O
     directoryOnly: 'boolean',
     extraFields: 'array',
     localExtraFields: 'array',
+    mustExist: 'boolean',
     onError: 'function',
     raw: 'object',
     replace: 'boolean',

@@ -43,6 +43,7 @@ function entryOptions(
     aesVersion: options.aesVersion,
     timestamps: options.timestamps,
     hostSystem: options.hostSystem,
+    versionMadeBy: options.versionMadeBy,
     align: options.align,
     zip64: options.zip64,
     descriptor: options.descriptor,

@@ -162,6 +162,8 @@ export function newDraft(
     !!given.reproducible,
   );
   setAttributes(draft, type, options.hostSystem ?? HOST_UNIX, options.mode, options.dosAttributes);
+  checkInteger(options.versionMadeBy, 'versionMadeBy', 255);
+  draft.header.versionMadeBy += (options.versionMadeBy ?? SPECIFICATION) - SPECIFICATION;
   setOwnFields(draft, options);
   setAlignment(draft, options.align);
   return draft;

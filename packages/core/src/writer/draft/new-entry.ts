@@ -53,13 +53,24 @@ export function inputSize(input: EntryInput | SyncEntryInput): number | undefine
 }
 
 /** `undefined` means storing. */
-function chooseCodec(name: string, { method, level }: EntryFormat, { codecs }: Settings): Codec | undefined {
+function chooseCodec(
+  name: string,
+  { method, level, codecOptions }: EntryFormat,
+  { codecs, warn }: Settings,
+): Codec | undefined {
   checkInteger(level, 'level', 9);
   if (method === METHOD_STORE || method === 'store' || level === 0) return;
   const codec = codecs.find(
     (each) => each.compress && (method === undefined || method === each.method || method === each.name),
   );
   if (!codec && method !== undefined) throw missingCodec(method, 'writes', name);
+  if (!codec && (level || codecOptions)) {
+    warn(
+      'NOT_COMPRESSED',
+      'Entries are stored, since no codec compresses; pass one, such as deflate(), in codecs',
+      name,
+    );
+  }
   return codec;
 }
 

@@ -5,17 +5,19 @@ import { asBytes, CHUNK_SIZE, concat } from '../../base/bytes.js';
 import { type AnySource, bytesSource, readRange } from '../../base/source.js';
 import { type Awaitable, isPromise, notSynchronous, type Steps, wait } from '../../base/steps.js';
 import { encodeUtf8 } from '../../base/utf8.js';
+import { ZipError } from '../../errors.js';
 import type { Storage } from '../../plugins/storage.js';
 import {
   acceptInput,
+  checkInput,
   type EntryData,
   type EntryInput,
   isBlob,
-  isOneShot,
+  isResponse,
   releaseInput,
   type SyncEntryInput,
 } from './input.js';
-import { type Stream, StreamChunks } from './streams.js';
+import { isStream, type Stream, StreamChunks } from './streams.js';
 
 export interface Content {
   /** All of it, when that was in memory from the start. It may be the caller's own buffer. */
@@ -97,6 +99,14 @@ class StreamContent implements Content {
   }
 }
 
+/** An error page must not pass for the content. */
+function bodyOf(response: Response): Stream {
+  if (response.bodyUsed) throw new TypeError('The body of the Response has been read already');
+  if (response.ok !== false) return response.body ?? [];
+  releaseInput(response);
+  throw new ZipError('IO_ERROR', `The response has status ${response.status}`, { actual: response.status });
+}
+
 /** How an input is opened. An abort releases what arrives late. */
 export interface Opening {
   readonly isSync: boolean;
@@ -107,16 +117,17 @@ export function* openContent(
   input: EntryInput | SyncEntryInput,
   { isSync, signal }: Opening,
 ): Steps<Content> {
-  let data = input as EntryData;
-  if (typeof input === 'function') {
-    const result = input() as Awaitable<EntryData>;
-    if (isSync && isPromise(result)) result.then(releaseInput, ignore);
-    data = isPromise(result) ? yield* wait(opening(Promise.resolve(result), releaseInput, signal)) : result;
-    acceptInput(data);
+  let data = (typeof input === 'function' ? input() : input) as Awaitable<EntryData>;
+  if (isPromise(data)) {
+    if (isSync) data.then(releaseInput, ignore);
+    data = yield* wait(opening(Promise.resolve(data), releaseInput, signal));
   }
+  if (typeof input === 'function') acceptInput(data);
+  else if (data !== input) checkInput(data);
   const bytes = typeof data === 'string' ? encodeUtf8(data) : asBytes(data);
   if (bytes) return new BytesContent(bytes);
-  if (isOneShot(data)) return new StreamContent(data);
+  if (isResponse(data as object)) return new StreamContent(bodyOf(data as Response));
+  if (isStream(data as object)) return new StreamContent(data as Stream);
   if (isBlob(data as object)) return new SourceContent(blobSource(data as Blob));
   const storage = data as Storage;
   const source = isSync

@@ -109,5 +109,7 @@ export function* writeEntry(
     if (zip64 === 'reserved' && isWide(header)) zip64 = 'present';
     yield* output.patch(position, localHeader(draft, zip64, true, listing));
   }
+  // So that progress tells the volume in which the entry ends. The next header would wait for this anyway.
+  if (output.isSplit) yield* output.settle();
   return centralRecord(draft);
 }
