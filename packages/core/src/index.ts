@@ -57,6 +57,7 @@ export type {
   Volumes,
   VolumeTransaction,
 } from './plugins/storage.js';
+export { borrowing } from './plugins/storage.js';
 export type { OperationOptions, Progress } from './progress.js';
 export type { ArchiveInfo, FindOptions, ZipCatalog } from './reader/catalog.js';
 export type { FolderChild } from './reader/children.js';

@@ -28,20 +28,39 @@ export function* discard(source: Pick<AnySource, 'close'>): Steps {
   } catch {}
 }
 
-export function readExact(source: AnySource, offset: number, length: number): Awaitable<Uint8Array> {
-  const check = (bytes: Uint8Array): Uint8Array => {
+/** `buffer`, which has that length, is used if the source can read into it. */
+export function readExact(
+  source: AnySource,
+  offset: number,
+  length: number,
+  buffer?: Uint8Array,
+): Awaitable<Uint8Array> {
+  const check = (result: Uint8Array | number): Uint8Array => {
+    const bytes = typeof result === 'number' ? (buffer as Uint8Array).subarray(0, result) : result;
     if (bytes.length >= length) return bytes;
     throw new ZipError('TRUNCATED', 'The data ends too soon', { expected: length, actual: bytes.length });
   };
   const isInside = length > 0 && offset >= 0 && offset + length <= source.size;
-  const bytes = isInside ? io(() => source.read(offset, length)) : EMPTY;
-  return isPromise(bytes) ? bytes.then(check) : check(bytes);
+  const result = isInside
+    ? io(() => (buffer && source.readInto?.(offset, buffer)) ?? source.read(offset, length))
+    : EMPTY;
+  return isPromise<Uint8Array | number>(result) ? result.then(check) : check(result);
 }
 
-/** Puts out a range in order. It reads one chunk ahead, so that the storage works while the consumer does. */
-export function* readRange(source: AnySource, start: number, end: number): Steps {
+/**
+ * Puts out a range in order. It reads one chunk ahead, so that the storage works while the consumer does. With
+ * `buffers`, it takes those in turn, and a chunk lasts only until its buffer's turn comes again.
+ */
+export function* readRange(
+  source: AnySource,
+  start: number,
+  end: number,
+  buffers?: readonly Uint8Array[],
+): Steps {
   const request = (at: number): Awaitable<Uint8Array> | undefined => {
-    const read = at < end ? readExact(source, at, Math.min(CHUNK_SIZE, end - at)) : undefined;
+    const length = Math.min(CHUNK_SIZE, end - at);
+    const buffer = buffers?.[((at - start) / CHUNK_SIZE) % buffers.length].subarray(0, length);
+    const read = length > 0 ? readExact(source, at, length, buffer) : undefined;
     if (isPromise(read)) read.catch(ignore);
     return read;
   };

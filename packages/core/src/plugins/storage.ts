@@ -51,6 +51,11 @@ export interface Source {
    */
   read(offset: number, length: number): Promise<Uint8Array>;
   /**
+   * Fills `buffer` from `offset` on, and gives the number of bytes. When a large input is stored as it is,
+   * core reads it this way, through a few buffers that it reuses.
+   */
+  readInto?(offset: number, buffer: Uint8Array): Promise<number>;
+  /**
    * Whether bytes that `read` serves may have been overwritten since `open`. Core asks after it has
    * loaded the directory, and starts again if so. Only a storage with `canKeep` needs it.
    */
@@ -76,7 +81,7 @@ export interface BeginOptions extends OpenOptions {
  * Until `commit`, `Storage.open` gives the old bytes.
  */
 export interface Transaction {
-  /** Appends bytes. */
+  /** Appends bytes. If it has no use for them afterwards, see {@link borrowing}. */
   write(bytes: Uint8Array): Promise<void>;
   /**
    * Appends a range of a source, which may be any storage's, where that is faster than `read` and
@@ -94,10 +99,25 @@ export interface Transaction {
   abort(): Promise<void>;
 }
 
+/**
+ * Marks a transaction's `write` as one that is done with its bytes when it ends, as a write to a file is. Core then
+ * reuses its buffers, since fresh memory costs as much as the copy into it. The mark is on the function, so a wrapper
+ * that keeps what it is given does not inherit it.
+ */
+export function borrowing<Write extends (bytes: Uint8Array) => unknown>(write: Write): Write {
+  return Object.assign(write, { borrows: true });
+}
+
+export function borrows(write: (bytes: Uint8Array) => unknown): boolean {
+  return 'borrows' in write;
+}
+
 /** A {@link Source} whose calls give no promises. */
 export interface SyncSource extends Pick<Source, 'size' | 'version'> {
   /** As {@link Source.read}. */
   read(offset: number, length: number): Uint8Array;
+  /** As {@link Source.readInto}. */
+  readInto?(offset: number, buffer: Uint8Array): number;
   /** As {@link Source.disturbed}. */
   disturbed?(): boolean;
   /** As {@link Source.close}. */

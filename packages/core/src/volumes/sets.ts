@@ -11,6 +11,7 @@ import type {
   VolumeOptions,
   Volumes,
 } from '../plugins/storage.js';
+import { borrowing, borrows } from '../plugins/storage.js';
 import { joinOnDemand, joinVolumes, MOST_REQUESTS, missingVolume } from './joined-source.js';
 import { binaryVolumeName, zipVolumeName, zipxVolumeName } from './volume-names.js';
 
@@ -109,8 +110,9 @@ async function askFor(
 }
 
 function removingStale(access: VolumeAccess, transaction: Transaction): Transaction {
+  const write = (bytes: Uint8Array): Promise<void> => transaction.write(bytes);
   return {
-    write: (bytes) => transaction.write(bytes),
+    write: borrows(transaction.write) ? borrowing(write) : write,
     copy: transaction.copy?.bind(transaction),
     patch: transaction.patch?.bind(transaction),
     abort: () => transaction.abort(),

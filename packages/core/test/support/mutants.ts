@@ -7,6 +7,7 @@ import { join, le, rawZip, unicodePath } from './raw-zip.js';
 import { written } from './reading.js';
 
 export const PASSWORD = 'secret';
+export const SEVEN_ZIP_METHODS = ['Deflate64', 'LZMA', 'XZ', 'PPMd'];
 
 const text = prose(900, 3);
 const random = noise(200, 4);
@@ -88,7 +89,7 @@ export function mutate(original: Uint8Array, seed: number): Uint8Array {
   let bytes = original;
   for (let left = roll(4) ? 1 : 2 + roll(2); left > 0; left--) {
     const current = bytes;
-    const records = [...current.keys()].filter((at) => current[at] === 0x50 && current[at + 1] === 0x4b);
+    const records = Array.from(Buffer.from(current).toString('latin1').matchAll(/PK/g), ({ index }) => index);
     const at = roll(2) && records.length ? records[roll(records.length)] + roll(60) : roll(current.length);
     const length = 1 + roll(roll(2) ? 8 : 200);
     const splice = (removed: number, added: Uint8Array): Uint8Array =>

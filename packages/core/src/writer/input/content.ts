@@ -26,8 +26,8 @@ export interface Content {
   readonly repeatable: boolean;
   /** Random access to the content or, for a stream that is longer than `limit`, to its start. */
   peek(limit: number): Steps<{ source: AnySource; complete: boolean }>;
-  /** Puts out chunks that nobody will change. */
-  chunks(): Steps;
+  /** Puts out chunks that nobody will change, unless they are read into the `spare` buffers. */
+  chunks(spare?: () => readonly Uint8Array[]): Steps;
   close(): Awaitable<void>;
 }
 
@@ -41,8 +41,9 @@ class SourceContent implements Content {
     return { source: this.source, complete: true };
   }
 
-  chunks(): Steps {
-    return readRange(this.source, 0, this.source.size);
+  chunks(spare?: () => readonly Uint8Array[]): Steps {
+    const { source } = this;
+    return readRange(source, 0, source.size, source.readInto && spare?.());
   }
 
   close(): Awaitable<void> {

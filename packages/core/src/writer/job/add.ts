@@ -162,15 +162,22 @@ export class AddJob implements Job {
     totals: Totals,
     see?: (chunk: Uint8Array) => void,
   ): Steps {
-    const { settings, signal } = context;
-    const measured = mapChunks(settings.iterate((this.#content as Content).chunks(), signal), (chunk) => {
-      totals.size += chunk.length;
-      // An input that is too long fails here, rather than at an end that may never come.
-      if (totals.size > (size ?? Infinity)) this.entry.setTotals(totals);
-      totals.crc32 = settings.crc32(chunk, totals.crc32);
-      see?.(chunk);
-      return chunk;
-    });
+    const { settings, output, signal } = context;
+    // A codec or a cipher may keep its input, and so may a storage.
+    const spare = !codec && !this.entry.encryption && output.borrows ? output.spare : undefined;
+    // The entry before may have left its last chunk in one of those buffers.
+    if (spare) yield* wait(output.running);
+    const measured = mapChunks(
+      settings.iterate((this.#content as Content).chunks(spare), signal),
+      (chunk) => {
+        totals.size += chunk.length;
+        // An input that is too long fails here, rather than at an end that may never come.
+        if (totals.size > (size ?? Infinity)) this.entry.setTotals(totals);
+        totals.crc32 = settings.crc32(chunk, totals.crc32);
+        see?.(chunk);
+        return chunk;
+      },
+    );
     const input = settings.iterate(measured, signal);
     yield* mapChunks(
       codec ? compress(input, codec, this.#codecContext(context, size), settings) : input,

@@ -12,6 +12,7 @@ import {
 } from '../../base/steps.js';
 import type { Place } from '../../format/header.js';
 import type { Source, SyncTransaction, Transaction } from '../../plugins/storage.js';
+import { borrows } from '../../plugins/storage.js';
 
 /** A transaction that cuts the archive into volumes whose offsets each count from 0. */
 export interface SplitTransaction extends Transaction {
@@ -34,12 +35,17 @@ export class Output {
   readonly canPatch: boolean;
   readonly canCopy: boolean;
   readonly isSplit: boolean;
+  /** Whether bytes may be overwritten once the call after theirs has started. */
+  readonly borrows: boolean;
   readonly #transaction: SyncTransaction & Omit<SplitTransaction, keyof SyncTransaction>;
   #buffer: Uint8Array = EMPTY;
   #filled = 0;
+  /** The last two buffers, oldest first, when they can be used again. */
+  readonly #used: Uint8Array[] = [];
   /** A range that waits to be copied. It comes after what is in the buffer. */
   #range: { readonly source: AnySource; readonly offset: number; length: number } | undefined;
   #running: Awaitable<unknown>;
+  #spare: readonly Uint8Array[] | undefined;
 
   /** `position` is the number of bytes that the transaction keeps. */
   constructor(
@@ -52,6 +58,7 @@ export class Output {
     this.canPatch = !!transaction.patch;
     this.canCopy = !!this.#transaction.copy;
     this.isSplit = !!this.#transaction.place;
+    this.borrows = borrows(transaction.write);
   }
 
   get volume(): number | undefined {
@@ -62,6 +69,14 @@ export class Output {
   get running(): Awaitable<unknown> {
     return this.#running;
   }
+
+  /**
+   * Buffers for an input's chunks on their way here: one being read, one waiting and one being written.
+   */
+  readonly spare = (): readonly Uint8Array[] => {
+    this.#spare ??= [0, 1, 2].map(() => new Uint8Array(CHUNK_SIZE));
+    return this.#spare;
+  };
 
   /** Where a record of up to `length` bytes will lie, uncut. */
   *place(length: number): Steps<Place> {
@@ -137,11 +152,19 @@ export class Output {
       this.#filled += room;
       rest = rest.subarray(room);
       yield* this.#sendBuffer();
-      // A storage may keep what it is given, so each buffer is new. They grow with the archive.
-      this.#buffer = new Uint8Array(Math.min(this.position + FIRST_BUFFER_SIZE, CHUNK_SIZE));
+      this.#buffer = this.#nextBuffer();
     }
     this.#buffer.set(rest, this.#filled);
     this.#filled += rest.length;
+  }
+
+  /** Buffers grow with the archive. A storage may keep what it is given, so unless it borrows, each is new. */
+  #nextBuffer(): Uint8Array {
+    const size = Math.min(this.position + FIRST_BUFFER_SIZE, CHUNK_SIZE);
+    if (!this.borrows || size < CHUNK_SIZE) return new Uint8Array(size);
+    const buffer = (this.#used.length === 2 && this.#used.shift()) || new Uint8Array(size);
+    this.#used.push(buffer);
+    return buffer;
   }
 
   /** Gives their length. */
