@@ -6,7 +6,7 @@ import { ROOT } from './workspaces.mjs';
 const BUNDLES = [
   {
     title: 'Reading from memory with the /web deflate',
-    limit: 14 * 1024,
+    limit: 17 * 1024,
     contents: `
       export { ZipReader } from '@zipwright/core';
       export { deflate } from '@zipwright/codec-deflate/web';
@@ -14,7 +14,7 @@ const BUNDLES = [
   },
   {
     title: 'Reading and writing with the default deflate',
-    limit: 44 * 1024,
+    limit: 48 * 1024,
     contents: `
       export { ZipReader, ZipWriter } from '@zipwright/core';
       export { deflate } from '@zipwright/codec-deflate';

@@ -1,4 +1,5 @@
 import { toStream } from '../base/chunks.js';
+import { pace } from '../base/pace.js';
 import { iterateAsync, type Steps, startSteps } from '../base/steps.js';
 import { decodeContent } from '../base/utf8.js';
 import type { ZipEntry } from '../entry/entry.js';
@@ -76,9 +77,15 @@ export abstract class ZipView extends ZipCatalog {
     options: ReadOptions,
     read: (snapshot: Snapshot, entry: ZipEntry, options: ReadOptions) => Steps<T>,
   ): Promise<T> {
-    const release = this.snapshot.use();
+    const { snapshot } = this;
+    const found = this.resolve(entry);
+    const signal = this.signalOf(options);
+    const release = snapshot.use();
     try {
-      return await startSteps(read(this.snapshot, this.resolve(entry), options), this.signalOf(options));
+      // Here rather than in the steps, because a read that waits in a crowd then holds a third of the memory.
+      const turn = pace();
+      if (turn) await turn;
+      return await startSteps(read(snapshot, found, options), signal);
     } finally {
       release();
     }
