@@ -241,3 +241,14 @@ test('the corpus, whole and without its directories', async (context) => {
     }
   }
 });
+
+test('a local header whose length is damaged does not cost the sound entries that it reaches into', async () => {
+  const bytes = rawZip([
+    { name: 'dir/' },
+    { name: 'a', content: 'A'.repeat(99) },
+    { name: 'b', content: 'B' },
+  ]);
+  bytes[28] = 140;
+  const { reader } = await salvage(memory(bytes));
+  expect([...reader.entries()].map(({ name }) => name)).toEqual(['a', 'b']);
+});

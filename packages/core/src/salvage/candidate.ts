@@ -27,6 +27,8 @@ export interface Candidate {
   readonly error?: ZipError;
   /** Whether its content has passed every check. Without a codec or a password, it has not, yet is not lost. */
   readonly verified?: boolean;
+  /** Whether that was by a record of a whole directory, as the plain reader would read it. */
+  readonly listed?: boolean;
   /** Whether its local header disagrees with `header`. */
   readonly stale?: boolean;
 }

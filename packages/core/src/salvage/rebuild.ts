@@ -20,9 +20,10 @@ export async function tryDirectory(snapshot: Snapshot, tester: Tester): Promise<
     const { entry, error } = entryAt(snapshot, index);
     const header = { ...entry.header, offset: directory.positions[index] };
     const boundary = settings.checks.overlap === false ? source.size : directory.boundary(index);
-    candidates.push(
-      error ? { header, end: header.offset, error } : await tester.try(header, boundary, listing),
-    );
+    const candidate: Candidate = error
+      ? { header, end: header.offset, error }
+      : await tester.try(header, boundary, listing);
+    candidates.push({ ...candidate, listed: candidate.verified });
   }
   return candidates;
 }
@@ -34,9 +35,10 @@ async function fromLocal(tester: Tester, found: Found, record?: Header): Promise
   return again ? tester.try(header, found.end) : { ...found, header };
 }
 
-/** Sound content first, then content that could not be checked; `a` on a tie. */
+/** What the plain reader reads first, then other sound content, then content that could not be checked; `a` on a tie. */
 function better(a: Candidate, b: Candidate | undefined): Candidate {
-  const rank = ({ verified, error }: Candidate): number => (verified ? 2 : error ? 0 : 1);
+  const rank = ({ listed, verified, error }: Candidate): number =>
+    listed ? 3 : verified ? 2 : error ? 0 : 1;
   return b && rank(b) > rank(a) ? b : a;
 }
 
