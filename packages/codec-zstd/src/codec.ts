@@ -5,8 +5,9 @@ import {
   type DecompressContext,
   type Steps,
   streaming,
+  wait,
 } from '@zipwright/core';
-import { BLOCK_SIZE, type Engine, waitFor } from './engine.js';
+import { BLOCK_SIZE, type Engine } from './engine.js';
 import { decodeFrame } from './frames.js';
 
 /** Zstandard's levels for ours. Those past 19 take windows that other readers may refuse. */
@@ -29,13 +30,13 @@ export function codecOn(load: () => Promise<Engine>): Codec {
 
     // One frame for the whole entry, since some readers stop after the first.
     compress: streaming(function* (input: ChunkReader, context: CompressContext): Steps {
-      const encoder = (yield* waitFor(engine())).encoder(levelOf(context));
+      const encoder = (yield* wait(engine())).encoder(levelOf(context));
       try {
         for (let last = false; !last; ) {
           const block = (yield* input.peek(BLOCK_SIZE)).subarray(0, BLOCK_SIZE);
           input.skip(block.length);
           last = block.length < BLOCK_SIZE;
-          const output = yield* waitFor(encoder.push(block, last));
+          const output = yield* wait(encoder.push(block, last));
           yield* output;
         }
       } finally {
@@ -49,7 +50,7 @@ export function codecOn(load: () => Promise<Engine>): Codec {
     },
 
     decompress: streaming(function* (input: ChunkReader, context: DecompressContext): Steps {
-      const loaded = yield* waitFor(engine());
+      const loaded = yield* wait(engine());
       do {
         yield* decodeFrame(input, loaded, context);
       } while ((yield* input.peek(1)).length > 0);

@@ -1,5 +1,3 @@
-import type { Steps } from '@zipwright/core';
-
 /** The most content in one block. */
 export const BLOCK_SIZE = 1 << 17;
 
@@ -19,11 +17,4 @@ export interface Engine {
   decoder(): Coder;
   /** A whole frame at once. Knowing the size lets libzstd set up far smaller tables. */
   encode(bytes: Uint8Array, level: number): Uint8Array | Promise<Uint8Array>;
-}
-
-/** The steps' form of `await`. A rejection ends the steps, and cannot be caught within them. */
-export function* waitFor<Result>(pending: Result | Promise<Result>): Steps<Result> {
-  const results: Result[] = [];
-  yield Promise.resolve(pending).then((result) => results.push(result));
-  return results[0];
 }

@@ -1,7 +1,7 @@
 // Walks the framing of RFC 8878, so that libzstd gets one block at a time. That bounds each step's
 // output, and finds a window that is too large or a cut frame, in the same way under every engine.
-import { type ChunkReader, type DecompressContext, type Steps, ZipError } from '@zipwright/core';
-import { BLOCK_SIZE, type Coder, type Engine, waitFor } from './engine.js';
+import { type ChunkReader, type DecompressContext, type Steps, wait, ZipError } from '@zipwright/core';
+import { BLOCK_SIZE, type Coder, type Engine } from './engine.js';
 
 const FRAME = 0xfd2fb528;
 const SKIPPABLE_FRAME = 0x184d2a50;
@@ -28,8 +28,8 @@ export function* decodeFrame(input: ChunkReader, engine: Engine, context: Decomp
     for (let left = littleEndian(yield* input.take(4)); left > 0; left -= BLOCK_SIZE) {
       yield* input.take(Math.min(left, BLOCK_SIZE));
     }
-    // An empty chunk lets the event loop have its turn, however many such frames follow.
-    yield new Uint8Array();
+    // The event loop gets its turn, however many such frames follow.
+    yield;
     return;
   }
   if (kind !== FRAME) throw damaged('no frame starts here');
@@ -45,7 +45,7 @@ export function* decodeFrame(input: ChunkReader, engine: Engine, context: Decomp
       if (type === INVALID_BLOCK || size > BLOCK_SIZE) throw damaged('invalid block header');
       const length = (type === RUN_BLOCK ? 1 : size) + (last && header[4] & HAS_CHECKSUM ? 4 : 0);
       const block = yield* input.take(3 + length);
-      const output = yield* waitFor(decodeBlock(decoder, first ? join(header, block) : block, last));
+      const output = yield* wait(decodeBlock(decoder, first ? join(header, block) : block, last));
       const isEmpty = size === 0 || (type === COMPRESSED_BLOCK && holdsNothing(block.subarray(3, 3 + size)));
       // The WebAssembly engine shows a failure only by giving nothing.
       if (!isEmpty && output.every((chunk) => chunk.length === 0)) throw damaged('a block does not decode');

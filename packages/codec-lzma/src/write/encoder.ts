@@ -69,8 +69,7 @@ export class Encoder {
       yield* this.fill();
       if (this.finder.position === this.finder.end) break;
       this.encodeStep(Math.min(STEP_SIZE, start + maxInput - this.size), maxOutput);
-      // An empty chunk lets the event loop have its turn.
-      yield new Uint8Array();
+      yield;
     }
     return this.size > start;
   }
