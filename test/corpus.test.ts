@@ -1,10 +1,11 @@
+import { readFileSync } from 'node:fs';
 import { bzip2 } from '@zipwright/codec-bzip2';
 import { deflate, deflate64 } from '@zipwright/codec-deflate';
 import { implode, reduce, shrink } from '@zipwright/codec-legacy';
 import { lzma, xz } from '@zipwright/codec-lzma';
 import { ppmd } from '@zipwright/codec-ppmd';
 import { zstd } from '@zipwright/codec-zstd';
-import { copyEntry, ZipReader, ZipWriter } from '@zipwright/core';
+import { copyEntry, ZipReader, ZipReaderSync, ZipWriter } from '@zipwright/core';
 import { aes, zipCrypto } from '@zipwright/encryption';
 import { file } from '@zipwright/storage-fs';
 import { memory } from '@zipwright/storage-memory';
@@ -35,6 +36,17 @@ test.for(corpus)('reads $file', async (archive) => {
     if (hash) expect(sha256(await collect(reader.stream(entry)))).toBe(hash);
   }
 });
+
+const RARE_METHODS = ['shrink', 'reduce', 'implode', 'ppmd', 'lzma', 'xz'];
+
+test.for(corpus.filter(({ needs }) => needs.some((need) => RARE_METHODS.includes(need))))(
+  'reads $file synchronously',
+  ({ path, password, entries }) => {
+    const reader = ZipReaderSync.open(memory(readFileSync(path)), { codecs, ciphers, password });
+    for (const { name, sha256: hash } of entries) if (hash) expect(sha256(reader.bytes(name))).toBe(hash);
+    reader.close();
+  },
+);
 
 test.for(corpus)('copies the entries of $file unchanged', async (archive) => {
   await using reader = await open(archive);
