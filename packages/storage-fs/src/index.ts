@@ -1,7 +1,7 @@
 export { type AddPreview, addPath, previewAdd } from './add/add-path.js';
 export { pathToName } from './add/names.js';
 export type { AddPathOptions, NamingOptions } from './add/options.js';
-export { type ZipFolderOptions, zipFolder } from './add/zip-folder.js';
+export { type ZipFolderOptions, zipFolder, zipFolderSync } from './add/zip-folder.js';
 export { type Difference, type DiffOptions, diff } from './compare/diff.js';
 export { type UpdatePathOptions, type UpdateResult, updatePath } from './compare/update.js';
 export {
@@ -10,6 +10,7 @@ export {
   previewExtract,
   type UnzipFileOptions,
   unzipFile,
+  unzipFileSync,
 } from './extract/extract.js';
 export { nameToPath } from './extract/names.js';
 export type {

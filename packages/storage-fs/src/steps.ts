@@ -1,48 +1,15 @@
-// The synchronous and the asynchronous API run the same code, which is written as generators. Where an
-// async function would `await`, such code says `yield`, or `yield* wait()` if it needs the result.
-import { pace, ZipError } from '@zipwright/core';
+// The synchronous and the asynchronous API run the same code, which is written as core's steps. Where an
+// async function would `await`, steps say `yield`, or `yield* wait()` if they need the result.
+import type { Steps } from '@zipwright/core';
 
 /** What a call gives that blocks in a synchronous job, and may be asynchronous in any other. */
 export type Awaitable<T> = T | Promise<T>;
 
-/** A job. A bare `yield` marks a place where the event loop may have a turn. */
-export type Steps<T = void> = Generator<Awaitable<void> | Promise<unknown>, T, unknown>;
+/** The same for a call without a result. Steps can simply `yield` it. */
+export type Pending = Promise<void> | undefined;
 
 export function isPromise<T>(value: Awaitable<T>): value is Promise<T> {
   return typeof (value as Promise<T> | undefined)?.then === 'function';
-}
-
-export function* wait<T>(value: Awaitable<T>): Steps<T> {
-  return isPromise(value) ? ((yield value) as T) : value;
-}
-
-export async function run<T>(steps: Steps<T>): Promise<T> {
-  let step = steps.next();
-  while (!step.done) {
-    const waiting = step.value ?? pace();
-    let value: unknown;
-    try {
-      if (waiting) value = await waiting;
-    } catch (error) {
-      step = steps.throw(error);
-      continue;
-    }
-    step = steps.next(value);
-  }
-  return step.value;
-}
-
-export function runSync<T>(steps: Steps<T>): T {
-  let step = steps.next();
-  while (!step.done) {
-    if (!step.value) step = steps.next();
-    else {
-      step.value.then(undefined, () => {});
-      const message = 'A synchronous call cannot wait for a promise. Use the asynchronous function instead.';
-      step = steps.throw(new ZipError('UNSUPPORTED_OPERATION', message));
-    }
-  }
-  return step.value;
 }
 
 /** Runs a step whose failure changes nothing for the caller, and says whether it worked. */

@@ -72,6 +72,17 @@ test('a glob that is the name of something means that alone', async () => {
   expect(await names('d', { cwd, exclude: 'd/[ac]' })).toEqual(['d/', 'd/[ab]']);
 });
 
+test.each([
+  Buffer.from('\ufeff#\r\nclé\r\n', 'utf16le'),
+  Buffer.from('\ufeffclé', 'utf16le').swap16(),
+  Buffer.from('\ufeffclé\rother'),
+  Buffer.from('clé', 'latin1'),
+])('a .gitignore from a Windows tool counts (%#)', async (bytes) => {
+  expect(await names('.', { cwd: plant({ '.gitignore': bytes, clé: '' }), gitignore: true })).toEqual([
+    '.gitignore',
+  ]);
+});
+
 test('a path that is named is added although it is ignored, and the rules still hold inside', async () => {
   const cwd = plant({ '.gitignore': 'dist\n*.map', 'dist/a.js': '', 'dist/a.map': '' });
   expect(await names('dist', { cwd, gitignore: true })).toEqual(['dist/', 'dist/a.js']);

@@ -1,12 +1,11 @@
 import { existsSync, linkSync, readdirSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
-import type { ZipWarning } from '@zipwright/core';
+import { runSteps, type ZipWarning } from '@zipwright/core';
 import { type ExtractOptions, extractAll, nameToPath } from '@zipwright/storage-fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Clashes } from '../src/extract/clashes.js';
 import { safeSegments } from '../src/extract/names.js';
-import { run } from '../src/steps.js';
 import { type Forged, forge, openSeekable, READERS } from './support/forged.js';
 import { plant, survey, type Tree } from './support/trees.js';
 
@@ -272,9 +271,9 @@ test('two names for one file collide, as they do on a disk that folds case', asy
   linkSync(join(out, 'readme'), join(out, 'alias'));
   const [entry] = (await openSeekable(forge([['alias']]))).entries();
   const clashes = new Clashes({ existing: 'overwrite' });
-  expect(await run(clashes.judge(join(out, 'alias'), entry))).toBe('overwrite');
+  expect(await runSteps(clashes.judge(join(out, 'alias'), entry))).toBe('overwrite');
   clashes.wrote(join(out, 'readme'));
-  await expect(run(clashes.judge(join(out, 'alias'), entry))).rejects.toMatchObject({
+  await expect(runSteps(clashes.judge(join(out, 'alias'), entry))).rejects.toMatchObject({
     code: 'DUPLICATE_NAME',
   });
 });

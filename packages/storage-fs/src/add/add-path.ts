@@ -1,8 +1,16 @@
-import type { AddOptions, EntryFormat, EntryInput, EntryType, ZipTarget, ZipWriter } from '@zipwright/core';
+import {
+  type AddOptions,
+  type EntryFormat,
+  type EntryType,
+  runSteps,
+  type Steps,
+  type ZipTarget,
+  type ZipWriter,
+} from '@zipwright/core';
 import { checkHas } from '../arguments.js';
 import { hasCode } from '../disk/failures.js';
-import { type Awaitable, isPromise, run, type Steps, unlessAborted } from '../steps.js';
-import { FileInput } from './file-input.js';
+import { type Awaitable, isPromise, unlessAborted } from '../steps.js';
+import { type FileData, FileInput } from './file-input.js';
 import { listPaths, warnOfLongPath } from './listing.js';
 import { BARE, findMimetype } from './mimetype.js';
 import type { AddPathOptions } from './options.js';
@@ -11,7 +19,7 @@ import type { Found } from './walk.js';
 
 /** A writer or an editor, be it synchronous or not. */
 interface Target {
-  add(name: string, input: EntryInput | undefined, options: AddOptions): Awaitable<void>;
+  add(name: string, input: Uint8Array | (() => FileData) | undefined, options: AddOptions): Awaitable<void>;
 }
 
 /** Enough waiting calls to keep the writer's queue full. That queue bounds the bytes. */
@@ -96,11 +104,11 @@ class Feed {
     if (this.#failures.length) throw this.#failures[0];
   }
 
-  #untilAtMost(count: number): Awaitable<void> {
+  #untilAtMost(count: number): Promise<void> {
     const fewer = new Promise<void>((resolve) => {
       this.#onFewer = () => this.#waiting <= count && resolve();
     });
-    return unlessAborted(fewer, this.options.signal);
+    return Promise.resolve(unlessAborted(fewer, this.options.signal));
   }
 
   #add(found: Found, options: AddOptions): void {
@@ -187,7 +195,7 @@ export async function addPath(
   options: AddPathOptions = {},
 ): Promise<void> {
   checkHas(target, 'add', 'target must be a ZipWriter or a ZipEditor. Did you forget to await it?');
-  const { found } = await run(listPaths(paths, target.storage, options));
+  const { found } = await runSteps(listPaths(paths, target.storage, options));
   const { signal } = options;
   signal?.throwIfAborted();
   let aborting: Promise<void> | undefined;
@@ -196,7 +204,7 @@ export async function addPath(
   };
   signal?.addEventListener('abort', abort);
   try {
-    await run(addListed(target, found, options));
+    await runSteps(addListed(target, found, options));
   } finally {
     signal?.removeEventListener('abort', abort);
     await aborting;
@@ -220,6 +228,6 @@ export async function previewAdd(
   paths: string | URL | readonly (string | URL)[],
   options: AddPathOptions = {},
 ): Promise<AddPreview[]> {
-  const { found } = await run(listPaths(paths, undefined, options));
+  const { found } = await runSteps(listPaths(paths, undefined, options));
   return arrange(found, options).ordered.map(({ name, path, type, size }) => ({ name, path, type, size }));
 }

@@ -1,11 +1,18 @@
 // Reads a listed file when its turn comes, and vouches that it is still the file that was listed.
 import { closeSync, constants, fstatSync, openSync, readSync, type Stats } from 'node:fs';
-import { type EntryData, type Source, type Storage, type SyncSource, ZipError } from '@zipwright/core';
+import {
+  runSteps,
+  runStepsSync,
+  type Source,
+  type Steps,
+  type Storage,
+  type SyncSource,
+  ZipError,
+} from '@zipwright/core';
 import { blockingDisk, type Disk, nodeDisk } from '../disk/disk.js';
 import { hasCode } from '../disk/failures.js';
 import { readAt } from '../disk/transfer.js';
 import { OpenFile } from '../file/open-file.js';
-import { run, runSync, type Steps } from '../steps.js';
 import type { AddPathOptions } from './options.js';
 import type { Slab, Slabs } from './slabs.js';
 import { explainRead } from './unreadable.js';
@@ -17,6 +24,9 @@ const PIECE_SIZE = 64 * 1024;
 
 /** A file that has become a pipe must not block, and one that has become a link must not be followed. */
 const FLAGS = constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOFOLLOW;
+
+/** Content that the synchronous and the asynchronous writers both take. */
+export type FileData = Uint8Array | Iterable<Uint8Array> | Required<Pick<Storage, 'open' | 'openSync'>>;
 
 type State = Pick<Stats, 'size' | 'mtimeMs'>;
 
@@ -69,7 +79,7 @@ export class FileInput {
     private readonly slabs: Slabs | undefined,
   ) {}
 
-  open(): EntryData {
+  open(): FileData {
     const { file } = this;
     let fd: number | undefined;
     try {
@@ -96,7 +106,7 @@ export class FileInput {
     return bytes;
   }
 
-  #take(fd: number): EntryData {
+  #take(fd: number): FileData {
     const { file } = this;
     const bytes = file.size <= SMALL_FILE ? readStart(fd, this.#room(file.size + 1)) : undefined;
     const length = bytes?.length ?? probeLength(fd, file.size);
@@ -116,15 +126,19 @@ export class FileInput {
       : this.#large(size, now);
   }
 
-  #large(size: number, state: State): Required<Pick<Storage, 'open' | 'openSync'>> {
+  #large(size: number, state: State): FileData {
     return {
       open: async (): Promise<Source> => {
         const { read, close } = this.#openLarge(nodeDisk, size, state);
-        return { size, read: (at, length) => run(read(at, length)), close: () => run(close()) };
+        return { size, read: (at, length) => runSteps(read(at, length)), close: () => runSteps(close()) };
       },
       openSync: (): SyncSource => {
         const { read, close } = this.#openLarge(blockingDisk, size, state);
-        return { size, read: (at, length) => runSync(read(at, length)), close: () => runSync(close()) };
+        return {
+          size,
+          read: (at, length) => runStepsSync(read(at, length)),
+          close: () => runStepsSync(close()),
+        };
       },
     };
   }

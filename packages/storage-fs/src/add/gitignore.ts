@@ -1,10 +1,11 @@
 // Git's rules for ignoring files. The `ignore` package matches the patterns of one file; this stacks them.
+import { isUtf8 } from 'node:buffer';
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, relative, sep } from 'node:path';
+import { type Steps, wait } from '@zipwright/core';
 import type { Ignore, Options } from 'ignore';
 import { inFolder } from '../disk/paths.js';
-import { type Steps, wait } from '../steps.js';
 
 type NewIgnore = (options: Options) => Ignore;
 
@@ -23,7 +24,12 @@ function* loadIgnore(isSync: boolean): Steps<NewIgnore> {
 function readPatterns(path: string): string | undefined {
   // Most folders have none, and a pipe of that name must not be opened.
   if (!existsSync(path) || !statSync(path).isFile()) return undefined;
-  return readFileSync(path, 'utf8').replace(/^\ufeff/, '');
+  // Windows PowerShell writes UTF-16. Git takes such a file for gibberish, but here that would pack secrets.
+  const bytes = readFileSync(path);
+  const isUtf16 = bytes.length % 2 === 0 && /^(fffe|feff)$/.test(bytes.toString('hex', 0, 2));
+  if (isUtf16 && bytes[0] === 0xfe) bytes.swap16();
+  const text = bytes.toString(isUtf16 ? 'utf16le' : isUtf8(bytes) ? 'utf8' : 'latin1');
+  return text.replace(/^\ufeff/, '').replace(/\r\n?/g, '\n');
 }
 
 /** The folders above `start` whose rules reach it, outermost first: up to its repository, or else up to `cwd`. */

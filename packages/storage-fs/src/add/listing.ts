@@ -1,12 +1,11 @@
 // Turns the paths that a caller gives into one list of entries to add.
 import { lstatSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
-import { type Storage, ZipError } from '@zipwright/core';
+import { type Steps, type Storage, ZipError } from '@zipwright/core';
 import { checkHas, checkOptions } from '../arguments.js';
 import { hasCode } from '../disk/failures.js';
 import { absolute, asPath, IS_WINDOWS, isLocation, realPath } from '../disk/paths.js';
 import { type OwnFiles, ownFilesOf, ownFileUnder } from '../file/own-files.js';
-import type { Steps } from '../steps.js';
 import { GitRules } from './gitignore.js';
 import {
   escapeMisleading,

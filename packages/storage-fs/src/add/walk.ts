@@ -2,11 +2,11 @@
 import { isUtf8 } from 'node:buffer';
 import { lstatSync, promises, readdirSync, readlinkSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { dirname, sep } from 'node:path';
-import { type EntryType, ZipError } from '@zipwright/core';
+import { type EntryType, type Steps, wait, ZipError } from '@zipwright/core';
 import { hasCode } from '../disk/failures.js';
 import { IS_WINDOWS, inFolder, realPath } from '../disk/paths.js';
 import type { OwnFiles } from '../file/own-files.js';
-import { isPromise, type Steps, wait } from '../steps.js';
+import { isPromise } from '../steps.js';
 import { portableTarget } from './junctions.js';
 import { escapeBytes, joinNames } from './names.js';
 import type { AddPathOptions } from './options.js';

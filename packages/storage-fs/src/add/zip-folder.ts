@@ -1,8 +1,9 @@
-import { type WriterOptions, ZipWriter } from '@zipwright/core';
+import { runStepsSync, type WriterOptions, ZipWriter, ZipWriterSync } from '@zipwright/core';
 import { checkOptions } from '../arguments.js';
 import { asPath } from '../disk/paths.js';
 import { file } from '../file/storage.js';
-import { addPath } from './add-path.js';
+import { addListed, addPath } from './add-path.js';
+import { listPaths } from './listing.js';
 import { ADD_SHAPES, type AddPathOptions } from './options.js';
 
 /** What {@link zipFolder} takes. `replace` is about the archive. */
@@ -43,5 +44,22 @@ export async function zipFolder(
     await writer.close();
   } finally {
     await writer.abort();
+  }
+}
+
+/** {@link zipFolder} without waiting. It writes the same bytes, and needs codecs that can work synchronously. */
+export function zipFolderSync(
+  folder: string | URL,
+  archivePath: string | URL,
+  options: ZipFolderOptions = {},
+): void {
+  const { root, storage, adding, writing } = prepare(folder, archivePath, options);
+  const writer = ZipWriterSync.create(storage, writing);
+  try {
+    const { found } = runStepsSync(listPaths(root, storage, adding, true));
+    runStepsSync(addListed(writer, found, adding));
+    writer.close();
+  } finally {
+    writer.abort();
   }
 }

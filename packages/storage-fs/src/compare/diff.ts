@@ -1,11 +1,10 @@
-import { checkLimit, type EntryType, pace, type ZipEntry, type ZipView } from '@zipwright/core';
+import { checkLimit, type EntryType, pace, runSteps, type ZipEntry, type ZipView } from '@zipwright/core';
 import { listPaths } from '../add/listing.js';
 import { below, keyOf, namer } from '../add/names.js';
 import { ADD_SHAPES, type AddPathOptions } from '../add/options.js';
 import { Selection } from '../add/selection.js';
 import { checkHas, checkOptions } from '../arguments.js';
 import { isLocation } from '../disk/paths.js';
-import { run } from '../steps.js';
 import { type Content, contentOfEntry, contentOfFile, isSameContent } from './content.js';
 import { folderTest, plainName } from './names.js';
 
@@ -45,7 +44,7 @@ interface Item {
 type Side = Map<string, Item>;
 
 async function folderSide(folder: string | URL, options: DiffOptions): Promise<[Side, Selection]> {
-  const { found, routes } = await run(listPaths(folder, undefined, { ...options, root: folder }));
+  const { found, routes } = await runSteps(listPaths(folder, undefined, { ...options, root: folder }));
   const side: Side = new Map();
   for (const item of found) {
     const { name, type } = item;

@@ -1,4 +1,4 @@
-import { globMatcher, pace, type ZipEditor, type ZipEntry, ZipError } from '@zipwright/core';
+import { globMatcher, pace, runSteps, type ZipEditor, type ZipEntry, ZipError } from '@zipwright/core';
 import { addListed } from '../add/add-path.js';
 import { listPaths } from '../add/listing.js';
 import type { AddPathOptions } from '../add/options.js';
@@ -6,7 +6,6 @@ import type { Found } from '../add/walk.js';
 import { checkHas, checkOptions } from '../arguments.js';
 import { hasCode } from '../disk/failures.js';
 import { IS_WINDOWS } from '../disk/paths.js';
-import { run } from '../steps.js';
 import { checksum, contentOfEntry, contentOfFile, isSameContent } from './content.js';
 import { findGone } from './gone.js';
 
@@ -128,7 +127,7 @@ export async function updatePath(
   if (options.delete && options.flatten) {
     throw new TypeError('delete cannot be used with flatten, since a name then does not tell its file.');
   }
-  const listing = await run(listPaths(paths, editor.storage, options));
+  const listing = await runSteps(listPaths(paths, editor.storage, options));
   const isPending = pendingTest(editor);
   const stale = await findStale(editor, listing.found, isPending, options);
   const gone = options.delete ? await findGone(editor, listing, options.signal) : [];
@@ -138,6 +137,6 @@ export async function updatePath(
   for (const { name } of adding) (editor.find(name) ? changed : added).push(name);
   const removed = removing.map(({ name }) => name);
   if (removing.length > 0) await editor.remove(removing);
-  await run(addListed(editor, adding, { ...options, replace: true }));
+  await runSteps(addListed(editor, adding, { ...options, replace: true }));
   return { added, changed, removed, unchanged: listing.found.length - adding.length };
 }

@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import * as timers from 'node:timers';
-import type { Awaitable } from '../steps.js';
+import type { Awaitable, Pending } from '../steps.js';
 import { hasCode } from './failures.js';
 import { realPath } from './paths.js';
 
@@ -14,7 +14,7 @@ export interface Disk {
   open(path: string, flags: string | number, mode?: number): number;
   close(fd: number): void;
   /** Closes a large file. If it has lost its name, this is when the system frees its blocks. */
-  closeLarge(fd: number): Awaitable<void>;
+  closeLarge(fd: number): Pending;
   stat(fd: number): Stats;
   /** Gives `undefined` when nothing is there. */
   lstat(path: string): Stats | undefined;
@@ -34,12 +34,12 @@ export interface Disk {
   read(fd: number, into: Uint8Array, position: number): Awaitable<number>;
   /** May write less than was given. */
   write(fd: number, bytes: Uint8Array, position: number): Awaitable<number>;
-  truncate(fd: number, size: number): Awaitable<void>;
-  sync(fd: number): Awaitable<void>;
-  rename(from: string, to: string): Awaitable<void>;
-  link(from: string, to: string): Awaitable<void>;
-  unlink(path: string): Awaitable<void>;
-  pause(milliseconds: number): Awaitable<void>;
+  truncate(fd: number, size: number): Pending;
+  sync(fd: number): Pending;
+  rename(from: string, to: string): Pending;
+  link(from: string, to: string): Pending;
+  unlink(path: string): Pending;
+  pause(milliseconds: number): Pending;
   /** Whether a call can go on in the background while the next is made. */
   readonly overlaps: boolean;
 }
@@ -58,7 +58,7 @@ export function byDescriptorOrPath(byDescriptor: () => void, byPath: () => void)
 export const blockingDisk: Disk = {
   open: (path, flags, mode) => fs.openSync(path, flags, mode),
   close: (fd) => fs.closeSync(fd),
-  closeLarge: (fd) => fs.closeSync(fd),
+  closeLarge: (fd) => void fs.closeSync(fd),
   stat: (fd) => fs.fstatSync(fd, { bigint: true }),
   lstat: (path) => fs.lstatSync(path, { bigint: true, throwIfNoEntry: false }),
   checkWritable: (path) => fs.accessSync(path, fs.constants.W_OK),
@@ -78,11 +78,11 @@ export const blockingDisk: Disk = {
   touch: (path) => fs.lutimesSync(path, new Date(), new Date()),
   read: (fd, into, position) => fs.readSync(fd, into, 0, into.length, position),
   write: (fd, bytes, position) => fs.writeSync(fd, bytes, 0, bytes.length, position),
-  truncate: (fd, size) => fs.ftruncateSync(fd, size),
-  sync: (fd) => fs.fsyncSync(fd),
-  rename: (from, to) => fs.renameSync(from, to),
-  link: (from, to) => fs.linkSync(from, to),
-  unlink: (path) => fs.unlinkSync(path),
+  truncate: (fd, size) => void fs.ftruncateSync(fd, size),
+  sync: (fd) => void fs.fsyncSync(fd),
+  rename: (from, to) => void fs.renameSync(from, to),
+  link: (from, to) => void fs.linkSync(from, to),
+  unlink: (path) => void fs.unlinkSync(path),
   pause: (milliseconds) => void Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds),
   overlaps: false,
 };

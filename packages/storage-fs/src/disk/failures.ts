@@ -1,6 +1,5 @@
 // What the errors of system calls mean.
-import { ZipError, type ZipWarning } from '@zipwright/core';
-import type { Steps } from '../steps.js';
+import { type Steps, ZipError, type ZipWarning } from '@zipwright/core';
 
 export function hasCode(error: unknown, ...codes: string[]): boolean {
   return codes.includes((error as NodeJS.ErrnoException | undefined)?.code ?? '');

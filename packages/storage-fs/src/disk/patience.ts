@@ -1,6 +1,6 @@
 // Virus scanners, indexers and sync clients open each new file for a moment. On Windows, and on its
 // shares, the file cannot be renamed or removed meanwhile.
-import { type Steps, wait } from '../steps.js';
+import { type Steps, wait } from '@zipwright/core';
 import type { Disk } from './disk.js';
 import { hasCode } from './failures.js';
 import { IS_WINDOWS } from './paths.js';

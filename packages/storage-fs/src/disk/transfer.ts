@@ -1,6 +1,6 @@
 // Moves whole ranges to and from open files.
-import { ZipError } from '@zipwright/core';
-import { attempt, run, type Steps, wait } from '../steps.js';
+import { runSteps, type Steps, wait, ZipError } from '@zipwright/core';
+import { attempt } from '../steps.js';
 import type { Disk } from './disk.js';
 import { isRefusal } from './failures.js';
 
@@ -29,8 +29,8 @@ export function* fillAt(disk: Disk, fd: number, position: number, bytes: Uint8Ar
 function* fillHalves(disk: Disk, fd: number, position: number, bytes: Uint8Array): Steps<number> {
   const half = Math.floor(bytes.length / 2);
   const halves = [
-    run(fillAt(disk, fd, position, bytes.subarray(0, half))),
-    run(fillAt(disk, fd, position + half, bytes.subarray(half))),
+    runSteps(fillAt(disk, fd, position, bytes.subarray(0, half))),
+    runSteps(fillAt(disk, fd, position + half, bytes.subarray(half))),
   ];
   // Neither may outlast a failure of the other.
   yield Promise.allSettled(halves);
@@ -65,7 +65,7 @@ export class WriteBehind {
   *start(write: Steps): Steps {
     yield* this.finish();
     if (!this.disk.overlaps) return yield* write;
-    this.#writing = run(write);
+    this.#writing = runSteps(write);
     this.#writing.catch(() => {});
   }
 

@@ -1,5 +1,5 @@
+import { runSteps, type Steps } from '@zipwright/core';
 import { folded } from '../disk/paths.js';
-import { run, type Steps } from '../steps.js';
 
 /** More would only compete for the thread pool's four threads with the small entries. */
 const LANES = 3;
@@ -40,7 +40,7 @@ export class Background {
 
   async #run(job: Steps<unknown>): Promise<void> {
     try {
-      if (!this.#failure) await run(job);
+      if (!this.#failure) await runSteps(job);
     } catch (error) {
       this.fail(error);
     }

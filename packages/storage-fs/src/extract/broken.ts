@@ -1,11 +1,11 @@
 // Keeps what could be read of damaged entries.
 import { lstatSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import type { ZipEntry } from '@zipwright/core';
+import type { Steps, ZipEntry } from '@zipwright/core';
 import type { Disk } from '../disk/disk.js';
 import { hasCode } from '../disk/failures.js';
 import { unlink } from '../disk/patience.js';
-import { attempt, type Steps } from '../steps.js';
+import { attempt } from '../steps.js';
 import { moveToFree } from './new-files.js';
 import type { ExtractEntryOptions } from './options.js';
 

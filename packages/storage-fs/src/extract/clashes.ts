@@ -1,9 +1,9 @@
 // Decides about paths that are taken.
-import { type ZipEntry, ZipError } from '@zipwright/core';
+import { type Steps, wait, type ZipEntry, ZipError } from '@zipwright/core';
 import { blockingDisk, type Stats } from '../disk/disk.js';
 import { fileId, leadToOneFile } from '../disk/identity.js';
 import { folded } from '../disk/paths.js';
-import { type Steps, unlessAborted, wait } from '../steps.js';
+import { unlessAborted } from '../steps.js';
 import type { ExistingAction, ExtractEntryOptions } from './options.js';
 
 /** What becomes of an entry: it takes a free path, replaces what is there, or is left out. */

@@ -1,17 +1,19 @@
 import { basename, dirname, resolve } from 'node:path';
 import {
   type ReaderOptions,
+  runSteps,
+  runStepsSync,
   type ZipEntry,
   ZipError,
   ZipReader,
+  ZipReaderSync,
   type ZipStreamReader,
   type ZipView,
 } from '@zipwright/core';
 import { checkHas, checkOptions } from '../arguments.js';
-import { nodeDisk } from '../disk/disk.js';
+import { blockingDisk, nodeDisk } from '../disk/disk.js';
 import { absolute, asPath } from '../disk/paths.js';
 import { file } from '../file/storage.js';
-import { run } from '../steps.js';
 import { checkAction } from './clashes.js';
 import { Failures } from './failures.js';
 import { extractCurrent, extractStream, readDirectory } from './from-stream.js';
@@ -33,7 +35,7 @@ function checkExtractOptions(options: ExtractOptions): void {
 
 /** No `instanceof`: the reader may come from another copy of core. */
 function isStream(archive: ZipView | ZipStreamReader): archive is ZipStreamReader {
-  const kinds = 'a ZipReader, a ZipEditor or a ZipStreamReader';
+  const kinds = 'a ZipReader, ZipReaderSync, a ZipEditor or a ZipStreamReader';
   checkHas(archive, 'entries', `archive must be ${kinds}. Did you forget to await it?`);
   checkHas(archive, 'chunks', `archive must be ${kinds}.`);
   return !('entryAt' in archive);
@@ -55,10 +57,12 @@ export async function extractAll(
   checkExtractOptions(options);
   const destination = absolute(folder, 'folder');
   if (isStream(archive)) {
-    return run(extractStream(archive, destination, selector(archive.limits, undefined, options), options));
+    return runSteps(
+      extractStream(archive, destination, selector(archive.limits, undefined, options), options),
+    );
   }
   const select = selector(archive.limits, archive, options);
-  return run(extractView(nodeDisk, archive, archive.entries(), destination, select, options));
+  return runSteps(extractView(nodeDisk, archive, archive.entries(), destination, select, options));
 }
 
 /**
@@ -77,10 +81,10 @@ export async function previewExtract(
   const failures = new Failures(options);
   const view = isStream(archive) ? undefined : archive;
   const select = selector(archive.limits, view, options);
-  const directory = view ?? (await run(readDirectory(archive as ZipStreamReader, signal)));
-  const plan = await run(makePlan(directory.entries(), archive.limits, select, failures, options));
+  const directory = view ?? (await runSteps(readDirectory(archive as ZipStreamReader, signal)));
+  const plan = await runSteps(makePlan(directory.entries(), archive.limits, select, failures, options));
   const readTarget = (entry: ZipEntry) => view?.bytes(entry, { password, signal });
-  return run(rehearse(revisit(directory, plan), readTarget, destination, failures, options));
+  return runSteps(rehearse(revisit(directory, plan), readTarget, destination, failures, options));
 }
 
 /**
@@ -100,12 +104,12 @@ export async function extractEntry(
   if (typeof name !== 'string') throw new TypeError('entry must be an entry of the archive, or its name.');
   if (isStream(archive)) {
     if (typeof entry === 'string') throw new TypeError('Pass the current entry of the stream, not a name.');
-    return run(extractCurrent(archive, entry, full, options));
+    return runSteps(extractCurrent(archive, entry, full, options));
   }
   const isCurrent = typeof entry !== 'string' && archive.entryAt(entry.index)?.name === name;
   const found = isCurrent ? entry : archive.find(name);
   if (!found) throw new ZipError('ENTRY_NOT_FOUND', 'There is no such entry', { entry: name });
-  return run(extractView(nodeDisk, archive, [found], dirname(full), () => basename(full), options));
+  return runSteps(extractView(nodeDisk, archive, [found], dirname(full), () => basename(full), options));
 }
 
 /** What {@link unzipFile} takes. */
@@ -125,5 +129,22 @@ export async function unzipFile(
     return await extractAll(reader, folder, options);
   } finally {
     await reader.close();
+  }
+}
+
+/** {@link unzipFile} without waiting. It makes the same checks, and cannot read a set of volumes. */
+export function unzipFileSync(
+  archivePath: string | URL,
+  folder: string | URL,
+  options: UnzipFileOptions = {},
+): ExtractResult {
+  checkExtractOptions(options);
+  const destination = absolute(folder, 'folder');
+  const reader = ZipReaderSync.open(file(asPath(archivePath, 'archivePath')), options);
+  try {
+    const select = selector(reader.limits, reader, options);
+    return runStepsSync(extractView(blockingDisk, reader, reader.entries(), destination, select, options));
+  } finally {
+    reader.close();
   }
 }

@@ -1,8 +1,8 @@
-import { checkLimit, type Limits, type ZipEntry, ZipError } from '@zipwright/core';
+import { checkLimit, type Limits, type Steps, wait, type ZipEntry, ZipError } from '@zipwright/core';
 import type { Disk } from '../disk/disk.js';
 import { hasCode, type Refused, refusalWarner } from '../disk/failures.js';
 import { unlink } from '../disk/patience.js';
-import { type Awaitable, attempt, type Steps, wait } from '../steps.js';
+import { type Awaitable, attempt } from '../steps.js';
 import { BrokenFiles } from './broken.js';
 import { Clashes, type Verdict } from './clashes.js';
 import { Folders, type Spot } from './folders.js';

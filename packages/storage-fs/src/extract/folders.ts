@@ -2,10 +2,10 @@
 // removed or replaced while anything is written. That keeps every write where it was meant to go.
 import { chmodSync, lstatSync, lutimesSync, mkdirSync, rmdirSync, statSync } from 'node:fs';
 import { sep } from 'node:path';
-import { type ZipEntry, ZipError } from '@zipwright/core';
+import { type Steps, type ZipEntry, ZipError } from '@zipwright/core';
 import { fromSystemError, hasCode, type Refused } from '../disk/failures.js';
 import { IS_WINDOWS, inFolder, realPath } from '../disk/paths.js';
-import { attempt, type Steps } from '../steps.js';
+import { attempt } from '../steps.js';
 import { unlessRefused } from './new-files.js';
 
 export interface Folder {

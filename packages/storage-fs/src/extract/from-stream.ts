@@ -2,9 +2,8 @@
 // central directory does. So all is first written as plain files and folders, and put right at the end.
 import { chmodSync, lstatSync, readFileSync, unlinkSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
-import { checkLimit, type ZipEntry, type ZipStreamReader } from '@zipwright/core';
+import { checkLimit, type Steps, wait, type ZipEntry, type ZipStreamReader } from '@zipwright/core';
 import { nodeDisk } from '../disk/disk.js';
-import { type Steps, wait } from '../steps.js';
 import { type Content, Extraction, SMALL_ENTRY, TEXT_MODE } from './extraction.js';
 import { Failures } from './failures.js';
 import { parentOf } from './folders.js';

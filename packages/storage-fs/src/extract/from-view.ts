@@ -1,7 +1,6 @@
 // Extracts from an archive whose directory is at hand.
-import { type ZipEntry, ZipError } from '@zipwright/core';
+import { type Steps, type ZipEntry, ZipError } from '@zipwright/core';
 import type { Disk } from '../disk/disk.js';
-import type { Steps } from '../steps.js';
 import { Background } from './background.js';
 import { type Chunks, Extraction, TEXT_MODE } from './extraction.js';
 import { Failures } from './failures.js';

@@ -2,12 +2,12 @@
 // mode is set then, which applies the umask, and is without setuid, setgid and sticky.
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
-import type { ZipEntry } from '@zipwright/core';
+import { runStepsSync, type Steps, wait, type ZipEntry } from '@zipwright/core';
 import { blockingDisk, byDescriptorOrPath, type Disk } from '../disk/disk.js';
 import { hasCode, isRefusal, type Refused } from '../disk/failures.js';
 import { patiently, unlink } from '../disk/patience.js';
 import { WriteBehind, writeAt } from '../disk/transfer.js';
-import { type Awaitable, attempt, runSync, type Steps, wait } from '../steps.js';
+import { type Awaitable, attempt } from '../steps.js';
 
 /** Gives the next piece of some content, or `undefined` at its end. */
 export type NextChunk = () => Steps<Uint8Array | undefined>;
@@ -31,7 +31,7 @@ export function permittedMode(freePath: string): number {
     return fs.fstatSync(fd).mode & 0o777;
   } finally {
     fs.closeSync(fd);
-    runSync(unlink(blockingDisk, freePath));
+    runStepsSync(unlink(blockingDisk, freePath));
   }
 }
 
@@ -70,7 +70,7 @@ export function writeWhole(path: string, bytes: Uint8Array, finish: Finish): voi
       fs.closeSync(fd);
     }
   } catch (error) {
-    runSync(attempt(() => fs.unlinkSync(path)));
+    runStepsSync(attempt(() => fs.unlinkSync(path)));
     throw error;
   }
 }

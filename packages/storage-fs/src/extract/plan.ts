@@ -4,11 +4,11 @@ import {
   checkLimit,
   entryMatcher,
   type Limits,
+  type Steps,
   type ZipEntry,
   ZipError,
   type ZipView,
 } from '@zipwright/core';
-import type { Steps } from '../steps.js';
 import type { Failures } from './failures.js';
 import { placer } from './names.js';
 import type { ExtractOptions } from './options.js';

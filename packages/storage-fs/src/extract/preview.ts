@@ -1,10 +1,10 @@
 // A dry run: the decisions of an extraction, made over the disk as it is plus what would be written so far.
 import { lstatSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import type { EntryType, ZipEntry } from '@zipwright/core';
+import { type EntryType, type Steps, wait, type ZipEntry } from '@zipwright/core';
 import { fromSystemError } from '../disk/failures.js';
 import { inFolder, realPath } from '../disk/paths.js';
-import { type Awaitable, type Steps, wait } from '../steps.js';
+import type { Awaitable } from '../steps.js';
 import { decide, type Occupant } from './clashes.js';
 import type { Failures } from './failures.js';
 import { existingFolder, type Folder, fileInTheWay, lastOf, parentOf, type Spot } from './folders.js';

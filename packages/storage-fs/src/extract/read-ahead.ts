@@ -1,6 +1,6 @@
 // Reads the next small entries while earlier ones are written, which keeps the codec's threads busy.
-import type { ContentOptions, ZipEntry } from '@zipwright/core';
-import { type Awaitable, isPromise, type Steps } from '../steps.js';
+import type { ContentOptions, Steps, ZipEntry } from '@zipwright/core';
+import { type Awaitable, isPromise } from '../steps.js';
 import { mayKeep } from './broken.js';
 import { type Chunks, SMALL_ENTRY } from './extraction.js';
 import type { ExtractEntryOptions } from './options.js';

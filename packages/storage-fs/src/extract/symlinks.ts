@@ -1,10 +1,10 @@
 // Symlinks come last, and after all of their folders, so that nothing can be written through one.
 import { existsSync, lstatSync, statSync, symlinkSync, unlinkSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import type { ZipEntry } from '@zipwright/core';
+import { type Steps, wait, type ZipEntry } from '@zipwright/core';
 import { hasCode, isRefusal } from '../disk/failures.js';
 import { IS_WINDOWS } from '../disk/paths.js';
-import { type Awaitable, attempt, type Steps, wait } from '../steps.js';
+import { type Awaitable, attempt } from '../steps.js';
 import { type Extraction, TEXT_MODE } from './extraction.js';
 import type { Failures } from './failures.js';
 import type { Spot } from './folders.js';

@@ -1,11 +1,11 @@
 // The two ways in which a draft becomes the archive. Both check the version under the lock.
-import type { BeginOptions } from '@zipwright/core';
+import type { BeginOptions, Steps } from '@zipwright/core';
 import type { Stats } from '../disk/disk.js';
 import { conflict, hasCode } from '../disk/failures.js';
 import { changeTag } from '../disk/identity.js';
 import { openShared, rename } from '../disk/patience.js';
 import { syncFolder } from '../disk/transfer.js';
-import { attempt, type Steps } from '../steps.js';
+import { attempt } from '../steps.js';
 import type { Draft, DraftFile } from './draft.js';
 import { type Journal, putTail, sealJournal } from './journal.js';
 import type { CheckLock } from './lock.js';

@@ -1,9 +1,9 @@
 // A draft is what a transaction writes before its commit: temporary files beside the archive.
-import { type Source, ZipError } from '@zipwright/core';
+import { runSteps, runStepsSync, type Source, type Steps, wait, ZipError } from '@zipwright/core';
 import { blockingDisk, type Disk } from '../disk/disk.js';
 import { explained, isRefusal } from '../disk/failures.js';
 import { WriteBehind, writeAt } from '../disk/transfer.js';
-import { attempt, run, runSync, type Steps, wait } from '../steps.js';
+import { attempt } from '../steps.js';
 import { Marker } from './lock.js';
 import { fillOf } from './open-file.js';
 import { type Place, removeWorkFile, type WorkPaths, workPaths } from './place.js';
@@ -40,7 +40,7 @@ export class DraftFile {
     yield* writeAt(this.disk, this.fd, this.reserved + this.size, bytes);
     this.size += bytes.length;
     if (this.size - this.#flushed >= FLUSH_INTERVAL && this.disk.overlaps && !this.#flushing) {
-      this.#flushing = run(this.#flush());
+      this.#flushing = runSteps(this.#flush());
       this.#flushing.catch(() => {});
     }
   }
@@ -104,7 +104,7 @@ export class DraftFile {
 const unfinished = new Set<Draft>();
 
 function removeUnfinished(): void {
-  for (const draft of unfinished) runSync(draft.remove(blockingDisk));
+  for (const draft of unfinished) runStepsSync(draft.remove(blockingDisk));
 }
 
 /** The life of a transaction's temporary files, which the next writer clears away if this one dies. */

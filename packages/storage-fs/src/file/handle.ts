@@ -2,14 +2,14 @@
 // lock, so a write collects in a nameless temporary file, and the commit copies it over.
 import type { FileHandle } from 'node:fs/promises';
 import { join } from 'node:path';
-import { type BeginOptions, type Storage, ZipError } from '@zipwright/core';
+import { type BeginOptions, runSteps, type Steps, type Storage, wait, ZipError } from '@zipwright/core';
 import { checkHas } from '../arguments.js';
 import { builtin, crc32 } from '../builtins.js';
 import { type Disk, nodeDisk } from '../disk/disk.js';
 import { conflict, explained, hasCode, refusalWarner } from '../disk/failures.js';
 import { changeTag } from '../disk/identity.js';
 import { pieces, readAt, readPiece } from '../disk/transfer.js';
-import { attempt, run, type Steps, wait } from '../steps.js';
+import { attempt } from '../steps.js';
 import { DraftFile } from './draft.js';
 import { putTail } from './journal.js';
 import { OWN_FILES, type OwnsFiles, ownFileUnder } from './own-files.js';
@@ -191,8 +191,9 @@ export function fileHandleOn(disk: Disk, handle: FileHandle): Storage & OwnsFile
   sharedFiles.set(handle, file);
   return {
     canKeep: true,
-    open: () => run(explained('read', NAME, () => openSnapshot(file))).then(asSource),
-    begin: (options) => run(explained('write', NAME, () => beginWrite(file, options))).then(asTransaction),
+    open: () => runSteps(explained('read', NAME, () => openSnapshot(file))).then(asSource),
+    begin: (options) =>
+      runSteps(explained('write', NAME, () => beginWrite(file, options))).then(asTransaction),
     crc32,
     [OWN_FILES]: () => ownFileUnder(file.fd),
   };

@@ -2,13 +2,12 @@
 // commit: a header, the new tail, and then the old one. docs/formats.md defines it.
 import type { Hash } from 'node:crypto';
 import { constants } from 'node:fs';
-import { ZipError } from '@zipwright/core';
+import { type Steps, ZipError } from '@zipwright/core';
 import { builtin } from '../builtins.js';
 import type { Disk } from '../disk/disk.js';
 import { hasCode } from '../disk/failures.js';
 import { openShared } from '../disk/patience.js';
 import { type Extent, pieces, readAt, readPiece, writeAt } from '../disk/transfer.js';
-import type { Steps } from '../steps.js';
 import { isTrusted } from './permissions.js';
 import type { Place } from './place.js';
 import type { Stamp } from './version.js';

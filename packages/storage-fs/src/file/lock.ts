@@ -2,13 +2,13 @@
 // archive. No name is used twice, so removing a dead owner's marker can never hit a live one.
 import { constants } from 'node:fs';
 import { join } from 'node:path';
-import { ZipError } from '@zipwright/core';
+import { runStepsSync, type Steps, ZipError } from '@zipwright/core';
 import { clearInterval, type Disk, setInterval } from '../disk/disk.js';
 import { conflict, fromSystemError, hasCode } from '../disk/failures.js';
 import { IS_WINDOWS } from '../disk/paths.js';
 import { unlink } from '../disk/patience.js';
 import { closing } from '../disk/transfer.js';
-import { attempt, runSync, type Steps } from '../steps.js';
+import { attempt } from '../steps.js';
 import { isRunning, issueToken, retireToken, TOKEN } from './owner.js';
 import { adopt } from './permissions.js';
 import { lookAtWorkFile, type Place } from './place.js';
@@ -95,7 +95,7 @@ export class Marker {
   keepAlive(): void {
     if (performance.now() - this.#touched < HEARTBEAT_MS) return;
     this.#touched = performance.now();
-    runSync(attempt(() => this.#place.disk.touch(this.path)));
+    runStepsSync(attempt(() => this.#place.disk.touch(this.path)));
   }
 
   /** Gives the marker up but leaves it there, for the next writer to clean up after. */
@@ -119,7 +119,7 @@ export class Marker {
   #letGo(): void {
     const fd = this.#heldOpen;
     this.#heldOpen = undefined;
-    if (fd !== undefined) runSync(attempt(() => this.#place.disk.close(fd)));
+    if (fd !== undefined) runStepsSync(attempt(() => this.#place.disk.close(fd)));
   }
 }
 

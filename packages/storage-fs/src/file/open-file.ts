@@ -1,10 +1,10 @@
 // The descriptors through which this thread reads archives.
-import { type Source, ZipError } from '@zipwright/core';
+import { type Source, type Steps, ZipError } from '@zipwright/core';
 import type { Disk, Stats } from '../disk/disk.js';
 import { explained } from '../disk/failures.js';
 import { changeTag } from '../disk/identity.js';
 import { openShared } from '../disk/patience.js';
-import { attempt, type Steps } from '../steps.js';
+import { attempt } from '../steps.js';
 
 /** Fills a buffer from an offset, and gives the count. */
 export type Fill = (offset: number, buffer: Uint8Array) => Steps<number>;

@@ -1,7 +1,7 @@
-import { ZipError } from '@zipwright/core';
+import { type Steps, ZipError } from '@zipwright/core';
 import type { Disk, Stats } from '../disk/disk.js';
 import { hasCode, isRefusal } from '../disk/failures.js';
-import { attempt, type Steps } from '../steps.js';
+import { attempt } from '../steps.js';
 import type { Place } from './place.js';
 
 const STICKY = 0o1000n;

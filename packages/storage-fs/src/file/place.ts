@@ -1,9 +1,8 @@
 import { basename, dirname, isAbsolute, join, sep } from 'node:path';
-import { ZipError } from '@zipwright/core';
+import { type Steps, ZipError } from '@zipwright/core';
 import type { Disk, Stats } from '../disk/disk.js';
 import { hasCode, isRefusal, type Refused } from '../disk/failures.js';
 import { unlink } from '../disk/patience.js';
-import type { Steps } from '../steps.js';
 
 /** Where an archive really is, and the names of the files that work beside it. */
 export interface Place {

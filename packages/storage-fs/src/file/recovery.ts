@@ -1,8 +1,8 @@
 // Undoes what interrupted writers have left.
-import { ZipError } from '@zipwright/core';
+import { type Steps, ZipError } from '@zipwright/core';
 import { openShared, rename } from '../disk/patience.js';
 import { closing } from '../disk/transfer.js';
-import { attempt, type Steps } from '../steps.js';
+import { attempt } from '../steps.js';
 import { Draft, removeWorkFiles } from './draft.js';
 import { type Journal, matchJournal, openJournal, putTail } from './journal.js';
 import { type CheckLock, LEASE_MS, listMarkers, withLock } from './lock.js';

@@ -1,9 +1,11 @@
 // Puts a finished draft in the place of the archive. On most disks that is one rename. Windows, and its
 // shares, refuse to rename over a file that is open, although they let that file itself be renamed.
+
+import type { Steps } from '@zipwright/core';
 import { conflict, fromSystemError, hasCode } from '../disk/failures.js';
 import { IS_WINDOWS } from '../disk/paths.js';
 import { patiently, rename } from '../disk/patience.js';
-import { attempt, type Steps } from '../steps.js';
+import { attempt } from '../steps.js';
 import type { Draft } from './draft.js';
 import { listTokens } from './lock.js';
 import { OpenFile } from './open-file.js';

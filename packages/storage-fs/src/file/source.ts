@@ -1,12 +1,19 @@
 // Reads the last committed bytes of a file. That needs no write access and takes no lock.
 import { constants } from 'node:fs';
-import { type Source, type SyncSource, ZipError } from '@zipwright/core';
+import {
+  runSteps,
+  runStepsSync,
+  type Source,
+  type Steps,
+  type SyncSource,
+  wait,
+  ZipError,
+} from '@zipwright/core';
 import type { Disk, Stats } from '../disk/disk.js';
 import { hasCode } from '../disk/failures.js';
 import { changeTag } from '../disk/identity.js';
 import { openShared } from '../disk/patience.js';
 import { fillAt, readAt } from '../disk/transfer.js';
-import { run, runSync, type Steps, wait } from '../steps.js';
 import { type Journal, matchJournal, openJournal } from './journal.js';
 import { type Fill, OpenFile, offerFill } from './open-file.js';
 import { checkRegular, locate, type Place } from './place.js';
@@ -226,9 +233,9 @@ export function asSource({ size, version, read, fill, disturbed, close }: Snapsh
   const source: Source = {
     size,
     version,
-    read: (offset, length) => run(read(offset, length)),
-    disturbed: () => run(disturbed()),
-    close: () => (closed ??= run(close())),
+    read: (offset, length) => runSteps(read(offset, length)),
+    disturbed: () => runSteps(disturbed()),
+    close: () => (closed ??= runSteps(close())),
   };
   if (fill) offerFill(source, fill);
   return source;
@@ -238,8 +245,8 @@ export function asSyncSource({ size, version, read, disturbed, close }: Snapshot
   return {
     size,
     version,
-    read: (offset, length) => runSync(read(offset, length)),
-    disturbed: () => runSync(disturbed()),
-    close: () => runSync(close()),
+    read: (offset, length) => runStepsSync(read(offset, length)),
+    disturbed: () => runStepsSync(disturbed()),
+    close: () => runStepsSync(close()),
   };
 }

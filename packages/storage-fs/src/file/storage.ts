@@ -1,10 +1,17 @@
 import { basename, join } from 'node:path';
-import { type BeginOptions, defineVolumes, type Storage } from '@zipwright/core';
+import {
+  type BeginOptions,
+  defineVolumes,
+  runSteps,
+  runStepsSync,
+  type Steps,
+  type Storage,
+  wait,
+} from '@zipwright/core';
 import { crc32 } from '../builtins.js';
 import { blockingDisk, type Disk, nodeDisk } from '../disk/disk.js';
 import { explained, refusalWarner } from '../disk/failures.js';
 import { absolute } from '../disk/paths.js';
-import { run, runSync, type Steps, wait } from '../steps.js';
 import { OWN_FILES, type OwnsFiles, ownFilesIn } from './own-files.js';
 import { locate, type Place } from './place.js';
 import { hasLeftovers, recover } from './recovery.js';
@@ -28,7 +35,7 @@ export function file(path: string | URL): Storage {
  */
 export async function needsRecovery(path: string | URL): Promise<boolean> {
   const full = absolute(path, 'path');
-  return run(explained('read', full, () => wait(hasLeftovers(locate(nodeDisk, full)))));
+  return runSteps(explained('read', full, () => wait(hasLeftovers(locate(nodeDisk, full)))));
 }
 
 /** @internal */
@@ -43,11 +50,11 @@ export function fileOn(disk: Disk, path: string): Storage & OwnsFiles {
   let split = false;
   return {
     canKeep: true,
-    open: (options) => run(open(disk, options?.signal)).then(asSource),
-    openSync: (options) => asSyncSource(runSync(open(blockingDisk, options?.signal))),
-    begin: (options) => run(begin(disk, options)).then(asTransaction),
-    beginSync: (options) => asSyncTransaction(runSync(begin(blockingDisk, options))),
-    recover: () => run(explained('recover', path, () => recover(place(disk)))),
+    open: (options) => runSteps(open(disk, options?.signal)).then(asSource),
+    openSync: (options) => asSyncSource(runStepsSync(open(blockingDisk, options?.signal))),
+    begin: (options) => runSteps(begin(disk, options)).then(asTransaction),
+    beginSync: (options) => asSyncTransaction(runStepsSync(begin(blockingDisk, options))),
+    recover: () => runSteps(explained('recover', path, () => recover(place(disk)))),
     crc32,
     volumes: defineVolumes({
       get name() {
@@ -61,12 +68,12 @@ export function fileOn(disk: Disk, path: string): Storage & OwnsFiles {
       async open(name) {
         checkVolumeName(name);
         const opening = explained('read', name, () => openSnapshot(disk, join(place(disk).folder, name)));
-        return asSource(await run(opening));
+        return asSource(await runSteps(opening));
       },
-      list: () => run(explained('list the folder of', path, () => wait(disk.list(place(disk).folder)))),
+      list: () => runSteps(explained('list the folder of', path, () => wait(disk.list(place(disk).folder)))),
       begin(options) {
         split = true;
-        return run(explained('write', path, () => beginVolumes(place(disk, options), options?.signal)));
+        return runSteps(explained('write', path, () => beginVolumes(place(disk, options), options?.signal)));
       },
     }),
     [OWN_FILES]: () => ownFilesIn(place(disk), split),

@@ -1,8 +1,15 @@
 // A transaction collects the new bytes in a draft, which becomes the archive or its journal. So the archive
 // is untouched, and no lock is held, until the commit.
-import type { BeginOptions, Source, SyncTransaction, Transaction } from '@zipwright/core';
+import {
+  type BeginOptions,
+  runSteps,
+  runStepsSync,
+  type Source,
+  type Steps,
+  type SyncTransaction,
+  type Transaction,
+} from '@zipwright/core';
 import { conflict } from '../disk/failures.js';
-import { run, runSync, type Steps } from '../steps.js';
 import { commitByRename, commitInPlace } from './commit.js';
 import { Draft, DraftFile } from './draft.js';
 import { HEADER_SIZE } from './journal.js';
@@ -68,19 +75,19 @@ export function* beginWrite(place: Place, options: BeginOptions): Steps<Write> {
 export function asTransaction({ write, copy, patch, commit, abort }: Write): Transaction {
   let aborted: Promise<void> | undefined;
   return {
-    write: (bytes) => run(write(bytes)),
-    copy: (source, offset, length) => run(copy(source, offset, length)),
-    patch: (offset, bytes) => run(patch(offset, bytes)),
-    commit: () => run(commit()),
-    abort: () => (aborted ??= run(abort())),
+    write: (bytes) => runSteps(write(bytes)),
+    copy: (source, offset, length) => runSteps(copy(source, offset, length)),
+    patch: (offset, bytes) => runSteps(patch(offset, bytes)),
+    commit: () => runSteps(commit()),
+    abort: () => (aborted ??= runSteps(abort())),
   };
 }
 
 export function asSyncTransaction({ write, patch, commit, abort }: Write): SyncTransaction {
   return {
-    write: (bytes) => runSync(write(bytes)),
-    patch: (offset, bytes) => runSync(patch(offset, bytes)),
-    commit: () => runSync(commit()),
-    abort: () => runSync(abort()),
+    write: (bytes) => runStepsSync(write(bytes)),
+    patch: (offset, bytes) => runStepsSync(patch(offset, bytes)),
+    commit: () => runStepsSync(commit()),
+    abort: () => runStepsSync(abort()),
   };
 }

@@ -1,8 +1,10 @@
 // A version is a file's size, its modification time and a checksum of its end, where the directory lies.
 // The checksum is for clients of a share, whose size and time may be cached. File ids cannot be relied on.
+
+import type { Steps } from '@zipwright/core';
 import type { Disk, Stats } from '../disk/disk.js';
 import { readAt } from '../disk/transfer.js';
-import { attempt, type Steps } from '../steps.js';
+import { attempt } from '../steps.js';
 
 /** A file's size and time in one committed state. */
 export interface Stamp {

@@ -1,7 +1,8 @@
 import { basename, join } from 'node:path';
+import type { Steps } from '@zipwright/core';
 import { rename, unlink } from '../disk/patience.js';
 import { closing, readAt, syncFolder, writeAt } from '../disk/transfer.js';
-import { attempt, type Steps } from '../steps.js';
+import { attempt } from '../steps.js';
 import { isTrusted } from './permissions.js';
 import { existing, lookAtWorkFile, type Place, removeWorkFile, syncFile } from './place.js';
 import { stampOf } from './version.js';

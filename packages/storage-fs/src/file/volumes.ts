@@ -1,9 +1,8 @@
 // Writes a set of volumes. They collect in a private folder beside the archive, with only the current one open.
 import { join } from 'node:path';
-import type { VolumeTransaction } from '@zipwright/core';
+import { runSteps, type Steps, type VolumeTransaction } from '@zipwright/core';
 import { openShared } from '../disk/patience.js';
 import { closing, writeAt } from '../disk/transfer.js';
-import { run, type Steps } from '../steps.js';
 import { checkPatch, Draft, DraftFile } from './draft.js';
 import { adopt } from './permissions.js';
 import { existing, type Place, syncFile } from './place.js';
@@ -76,10 +75,10 @@ export function* beginVolumes(place: Place, signal: AbortSignal | undefined): St
     throw error;
   }
   return {
-    write: (bytes) => run(draft.step(() => current().append(bytes))),
-    patch: (volume, offset, bytes) => run(draft.step(() => patch(volume, offset, bytes))),
-    endVolume: (name) => run(draft.step(() => endVolume(name))),
-    commit: (stale) => run(draft.commit(() => commit(stale))),
-    abort: () => run(draft.discard()),
+    write: (bytes) => runSteps(draft.step(() => current().append(bytes))),
+    patch: (volume, offset, bytes) => runSteps(draft.step(() => patch(volume, offset, bytes))),
+    endVolume: (name) => runSteps(draft.step(() => endVolume(name))),
+    commit: (stale) => runSteps(draft.commit(() => commit(stale))),
+    abort: () => runSteps(draft.discard()),
   };
 }

@@ -1,12 +1,11 @@
 // The file that gives a folder's version. It is written once, so its time also shows whether a copy kept times.
 import { dirname, join } from 'node:path';
-import { ZipError } from '@zipwright/core';
+import { runSteps, ZipError } from '@zipwright/core';
 import type { Disk } from '../disk/disk.js';
 import { hasCode } from '../disk/failures.js';
 import { syncFolder } from '../disk/transfer.js';
 import { existing } from '../file/place.js';
 import { fileOn } from '../file/storage.js';
-import { run } from '../steps.js';
 import { lazyFile } from './lazy-file.js';
 
 export const FORMAT_FILE = 'format';
@@ -32,7 +31,7 @@ async function makeFolder(disk: Disk, path: string): Promise<void> {
   } catch (error) {
     if (!hasCode(error, 'EEXIST')) throw error;
   }
-  await run(syncFolder(disk, dirname(path)));
+  await runSteps(syncFolder(disk, dirname(path)));
 }
 
 /** Creates the folder and the file, unless they are there or a rival does it first. */

@@ -1,10 +1,9 @@
 import { constants } from 'node:fs';
-import { type Source, type Storage, ZipError } from '@zipwright/core';
+import { runSteps, type Source, type Steps, type Storage, ZipError } from '@zipwright/core';
 import type { Disk, Stats } from '../disk/disk.js';
 import { explained, hasCode } from '../disk/failures.js';
 import { changeTag } from '../disk/identity.js';
 import { closing, readAt } from '../disk/transfer.js';
-import { run, type Steps } from '../steps.js';
 
 /** The coarsest clock of any file system. Within one tick, a file can change and keep its times. */
 const TICK_MS = 2000;
@@ -34,7 +33,7 @@ export function lazyFile(disk: Disk, path: string, stats: Stats): Storage {
   const source: Source = {
     size: Number(stats.size),
     version: Date.now() - Number(stats.ctimeMs) > TICK_MS ? changeTag(stats) : undefined,
-    read: (offset, length) => run(explained('read', path, () => read(offset, length))),
+    read: (offset, length) => runSteps(explained('read', path, () => read(offset, length))),
     close: async () => {},
   };
   return { open: async () => source };

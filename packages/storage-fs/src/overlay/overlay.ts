@@ -1,12 +1,11 @@
 import { join } from 'node:path';
-import { type LayerOptions, layered, type Storage, ZipError } from '@zipwright/core';
+import { type LayerOptions, layered, runSteps, type Storage, wait, ZipError } from '@zipwright/core';
 import { type Disk, nodeDisk } from '../disk/disk.js';
 import { explained } from '../disk/failures.js';
 import { absolute } from '../disk/paths.js';
 import { OWN_FILES, type OwnsFiles, ownFilesOf } from '../file/own-files.js';
 import { existing, locate } from '../file/place.js';
 import { fileOn } from '../file/storage.js';
-import { run, wait } from '../steps.js';
 import { FORMAT_FILE, readFormat, writeFormat } from './format.js';
 import { ignoredPatches, listFolder } from './listing.js';
 
@@ -32,7 +31,7 @@ export function overlayOn(
   const path = `${folder}/changes.zip`;
   // `existing` refuses a symlink, which the file storage would follow out of the folder.
   const inspect = <T>(action: string, task: (root: string) => Promise<T>): Promise<T> =>
-    run(
+    runSteps(
       explained(action, folder, () => {
         if (existing(disk, path) && ownFilesOf(base)(join(root(), 'changes.zip')))
           throw new ZipError('READ_ONLY', `Commits go to ${path}, so it cannot be the base. Move it.`);
