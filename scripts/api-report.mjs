@@ -1,11 +1,12 @@
-// Compares each built entry point with its report in packages/NAME/etc, or with --update rewrites the
-// report. Either way, an undocumented export fails, and so does a public type that is not exported.
+// Compares each built entry point with its report in packages/NAME/etc and its page in docs/api, or with
+// --update rewrites them. Either way, an undocumented export fails, and so does a public type that is not exported.
 // Any other arguments name the packages to look at.
-import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, posix } from 'node:path';
 import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
-import { workspaces } from './workspaces.mjs';
+import { referenceIndex, referencePage } from './api-reference.mjs';
+import { ROOT, workspaces } from './workspaces.mjs';
 
 const update = process.argv.includes('--update');
 const chosen = process.argv.slice(2).filter((argument) => argument !== '--update');
@@ -22,6 +23,7 @@ function configure(folder, types, reportFileName, reportTempFolder) {
       newlineKind: 'lf',
       compiler: { overrideTsconfig: { extends: './tsconfig.json', include: [], files: [entry] } },
       apiReport: { enabled: true, reportFileName, reportFolder: join(folder, 'etc'), reportTempFolder },
+      docModel: { enabled: true, apiJsonFilePath: join(reportTempFolder, `${reportFileName}.api.json`) },
       messages: {
         compilerMessageReporting: { default: error },
         tsdocMessageReporting: { default: error },
@@ -39,6 +41,16 @@ function messageCallback(message) {
   }
 }
 
+function checkPage(file, text) {
+  const path = join(ROOT, 'docs/api', file);
+  if (update) writeFileSync(path, text);
+  else if (!existsSync(path) || readFileSync(path, 'utf8') !== text) {
+    console.log(`FAILED docs/api/${file} is out of date. Run \`npm run api:update\`.`);
+    process.exitCode = 1;
+  }
+}
+
+const pages = [];
 const temporary = mkdtempSync(join(tmpdir(), 'zipwright-api-'));
 try {
   for (const { name, folder, manifest } of workspaces()) {
@@ -57,8 +69,16 @@ try {
       });
       console.log(`${succeeded ? 'ok    ' : 'FAILED'} packages/${name}/etc/${report}.api.md`);
       if (!succeeded) process.exitCode = 1;
+      const page = {
+        specifier: posix.join(manifest.name, subpath),
+        file: `${report}.md`,
+        description: manifest.description,
+      };
+      checkPage(page.file, referencePage(join(temporary, `${report}.api.json`), page.specifier));
+      pages.push(page);
     }
   }
+  if (chosen.length === 0) checkPage('README.md', referenceIndex(pages));
 } finally {
   rmSync(temporary, { recursive: true });
 }

@@ -11,11 +11,12 @@ const root = join(import.meta.dirname, '..');
 const read = (path) => readFileSync(join(root, path), 'utf8');
 const list = (folder) => readdirSync(join(root, folder));
 const packages = list('packages').map((name) => `packages/${name}`);
+const markdownIn = (folder) =>
+  list(folder).flatMap((name) => (name.endsWith('.md') ? `${folder}/${name}` : []));
 const pages = [
-  'README.md',
-  'CONTRIBUTING.md',
-  'SECURITY.md',
-  ...list('docs').map((name) => `docs/${name}`),
+  ...['README.md', 'CONTRIBUTING.md', 'SECURITY.md', 'bench/README.md', 'examples/README.md'],
+  ...markdownIn('docs'),
+  ...markdownIn('docs/api'),
   ...packages.map((folder) => `${folder}/README.md`),
 ];
 const examples = pages.flatMap((page) =>
@@ -65,12 +66,44 @@ test('every example passes strict TypeScript', () => {
   ).toBe('');
 });
 
-test('every relative link leads somewhere', () => {
-  const links = pages.flatMap((page) =>
-    [...read(page).matchAll(/\]\((?!\w+:|#)([^)#]+)/g)].map(([, target]) => join(dirname(page), target)),
+const proseOf = (page) => read(page).replace(/^```.*?^```/gms, '');
+const linksOf = (page) =>
+  [
+    ...proseOf(page)
+      .replace(/`[^`\n]*`/g, '')
+      .matchAll(/\]\((?!\w+:)([^)#]*)(?:#([^)]+))?\)/g),
+  ].map(([, target, anchor]) => ({
+    page,
+    path: target ? join(dirname(page), target) : page,
+    anchor,
+  }));
+/** As GitHub makes them of the headings. */
+const anchorsOf = (page) =>
+  [...proseOf(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+    title
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
   );
-  expect(links.length).toBeGreaterThan(20);
-  expect(links.filter((path) => !existsSync(join(root, path)))).toEqual([]);
+
+test('every relative link leads to a file, and to a heading in it', () => {
+  const links = pages.flatMap(linksOf);
+  const isBroken = ({ path, anchor }) =>
+    !existsSync(join(root, path)) || (anchor && !anchorsOf(path).includes(anchor));
+  expect(links.filter(({ anchor }) => anchor).length).toBeGreaterThan(10);
+  expect(links.filter(isBroken)).toEqual([]);
+});
+
+test("no link leaves a package's README, which is published without the rest", () => {
+  const leaving = packages.flatMap((folder) =>
+    linksOf(`${folder}/README.md`).filter(({ path }) => !path.startsWith(join(folder, '/'))),
+  );
+  expect(leaving).toEqual([]);
+});
+
+test('the README leads to every page of the manual', () => {
+  const linked = linksOf('README.md').map(({ path }) => path);
+  expect(markdownIn('docs').filter((page) => !linked.includes(join(page)))).toEqual([]);
 });
 
 test.for(['errors', 'warnings'])('every code in %s.ts is documented, and expected by a test', (name) => {
