@@ -5,7 +5,7 @@ import suite from '../vitest.config.js';
 export default defineConfig({
   test: {
     ...suite.test,
-    include: ['test/**/*.check.ts', 'packages/*/test/**/*.check.ts'],
+    include: ['test/**/*.check.ts', '{packages/*,bench}/test/**/*.check.ts'],
     testTimeout: 300_000,
     hookTimeout: 300_000,
   },
