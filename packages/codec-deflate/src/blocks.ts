@@ -1,12 +1,8 @@
-// Input is deflated in blocks that start at fixed offsets, each with the window before it. So the blocks
-// can go to any thread, and the output depends on neither the threads nor the input's chunks.
 import type { ChunkReader, CompressContext, Steps } from '@zipwright/core';
+import { BLOCK_SIZE, BlockCutter } from './block-cutter.js';
 import type { Engine } from './engine.js';
 import type { Settings } from './settings.js';
 
-/** With the window, this is `MAX_INPUT` of assembly/deflate/tokens.ts. A change would change the output. */
-export const BLOCK_SIZE = 256 * 1024;
-const WINDOW = 32 * 1024;
 /** How many blocks may wait, for each thread, behind one that is not done. */
 const BACKLOG = 8;
 /** Bounds the memory of one stream, whatever number of threads is asked for. */
@@ -28,6 +24,7 @@ function slotFor(output: Uint8Array | Promise<Uint8Array>): Slot {
   return slot;
 }
 
+/** Keeps blocks going on all threads, and gives their output in order. */
 export function* deflateBlocks(
   input: ChunkReader,
   engine: Engine,
@@ -37,13 +34,13 @@ export function* deflateBlocks(
   const width = engine.prepare(size < BLOCK_SIZE ? 0 : size, settings, threads);
   const backlog = Math.min(BACKLOG * width, MOST_BACKLOG);
   const slots: Slot[] = [];
-  for (let history = 0, last = false; !last; history = WINDOW) {
-    const bytes = (yield* input.peek(history + BLOCK_SIZE)).subarray(0, history + BLOCK_SIZE);
-    last = bytes.length < history + BLOCK_SIZE;
-    slots.push(slotFor(engine.deflateBlock({ bytes, history, last }, settings, threads)));
-    if (!last) input.skip(bytes.length - WINDOW);
+  const cutter = new BlockCutter(input);
+  for (let last = false; !last; ) {
+    const block = yield* cutter.next();
+    last = block.last;
+    slots.push(slotFor(engine.deflateBlock(block, settings, threads)));
     // With nothing to give, an empty chunk still lets the event loop have its turn.
-    if (!slots[0].output) yield bytes.subarray(0, 0);
+    if (!slots[0].output) yield new Uint8Array();
     while (slots[0]?.output || slots.length > (last ? 0 : backlog)) {
       const [slot] = slots.splice(0, 1);
       if (!slot.output) yield slot.settled as Promise<unknown>;

@@ -7,7 +7,8 @@ import {
   streamingSync,
   ZipError,
 } from '@zipwright/core';
-import { BLOCK_SIZE, deflateBlocks } from './blocks.js';
+import { BLOCK_SIZE } from './block-cutter.js';
+import { deflateBlocks } from './blocks.js';
 import type { Engine } from './engine.js';
 import { inflate } from './portable/inflate.js';
 import { flags, needsZlib, type Settings, settingsOf } from './settings.js';

@@ -6,7 +6,7 @@ export type Format = 'deflate' | 'deflate64';
 
 /** A piece of input that deflates on its own to a whole number of bytes. */
 export interface Block {
-  /** The block itself, after the input just before it. */
+  /** The block itself, after the input just before it. An engine may read it only until it returns. */
   readonly bytes: Uint8Array;
   /** How many of `bytes` are that earlier input, which matches may refer to. */
   readonly history: number;

@@ -37,6 +37,11 @@ export function kernelsOf({ exports }: WebAssembly.Instance): Kernels {
   };
 }
 
+/** A copy of the output. Unlike `slice`, the constructor does not first fill the copy with zeros. */
+export function outputOf({ memory, output }: Kernels, length: number): Uint8Array {
+  return new Uint8Array(memory.subarray(output, output + length));
+}
+
 // The outcomes of inflate, as in assembly/inflate/cursor.ts.
 export const FINISHED = 0;
 export const NEEDS_INPUT = 1;
@@ -56,17 +61,15 @@ export function inflateError(outcome: number): Error {
 export type Job =
   (Block & { readonly level: number }) | { readonly bytes: Uint8Array; readonly size: number };
 
-export function runJob(
-  { calls, memory, input, output, state, progress }: Kernels,
-  job: Job,
-): { bytes: Uint8Array } {
+export function runJob(kernels: Kernels, job: Job): { bytes: Uint8Array } {
+  const { calls, memory, input, state, progress } = kernels;
   const { length } = job.bytes;
   memory.set(job.bytes, input);
   if ('level' in job) {
-    return { bytes: memory.slice(output, output + calls.deflate(length, job.history, job.level, job.last)) };
+    return { bytes: outputOf(kernels, calls.deflate(length, job.history, job.level, job.last)) };
   }
   state.fill(0);
   const outcome = calls.inflate(length, 0, job.size + 1, false);
   if (outcome !== FINISHED && outcome !== OUTPUT_FULL) throw inflateError(outcome);
-  return { bytes: memory.slice(output, output + progress[1]) };
+  return { bytes: outputOf(kernels, progress[1]) };
 }
