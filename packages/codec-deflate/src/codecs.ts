@@ -2,6 +2,7 @@ import {
   type ChunkReader,
   type Codec,
   type CompressContext,
+  type DecompressContext,
   type Steps,
   streaming,
   streamingSync,
@@ -16,6 +17,7 @@ import { loadWasm } from './wasm/load.js';
 
 /** The most that core gives to `decompressBytes`, and that an engine takes whole. */
 const WHOLE_SIZE = 1024 * 1024;
+const ONE_THREAD = { threads: 1 };
 
 /** The one rule: our own engine does all that it can, wherever it can run. */
 function choose<Fallback>(fallback: Fallback, settings?: Settings): Engine | Fallback {
@@ -67,7 +69,7 @@ function writing(fallback: Engine): Pick<Codec, 'compress' | 'compressSync' | 'c
     compressSync(input, context) {
       const settings = settingsOf(context);
       const engine = choose(fallback, settings);
-      return streamingSync((chunks) => deflateBlocks(chunks, engine, settings, { threads: 1 }))(
+      return streamingSync((chunks) => deflateBlocks(chunks, engine, settings, ONE_THREAD))(
         input,
         context,
       );
@@ -86,7 +88,7 @@ function writing(fallback: Engine): Pick<Codec, 'compress' | 'compressSync' | 'c
 }
 
 function reading(fallback: Engine): Pick<Codec, 'decompress' | 'decompressSync' | 'decompressBytes'> {
-  const steps = (chunks: ChunkReader): Steps => choose(fallback).inflate(chunks, 'deflate');
+  const steps = (chunks: ChunkReader, { threads }: DecompressContext): Steps => choose(fallback).inflate(chunks, 'deflate', threads);
   const stream = streaming(steps);
   return {
     decompress(input, context) {
@@ -97,7 +99,7 @@ function reading(fallback: Engine): Pick<Codec, 'decompress' | 'decompressSync' 
         stream(input, context)
       );
     },
-    decompressSync: streamingSync(steps),
+    decompressSync: streamingSync((chunks) => steps(chunks, ONE_THREAD)),
     decompressBytes(bytes, context) {
       const { size, threads, signal } = context;
       signal?.throwIfAborted();
@@ -124,13 +126,13 @@ export function deflateCodec(fallback: Engine): Codec {
 
 /** Deflate64 (method 9), which Windows Explorer writes for large files. It only reads. */
 export function deflate64(): Codec {
-  const steps = (chunks: ChunkReader): Steps => choose({ inflate }).inflate(chunks, 'deflate64');
+  const steps = (chunks: ChunkReader, { threads }: DecompressContext): Steps => choose<Pick<Engine, 'inflate'>>({ inflate }).inflate(chunks, 'deflate64', threads);
   return {
     method: 9,
     name: 'deflate64',
     versionNeeded: 21,
     stopsAtEnd: true,
     decompress: streaming(steps),
-    decompressSync: streamingSync(steps),
+    decompressSync: streamingSync((chunks) => steps(chunks, ONE_THREAD)),
   };
 }

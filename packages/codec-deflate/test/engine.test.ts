@@ -1,7 +1,8 @@
 import { setTimeout } from 'node:timers/promises';
+import { Worker } from 'node:worker_threads';
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { crc32 } from '@zipwright/core';
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { collect, inChunks, noise, prose, sha256 } from '../../../test/support/data.js';
 import { copyWith, pako, same, wasm, watched, zlib } from './engines.js';
 import { randomContent } from './fuzz/content.js';
@@ -77,6 +78,20 @@ describe('the same bytes', () => {
       { timeout: 30_000 },
     );
   });
+});
+
+test('streams that are inflated side by side move between threads, and fail there as here', async () => {
+  const contents = [0, 1, 2].map((seed) => Buffer.concat([noise(100_000, seed), text, mixed]));
+  const packed = contents.map((content) => deflateRawSync(content, { level: 1 }));
+  const inflate = (bytes) => collect(wasm.decompress(inChunks(bytes, 100_001), { threads: 2 }));
+  const messages = vi.spyOn(Worker.prototype, 'postMessage');
+  onTestFinished(() => messages.mockRestore());
+  while (!messages.mock.calls.some(([{ jobs }]) => jobs?.[0].saved)) {
+    const cut = inflate(packed[0].subarray(0, 300_000)).catch((error) => error.message);
+    const outputs = await Promise.all(packed.map(inflate));
+    expect(outputs.map(sha256)).toEqual(contents.map(sha256));
+    expect(await cut).toBe('unexpected end of file');
+  }
 });
 
 describe('the choice of engine', () => {

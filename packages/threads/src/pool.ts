@@ -36,7 +36,7 @@ export interface ThreadPool<Job, Result> {
   expect(cost: number, threads?: number): void;
 }
 
-/** A worker takes about this long to start, so one starts for each such amount of work that found none free. */
+/** A worker takes about this long to start, so one starts for each such amount of work that found none idle. */
 const START_MS = 25;
 /** Work with a longer gap before it is a new task, so a trickle of small ones never adds up to a worker. */
 const GAP_MS = 250;
@@ -77,15 +77,10 @@ export class Pool<Job extends Parcel, Result extends Parcel> implements ThreadPo
       this.#pauseLeft -= cost;
       return this.#options.work(job);
     }
-    const workers = this.width(threads) - 1;
-    const thread = this.#living().find(
-      (each, index) => index < workers && each.ready && each.load < QUEUE_MS,
-    );
-    if (!thread) {
-      this.expect(cost, threads);
-      return this.#options.work(job);
-    }
-    const wasIdle = thread.load === 0;
+    const thread = this.#leastLoaded(this.width(threads) - 1, true);
+    const wasIdle = thread?.load === 0;
+    if (!wasIdle) this.expect(cost, threads);
+    if (!thread || thread.load >= QUEUE_MS) return this.#options.work(job);
     return thread.add(job, cost).then((result) => {
       // No other job came meanwhile, so the caller waits for each.
       if (wasIdle && call === this.#calls && cost < BRIEF_MS) this.#pauseLeft = PAUSE_MS;
@@ -95,14 +90,9 @@ export class Pool<Job extends Parcel, Result extends Parcel> implements ThreadPo
 
   async delegate(job: Job, threads?: number): Promise<Result> {
     const width = this.width(threads);
-    if (width > 1 && this.#living().length < width && this.#threads.every(({ load }) => load > 0))
-      this.#start();
-    const [thread] =
-      width > 1
-        ? this.#living()
-            .slice(0, width)
-            .sort((a, b) => a.load - b.load)
-        : [];
+    const workers = width > 1 ? width : 0;
+    if (this.#living().length < workers && this.#leastLoaded(workers, false)?.load !== 0) this.#start();
+    const thread = this.#leastLoaded(workers, false);
     if (thread) {
       try {
         return await thread.add(job, QUEUE_MS);
@@ -125,6 +115,15 @@ export class Pool<Job extends Parcel, Result extends Parcel> implements ThreadPo
       this.#unmetCost -= START_MS;
       this.#start();
     }
+  }
+
+  /** Looks only at the first `count` workers, so that callers who ask for few keep few busy. */
+  #leastLoaded(count: number, mustBeReady: boolean): Thread<Job, Result> | undefined {
+    let best: Thread<Job, Result> | undefined;
+    for (const thread of this.#living().slice(0, count)) {
+      if ((thread.ready || !mustBeReady) && (!best || thread.load < best.load)) best = thread;
+    }
+    return best;
   }
 
   #living(): Thread<Job, Result>[] {

@@ -3,7 +3,7 @@
 // and whatever lies in memory after the input has no effect.
 import { INPUT } from '../format';
 
-// How a step or a call ends. src/wasm/kernels.ts knows these numbers.
+// How a step or a call ends. src/wasm/jobs.ts knows these numbers.
 export const FINISHED = 0;
 export const NEEDS_INPUT = 1;
 export const OUTPUT_FULL = 2;

@@ -1,8 +1,9 @@
+import type { ChunkReader, Steps } from '@zipwright/core';
 import { threadPool } from '@zipwright/threads';
 import { WORKER } from '../embedded.js';
-import type { Engine } from '../engine.js';
-import { inflate } from './inflater.js';
-import { type Job, type Kernels, kernelsOf, runJob } from './kernels.js';
+import type { Engine, Format } from '../engine.js';
+import { FINISHED, type Job, NEEDS_INPUT, OUTPUT_FULL, type Result, runJob, type Saved } from './jobs.js';
+import { type Kernels, kernelsOf } from './kernels.js';
 
 // Bytes per millisecond, roughly. The pool balances its threads by these.
 const DEFLATE_SPEEDS = [2e6, 2e5, 2e5, 2e5, 15e4, 15e4, 15e4, 1e5, 2e4, 1e4];
@@ -13,6 +14,21 @@ const ENTRY_COST = 0.005;
 const MOST_THREADS = 8;
 /** A piece this long stays in the processor's cache between its copy and its CRC. */
 const CRC_STEP = 128 * 1024;
+/** What one step of a stream takes and gives at most. */
+const INPUT_STEP = 256 * 1024;
+const OUTPUT_STEP = 512 * 1024;
+/** A step of fewer milliseconds is not worth sending its window to a worker and back. */
+const LEAST_SHARED_STEP = 0.4;
+
+function faultOf(outcome: number): Error {
+  const faults = ['invalid block header', 'invalid code lengths', 'invalid code', 'invalid distance too far back'];
+  return new Error(outcome === NEEDS_INPUT ? 'unexpected end of file' : faults[outcome - OUTPUT_FULL - 1]);
+}
+
+function contentOf({ bytes, outcome = FINISHED }: Result): Uint8Array {
+  if (outcome !== FINISHED && outcome !== OUTPUT_FULL) throw faultOf(outcome);
+  return bytes;
+}
 
 function crc32({ calls, memory, input }: Kernels, bytes: Uint8Array, previous: number): number {
   let crc = previous;
@@ -27,12 +43,44 @@ function crc32({ calls, memory, input }: Kernels, bytes: Uint8Array, previous: n
 /** The engine of our own. Its workers run the same compiled module, each in a memory of its own. */
 export function wasmEngine({ module, instance }: WebAssembly.WebAssemblyInstantiatedSource): Engine {
   const kernels = kernelsOf(instance);
-  const work = (job: Job): { bytes: Uint8Array } => runJob(kernels, job);
+  const work = (job: Job): Result => runJob(kernels, job);
   const pool = threadPool({ work, script: WORKER, setup: module, defaultLimit: MOST_THREADS });
-  const share = (job: Job, cost: number, threads?: number): Uint8Array | Promise<Uint8Array> => {
+  /** Counts the jobs, so that a stream can tell whether it is alone. */
+  let jobs = 0;
+
+  function share(job: Job, cost: number, threads?: number): Uint8Array | Promise<Uint8Array> {
+    jobs++;
     const result = pool.share(job, ENTRY_COST + cost, threads);
-    return 'then' in result ? result.then(({ bytes }) => bytes) : result.bytes;
-  };
+    return 'then' in result ? result.then(contentOf) : contentOf(result);
+  }
+
+  function* inflate(input: ChunkReader, format: Format, threads?: number): Steps {
+    let saved: Saved | undefined;
+    let latestJob = jobs;
+    for (let outcome = NEEDS_INPUT; outcome !== FINISHED; ) {
+      // After a full output, the bits in hand may be enough to reach the end.
+      const bytes = (yield* input.peek(outcome === NEEDS_INPUT ? 1 : 0)).subarray(0, INPUT_STEP);
+      if (bytes.length === 0 && outcome === NEEDS_INPUT) throw faultOf(outcome);
+      const job = { bytes, room: OUTPUT_STEP, deflate64: format === 'deflate64', resumable: true, saved };
+      const cost = Math.min(4 * bytes.length, OUTPUT_STEP) / INFLATE_SPEED;
+      // Steps follow each other, so a worker helps only while this thread has other entries to see to.
+      const isAlone = latestJob === jobs;
+      latestJob = ++jobs;
+      let step = isAlone || cost < LEAST_SHARED_STEP ? work(job) : pool.share(job, cost, threads);
+      if ('then' in step) {
+        yield step.then((result) => {
+          step = result;
+        });
+      }
+      const result = step as Result;
+      ({ outcome = FINISHED, saved } = result);
+      // What came before a fault is given too, for a caller who saves what can be saved.
+      yield result.bytes;
+      if (saved) input.skip(saved.taken);
+      else if (outcome !== FINISHED) throw faultOf(outcome);
+    }
+  }
+
   return {
     crc32: (bytes, previous) => crc32(kernels, bytes, previous),
     deflateBlock: ({ bytes, history, last }, { level }, threads) =>
@@ -41,7 +89,7 @@ export function wasmEngine({ module, instance }: WebAssembly.WebAssemblyInstanti
       pool.expect(size / DEFLATE_SPEEDS[level], threads);
       return pool.width(threads);
     },
-    inflate: (input, format) => inflate(kernels, input, format),
-    inflateWhole: (bytes, size, threads) => share({ bytes, size }, size / INFLATE_SPEED, threads),
+    inflate,
+    inflateWhole: (bytes, size, threads) => share({ bytes, room: size + 1 }, size / INFLATE_SPEED, threads),
   };
 }

@@ -1,5 +1,3 @@
-import type { Block } from '../engine.js';
-
 /** The exports of assembly/index.ts, where each is described. */
 interface Exports {
   readonly memory: WebAssembly.Memory;
@@ -37,39 +35,3 @@ export function kernelsOf({ exports }: WebAssembly.Instance): Kernels {
   };
 }
 
-/** A copy of the output. Unlike `slice`, the constructor does not first fill the copy with zeros. */
-export function outputOf({ memory, output }: Kernels, length: number): Uint8Array {
-  return new Uint8Array(memory.subarray(output, output + length));
-}
-
-// The outcomes of inflate, as in assembly/inflate/cursor.ts.
-export const FINISHED = 0;
-export const NEEDS_INPUT = 1;
-export const OUTPUT_FULL = 2;
-
-export function inflateError(outcome: number): Error {
-  const faults = [
-    'invalid block header',
-    'invalid code lengths',
-    'invalid code',
-    'invalid distance too far back',
-  ];
-  return new Error(outcome === NEEDS_INPUT ? 'unexpected end of file' : faults[outcome - OUTPUT_FULL - 1]);
-}
-
-/** Work that any thread can do in one call: to deflate a block, or to inflate a whole entry of a declared size. */
-export type Job =
-  (Block & { readonly level: number }) | { readonly bytes: Uint8Array; readonly size: number };
-
-export function runJob(kernels: Kernels, job: Job): { bytes: Uint8Array } {
-  const { calls, memory, input, state, progress } = kernels;
-  const { length } = job.bytes;
-  memory.set(job.bytes, input);
-  if ('level' in job) {
-    return { bytes: outputOf(kernels, calls.deflate(length, job.history, job.level, job.last)) };
-  }
-  state.fill(0);
-  const outcome = calls.inflate(length, 0, job.size + 1, false);
-  if (outcome !== FINISHED && outcome !== OUTPUT_FULL) throw inflateError(outcome);
-  return { bytes: outputOf(kernels, progress[1]) };
-}

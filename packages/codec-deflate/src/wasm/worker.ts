@@ -1,5 +1,6 @@
 import { serve } from '@zipwright/threads';
-import { type Job, kernelsOf, runJob } from './kernels.js';
+import { type Job, runJob } from './jobs.js';
+import { kernelsOf } from './kernels.js';
 
 serve((module: WebAssembly.Module) => {
   const kernels = kernelsOf(new WebAssembly.Instance(module));
