@@ -69,10 +69,7 @@ function writing(fallback: Engine): Pick<Codec, 'compress' | 'compressSync' | 'c
     compressSync(input, context) {
       const settings = settingsOf(context);
       const engine = choose(fallback, settings);
-      return streamingSync((chunks) => deflateBlocks(chunks, engine, settings, ONE_THREAD))(
-        input,
-        context,
-      );
+      return streamingSync((chunks) => deflateBlocks(chunks, engine, settings, ONE_THREAD))(input, context);
     },
     compressBytes(bytes, context) {
       context.signal?.throwIfAborted();
@@ -88,7 +85,8 @@ function writing(fallback: Engine): Pick<Codec, 'compress' | 'compressSync' | 'c
 }
 
 function reading(fallback: Engine): Pick<Codec, 'decompress' | 'decompressSync' | 'decompressBytes'> {
-  const steps = (chunks: ChunkReader, { threads }: DecompressContext): Steps => choose(fallback).inflate(chunks, 'deflate', threads);
+  const steps = (chunks: ChunkReader, { threads }: DecompressContext): Steps =>
+    choose(fallback).inflate(chunks, 'deflate', threads);
   const stream = streaming(steps);
   return {
     decompress(input, context) {
@@ -126,7 +124,8 @@ export function deflateCodec(fallback: Engine): Codec {
 
 /** Deflate64 (method 9), which Windows Explorer writes for large files. It only reads. */
 export function deflate64(): Codec {
-  const steps = (chunks: ChunkReader, { threads }: DecompressContext): Steps => choose<Pick<Engine, 'inflate'>>({ inflate }).inflate(chunks, 'deflate64', threads);
+  const steps = (chunks: ChunkReader, { threads }: DecompressContext): Steps =>
+    choose<Pick<Engine, 'inflate'>>({ inflate }).inflate(chunks, 'deflate64', threads);
   return {
     method: 9,
     name: 'deflate64',

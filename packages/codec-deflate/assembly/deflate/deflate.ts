@@ -8,7 +8,7 @@
 import { INPUT, OUTPUT, SYMBOLS } from '../format';
 import { padToByte, sink, startOutput } from './bits';
 import { writeBlock, writeStored } from './block';
-import { parseLazily } from './lazy-parser';
+import { parseLazily, startParsing } from './lazy-parser';
 import { forgetLinks } from './links';
 import { parseOptimally } from './optimal-parser';
 import { updatePrices } from './prices';
@@ -47,8 +47,7 @@ function writeBlocks(start: usize, end: usize, level: u32, last: bool): void {
   // Hashes read a little past the end, where an earlier call's bytes must not sway them.
   v128.store(end, i32x4.splat(0));
   forgetLinks();
-  parsed.at = start;
-  parsed.token = TOKENS;
+  startParsing(start);
   let firstToken = TOKENS;
   while (parsed.at < end) {
     const at = parsed.at;

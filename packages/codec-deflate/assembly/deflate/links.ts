@@ -4,10 +4,10 @@
 import { INPUT } from '../format';
 import { MAX_INPUT } from './tokens';
 
-const HASH_BITS: u32 = 16;
+const HASH_BITS: u32 = 15;
 /** The latest position of each hash, plus `epoch`. */
 const HEADS = memory.data(4 << HASH_BITS, 16);
-const TRIPLE_BITS: u32 = 14;
+const TRIPLE_BITS: u32 = 12;
 /** The same for hashes of three bytes, once for each of the two parsers. */
 const TRIPLES = memory.data(2 * (4 << TRIPLE_BITS), 16);
 const LINKS = memory.data(2 * MAX_INPUT + 64, 16);
@@ -31,22 +31,29 @@ export function forgetLinks(): void {
   epoch = NO_LINK;
 }
 
+/** Makes `stamp` the head of a chain, and returns the head that it had. */
 // @inline
-function link(at: usize, stamp: u32, step: u32): void {
-  const slot = ((load<u32>(at + step) * 0x9e3779b1) >> (32 - HASH_BITS)) << 2;
-  const distance = stamp + step - load<u32>(slot, HEADS);
-  store<u32>(slot, stamp + step, HEADS);
-  store<u16>(((at - INPUT) << 1) + 2 * step, min(distance, NO_LINK), LINKS);
+function exchange(slot: u32, stamp: u32): u32 {
+  const head = load<u32>(slot, HEADS);
+  store<u32>(slot, stamp, HEADS);
+  return head;
 }
 
 /** Links all positions before the address `end`, and up to three more. */
 export function linkUpTo(end: usize): void {
   let at = linked;
   for (let stamp = epoch + <u32>(at - INPUT); at < end; at += 4, stamp += 4) {
-    link(at, stamp, 0);
-    link(at, stamp, 1);
-    link(at, stamp, 2);
-    link(at, stamp, 3);
+    // Four positions are hashed at once. Only the table is met one by one, as they may share a slot.
+    const bytes = v128.load64_zero(at);
+    const words = i8x16.swizzle(bytes, i8x16(0, 1, 2, 3, 1, 2, 3, 4, 2, 3, 4, 5, 3, 4, 5, 6));
+    const slots = i32x4.shl(i32x4.shr_u(i32x4.mul(words, i32x4.splat(0x9e3779b1)), 32 - HASH_BITS), 2);
+    let heads = i32x4.splat(exchange(i32x4.extract_lane(slots, 0), stamp));
+    heads = i32x4.replace_lane(heads, 1, exchange(i32x4.extract_lane(slots, 1), stamp + 1) - 1);
+    heads = i32x4.replace_lane(heads, 2, exchange(i32x4.extract_lane(slots, 2), stamp + 2) - 2);
+    heads = i32x4.replace_lane(heads, 3, exchange(i32x4.extract_lane(slots, 3), stamp + 3) - 3);
+    const distances = i32x4.sub(i32x4.splat(stamp), heads);
+    // Narrowing to 16 bits saturates, which turns every greater distance into `NO_LINK`.
+    v128.store64_lane((at - INPUT) << 1, i16x8.narrow_i32x4_u(distances, distances), 0, LINKS);
   }
   linked = at;
 }

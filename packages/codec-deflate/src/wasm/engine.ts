@@ -21,7 +21,12 @@ const OUTPUT_STEP = 512 * 1024;
 const LEAST_SHARED_STEP = 0.4;
 
 function faultOf(outcome: number): Error {
-  const faults = ['invalid block header', 'invalid code lengths', 'invalid code', 'invalid distance too far back'];
+  const faults = [
+    'invalid block header',
+    'invalid code lengths',
+    'invalid code',
+    'invalid distance too far back',
+  ];
   return new Error(outcome === NEEDS_INPUT ? 'unexpected end of file' : faults[outcome - OUTPUT_FULL - 1]);
 }
 

@@ -65,11 +65,17 @@ function inflate(kernels: Kernels, { bytes, room, deflate64 = false, resumable, 
   window.set(memory.subarray(output + produced - history, output + produced));
   const end = outcome === NEEDS_INPUT ? carried + bytes.length : consumed;
   const unread = memory.slice(input + consumed, input + end);
-  return { bytes: content, outcome, saved: { state: state.slice(), window, history, taken: end - carried, unread } };
+  return {
+    bytes: content,
+    outcome,
+    saved: { state: state.slice(), window, history, taken: end - carried, unread },
+  };
 }
 
 export function runJob(kernels: Kernels, job: Job): Result {
   if ('room' in job) return inflate(kernels, job);
   kernels.memory.set(job.bytes, kernels.input);
-  return { bytes: outputOf(kernels, kernels.calls.deflate(job.bytes.length, job.history, job.level, job.last)) };
+  return {
+    bytes: outputOf(kernels, kernels.calls.deflate(job.bytes.length, job.history, job.level, job.last)),
+  };
 }

@@ -34,4 +34,3 @@ export function kernelsOf({ exports }: WebAssembly.Instance): Kernels {
     progress: new Uint32Array(buffer, calls.STATE.value, 2),
   };
 }
-

@@ -24,7 +24,9 @@ function deflateBlock(
   };
   if (input.length < SMALL || threads === 1) return zlib.deflateRawSync(input, options);
   return new Promise((resolve, reject) => {
-    zlib.deflateRaw(Buffer.from(input), options, (error, output) => (error ? reject(error) : resolve(output)));
+    zlib.deflateRaw(Buffer.from(input), options, (error, output) =>
+      error ? reject(error) : resolve(output),
+    );
   });
 }
 
