@@ -1,4 +1,4 @@
-import type { DecompressContext, Steps } from '@zipwright/core';
+import { type DecompressContext, type Steps, wait } from '@zipwright/core';
 import { type Parcel, type ThreadPool, threadPool } from '@zipwright/threads';
 import { discard } from './discard.js';
 
@@ -39,7 +39,7 @@ export class BlockRunner<Job extends Parcel, Result extends Parcel> {
 
   *#here(job: Job): Steps<Result> {
     // A block is long work, so the event loop gets its turn first.
-    yield new Uint8Array();
+    yield;
     const result = this.#work(job);
     discard(job.bytes);
     return result;
@@ -48,20 +48,9 @@ export class BlockRunner<Job extends Parcel, Result extends Parcel> {
   /** Returns the steps that give the result. The job's bytes have a buffer to themselves, which is freed. */
   start(job: Job): Steps<Result> {
     if (this.depth === 1) return this.#here(job);
-    return outcomeOf(this.#pool.delegate(job, this.#context.threads).finally(() => discard(job.bytes)));
+    const result = this.#pool.delegate(job, this.#context.threads).finally(() => discard(job.bytes));
+    // Nobody takes the steps of a block that was started in vain.
+    result.catch(() => {});
+    return wait(result);
   }
-}
-
-/** Steps that wait for a promise. Its failure is thrown in them, and is ignored if nobody takes them. */
-function outcomeOf<Result>(promise: Promise<Result>): Steps<Result> {
-  let outcome: PromiseSettledResult<Result>;
-  const settled = Promise.allSettled([promise]).then(([first]) => {
-    outcome = first;
-  });
-  function* steps(): Steps<Result> {
-    yield settled;
-    if (outcome.status === 'rejected') throw outcome.reason;
-    return outcome.value;
-  }
-  return steps();
 }

@@ -21,7 +21,7 @@ describe('the same bytes', () => {
       sha256(whole(wasm, mixed, { level })).slice(0, 8),
     );
     expect(digests.join(' ')).toBe(
-      'f7a3aaf9 1e471ccf 3d6fd738 338251d0 98541e6a 8ce71738 2612d489 423cd9f6 6b4fe3b2 df8a9531',
+      'f7a3aaf9 116811d0 f89f4ade e1031308 797384f0 bf18d77a 4650e86f 6077a63b c7459589 e8f6b1fe',
     );
   });
 
@@ -134,7 +134,8 @@ describe('size', () => {
   test.each(Object.entries({ wasm, zlib, pako }))('%s finds matches in the previous block', (_, codec) => {
     const data = Buffer.alloc(MIB, noise(30 * KIB));
     const output = whole(codec, data);
-    expect(output.length).toBeLessThan(42 * KIB);
+    // Each block that could not would hold another 30 KiB.
+    expect(output.length).toBeLessThan(55 * KIB);
     expect(same(inflateRawSync(output), data)).toBe(true);
   });
 

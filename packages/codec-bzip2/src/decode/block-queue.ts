@@ -1,4 +1,4 @@
-import { type Steps, ZipError } from '@zipwright/core';
+import { type DecompressContext, type Steps, ZipError } from '@zipwright/core';
 import type { BlockRunner } from '../block-runner.js';
 import { type BlockJob, type DecodedBlock, decodeBlock } from './block.js';
 import { damaged } from './damaged.js';
@@ -21,11 +21,17 @@ export class BlockQueue {
   readonly #window: InputWindow;
   readonly #runner: BlockRunner<BlockJob, DecodedBlock>;
   readonly #likelyCapacity: number;
+  readonly #signal: AbortSignal | undefined;
   #guesses: Guess[] = [];
   /** Where the next guess starts. */
   #ahead: number | undefined;
 
-  constructor(window: InputWindow, runner: BlockRunner<BlockJob, DecodedBlock>, size = Infinity) {
+  constructor(
+    window: InputWindow,
+    runner: BlockRunner<BlockJob, DecodedBlock>,
+    { size = Infinity, signal }: DecompressContext,
+  ) {
+    this.#signal = signal;
     this.#window = window;
     this.#runner = runner;
     // Packing adds a quarter at most. This spares a small entry the 3.6 MB of a full block.
@@ -42,8 +48,8 @@ export class BlockQueue {
       const block = guess && (yield* guess.result);
       if (block && block.bytes.length <= capacity) return block;
     } catch (error) {
-      // Only a lost worker gives this kind of error.
-      if (error instanceof ZipError) throw error;
+      // Neither a lost worker nor an abort says anything about the guess.
+      if (error instanceof ZipError || this.#signal?.aborted) throw error;
     }
     return yield* this.#decodeSurely(position, capacity);
   }

@@ -43,11 +43,11 @@ function* anotherStream(window: InputWindow, position: number): Steps<boolean> {
 export function* decompress(input: ChunkReader, context: DecompressContext): Steps {
   const window = new InputWindow(input);
   const runner = new BlockRunner(decodeBlock, DECODE_WORKER, context);
-  const queue = new BlockQueue(window, runner, context.size);
+  const queue = new BlockQueue(window, runner, context);
   let position = 0;
   do {
     // Streams may be empty, and a flood of those must not hold the event loop.
-    yield new Uint8Array();
+    yield;
     const capacity = yield* readCapacity(window, position, context.maxMemory);
     position += HEADER_BITS;
     let crc = 0;

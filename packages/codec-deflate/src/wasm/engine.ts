@@ -1,4 +1,4 @@
-import type { ChunkReader, Steps } from '@zipwright/core';
+import { type ChunkReader, type Steps, wait } from '@zipwright/core';
 import { threadPool } from '@zipwright/threads';
 import { WORKER } from '../embedded.js';
 import type { Engine, Format } from '../engine.js';
@@ -71,13 +71,8 @@ export function wasmEngine({ module, instance }: WebAssembly.WebAssemblyInstanti
       // Steps follow each other, so a worker helps only while this thread has other entries to see to.
       const isAlone = latestJob === jobs;
       latestJob = ++jobs;
-      let step = isAlone || cost < LEAST_SHARED_STEP ? work(job) : pool.share(job, cost, threads);
-      if ('then' in step) {
-        yield step.then((result) => {
-          step = result;
-        });
-      }
-      const result = step as Result;
+      const result =
+        isAlone || cost < LEAST_SHARED_STEP ? work(job) : yield* wait(pool.share(job, cost, threads));
       ({ outcome = FINISHED, saved } = result);
       // What came before a fault is given too, for a caller who saves what can be saved.
       yield result.bytes;
