@@ -1,6 +1,7 @@
 import { openArchive } from './archive.js';
 import { byId, element } from './elements.js';
 import { clearPreview, preview } from './preview.js';
+import { removeLeftCopies } from './working-copy.js';
 
 let archive = await openArchive();
 let folder = '';
@@ -20,7 +21,15 @@ function act(action) {
       byId('status').textContent = '';
       byId('error').textContent = /** @type {Error} */ (error).message;
     }
+    byId('progress').hidden = true;
   });
+}
+
+/** @param {Pick<import('@zipwright/core').Progress, 'bytes' | 'totalBytes'>} progress */
+function showProgress({ bytes, totalBytes }) {
+  if (!totalBytes) return;
+  Object.assign(byId('progress'), { hidden: false, max: totalBytes, value: bytes });
+  byId('status').textContent = `Saving: ${formatSize(bytes)} of ${formatSize(totalBytes)}`;
 }
 
 /** @type {(text: string, action: Parameters<typeof act>[0], more?: Partial<HTMLButtonElement>) => HTMLElement} */
@@ -84,7 +93,7 @@ async function enter(name) {
 /** @param {File} file */
 async function open(file) {
   const opened = await openArchive(file);
-  await archive.editor.close();
+  await archive.close();
   archive = opened;
   await enter('');
   return `Opened ${file.name}`;
@@ -92,24 +101,24 @@ async function open(file) {
 
 /** @param {File[]} files */
 async function add(files) {
-  await archive.change(async () => {
+  await archive.change(async (editor) => {
     for (const file of files) {
-      await archive.editor.add(folder + file.name, file, { mtime: new Date(file.lastModified) });
+      await editor.add(folder + file.name, file, { mtime: new Date(file.lastModified) });
     }
-  });
+  }, showProgress);
   draw();
   return `Added ${files.length === 1 ? files[0].name : `${files.length} files`}`;
 }
 
 /** @param {string} name */
 async function remove(name) {
-  await archive.change(() => archive.editor.remove(name));
+  await archive.change((editor) => editor.remove(name), showProgress);
   await enter(folder);
   return `Removed ${name}`;
 }
 
 async function download() {
-  const href = URL.createObjectURL(archive.blob());
+  const href = URL.createObjectURL(await archive.blob());
   element('a', { href, download: archive.name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
   return `Downloading ${archive.name}`;
@@ -144,3 +153,4 @@ document.ondrop = (event) => {
 };
 
 draw();
+await removeLeftCopies();

@@ -4,7 +4,9 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 
-const POLICY = "default-src 'none'; script-src 'self'; style-src 'self'; img-src blob: data:";
+// The deflate engine is WebAssembly, and its workers start from a blob.
+const POLICY =
+  "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; worker-src blob:; style-src 'self'; img-src blob: data:";
 
 /** @param {string} name */
 const beside = (name) => join(import.meta.dirname, name);

@@ -1,3 +1,4 @@
+import { createHash, randomBytes } from 'node:crypto';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Page } from 'playwright-core';
@@ -105,4 +106,25 @@ test('dropped files start an archive, which a file that is no archive does not r
     .setInputFiles({ name: 'bad.zip', mimeType: 'application/zip', buffer });
   await page.getByRole('alert').filter({ hasText: /\w/ }).waitFor();
   expect(run('unzip', ['-p', await download(page), 'dot.gif'])).toEqual(ONE_PIXEL);
+});
+
+const workingCopies = (page: Page) =>
+  page.evaluate(`navigator.storage.getDirectory()
+    .then((root) => root.getDirectoryHandle('working-copies'))
+    .then(async (folder) => (await Array.fromAsync(folder.keys())).length)`);
+
+test('a large file is compressed on workers, with progress, into a copy on disk that is cleared away', async () => {
+  const page = await openPage();
+  const path = join(scratch(), 'large.txt');
+  writeFileSync(path, randomBytes(12e6).toString('hex'));
+  const worker = page.waitForEvent('worker');
+  const progress = page.getByRole('progressbar').waitFor();
+  await page.getByLabel('Add files').setInputFiles(path);
+  await Promise.all([worker, progress, status(page, 'Added large.txt')]);
+
+  const digest = (bytes: Buffer) => createHash('sha256').update(bytes).digest('hex');
+  expect(digest(run('unzip', ['-p', await download(page), 'large.txt']))).toBe(digest(readFileSync(path)));
+  expect(await workingCopies(page)).toBe(1);
+  await page.reload();
+  await expect.poll(() => workingCopies(page), { timeout: 10_000 }).toBe(0);
 });
