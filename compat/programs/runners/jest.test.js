@@ -5,7 +5,10 @@ const roundTrips = require('./round-trips.cjs');
 jest.useFakeTimers();
 const packages = roundTrips.PACKAGES.map((name) => require(name));
 
-test.each(entryPoints)('%s loads', (name) => {
+// Under jsdom, Jest cannot load the AWS SDK itself.
+const loadable = entryPoints.filter((name) => !(globalThis.document && name === '@zipwright/storage-s3'));
+
+test.each(loadable)('%s loads', (name) => {
   expect(Object.keys(require(name))).not.toEqual([]);
 });
 
