@@ -18,7 +18,7 @@ const PROGRAM = join(PROJECT, 'types/one-import.ts');
 
 async function expectToRun(script: string): Promise<void> {
   expect(await launch(process.execPath, [script, scratch()])).toEqual({
-    stdout: 'deflate bzip2 zstd\nPASSWORD_REQUIRED\n1800 1800\nb.txt\n',
+    stdout: 'deflate bzip2 zstd\nPASSWORD_REQUIRED\n1800 1800\n3\nb.txt\n',
     stderr: '',
   });
 }

@@ -46,6 +46,11 @@ module.exports = function roundTrips(test, [zipwright, ...parts]) {
     expectText((await zipwright.unzipBytes(blob, { password: 'secret' })).a, SHORT);
   });
 
+  test('the synchronous functions', () => {
+    const archive = zipwright.zipBytesSync({ a: SHORT }, { password: 'secret' });
+    expectText(zipwright.unzipBytesSync(archive, { password: 'secret' }).a, SHORT);
+  });
+
   test('many entries, each with a date', async () => {
     const mtime = new Date('2020-02-04T06:08:10Z');
     const writer = await zip.ZipWriter.create(zip.memory(), { codecs });

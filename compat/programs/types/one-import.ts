@@ -8,10 +8,12 @@ import {
   openZip,
   unzipBytes,
   unzipFile,
+  unzipFileSync,
   ZipError,
   type ZipReader,
   type ZipStreamReader,
   zipFolder,
+  zipFolderSync,
 } from 'zipwright';
 
 async function main(): Promise<void> {
@@ -42,6 +44,8 @@ async function main(): Promise<void> {
   const writer = await createZip();
   await writer.add('b.txt', readFileSync('out/bzip2'));
   await writer.close();
+  zipFolderSync('out', 'sync.zip');
+  console.log(unzipFileSync('sync.zip', 'sync').files);
   console.log(Object.keys(await unzipBytes(writer.storage.bytes())).join(' '));
 }
 

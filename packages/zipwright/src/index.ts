@@ -27,6 +27,14 @@ export const zipBytes: typeof inMemory.zipBytes = (entries, options) =>
 export const unzipBytes: typeof inMemory.unzipBytes = (archive, options) =>
   inMemory.unzipBytes(archive, withPlugins(plugins, options));
 
+/** As {@link zipBytes}, but blocks until it is done. */
+export const zipBytesSync: typeof inMemory.zipBytesSync = (entries, options) =>
+  inMemory.zipBytesSync(entries, withPlugins(plugins, options));
+
+/** As {@link unzipBytes}, but blocks until it is done. */
+export const unzipBytesSync: typeof inMemory.unzipBytesSync = (archive, options) =>
+  inMemory.unzipBytesSync(archive, withPlugins(plugins, options));
+
 /** As {@link zipBytes}, but gives a `Blob` of the type `application/zip`. */
 export const zipBlob = (...given: Parameters<typeof zipBytes>): Promise<Blob> =>
   zipBytes(...given).then(toBlob);

@@ -38,6 +38,14 @@ export const zipBytes: typeof inMemory.zipBytes = (entries, options) =>
 export const unzipBytes: typeof inMemory.unzipBytes = (archive, options) =>
   inMemory.unzipBytes(archive, withPlugins(plugins, options));
 
+/** As {@link zipBytes}, but blocks until it is done. */
+export const zipBytesSync: typeof inMemory.zipBytesSync = (entries, options) =>
+  inMemory.zipBytesSync(entries, withPlugins(plugins, options));
+
+/** As {@link unzipBytes}, but blocks until it is done. */
+export const unzipBytesSync: typeof inMemory.unzipBytesSync = (archive, options) =>
+  inMemory.unzipBytesSync(archive, withPlugins(plugins, options));
+
 /** As {@link zipBytes}, but gives a `Blob` of the type `application/zip`. */
 export const zipBlob = (...given: Parameters<typeof zipBytes>): Promise<Blob> =>
   zipBytes(...given).then(toBlob);
@@ -53,3 +61,11 @@ export const zipFolder: typeof onDisk.zipFolder = (folder, archivePath, options)
 /** Extracts an archive's file into a folder. */
 export const unzipFile: typeof onDisk.unzipFile = (archivePath, folder, options) =>
   onDisk.unzipFile(archivePath, folder, withPlugins(plugins, options));
+
+/** As {@link zipFolder}, but blocks until it is done. */
+export const zipFolderSync: typeof onDisk.zipFolderSync = (folder, archivePath, options) =>
+  onDisk.zipFolderSync(folder, archivePath, withPlugins(plugins, options));
+
+/** As {@link unzipFile}, but blocks until it is done. */
+export const unzipFileSync: typeof onDisk.unzipFileSync = (archivePath, folder, options) =>
+  onDisk.unzipFileSync(archivePath, folder, withPlugins(plugins, options));

@@ -15,10 +15,16 @@ export interface Platform {
 }
 
 /** The caller's options with the platform's plug-ins. The caller's own come first, and so win. */
-export function withPlugins<Options extends ArchiveOptions>(plugins: Plugins, options?: Options): Options {
+export function withPlugins<Options extends ArchiveOptions>(
+  plugins: Plugins,
+  options = {} as Options,
+): Options {
+  const { codecs = [], ciphers = [] } = options ?? {};
+  // Options of the wrong shape are passed on as they are, so that core says what is wrong with them.
+  if (typeof options !== 'object' || !Array.isArray(codecs) || !Array.isArray(ciphers)) return options;
   return {
-    ...(options as Options),
-    codecs: [...(options?.codecs ?? []), ...plugins.codecs()],
-    ciphers: [...(options?.ciphers ?? []), ...plugins.ciphers()],
+    ...options,
+    codecs: [...codecs, ...plugins.codecs()],
+    ciphers: [...ciphers, ...plugins.ciphers()],
   };
 }

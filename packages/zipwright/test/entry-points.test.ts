@@ -127,6 +127,16 @@ describe.for([
     await expect(zip.unzipBytes(archive)).rejects.toMatchObject({ code: 'PASSWORD_REQUIRED' });
   });
 
+  test.for([{}, { password: 'secret' }])(
+    'the synchronous forms match the others with %o',
+    async (options) => {
+      const written = zip.zipBytesSync({ 'a.txt': TEXT }, options);
+      expect(await contentsOf(await zip.openZip(written, options))).toEqual([deflated('a.txt')]);
+      const read = zip.unzipBytesSync(await zip.zipBytes({ 'a.txt': TEXT }, options), options);
+      expect(`${Buffer.from(read['a.txt'])}`).toBe(TEXT);
+    },
+  );
+
   test("the caller's codecs come first, and the others stay", async () => {
     const editor = await addTo(await zip.editZip(ARCHIVE, { codecs: [bzip2()] }));
     const reader = await onNode.openZip(editor.storage);
@@ -142,6 +152,11 @@ describe.for([
     ['editZip', 'a Node stream', () => createReadStream(import.meta.filename).destroy()],
   ])('%s says what it takes when it gets %s', async ([name, , argument]) => {
     await expect(zip[name](argument())).rejects.toThrow(`${name}() takes a`);
+  });
+
+  test('options of the wrong shape are refused by name', async () => {
+    await expect(zip.zipBytes({}, 'secret')).rejects.toThrow(/options/);
+    await expect(zip.zipBytes({}, { codecs: bzip2() })).rejects.toThrow(/codecs.* must/);
   });
 
   test('a remote archive cannot be edited', async () => {
@@ -170,13 +185,16 @@ describe('files', () => {
     await expect(onNode.createZip('s3://bucket/a.zip')).rejects.toThrow(TypeError);
   });
 
-  test('zipFolder and unzipFile need no options', async () => {
+  test.for([
+    ['zipFolder', 'unzipFile'],
+    ['zipFolderSync', 'unzipFileSync'],
+  ])('%s and %s need no options', async ([zipFolder, unzipFile]) => {
     const folder = scratch();
     mkdirSync(join(folder, 'in'));
     writeFileSync(join(folder, 'in/a.txt'), TEXT);
-    await onNode.zipFolder(join(folder, 'in'), join(folder, 'a.zip'));
+    await onNode[zipFolder](join(folder, 'in'), join(folder, 'a.zip'));
     await expectDeflated(join(folder, 'a.zip'), 'a.txt');
-    await onNode.unzipFile(join(folder, 'a.zip'), join(folder, 'out'));
+    await onNode[unzipFile](join(folder, 'a.zip'), join(folder, 'out'));
     expect(readFileSync(join(folder, 'out/a.txt'), 'utf8')).toBe(TEXT);
   });
 });
@@ -188,6 +206,8 @@ test('a browser has the same names, less those for files', () => {
     'extractAll',
     'extractEntry',
     'unzipFile',
+    'unzipFileSync',
     'zipFolder',
+    'zipFolderSync',
   ]);
 });

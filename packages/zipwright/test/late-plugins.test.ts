@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
-import { readdirSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { corpus, needCorpus } from '../../../test/support/corpus.js';
 import { scratch } from '../../../test/support/scratch.js';
 import { needTools, run } from '../../../test/support/tools.js';
-import { openZip, unzipBytes, zipBytes } from '../dist/node.js';
+import { openZip, unzipBytes, unzipBytesSync, zipBytes, zipBytesSync } from '../dist/node.js';
 import { plugins } from '../src/node-platform.js';
 
 const TEXT = 'Hello '.repeat(100);
@@ -65,6 +65,22 @@ test('bzip2 and zstd write when they are named', async (context) => {
     expect(`${run('bsdtar', ['-xOf', path])}`).toBe(TEXT);
     expect(`${Buffer.from((await unzipBytes(archive)).a)}`).toBe(TEXT);
   }
+});
+
+test('a synchronous call loads a late codec too, and refuses zstd, which has no such form', async (context) => {
+  needTools(context, '7zz');
+  const cwd = scratch();
+  for (const method of ['BZip2', 'LZMA', 'PPMd']) {
+    run('7zz', ['a', `-mm=${method}`, '-mem=AES256', '-psecret', '-sia', `${method}.zip`], {
+      cwd,
+      input: TEXT,
+    });
+    const files = unzipBytesSync(readFileSync(join(cwd, `${method}.zip`)), { password: 'secret' });
+    expect(`${Buffer.from(files.a)}`).toBe(TEXT);
+  }
+  expect((await openZip(zipBytesSync({ a: TEXT }, { method: 'bzip2' }))).find('a').methodName).toBe('bzip2');
+  const zstd = await zipBytes({ a: TEXT }, { method: 'zstd' });
+  expect(() => unzipBytesSync(zstd)).toThrow(expect.objectContaining({ code: 'UNSUPPORTED_OPERATION' }));
 });
 
 test('a package is loaded only when an entry needs it', () => {
