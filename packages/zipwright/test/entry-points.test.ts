@@ -186,15 +186,15 @@ describe('files', () => {
   });
 
   test.for([
-    ['zipFolder', 'unzipFile'],
-    ['zipFolderSync', 'unzipFileSync'],
-  ])('%s and %s need no options', async ([zipFolder, unzipFile]) => {
+    ['zipFolder and unzipFile', onNode.zipFolder, onNode.unzipFile],
+    ['their synchronous forms', onNode.zipFolderSync, onNode.unzipFileSync],
+  ])('%s need no options', async ([, zipFolder, unzipFile]) => {
     const folder = scratch();
     mkdirSync(join(folder, 'in'));
     writeFileSync(join(folder, 'in/a.txt'), TEXT);
-    await onNode[zipFolder](join(folder, 'in'), join(folder, 'a.zip'));
+    await zipFolder(join(folder, 'in'), join(folder, 'a.zip'));
     await expectDeflated(join(folder, 'a.zip'), 'a.txt');
-    await onNode[unzipFile](join(folder, 'a.zip'), join(folder, 'out'));
+    await unzipFile(join(folder, 'a.zip'), join(folder, 'out'));
     expect(readFileSync(join(folder, 'out/a.txt'), 'utf8')).toBe(TEXT);
   });
 });
