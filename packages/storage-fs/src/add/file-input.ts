@@ -11,7 +11,7 @@ import {
 } from '@zipwright/core';
 import { blockingDisk, type Disk, nodeDisk } from '../disk/disk.js';
 import { hasCode } from '../disk/failures.js';
-import { readAt } from '../disk/transfer.js';
+import { fillAt, readAt } from '../disk/transfer.js';
 import { OpenFile } from '../file/open-file.js';
 import type { AddPathOptions } from './options.js';
 import type { Slab, Slabs } from './slabs.js';
@@ -27,6 +27,12 @@ const FLAGS = constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOFOLLOW;
 
 /** Content that the synchronous and the asynchronous writers both take. */
 export type FileData = Uint8Array | Iterable<Uint8Array> | Required<Pick<Storage, 'open' | 'openSync'>>;
+
+interface LargeFile {
+  read(at: number, length: number): Steps<Uint8Array>;
+  readInto(at: number, buffer: Uint8Array): Steps<number>;
+  close(): Steps;
+}
 
 type State = Pick<Stats, 'size' | 'mtimeMs'>;
 
@@ -129,21 +135,27 @@ export class FileInput {
   #large(size: number, state: State): FileData {
     return {
       open: async (): Promise<Source> => {
-        const { read, close } = this.#openLarge(nodeDisk, size, state);
-        return { size, read: (at, length) => runSteps(read(at, length)), close: () => runSteps(close()) };
+        const { read, readInto, close } = this.#openLarge(nodeDisk, size, state);
+        return {
+          size,
+          read: (at, length) => runSteps(read(at, length)),
+          readInto: (at, buffer) => runSteps(readInto(at, buffer)),
+          close: () => runSteps(close()),
+        };
       },
       openSync: (): SyncSource => {
-        const { read, close } = this.#openLarge(blockingDisk, size, state);
+        const { read, readInto, close } = this.#openLarge(blockingDisk, size, state);
         return {
           size,
           read: (at, length) => runStepsSync(read(at, length)),
+          readInto: (at, buffer) => runStepsSync(readInto(at, buffer)),
           close: () => runStepsSync(close()),
         };
       },
     };
   }
 
-  #openLarge(disk: Disk, size: number, state: State) {
+  #openLarge(disk: Disk, size: number, state: State): LargeFile {
     const { path, rawPath } = this.file;
     let opened: OpenFile;
     try {
@@ -152,26 +164,31 @@ export class FileInput {
       throw explainRead(error, path, this.options);
     }
     let reached = 0;
-    const check = (fd: number, isShort: boolean): void => {
+    const account = (fd: number, at: number, wanted: number, count: number): void => {
+      if (count < wanted) throw this.#changed('shrank while it was being added');
       const now = fstatSync(fd);
-      if (isShort) throw this.#changed('shrank while it was being added');
       if (!isAsBefore(now, state)) this.#tolerate(now.size > size);
-    };
-    const advance = (at: number, end: number): void => {
       // The writer also takes samples, and may read twice: only the advancing front is progress.
-      if (at > reached || end <= reached) return;
-      const count = end - reached;
-      reached = end;
-      this.onRead(count);
+      const advance = at <= reached ? at + count - reached : 0;
+      if (advance <= 0) return;
+      reached += advance;
+      this.onRead(advance);
     };
-    const read = (at: number, length: number): Steps<Uint8Array> =>
-      opened.use(function* (fd) {
-        const bytes = yield* readAt(disk, fd, at, length);
-        check(fd, bytes.length < length);
-        advance(at, at + length);
-        return bytes;
-      });
-    return { read, close: () => opened.close(0) };
+    return {
+      read: (at, length) =>
+        opened.use(function* (fd) {
+          const bytes = yield* readAt(disk, fd, at, length);
+          account(fd, at, length, bytes.length);
+          return bytes;
+        }),
+      readInto: (at, buffer) =>
+        opened.use(function* (fd) {
+          const room = buffer.subarray(0, size - at);
+          account(fd, at, room.length, yield* fillAt(disk, fd, at, room));
+          return room.length;
+        }),
+      close: () => opened.close(0),
+    };
   }
 
   /** Throws, unless the caller accepts files that change. */

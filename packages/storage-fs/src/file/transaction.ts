@@ -2,6 +2,7 @@
 // is untouched, and no lock is held, until the commit.
 import {
   type BeginOptions,
+  borrowing,
   runSteps,
   runStepsSync,
   type Source,
@@ -75,7 +76,7 @@ export function* beginWrite(place: Place, options: BeginOptions): Steps<Write> {
 export function asTransaction({ write, copy, patch, commit, abort }: Write): Transaction {
   let aborted: Promise<void> | undefined;
   return {
-    write: (bytes) => runSteps(write(bytes)),
+    write: borrowing((bytes) => runSteps(write(bytes))),
     copy: (source, offset, length) => runSteps(copy(source, offset, length)),
     patch: (offset, bytes) => runSteps(patch(offset, bytes)),
     commit: () => runSteps(commit()),
@@ -85,7 +86,7 @@ export function asTransaction({ write, copy, patch, commit, abort }: Write): Tra
 
 export function asSyncTransaction({ write, patch, commit, abort }: Write): SyncTransaction {
   return {
-    write: (bytes) => runStepsSync(write(bytes)),
+    write: borrowing((bytes) => runStepsSync(write(bytes))),
     patch: (offset, bytes) => runStepsSync(patch(offset, bytes)),
     commit: () => runStepsSync(commit()),
     abort: () => runStepsSync(abort()),
