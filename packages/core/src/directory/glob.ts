@@ -59,9 +59,19 @@ function findChoices(tokens: readonly string[]): Set<number> {
   return places;
 }
 
+/**
+ * Spells a range such as `{a..c}` as a class. Braces around one word become a choice between the word and themselves,
+ * since programs join lists of any length into braces, and templates have folders such as `{name}`.
+ */
+function expandBraces(glob: string): string {
+  return glob
+    .replace(/\{(\w)\.\.(\w)\}/g, '[$1-$2]')
+    .replace(/\\.|\{([^\\{},[\]]+)\}/gs, (escaped, word) => (word ? `{${word},\\{${word}\\}}` : escaped));
+}
+
 /** Builds the graph from its end, and gives its first step. */
 function compile(glob: string, end: Step): Step {
-  const tokens = glob.replace(/\{(\w)\.\.(\w)\}/g, '[$1-$2]').match(TOKEN) ?? [];
+  const tokens = expandBraces(glob).match(TOKEN) ?? [];
   const choices = findChoices(tokens);
   const groups: { after: Step; branches: Step[] }[] = [];
   const literal = (text: string, after: Step): Step =>
