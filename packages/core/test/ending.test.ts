@@ -1,4 +1,5 @@
 // Every call ends, and leaves nothing open.
+import { PassThrough, Writable } from 'node:stream';
 import {
   copyEntry,
   measureLayout,
@@ -7,6 +8,7 @@ import {
   split,
   ZipEditor,
   ZipReader,
+  ZipStreamReader,
   ZipWriter,
 } from '@zipwright/core';
 import { memory, memoryVolumes, unzipBytes, zipBytes } from '@zipwright/storage-memory';
@@ -103,6 +105,68 @@ test('an abort ends any job at any stalled call of its storage, and nothing stay
     await vi.waitFor(() => expect(state.open).toBe(0), { interval: 1 });
   });
   return fc.assert(property, { seed: 13, numRuns: 80, endOnFailure: true });
+});
+
+test.for([
+  ['an archive', (storage, options) => ZipReader.open(storage, options).then((reader) => reader.close())],
+  ['an input', (storage, options) => zipBytes({ storage }, options)],
+])('%s is closed, however soon after its opening the abort comes', async ([, job]) => {
+  for (let ticks = 0; ticks < 16; ticks++) {
+    const stop = new AbortController();
+    const close = vi.fn(async () => {});
+    const abortLater = async () => {
+      for (let tick = 0; tick < ticks; tick++) await undefined;
+      stop.abort();
+    };
+    const source = { ...(await memory(archive).open()), close };
+    const open = async () => {
+      void abortLater();
+      return source;
+    };
+    await job({ open }, { signal: stop.signal }).catch(() => {});
+    await vi.waitFor(() => expect(close, `after ${ticks} ticks`).toHaveBeenCalled(), { interval: 1 });
+  }
+});
+
+test('an abort does not wait for ever for an input that closes only after its stalled read', async () => {
+  const source = { size: 1, read: vi.fn(() => never), close: vi.fn(() => never) };
+  const writer = await ZipWriter.create(memory());
+  const adding = writer.add('a', { open: async () => source });
+  await vi.waitFor(() => expect(source.read).toHaveBeenCalled(), { interval: 1 });
+  await writer.abort();
+  await expect(adding).rejects.toMatchObject({ code: 'CANCELLED' });
+  expect(source.close).toHaveBeenCalled();
+});
+
+test('an abort destroys a waiting Node stream that has a cancel method of its own', async () => {
+  const stream = Object.assign(new PassThrough(), { cancel() {} });
+  const writer = await ZipWriter.create(memory());
+  const aborted = writer.abort();
+  await expect(writer.add('a', stream)).rejects.toMatchObject({ code: 'CANCELLED' });
+  await aborted;
+  expect(stream.destroyed).toBe(true);
+});
+
+test('an abort ends the wait for an upload that has been promised', async () => {
+  const opening = ZipStreamReader.open(never, { signal: AbortSignal.timeout(1) });
+  await expect(opening).rejects.toMatchObject({ name: 'TimeoutError' });
+});
+
+test('no further medium is asked for after an abort', async () => {
+  const stop = new AbortController();
+  const onVolume = vi.fn(() => {
+    stop.abort();
+    return 0;
+  });
+  const writer = await ZipWriter.create(spanned(memory(), { onVolume }), { signal: stop.signal });
+  await expect(writer.add('a', 'A')).rejects.toMatchObject({ name: 'AbortError' });
+  expect(onVolume).toHaveBeenCalledOnce();
+});
+
+test('a destination that has failed without being destroyed is refused', async () => {
+  const sink = new Writable({ autoDestroy: false, write: (_, __, done) => done(new Error('full')) });
+  await new Promise((resolve) => sink.on('error', resolve).write('x'));
+  await expect(ZipWriter.create(sink)).rejects.toThrow('full');
 });
 
 test.for([

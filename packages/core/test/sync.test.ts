@@ -159,3 +159,14 @@ test('a refused call fails alone, and a failed input aborts the writer', () => {
   expect(() => writer.close()).toThrow(failure);
   expect(() => store.bytes()).toThrow('Nothing is stored');
 });
+
+test('an abort from a callback ends the transaction only once nothing writes to it', () => {
+  const calls = [];
+  const note = (call) => () => void calls.push(call);
+  const transaction = { write: note('write'), commit: note('commit'), abort: note('abort') };
+  const storage = { ...memory(), beginSync: () => transaction };
+  const writer = ZipWriterSync.create(storage, { onProgress: () => writer.abort() });
+  expect(() => writer.add('a', contents[4])).toThrow('aborted');
+  expect(() => writer.close()).toThrow('aborted');
+  expect(calls.slice(calls.indexOf('abort'))).toEqual(['abort']);
+});

@@ -58,8 +58,11 @@ export function toStream(chunks: AsyncIterator<Uint8Array>, onEnd?: () => void):
         onEnd?.();
       },
       async cancel(reason) {
-        await chunks.return?.(reason);
-        onEnd?.();
+        try {
+          await chunks.return?.(reason);
+        } finally {
+          onEnd?.();
+        }
       },
     },
     { highWaterMark: 0 },

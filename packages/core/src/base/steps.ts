@@ -1,7 +1,7 @@
 // The synchronous and the asynchronous API run the same code. It is written as generators, called steps, and the
 // drivers in this file run them. Steps that find nothing to wait for end without a single promise being made.
 import { ZipError } from '../errors.js';
-import { unlessAborted } from './abort.js';
+import { ignore, unlessAborted } from './abort.js';
 import { pace } from './pace.js';
 
 /**
@@ -25,6 +25,16 @@ export function isPromise<T>(value: T | PromiseLike<T>): value is Promise<T> {
 /** `yield* wait(value)` is the `await` of steps. It does not wait if the value is no promise. */
 export function* wait<T>(value: T | PromiseLike<T>): Steps<T> {
   return (isPromise(value) ? yield value : value) as T;
+}
+
+/** Waits for something that has to be closed. If the driver ends the wait, it is closed whenever it comes. */
+export function* acquire<T>(pending: T | PromiseLike<T>, close: (late: T) => unknown): Steps<T> {
+  try {
+    return yield* wait(pending);
+  } catch (error) {
+    Promise.resolve(pending).then(close).catch(ignore);
+    throw error;
+  }
 }
 
 /** The next chunk, or `undefined` at the end. */
@@ -96,7 +106,7 @@ function proceedSync<R>(steps: Steps<R>, first: Step<R>, signal?: AbortSignal): 
   for (let step = first; ; ) {
     if (step.done || (step.value as Uint8Array | undefined)?.length) return step;
     if (isPromise(step.value)) {
-      step.value.then(undefined, () => {});
+      step.value.then(undefined, ignore);
       step = steps.throw(notSynchronous('A plug-in, an input or a callback gave a promise'));
     } else step = signal?.aborted ? steps.throw(signal.reason) : steps.next();
   }

@@ -1,7 +1,6 @@
 // What the reader needs of volumes. The work is in volumes/, which only storages that have volumes bundle.
-import { opening } from '../base/abort.js';
 import { type AnySource, discard } from '../base/source.js';
-import { notSynchronous, type Steps, wait } from '../base/steps.js';
+import { acquire, notSynchronous, type Steps } from '../base/steps.js';
 import { ZipError } from '../errors.js';
 import { MAX16 } from '../format/constants.js';
 import type { JoinedSource, Source, Storage, VolumeOptions } from '../plugins/storage.js';
@@ -13,7 +12,7 @@ export function* findVolumes(
   { volumes }: Storage,
   source: AnySource | JoinedSource,
   options: VolumeOptions,
-  { warn, isSync, signal }: { readonly warn: Warn; readonly isSync: boolean; readonly signal?: AbortSignal },
+  { warn, isSync }: { readonly warn: Warn; readonly isSync: boolean },
 ): Steps<{ source: AnySource | JoinedSource; end: End; starts?: readonly number[] }> {
   let end: End;
   try {
@@ -30,7 +29,7 @@ export function* findVolumes(
     throw new ZipError('MISSING_VOLUME', `The storage has only volume ${end.volume + 1} of a set`);
   if (isSync) throw notSynchronous('The archive is a set of volumes');
   const joining = volumes.sets.openSplit(end.volume + 1, source as Source, options);
-  const set = yield* wait(opening(joining, (late) => late.close(), signal));
+  const set = yield* acquire(joining, (late) => late.close());
   yield* discard(source);
   return { source: set, end, starts: set.starts };
 }

@@ -1,4 +1,5 @@
 import type { Snapshot } from '../reader/snapshot.js';
+import type { Undo } from './operations.js';
 import { Plan } from './plan.js';
 
 /** A change that has not been committed. */
@@ -10,8 +11,10 @@ export type PendingChange =
 
 export interface Change<Result = unknown> {
   readonly summary: PendingChange;
-  /** Changes the plan, or throws and leaves it as it was. */
-  apply(plan: Plan): Result;
+  /** Changes the plan, or throws and leaves it as it was. When `isLenient`, it may pass over entries that are gone. */
+  apply(plan: Plan, isLenient?: boolean): Result;
+  /** Spares `drop` the work of applying all other changes again. */
+  undo?: Undo;
   /** Lets go of what the change holds, once it is committed or dropped. */
   release?(): void;
 }
@@ -19,36 +22,35 @@ export interface Change<Result = unknown> {
 /** The pending changes, and the plan that they add up to. They are kept so that they can be laid over another base. */
 export class Changes {
   plan: Plan;
-  #log: Change[] = [];
+  readonly #log = new Set<Change>();
 
   constructor(base: Snapshot) {
     this.plan = new Plan(base);
   }
 
   get summaries(): PendingChange[] {
-    return this.#log.map(({ summary }) => summary);
+    return Array.from(this.#log, ({ summary }) => summary);
   }
 
   get count(): number {
-    return this.#log.length;
+    return this.#log.size;
   }
 
   add<Result>(change: Change<Result>): Result {
     const result = change.apply(this.plan);
-    this.#log.push(change);
+    this.#log.add(change);
     return result;
   }
 
   /** Takes back a change, and with it the later ones that cannot do without it. */
   drop(change: Change): void {
-    if (!this.#log.includes(change)) return;
-    const log = this.#log;
-    this.#log = [];
+    if (!this.#log.delete(change) || change.undo?.(this.plan)) return;
     this.plan = new Plan(this.plan.base);
-    for (const each of log) {
+    for (const each of this.#log) {
       try {
-        if (each !== change) this.add(each);
+        each.apply(this.plan, true);
       } catch {
+        this.#log.delete(each);
         each.release?.();
       }
     }
@@ -63,7 +65,7 @@ export class Changes {
 
   clear(): void {
     for (const { release } of this.#log) release?.();
-    this.#log = [];
+    this.#log.clear();
     this.plan = new Plan(this.plan.base);
   }
 }

@@ -1,6 +1,7 @@
 import { eitherSignal, ignore, unlessAborted } from '../base/abort.js';
 import { io } from '../base/source.js';
 import type { ZipEntry } from '../entry/entry.js';
+import { entryMatcher } from '../entry/filter.js';
 import { resolveSettings, type Settings } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
 import { checkOptions } from '../options.js';
@@ -34,6 +35,7 @@ import {
   type RenameOptions,
   remove,
   rename,
+  type Selection,
   selection,
   treeNamed,
   treeOrGlob,
@@ -59,6 +61,13 @@ export interface EditorOptions extends ReaderOptions, WritingOptions {
   readonly mustExist?: boolean;
 }
 
+function removal(names: readonly string[], selections: readonly Selection[]): Change<number> {
+  return {
+    summary: { kind: 'remove', names },
+    apply: (plan, isLenient) => remove(plan, selections, isLenient),
+  };
+}
+
 function checkName(name: string): void {
   if (typeof name !== 'string') throw new TypeError('An entry must be given by its name');
 }
@@ -80,6 +89,8 @@ export class ZipEditor extends ZipView implements ZipTarget {
   readonly #holding = new Set<Promise<unknown>>();
   /** Stops the reading of those streams. */
   readonly #disposal = new AbortController();
+  /** Whether an automatic commit waits for them. */
+  #isCommitPutOff = false;
   #turn: Promise<unknown> = Promise.resolve();
 
   private constructor(storage: Storage, base: Base, options: EditorOptions, settings: Settings) {
@@ -107,45 +118,13 @@ export class ZipEditor extends ZipView implements ZipTarget {
    * Adds or replaces an entry. A blob, a storage or a function is opened at the commit. Bytes are copied,
    * and a stream is read into memory, now.
    */
-  async add(given: string, input?: EntryInput, options: AddOptions = {}): Promise<void> {
-    const { name, type } = describeAdd(given, input, options, this.#options, this.#settings);
-    const original = originalOf(input);
-    const own = withDefaults(original ? {} : { mtime: new Date() }, options);
-    const origin: Origin = { kind: 'added', input: original ? input : holdBytes(input), options: own };
-    const change: Change<void> = {
-      summary: { kind: 'add', name },
-      apply: (plan) => put(plan, name, type, origin, own.replace !== false),
-      // The source of a copy may be an editor, whose commits replace its snapshot.
-      release: original?.snapshot.use(),
-    };
-    if (input === undefined || !isOneShot(input)) return this.#change(change);
-
-    // The change takes its place now and its content later, so that a stream which is still open holds up no other.
-    const signal = eitherSignal(this.#settings.signal, this.#disposal.signal) as AbortSignal;
-    const placed = this.#inTurn(async () => {
-      this.#apply(change);
-      // In turn, so that only a commit that was called after this waits for it.
-      this.#holding.add(settled);
-    });
-    const held = Promise.all([holdStream(input, name, this.#settings.limits, signal), placed]).then(
-      ([bytes]) => {
-        origin.input = bytes;
-      },
-    );
-    const settled: Promise<unknown> = held
-      .catch(() => placed.then(() => this.#changes.drop(change), ignore))
-      .then(() => this.#holding.delete(settled));
-    await settled;
-    await held.catch((error) => {
-      if (!own.onError || !(error instanceof ZipError) || error.code !== 'IO_ERROR') throw error;
-      own.onError(error);
-    });
-    if (this.#options.commit === 'auto') await this.#inTurn(() => this.#commitIfAuto());
+  add(name: string, input?: EntryInput, options: AddOptions = {}): Promise<void> {
+    return this.#add(name, input, options, this.#options.commit === 'auto');
   }
 
   /** Adds or replaces an entry whose content is written to the stream, and held in memory until the commit. */
-  writable(name: string, options?: AddOptions): WritableStream<Uint8Array> {
-    return new EntryStreams().open(name, (input) => this.add(name, input, options));
+  writable(name: string, options: AddOptions = {}): WritableStream<Uint8Array> {
+    return new EntryStreams().open(name, (input) => this.#add(name, input, options, false));
   }
 
   /**
@@ -156,7 +135,8 @@ export class ZipEditor extends ZipView implements ZipTarget {
   async remove(
     targets: string | ZipEntry | readonly (string | ZipEntry)[] | ((entry: ZipEntry) => boolean),
   ): Promise<number> {
-    const list = typeof targets === 'function' ? [...this.entries(targets)] : [targets].flat();
+    if (typeof targets === 'function') return this.#removeChosen(entryMatcher(targets));
+    const list = [targets].flat();
     if (!list.every((target) => (typeof target === 'string' ? target : target?.header))) {
       throw new TypeError('Pass names, folders, globs, entries or a predicate');
     }
@@ -164,7 +144,7 @@ export class ZipEditor extends ZipView implements ZipTarget {
     const selections = list.map((target) =>
       typeof target === 'string' ? selection(target, treeOrGlob) : exactly(target),
     );
-    return this.#change({ summary: { kind: 'remove', names }, apply: (plan) => remove(plan, selections) });
+    return this.#change(removal(names, selections));
   }
 
   /** Renames an entry, or a folder with all that is in it. */
@@ -212,7 +192,11 @@ export class ZipEditor extends ZipView implements ZipTarget {
 
   /** Drops the pending changes. */
   rollback(): Promise<void> {
-    return this.#inTurn(async () => this.#changes.clear());
+    return this.#inTurn(async () => {
+      this.#changes.clear();
+      // No commit needs those streams any more.
+      this.#holding.clear();
+    });
   }
 
   /** Applies the pending changes, all or none. `CONFLICT` means that another writer came first: see `refresh`. */
@@ -238,10 +222,7 @@ export class ZipEditor extends ZipView implements ZipTarget {
   /** Releases the storage. With pending changes it fails with `PENDING_CHANGES`, and the editor stays open. */
   override close(): Promise<void> {
     return this.#inTurn(async () => {
-      if (this.#options.commit === 'auto' && this.#holding.size) {
-        await Promise.all(this.#holding);
-        await this.#commitIfAuto();
-      }
+      await this.#catchUp();
       const actual = this.#changes.count;
       if (actual)
         throw new ZipError('PENDING_CHANGES', 'Commit or roll back the pending changes first', { actual });
@@ -252,7 +233,7 @@ export class ZipEditor extends ZipView implements ZipTarget {
   /** Drops any pending changes, and closes the editor. */
   [Symbol.asyncDispose](): Promise<void> {
     this.#disposal.abort(new ZipError('CANCELLED', 'The editor was disposed'));
-    return this.#inTurn(() => this.#shut());
+    return this.#inTurn(() => this.#catchUp().finally(() => this.#shut()));
   }
 
   #inTurn<T>(task: () => Promise<T>): Promise<T> {
@@ -273,12 +254,76 @@ export class ZipEditor extends ZipView implements ZipTarget {
     await result;
   }
 
-  #change<T>(change: Change<T>): Promise<T> {
-    return this.#inTurn(async () => {
-      const result = this.#apply(change);
+  /** With `holdsTurn`, later calls wait until a stream has been read, so that each can be committed by itself. */
+  async #add(
+    given: string,
+    input: EntryInput | undefined,
+    options: AddOptions,
+    holdsTurn: boolean,
+  ): Promise<void> {
+    const { name, type } = describeAdd(given, input, options, this.#options, this.#settings);
+    const original = originalOf(input);
+    const own = withDefaults(original ? {} : { mtime: new Date() }, options);
+    const origin: Origin = { kind: 'added', input: original ? input : holdBytes(input), options: own };
+    const change: Change<void> = {
+      summary: { kind: 'add', name },
+      apply(plan) {
+        change.undo = put(plan, name, type, origin, own.replace !== false);
+      },
+      // The source of a copy may be an editor, whose commits replace its snapshot.
+      release: original?.snapshot.use(),
+    };
+    if (input === undefined || !isOneShot(input)) return this.#change(change);
+
+    const signals = [this.#settings.signal, this.#disposal.signal];
+    const { isWhole, stop } = holdStream(origin, name, this.#settings.limits, signals);
+    const changing = holdsTurn
+      ? this.#inTurn(async () => (await isWhole) && this.#applyAndCommit(change))
+      : this.#changeAhead(change, isWhole);
+    // A change that is refused needs no more of its stream.
+    await changing.finally(stop);
+  }
+
+  /** Gives a change its place now and its content later, so that a stream which is still open holds up no other. */
+  async #changeAhead(change: Change, isWhole: Promise<boolean>): Promise<void> {
+    const placed = this.#inTurn(async () => {
+      this.#apply(change);
+      // In turn, so that only a commit that was called after this waits for it.
+      this.#holding.add(settled);
       await this.#commitIfAuto();
-      return result;
     });
+    const settled: Promise<void> = Promise.all([isWhole.catch(ignore), placed]).then(([isKept]) => {
+      if (!isKept) this.#changes.drop(change);
+      this.#holding.delete(settled);
+    });
+    await settled;
+    // Also after a failure, since other changes may have waited for this stream.
+    if (this.#options.commit === 'auto') await this.#inTurn(() => this.#commitIfAuto());
+    await isWhole;
+  }
+
+  /** In turn, so that the predicate sees no entry that an earlier change has removed or replaced. */
+  #removeChosen(isChosen: (entry: ZipEntry) => boolean): Promise<number> {
+    return this.#inTurn(() => {
+      const names: string[] = [];
+      const selections: Selection[] = [];
+      for (const { name, origin } of this.#changes.plan.items()) {
+        if (origin.kind !== 'kept' || !isChosen(origin.entry)) continue;
+        names.push(name);
+        selections.push(exactly(origin.entry, name));
+      }
+      return this.#applyAndCommit(removal(names, selections));
+    });
+  }
+
+  #change<T>(change: Change<T>): Promise<T> {
+    return this.#inTurn(() => this.#applyAndCommit(change));
+  }
+
+  async #applyAndCommit<T>(change: Change<T>): Promise<T> {
+    const result = this.#apply(change);
+    await this.#commitIfAuto();
+    return result;
   }
 
   #apply<T>(change: Change<T>): T {
@@ -293,8 +338,16 @@ export class ZipEditor extends ZipView implements ZipTarget {
 
   /** While a stream is open its change is not whole, so the commit is left to the end of that stream. */
   async #commitIfAuto(): Promise<void> {
-    const isDue = this.#options.commit === 'auto' && this.#changes.count > 0 && this.#holding.size === 0;
-    if (isDue) await this.#commit(this.#options.strategy, {});
+    const isDue = this.#options.commit === 'auto' && this.#changes.count > 0;
+    this.#isCommitPutOff = isDue && this.#holding.size > 0;
+    if (isDue && !this.#isCommitPutOff) await this.#commit(this.#options.strategy, {});
+  }
+
+  /** Makes up for such a commit, whose changes have been reported as done. */
+  async #catchUp(): Promise<void> {
+    if (!this.#isCommitPutOff) return;
+    await Promise.all(this.#holding);
+    await this.#commitIfAuto();
   }
 
   async #commit(strategy: EditorOptions['strategy'], operation: OperationOptions): Promise<void> {

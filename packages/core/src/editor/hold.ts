@@ -1,12 +1,14 @@
 // A commit may fail and be tried again, so an input must last until one lands.
 
+import { ignore, onAbort } from '../base/abort.js';
 import { asBytes } from '../base/bytes.js';
 import { iterateAsync, runSteps } from '../base/steps.js';
 import { gather } from '../entry/gather.js';
-import { toZipError } from '../errors.js';
+import { toZipError, ZipError } from '../errors.js';
 import type { Limits } from '../limits.js';
 import { openContent } from '../writer/input/content.js';
 import type { EntryInput } from '../writer/input/input.js';
+import type { Added } from './plan.js';
 
 /** Bytes are copied, since the caller may reuse its buffer. */
 export function holdBytes(input: EntryInput | undefined): EntryInput | undefined {
@@ -14,19 +16,53 @@ export function holdBytes(input: EntryInput | undefined): EntryInput | undefined
   return bytes ? new Uint8Array(bytes) : input;
 }
 
-/** A stream can be read only once, so it is read into memory. */
-export async function holdStream(
+async function readWhole(
   input: EntryInput,
   name: string,
   limits: Limits,
   signal: AbortSignal,
 ): Promise<Uint8Array> {
   try {
-    const content = await runSteps(openContent(input, { isSync: false, signal }));
+    const content = await runSteps(openContent(input, { isSync: false, signal }), signal);
     const chunks = iterateAsync(content.chunks(), signal);
     return await runSteps(gather(chunks, Infinity, limits, name)).finally(() => content.close());
   } catch (error) {
     signal.throwIfAborted();
     throw error instanceof TypeError ? error : toZipError(error, 'IO_ERROR', name);
   }
+}
+
+/** A stream that is being read into memory. */
+export interface Hold {
+  /** Resolves when the bytes have taken the stream's place, or with `false` when `onError` has taken its failure. */
+  readonly isWhole: Promise<boolean>;
+  /** Ends the reading, if it still goes on. */
+  stop(): void;
+}
+
+/** A stream can be read only once, so it is read into memory. Any of the signals ends that. */
+export function holdStream(
+  added: Added,
+  name: string,
+  limits: Limits,
+  signals: readonly (AbortSignal | undefined)[],
+): Hold {
+  const reading = new AbortController();
+  const listeners = signals.map((signal) => signal && onAbort(signal, (reason) => reading.abort(reason)));
+  const { onError } = added.options;
+  const read = async (): Promise<boolean> => {
+    try {
+      added.input = await readWhole(added.input as EntryInput, name, limits, reading.signal);
+      return true;
+    } catch (error) {
+      if (!onError || !(error instanceof ZipError) || error.code !== 'IO_ERROR') throw error;
+      onError(error);
+      return false;
+    } finally {
+      for (const cancel of listeners) cancel?.();
+    }
+  };
+  const isWhole = read();
+  isWhole.catch(ignore);
+  return { isWhole, stop: () => reading.abort() };
 }

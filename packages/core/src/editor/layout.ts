@@ -117,7 +117,10 @@ export class Layout {
       options,
       plan.base.settings,
     ).makeJob();
-    return fallback ? withFallback(job, () => this.#jobFor({ ...fallback, name })) : job;
+    if (!fallback) return job;
+    // What stays instead gets the later changes too.
+    const staying = { ...fallback, name, metadata: withDefaults(fallback.metadata ?? {}, metadata) };
+    return withFallback(job, () => this.#jobFor(staying));
   }
 }
 

@@ -29,6 +29,10 @@ function taken(name: string): ZipError {
   return new ZipError('DUPLICATE_NAME', 'The name is taken', { entry: name });
 }
 
+function notFound(name: string): ZipError {
+  return new ZipError('ENTRY_NOT_FOUND', 'There is no such entry', { entry: name });
+}
+
 function isFolder({ type }: Pick<Item, 'type'>): boolean {
   return type === 'directory';
 }
@@ -71,26 +75,27 @@ export function selection(name: string, search: (plan: Plan, name: string) => It
     const items =
       names?.flatMap((each) => plan.matching(each).filter((item) => item.name === each)) ??
       search(plan, name);
-    if (items.length === 0) throw new ZipError('ENTRY_NOT_FOUND', 'There is no such entry', { entry: name });
+    if (items.length === 0) throw notFound(name);
     names ??= [...new Map(items.map((item) => [mapKey(item.name), item.name])).values()];
     return items;
   };
 }
 
-/** Selects one entry, and no other of its name. After a commit it is known by its name and content. */
-export function exactly(entry: ZipEntry): Selection {
-  const isIt = ({ name, origin }: Item): boolean =>
+/**
+ * Selects one entry, which is called `name` by now, and no other of that name. After a commit it is known by its
+ * name and content.
+ */
+export function exactly(entry: ZipEntry, name = entry.name): Selection {
+  const isAlike = ({ name: other, origin }: Item): boolean =>
+    other === name &&
     origin.kind === 'kept' &&
-    name === entry.name &&
-    (origin.entry.settings === entry.settings
-      ? origin.entry.index === entry.index
-      : origin.entry.crc32 === entry.crc32 && origin.entry.size === entry.size);
+    origin.entry.crc32 === entry.crc32 &&
+    origin.entry.size === entry.size;
   return (plan) => {
-    const candidates =
-      entry.settings === plan.base.settings ? [plan.at(entry.index) ?? []].flat() : undefined;
-    return selection(entry.name, () => (candidates ?? plan.matching(entry.name)).filter(isIt).slice(0, 1))(
-      plan,
-    );
+    const candidates = entry.settings === plan.base.settings ? [plan.at(entry.index)] : plan.matching(name);
+    const found = candidates.find((item) => item && isAlike(item));
+    if (!found) throw notFound(name);
+    return [found];
   };
 }
 
@@ -109,21 +114,39 @@ function checkPlace(plan: Plan, item: Pick<Item, 'name' | 'type'>, stays: (item:
   }
 }
 
+/** Takes an addition back if nothing has touched it since, and says whether it did. */
+export type Undo = (plan: Plan) => boolean;
+
 /** A replacement takes the place of the old entry, since formats such as EPUB depend on order. */
-export function put(plan: Plan, name: string, type: EntryType, origin: Origin, replace: boolean): void {
+export function put(plan: Plan, name: string, type: EntryType, origin: Origin, replace: boolean): Undo {
   const old = occupants(plan, name);
   if (old.some((item) => !replace || isFolder(item) !== isFolder({ type }))) throw taken(name);
   // Replacing an entry makes nothing worse, however odd the archive is.
   if (old.length === 0) checkPlace(plan, { name, type }, () => true);
   const slot = old.reduce((least, item) => Math.min(least, item.slot), plan.slots);
   const fallback = origin.kind === 'added' && origin.options.onError ? old[0] : undefined;
+  const before = old.map((item) => [item.slot, plan.changed.get(item.slot)] as const);
+  const added = { slot, name, type, origin, fallback };
   for (const item of old) plan.remove(item.slot);
-  plan.put({ slot, name, type, origin, fallback });
+  plan.put(added);
+  return (later) => {
+    if (later.changed.get(slot) !== added || later.matching(name).length > 1) return false;
+    later.remove(slot);
+    for (const [oldSlot, item] of before) later.restore(oldSlot, item);
+    return true;
+  };
 }
 
-export function remove(plan: Plan, selections: readonly Selection[]): number {
+/** A selection that finds nothing fails the whole removal, unless that is `isLenient`. */
+export function remove(plan: Plan, selections: readonly Selection[], isLenient = false): number {
   const slots = new Set<number>();
-  for (const select of selections) for (const { slot } of select(plan)) slots.add(slot);
+  for (const select of selections) {
+    try {
+      for (const { slot } of select(plan)) slots.add(slot);
+    } catch (error) {
+      if (!isLenient) throw error;
+    }
+  }
   for (const slot of slots) plan.remove(slot);
   return slots.size;
 }

@@ -6,10 +6,15 @@ import type { Snapshot } from '../reader/snapshot.js';
 import type { EntryInput } from '../writer/input/input.js';
 import type { AddOptions, EntryMetadata } from '../writer/options.js';
 
-/** An entry that the archive has, or the arguments of an `add`. */
-export type Origin =
-  | { readonly kind: 'kept'; readonly snapshot: Snapshot; readonly entry: ZipEntry }
-  | { readonly kind: 'added'; input: EntryInput | undefined; readonly options: AddOptions };
+/** The arguments of an `add`. A stream gives way to its bytes once it has been read. */
+export interface Added {
+  readonly kind: 'added';
+  input: EntryInput | undefined;
+  readonly options: AddOptions;
+}
+
+/** An entry that the archive has, or one that is added. */
+export type Origin = Added | { readonly kind: 'kept'; readonly snapshot: Snapshot; readonly entry: ZipEntry };
 
 /** An entry as it will be after the commit. */
 export interface Item {
@@ -115,6 +120,13 @@ export class Plan {
     if (!old) return;
     const hash = hashPath(nameKey(old.name), (folder) => this.#byFolder.delete(folder, old));
     this.#byName.delete(hash, old);
+  }
+
+  /** Makes a slot hold again what `changed` had for it. */
+  restore(slot: number, item: Item | null | undefined): void {
+    this.remove(slot);
+    if (item) this.put(item);
+    else if (item === undefined) this.changed.delete(slot);
   }
 
   #matching(key: string, hash: number): Item[] {

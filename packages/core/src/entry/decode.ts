@@ -103,8 +103,12 @@ export function* decode(stored: Chunks, entry: ZipEntry, options: DecodeOptions)
     if (options.keepBroken && !entry.encryption) yield last;
     throw explain(error, entry, options.place);
   } finally {
-    yield* wait(content?.return?.());
-    yield* wait(input.return?.());
+    // After an abort the first wait fails, and the input must be ended all the same.
+    try {
+      yield* wait(content?.return?.());
+    } finally {
+      yield* wait(input.return?.());
+    }
   }
   yield last;
 }

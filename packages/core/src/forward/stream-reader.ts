@@ -1,4 +1,4 @@
-import { ignore } from '../base/abort.js';
+import { ignore, onAbort } from '../base/abort.js';
 import { u16 } from '../base/bytes.js';
 import { toStream } from '../base/chunks.js';
 import { pace } from '../base/pace.js';
@@ -59,14 +59,18 @@ export class ZipStreamReader {
     const stop = new AbortController();
     const { signal } = stop;
     const settings = resolveSettings({ ...options, signal });
-    const content = await io(() => runSteps(openContent(input, { isSync: false })));
+    const content = await io(
+      () => runSteps(openContent(input, { isSync: false }), options.signal),
+      options.signal,
+    );
+    let ignoreSignal: (() => void) | undefined;
     const release = async (): Promise<void> => {
-      options.signal?.removeEventListener('abort', release);
+      ignoreSignal?.();
       const { aborted, reason } = options.signal ?? {};
       stop.abort(aborted ? reason : new ZipError('CANCELLED', 'The reader was closed'));
       await content.close();
     };
-    options.signal?.addEventListener('abort', release);
+    ignoreSignal = options.signal && onAbort(options.signal, () => release().catch(ignore));
     const chunks = iterateAsync(content.chunks(), signal);
     const cursor = new Cursor(() =>
       chunks.next().catch((error) => {

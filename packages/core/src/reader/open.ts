@@ -1,7 +1,7 @@
 import { opening } from '../base/abort.js';
 import { u64 } from '../base/bytes.js';
 import { type AnySource, discard, io } from '../base/source.js';
-import { type Steps, wait } from '../base/steps.js';
+import { acquire, type Steps, wait } from '../base/steps.js';
 import { Directory } from '../directory/directory.js';
 import { checkCount, isListing, loadDirectory } from '../directory/load.js';
 import { findVolumes } from '../directory/volumes.js';
@@ -84,7 +84,7 @@ export function* openSnapshot(
   const { signal } = settings;
   for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
     signal?.throwIfAborted();
-    const source = yield* wait(open());
+    const source = yield* acquire(open(), (late) => late.close());
     let snapshot: Snapshot | undefined;
     let failure: unknown;
     try {

@@ -59,13 +59,16 @@ function beginSpanned(storage: Storage, options: SpannedOptions, beginOptions: B
   return cutter(
     {
       async start(volume, needed) {
+        beginOptions.signal?.throwIfAborted();
         if (current) {
           await current.commit();
           written.push(await medium());
         }
         let free = 0;
-        for (let asked = 0; free < needed && asked < MOST_REQUESTS; asked++)
+        for (let asked = 0; free < needed && asked < MOST_REQUESTS; asked++) {
           free = await ask(options, volume, needed);
+          beginOptions.signal?.throwIfAborted();
+        }
         // Going on would overwrite a volume of this very set.
         const holds = await medium();
         if (holds && written.includes(holds)) throw wrongVolume(volume, written.indexOf(holds));

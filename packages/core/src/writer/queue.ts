@@ -14,8 +14,19 @@ import { Output } from './output/output.js';
 const MOST_WEIGHT = 0x1000000;
 /** What a job weighs beyond its bytes. */
 const JOB_WEIGHT = 0x1000;
-/** How long an abort waits for the storage's call in flight. After that, the transaction is aborted whenever that returns. */
+/** How long an abort waits for a call that may have stalled. After that, the clean-up goes on whenever it returns. */
 const PATIENCE_MS = 1000;
+
+/** Whether the promise settles before the patience runs out. */
+function endsSoon(call: Promise<unknown>): Promise<boolean> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, PATIENCE_MS, false);
+    void call.catch(ignore).then(() => {
+      clearTimeout(timer);
+      resolve(true);
+    });
+  });
+}
 
 /** A job's place in the queue. */
 interface Turn {
@@ -35,7 +46,10 @@ export type Begin = (
   abort: (reason: unknown) => void,
 ) => Transaction | Promise<Transaction>;
 
-/** Prepares jobs side by side, within a memory bound, and writes them in the order in which they came. Its first failure aborts it. */
+/**
+ * Prepares jobs side by side, within a memory bound, and writes them in the order in which they came. Its first
+ * failure aborts it.
+ */
 export class Queue {
   readonly context: WriteContext;
   readonly records: Records = new Records();
@@ -190,30 +204,21 @@ export class Queue {
   async #abortOutput(): Promise<void> {
     const { output } = this.context;
     // A storage is promised one call at a time, but a stream's write may never return.
-    const idle = Promise.resolve(output.isStream || output.running).then(
-      () => true,
-      () => true,
-    );
+    const idle = Promise.resolve(output.isStream || output.running).catch(ignore);
     const aborted = idle.then(() => output.abort()).catch(ignore);
-    let timer: ReturnType<typeof setTimeout> | undefined;
-    const isIdle = await Promise.race([
-      idle,
-      new Promise((resolve) => (timer = setTimeout(resolve, PATIENCE_MS))),
-    ]);
-    clearTimeout(timer);
-    if (isIdle) await aborted;
+    if (await endsSoon(idle)) await aborted;
   }
 
   async #failAll(): Promise<void> {
     const failed: Turn[] = [];
-    for (let turn = this.#first; turn; turn = this.#first) {
-      this.#first = turn.next;
-      failed.push(turn);
-      try {
-        await turn.preparing;
-        await turn.job.release?.();
-      } catch {}
-    }
+    for (let turn = this.#first; turn; turn = turn.next) failed.push(turn);
+    this.#first = undefined;
+    // Side by side, because an input may not close before its stalled read returns.
+    const releases = failed.map(async ({ job, preparing }) => {
+      await preparing;
+      await job.release?.();
+    });
+    await endsSoon(Promise.allSettled(releases));
     for (const { reject } of failed) reject(this.controller.signal.reason);
   }
 }

@@ -102,11 +102,10 @@ export class ZipWriterSync {
   close(): void {
     if (this.#state === 'closed') return;
     this.#checkOpen();
-    const directory = directoryJob(this.#records, this.#comment, this.#options);
+    this.#run(directoryJob(this.#records, this.#comment, this.#options));
     this.#run({
-      *write(context): Steps<undefined> {
-        yield* directory.write(context);
-        yield* wait(context.output.commit());
+      *write({ output }): Steps<undefined> {
+        yield* wait(output.commit());
       },
     });
     this.#state = 'closed';
@@ -115,10 +114,10 @@ export class ZipWriterSync {
   /** Gives up. The storage keeps what it held. */
   abort(reason: unknown = new ZipError('CANCELLED', 'The writer was aborted')): void {
     if (this.#state === 'closed' || typeof this.#state === 'object') return;
+    const isWriting = this.#state === 'writing';
     this.#state = { failure: reason };
-    try {
-      this.#context.output.abort();
-    } catch {}
+    // A job that calls back still uses the transaction, and ends it itself.
+    if (!isWriting) this.#abortOutput();
   }
 
   /** Aborts the writer unless it was closed. */
@@ -142,6 +141,15 @@ export class ZipWriterSync {
       this.abort(signal?.aborted ? signal.reason : failureOf(job, error));
     }
     if (this.#state === 'writing') this.#state = 'open';
+    else this.#abortOutput();
     this.#checkOpen();
+  }
+
+  #abortOutput(): void {
+    try {
+      this.#context.output.abort();
+    } catch {
+      // The reason for the abort is what the caller needs to know.
+    }
   }
 }

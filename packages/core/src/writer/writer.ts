@@ -18,8 +18,7 @@ import { describeAdd, UniqueNames, type ZipTarget } from './target.js';
  * @remarks
  * Calls need not be awaited one by one: entries are then compressed side by side, and land in call
  * order. A refused name or option fails only its own call, and leaves the input to the caller.
- * Any failure of an input or of the
- * destination aborts the archive, and `close` reports it too.
+ * Any failure of an input or of the destination aborts the archive, and `close` reports it too.
  */
 export class ZipWriter implements ZipTarget {
   /** Where the archive goes; `undefined` for a stream. */

@@ -104,9 +104,11 @@ export class NewEntry {
     if (input !== undefined) acceptInput(input);
     const name = nameForType(given, own.type);
     const type = own.type ?? (name.endsWith('/') ? 'directory' : 'file');
-    const options = withDefaults(defaults, own);
-    // The archive's comment is no default for its entries.
-    (options as { comment?: string }).comment = own.comment;
+    // The archive's comment is no default for its entries, and only its own `onError` may leave one out.
+    const options = Object.assign(withDefaults(defaults, own), {
+      comment: own.comment,
+      onError: own.onError,
+    });
     this.draft = newDraft(name, type, options, settings.charset);
     this.type = type;
     if (type === 'directory') {

@@ -1,9 +1,8 @@
 // An input, opened.
-import { ignore, opening } from '../../base/abort.js';
 import { blobSource } from '../../base/blob.js';
 import { asBytes, CHUNK_SIZE, concat } from '../../base/bytes.js';
 import { type AnySource, bytesSource, readRange } from '../../base/source.js';
-import { type Awaitable, isPromise, notSynchronous, type Steps, wait } from '../../base/steps.js';
+import { type Awaitable, acquire, notSynchronous, type Steps, wait } from '../../base/steps.js';
 import { encodeUtf8 } from '../../base/utf8.js';
 import { ZipError } from '../../errors.js';
 import type { Storage } from '../../plugins/storage.js';
@@ -108,9 +107,10 @@ function bodyOf(response: Response): Stream {
   throw new ZipError('IO_ERROR', `The response has status ${response.status}`, { actual: response.status });
 }
 
-/** How an input is opened. An abort releases what arrives late. */
-export interface Opening {
+/** How an input is opened. */
+interface Opening {
   readonly isSync: boolean;
+  /** For an input that is a storage. */
   readonly signal?: AbortSignal;
 }
 
@@ -118,11 +118,8 @@ export function* openContent(
   input: EntryInput | SyncEntryInput,
   { isSync, signal }: Opening,
 ): Steps<Content> {
-  let data = (typeof input === 'function' ? input() : input) as Awaitable<EntryData>;
-  if (isPromise(data)) {
-    if (isSync) data.then(releaseInput, ignore);
-    data = yield* wait(opening(Promise.resolve(data), releaseInput, signal));
-  }
+  const given = typeof input === 'function' ? input() : input;
+  const data = yield* acquire(given as Awaitable<EntryData>, releaseInput);
   if (typeof input === 'function') acceptInput(data);
   else if (data !== input) checkInput(data);
   const bytes = typeof data === 'string' ? encodeUtf8(data) : asBytes(data);
@@ -133,7 +130,7 @@ export function* openContent(
   const storage = data as Storage;
   const source = isSync
     ? storage.openSync?.({ signal })
-    : yield* wait(opening(Promise.resolve(storage.open({ signal })), (late) => late.close(), signal));
+    : yield* acquire(storage.open({ signal }), (late) => late.close());
   if (!source) throw notSynchronous('The input has no openSync');
   return new SourceContent(source);
 }

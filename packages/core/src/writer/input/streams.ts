@@ -58,8 +58,8 @@ export function watchStream(stream: Stream): void {
 export function releaseStream(stream: Stream): void {
   const node = stream as unknown as NodeReadable;
   if (isUpload(stream)) node.resume();
-  else if ('cancel' in stream && !stream.locked) stream.cancel().catch(ignore);
-  else node.destroy?.();
+  else if (!('getReader' in stream)) node.destroy?.();
+  else if (!stream.locked) stream.cancel().catch(ignore);
 }
 
 /** Through a reader: Safari cannot iterate a stream, and only `cancel` ends a read that is waiting. */

@@ -7,7 +7,7 @@ import type { Settings } from '../../entry/settings.js';
 import type { Codec, CompressContext } from '../../plugins/codec.js';
 import type { Content } from '../input/content.js';
 
-/** The caller ends `input` when the result has ended. */
+/** The codec only borrows `input`, and cannot end it. */
 export function compress(
   input: Chunks,
   codec: Codec,

@@ -55,7 +55,7 @@ function nodeTransaction(stream: NodeWritable & RealWritable, { onBroken }: Brea
   // A file is done only when it is closed; on Windows it cannot be moved before that.
   const endsByClosing = stream.autoClose && stream._writableState?.emitClose;
   if (stream.writableEnded) throw new TypeError('The destination stream has ended already');
-  if (stream.destroyed) throw streamFailure(stream.errored);
+  if (stream.destroyed || stream.errored) throw streamFailure(stream.errored);
   let stage: 'writing' | 'ending' | 'finished' = 'writing';
   let failure: unknown;
   let settle = ignore;
