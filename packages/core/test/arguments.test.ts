@@ -105,3 +105,12 @@ test('validating a stream finds damage and duplicates', async () => {
   expect(await verdicts(openStream(archive))).toEqual(['ok', 'CRC_MISMATCH', 'DUPLICATE_NAME']);
   expect(await verdicts(open(archive))).toEqual(['ok', 'CRC_MISMATCH', 'DUPLICATE_NAME']);
 });
+
+test('a password is never dropped because of an empty encryption', async () => {
+  const reader = await open(await written([['a', 'A', { password: 'p', encryption: null }]]));
+  expect(reader.find('a').encryption).toBe('aes256');
+  await expect(written([['a', 'A', { password: 'p', encryption: 0 }]])).rejects.toThrow('encryption must be');
+  await expect(written([['a', 'A', { password: 'p', encryption: '' }]])).rejects.toMatchObject({
+    code: 'UNSUPPORTED_ENCRYPTION',
+  });
+});

@@ -73,7 +73,8 @@ const AHEAD_ENTRIES = 2048;
 
 function* readFiles(reader: ZipReader | ZipReaderSync, options: ReaderOptions = {}): Steps<Files> {
   // Without the size check only reading tells how large an entry is, and a password may be a prompt.
-  const isBatched = options.checks?.size !== false && typeof options.password !== 'function';
+  const isBatched =
+    options.checks?.size !== false && typeof options.password !== 'function' && !options.onWrongPassword;
   const files: [string, Uint8Array<ArrayBuffer>][] = [];
   let batch: [ZipEntry, Uint8Array<ArrayBuffer> | Promise<Uint8Array<ArrayBuffer>>][] = [];
   let declared = 0;

@@ -52,8 +52,10 @@ export function* chooseEncryption(
   format: EntryFormat,
   { settings, onEncryption }: Pick<WriteContext, 'settings' | 'onEncryption'>,
 ): Steps<Encryption | undefined> {
-  const { password, encryption: scheme = password !== undefined && 'aes256' } = format;
-  if (!scheme) return;
+  const scheme = format.encryption ?? (format.password !== undefined && 'aes256');
+  if (scheme === false) return;
+  if (typeof scheme !== 'string')
+    throw new TypeError("encryption must be the name of a scheme, such as 'aes256', or false");
   const encryption = yield* findCipher(settings.ciphers, scheme, name).encryption(
     name,
     scheme,
