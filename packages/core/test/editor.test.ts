@@ -22,6 +22,43 @@ describe.for(['rewrite', 'in-place'])('%s', (strategy) => {
     return { store, editor: await ZipEditor.open(store, { ...plugins, strategy, ...options }) };
   }
 
+  test('a predicate passes over entries that are gone, and follows those that are renamed', async () => {
+    const { editor } = await edit(await sample());
+    await editor.remove('d/');
+    await editor.add('a.txt', 'new');
+    await editor.rename('z.md', 'y.md');
+    expect(await editor.remove(() => true)).toBe(1);
+    await editor.refresh();
+    await editor.commit();
+    expect(namesOf(editor)).toEqual(['a.txt']);
+  });
+
+  test('progress knows the total of inputs that tell their length', async () => {
+    const { editor } = await edit(undefined);
+    const inputs = {
+      'd/': undefined,
+      text: 'é',
+      bytes: noise(3),
+      blob: new Blob(['four']),
+      stream: ['fives'],
+    };
+    for (const [name, input] of Object.entries(inputs)) await editor.add(name, input);
+    const onProgress = vi.fn();
+    await editor.commit({ onProgress });
+    expect(onProgress.mock.lastCall[0]).toMatchObject({ bytes: 14, totalBytes: 14 });
+  });
+
+  test('a new access time leaves the DOS time of another zone as it is', async () => {
+    const noon = new Uint8Array([0x55, 0x54, 5, 0, 1, 0x40, 0x72, 0x0c, 0x5e]);
+    const { editor, store } = await edit(rawZip([{ name: 'a', dosTime: 0x50219ab0, extra: noon }]));
+    const { mtime } = editor.find('a');
+    await editor.update('a', { atime: new Date(0), mtime: null });
+    await editor.commit();
+    const { offset, ...entry } = editor.find('a').toJSON();
+    expect(entry).toMatchObject({ mtime, atime: new Date(0) });
+    expect(Buffer.from(store.bytes()).readUInt32LE(offset + 10)).toBe(0x50219ab0);
+  });
+
   test('changes are pending until the commit, and can be rolled back', async () => {
     const { store, editor } = await edit(await sample());
     await editor.add('a.txt', 'new');

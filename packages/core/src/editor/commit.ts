@@ -1,11 +1,14 @@
 // Turns a plan into one transaction: keep the first N bytes, and write the rest.
 
 import { unlessAborted } from '../base/abort.js';
+import { EMPTY } from '../base/bytes.js';
 import { runSteps, type Steps, wait } from '../base/steps.js';
+import { encodeUtf8 } from '../base/utf8.js';
 import { findPrefix } from '../directory/prefix.js';
 import { ZipError } from '../errors.js';
 import type { Storage } from '../plugins/storage.js';
 import { changesLocal } from '../writer/draft/changes.js';
+import { inputSize } from '../writer/draft/new-entry.js';
 import type { WritingOptions } from '../writer/options.js';
 import { begin } from '../writer/output/begin.js';
 import { Queue } from '../writer/queue.js';
@@ -13,7 +16,7 @@ import { originalOf } from '../writer/target.js';
 import { Extents } from './extents.js';
 import { changesOf, Layout } from './layout.js';
 import { encryptionCheck } from './mixed-encryption.js';
-import type { Item, Plan } from './plan.js';
+import type { Added, Item, Plan } from './plan.js';
 
 /** The editor's options, and how this commit is to be made. */
 export interface CommitOptions extends WritingOptions {
@@ -93,16 +96,22 @@ function slotsToWrite(plan: Plan, options: CommitOptions, inPlace: boolean): num
   return slots.sort((a, b) => order(a) - order(b));
 }
 
+/** The length of an added entry's content, if that is known without opening it. A folder has no input. */
+function addedSize({ input = EMPTY, options }: Added): number | undefined {
+  const known = typeof input === 'string' ? encodeUtf8(input).length : inputSize(input);
+  return originalOf(input)?.entry.size ?? options.size ?? known ?? options.sizeHint;
+}
+
 function totalBytes(plan: Plan, slots: readonly number[]): number | undefined {
   let total = 0;
   for (const slot of slots) {
     const origin = plan.changed.get(slot)?.origin;
-    total +=
-      origin?.kind === 'added'
-        ? (originalOf(origin.input)?.entry.size ?? origin.options.size ?? origin.options.sizeHint ?? NaN)
-        : (origin?.entry ?? plan.base.directory.header(slot)).size;
+    const size =
+      origin?.kind === 'added' ? addedSize(origin) : (origin?.entry ?? plan.base.directory.header(slot)).size;
+    if (size === undefined) return;
+    total += size;
   }
-  return Number.isNaN(total) ? undefined : total;
+  return total;
 }
 
 export async function commitPlan(plan: Plan, storage: Storage, options: CommitOptions): Promise<void> {

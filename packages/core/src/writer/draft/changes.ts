@@ -80,10 +80,17 @@ export function changedDraft(
   if (changesName(entry, changes)) setText(draft, changes.comment ?? entry.comment, charset);
   else if (changes.comment !== undefined) setComment(draft, changes.comment, charset);
   if (changesTimes(changes)) {
-    const { mtime = entry.mtime, atime, birthtime, reproducible = false } = changes;
+    const { mtime, atime, birthtime, reproducible = false } = changes;
     const { timestamps = !reproducible && findField(header.extra, FIELD_NTFS) ? 'ntfs' : 'unix' } = changes;
     const old = reproducible ? undefined : entry;
-    setTimes(draft, [mtime, atime ?? old?.atime, birthtime ?? old?.birthtime], { timestamps }, reproducible);
+    setTimes(
+      draft,
+      [mtime ?? entry.mtime, atime ?? old?.atime, birthtime ?? old?.birthtime],
+      { timestamps },
+      reproducible,
+    );
+    // The DOS time is in its writer's zone, which need not be ours.
+    if (!mtime) draft.header.dosTime = header.dosTime;
     // Such an entry's password check is made from its DOS time, so only the other half may change.
     if (entry.encryption === 'zipcrypto' && header.flags & FLAG_DESCRIPTOR) {
       draft.header.dosTime += (header.dosTime & 0xffff) - (draft.header.dosTime & 0xffff);
