@@ -117,5 +117,5 @@ test.for(['errors', 'warnings'])('every code in %s.ts is documented, and expecte
     .join();
   expect(codes.length).toBeGreaterThan(5);
   expect(codes.filter((code) => !read('docs/errors.md').includes(`\`${code}\``))).toEqual([]);
-  expect(codes.filter((code) => !tests.includes(`'${code}'`))).toEqual([]);
+  expect(codes.filter((code) => !new RegExp(`['\`]${code}[' ]`).test(tests))).toEqual([]);
 });
