@@ -51,6 +51,15 @@ function withinSize(content: Uint8Array, size: number): Uint8Array {
   throw new ZipError('SIZE_MISMATCH', message, { expected: size });
 }
 
+/** A small entry comes to the synchronous forms as an array of one chunk, and needs no stream. */
+function soleChunk(input: Iterable<Uint8Array>): Uint8Array | undefined {
+  return Array.isArray(input) && input.length === 1 ? input[0] : undefined;
+}
+
+function fitsWhole(bytes: Uint8Array, size: number): boolean {
+  return bytes.length <= WHOLE_SIZE && size >= 0 && size <= WHOLE_SIZE;
+}
+
 function writing(fallback: Engine): Pick<Codec, 'compress' | 'compressSync' | 'compressBytes'> {
   const compress = (
     input: AsyncIterable<Uint8Array>,
@@ -69,6 +78,9 @@ function writing(fallback: Engine): Pick<Codec, 'compress' | 'compressSync' | 'c
     compressSync(input, context) {
       const settings = settingsOf(context);
       const engine = choose(fallback, settings);
+      const bytes = soleChunk(input);
+      if (bytes && bytes.length < BLOCK_SIZE)
+        return [engine.deflateBlock({ bytes, history: 0, last: true }, settings, 1) as Uint8Array];
       return streamingSync((chunks) => deflateBlocks(chunks, engine, settings, ONE_THREAD))(input, context);
     },
     compressBytes(bytes, context) {
@@ -88,6 +100,7 @@ function reading(fallback: Engine): Pick<Codec, 'decompress' | 'decompressSync' 
   const steps = (chunks: ChunkReader, { threads }: DecompressContext): Steps =>
     choose(fallback).inflate(chunks, 'deflate', threads);
   const stream = streaming(steps);
+  const streamSync = streamingSync((chunks) => steps(chunks, ONE_THREAD));
   return {
     decompress(input, context) {
       const { size, signal } = context;
@@ -97,13 +110,17 @@ function reading(fallback: Engine): Pick<Codec, 'decompress' | 'decompressSync' 
         stream(input, context)
       );
     },
-    decompressSync: streamingSync((chunks) => steps(chunks, ONE_THREAD)),
+    decompressSync(input, context) {
+      const { size = -1 } = context;
+      const bytes = soleChunk(input);
+      const content = bytes && fitsWhole(bytes, size) && choose(fallback).inflateWhole?.(bytes, size, 1);
+      return content ? [withinSize(content as Uint8Array, size)] : streamSync(input, context);
+    },
     decompressBytes(bytes, context) {
       const { size, threads, signal } = context;
       signal?.throwIfAborted();
-      const fits = bytes.length <= WHOLE_SIZE && size >= 0 && size <= WHOLE_SIZE;
       const content =
-        (fits && choose(fallback).inflateWhole?.(bytes, size, threads)) ||
+        (fitsWhole(bytes, size) && choose(fallback).inflateWhole?.(bytes, size, threads)) ||
         collect(stream(once(bytes), context), size);
       return 'then' in content ? content.then((whole) => withinSize(whole, size)) : withinSize(content, size);
     },

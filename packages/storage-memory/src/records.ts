@@ -33,6 +33,24 @@ function pairsOf<Input>(entries: Entries<Input>): (readonly [string, Input])[] {
   throw new TypeError('The entries must be a record or a Map of names and contents');
 }
 
+/** Thousands of entries that wait for their turn cost more in garbage collection than in compression. */
+const ADDED_AT_ONCE = 128;
+
+async function addAll(writer: ZipWriter, pairs: readonly (readonly [string, EntryInput])[]): Promise<void> {
+  // A stream or a promise could fail unheard before the writer has it.
+  const canWait = pairs.every(([, input]) => typeof input === 'string' || ArrayBuffer.isView(input));
+  const step = canWait ? ADDED_AT_ONCE : pairs.length;
+  let previous: Promise<unknown> | undefined;
+  for (let at = 0; at < pairs.length; at += step) {
+    const batch = Promise.all(pairs.slice(at, at + step).map(([name, input]) => writer.add(name, input)));
+    // Two batches overlap, so that a codec's threads never run dry.
+    batch.catch(() => {});
+    await previous;
+    previous = batch;
+  }
+  await previous;
+}
+
 /** Makes an archive of names and contents. */
 export async function zipBytes(
   entries: Entries<EntryInput>,
@@ -42,7 +60,7 @@ export async function zipBytes(
   const store = memory();
   const writer = await ZipWriter.create(store, options);
   try {
-    await Promise.all(pairs.map(([name, input]) => writer.add(name, input)));
+    await addAll(writer, pairs);
     await writer.close();
   } catch (error) {
     await writer.abort(error);
@@ -69,7 +87,7 @@ type Files = Record<string, Uint8Array<ArrayBuffer>>;
 
 /** Reads run up to this far ahead, so that a codec's threads and a `Blob` can take neighbours together. */
 const AHEAD_BYTES = 0x800000;
-const AHEAD_ENTRIES = 2048;
+const AHEAD_ENTRIES = 512;
 
 function* readFiles(reader: ZipReader | ZipReaderSync, options: ReaderOptions = {}): Steps<Files> {
   // Without the size check only reading tells how large an entry is, and a password may be a prompt.

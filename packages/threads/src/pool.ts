@@ -42,6 +42,8 @@ const START_MS = 25;
 const GAP_MS = 250;
 /** A worker's queue must outlast the calling thread's slices, between which it is refilled. */
 const QUEUE_MS = 12;
+/** Sending a job and taking its result costs the calling thread about this much, even in a batch. */
+const SENDING_MS = 0.03;
 /** The trip to a worker and back costs a caller who waits for it more than a shorter job does. */
 const BRIEF_MS = 0.5;
 /** How much work such a caller does itself, before a worker is tried again. */
@@ -73,6 +75,7 @@ export class Pool<Job extends Parcel, Result extends Parcel> implements ThreadPo
 
   share(job: Job, cost: number, threads?: number): Result | Promise<Result> {
     const call = ++this.#calls;
+    if (cost < SENDING_MS) return this.#options.work(job);
     if (cost < BRIEF_MS && this.#pauseLeft > 0) {
       this.#pauseLeft -= cost;
       return this.#options.work(job);

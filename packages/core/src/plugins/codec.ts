@@ -77,7 +77,7 @@ export interface Codec {
     input: Uint8Array,
     context: DecompressContext & { readonly size: number },
   ): Uint8Array | Promise<Uint8Array>;
-  /** `compress` for the synchronous API, with the same output. Inputs of any size come this way. */
+  /** `compress` for the synchronous API, with the same output. A small input comes as an array of one chunk. */
   compressSync?(input: Iterable<Uint8Array>, context: CompressContext): Iterable<Uint8Array>;
   /** `decompress` for the synchronous API. */
   decompressSync?(input: Iterable<Uint8Array>, context: DecompressContext): Iterable<Uint8Array>;

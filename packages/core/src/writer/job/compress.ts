@@ -1,5 +1,5 @@
 // The calls into a codec, in either API.
-import { CHUNK_SIZE } from '../../base/bytes.js';
+import { CHUNK_SIZE, concat } from '../../base/bytes.js';
 import { collect, iteratorOf, lend, only } from '../../base/chunks.js';
 import { type AnySource, readExact } from '../../base/source.js';
 import { type Chunks, notSynchronous, type Steps, wait } from '../../base/steps.js';
@@ -19,15 +19,18 @@ export function compress(
   return iteratorOf(output);
 }
 
-export function compressWhole(
+export function* compressWhole(
   bytes: Uint8Array,
   codec: Codec,
   context: CompressContext,
   settings: Settings,
 ): Steps<Uint8Array> {
-  if (codec.compressBytes && !settings.isSync) return wait(codec.compressBytes(bytes, context));
-  const input = settings.isSync ? [bytes].values() : settings.iterate(only(bytes));
-  return collect(compress(input, codec, context, settings));
+  if (settings.isSync && codec.compressSync) {
+    const parts = [...codec.compressSync([bytes], context)];
+    return parts.length === 1 ? parts[0] : concat(parts);
+  }
+  if (!settings.isSync && codec.compressBytes) return yield* wait(codec.compressBytes(bytes, context));
+  return yield* collect(compress(settings.iterate(only(bytes)), codec, context, settings));
 }
 
 const SAMPLE_SIZE = 0x8000;
