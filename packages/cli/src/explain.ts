@@ -36,22 +36,31 @@ const WAYS_OUT: Partial<Record<ZipErrorCode, string>> = {
   SIGNATURE_UNTRUSTED: 'If you trust its issuer, name that certificate with --trust.',
 };
 
+const AWS_CREDENTIALS = 'AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or AWS_PROFILE';
+
 /** Messages whose way out is not that of their code. What the pattern matches is dropped. */
 const SPECIAL: readonly [RegExp, string | undefined][] = [
   [/; (use|open it with) ZipReader$/, 'This archive cannot be read from a pipe. Name it as a file.'],
   [/(?<=a folder is never replaced)$/, 'Move that folder away, or use --skip-existing.'],
-  [/(?<=where a folder is needed)$/, 'Move that file away, or leave the entry out.'],
+  [/(?<=where a folder is needed)$/, 'Move that file away, or leave the entry out with --exclude.'],
   [/(?<=^The slice runs past the end)$/, 'Check --offset.'],
+  [/; check the credentials and their permissions/, `Check ${AWS_CREDENTIALS}, and what they allow.`],
+  [/(?<=load credentials from any providers\))/, `Set ${AWS_CREDENTIALS}.`],
+  [/; check the region of the client| than the one that the client is set to/, 'Check AWS_REGION.'],
+  [
+    /; try again later, or raise the maxAttempts of the client/,
+    'Try again later, or raise AWS_MAX_ATTEMPTS.',
+  ],
 ];
 
 /** The library ends a refusal with "Set OPTION to …". These are the same ways out, by flags. */
 const OPTION_FLAGS: Record<string, string> = {
   existing: WAYS_OUT.FILE_EXISTS as string,
-  onError: 'To leave it out and go on, use --keep-going.',
+  onError: 'Leave it out with --exclude, or every such file with --keep-going.',
   oddNames: 'Use --odd-names store to escape the name, or --odd-names skip.',
   symlinks: 'If you trust the archive, use --symlinks any. Otherwise use --symlinks skip or --symlinks text.',
   followExistingSymlinks: 'If the link is your own, use --follow-existing-symlinks.',
-  rename: 'To extract the rest, use --keep-going, or leave it out with --exclude.',
+  rename: 'Leave it out with --exclude, or every such entry with --keep-going.',
   strategy: 'An edit with --in-place writes into the file itself.',
 };
 

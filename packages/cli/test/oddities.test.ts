@@ -13,7 +13,7 @@ import {
 } from 'node:fs';
 import { dirname } from 'node:path';
 import { beforeEach, expect, test } from 'vitest';
-import { needTools } from '../../../test/support/tools.js';
+import { needTools, run } from '../../../test/support/tools.js';
 import { COMMAND, Desk } from './command.js';
 
 beforeEach((context) => needTools(context, 'zip', 'unzip', 'python3'));
@@ -27,13 +27,13 @@ test.for(['create new.zip', 'add old.zip', 'update old.zip'])(
     cpSync(dirname(COMMAND), desk.path('command'), { recursive: true });
     const modes = { '.': 0o777, 'old.zip': 0o666, 'd/unreadable': 0, 'd/locked': 0 };
     for (const [name, mode] of Object.entries(modes)) chmodSync(desk.path(name), mode);
-    const run = (rest: string) =>
+    const attempt = (rest: string) =>
       spawnSync(process.execPath, ['command/zipwright.js', ...`${start} ${rest}`.split(' ')], {
         cwd: desk.folder,
         encoding: 'utf8',
         uid: process.getuid?.() || 65534,
       });
-    const [refused, { status, stderr }] = [run('d'), run('d absent --keep-going')];
+    const [refused, { status, stderr }] = [attempt('d'), attempt('d absent --keep-going')];
     chmodSync(desk.path('d/locked'), 0o755);
     expect([refused.status, refused.stderr]).toEqual([1, expect.stringContaining('--keep-going')]);
     expect([status, [...new Set(stderr.match(/absent|locked|unreadable/g))].sort()]).toEqual([
@@ -166,6 +166,17 @@ test('one huge declared size costs --keep-going that entry alone', () => {
     );
     expect(desk.files(`out${globs.length}`)).toEqual(['small']);
   }
+});
+
+test('a wrong descriptor, which does not stop extraction, is a warning unless --strict', () => {
+  const desk = new Desk();
+  desk.write('a.zip', run('zip', ['-', '-'], { input: 'content' }));
+  const bytes = desk.read('a.zip');
+  bytes[bytes.indexOf('PK\x07\x08') + 4] ^= 1;
+  desk.write('a.zip', bytes);
+  expect(desk.ok('cat a.zip -').out).toBe('content');
+  expect(desk.run('test a.zip')).toMatchObject({ status: 0, err: expect.stringContaining('warning') });
+  desk.fails(1, 'test a.zip --strict');
 });
 
 test('test finds a name that occurs twice on a pipe as in a file', () => {

@@ -101,6 +101,7 @@ test('test and extract --keep-going go on past a bad entry', () => {
   }
   desk.ok('test a.zip --headers-only');
   desk.ok('test a.zip --skip-check crc');
+  expect(desk.fails(1, 'extract a.zip -d stopped')).toContain('--keep-going');
   expect(desk.run('extract a.zip --keep-going --flatten -d out').status).toBe(1);
   expect(desk.files('out')).toEqual(['one.txt', 'three.md']);
 });

@@ -40,7 +40,7 @@ test.for<[string, string[]]>([
 });
 
 test.for<[string, string[]]>([
-  ['*.js app/(admin)/** app/[w-x]', ['A.LOG', 'app/[x]/a.log', 'app/admin/page']],
+  ['[id].js app/(admin)/** app/[x]', ['A.LOG', 'app/admin/page', 'app/x/b', 'i.js']],
   ['*.log ADMIN/ b/ /X --ignore-case', ['[id].js', 'app/(admin)/key', 'app/x/b', 'i.js']],
 ])('-x %s leaves out the same files and entries', ([words, kept]) => {
   const desk = sample();

@@ -25,12 +25,15 @@ function matcher(text: string, archive: Archive, { ignoreCase }: Flags): Matcher
 /** As for files on disk, a name or glob without a slash holds at any depth. */
 function exclusion(given: string, archive: Archive, flags: Flags): Matcher {
   const text = withSlashes(given);
-  if (/\/./.test(text)) return matcher(text.replace(/^\.?\//, ''), archive, flags);
-  const escaped = text.replace(/[*?[{\\]/g, '\\$&');
-  const [literal, glob] = [escaped, text].map((name) =>
-    entryMatcher(`**/${name}`, { ignoreCase: flags.ignoreCase }),
-  );
-  return escaped !== text && 'find' in archive && !archive.entries(literal).next().done ? literal : glob;
+  const isAnchored = /\/./.test(text);
+  const spelled = (pattern: string): Matcher =>
+    entryMatcher(isAnchored ? pattern.replace(/^\.?\//, '') : `**/${pattern}`, {
+      ignoreCase: flags.ignoreCase,
+    });
+  const escaped = text.replace(/[?[{\\]/g, '\\$&');
+  // A star always counts, so that a stray entry called `*.key` cannot switch an exclusion off.
+  const mayBeName = escaped !== text && !text.includes('*') && 'find' in archive;
+  return spelled(mayBeName && !archive.entries(spelled(escaped)).next().done ? escaped : text);
 }
 
 /** The entries that `globs` choose, less those of --exclude. No glob chooses all. */

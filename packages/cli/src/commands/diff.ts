@@ -54,6 +54,6 @@ async function compare(session: Session, first: string, second: string): Promise
 export const diff: Runner = runner((session, first, [second]) =>
   compare(session, first, second).catch((error) => {
     const { message, wayOut } = explain(error);
-    throw new UsageError(message, wayOut);
+    throw new UsageError(message, wayOut?.includes('--keep-going') ? 'Leave it out with --exclude.' : wayOut);
   }),
 );

@@ -1,5 +1,5 @@
 import { relative, resolve } from 'node:path';
-import { type Progress, ZipError, ZipReader, type ZipStreamReader } from '@zipwright/core';
+import { type Progress, ZipError, type ZipErrorCode, ZipReader, type ZipStreamReader } from '@zipwright/core';
 import { type ExtractOptions, type ExtractResult, extractAll, previewExtract } from '@zipwright/storage-fs';
 import { statOf } from '../archives/location.js';
 import { openArchive } from '../archives/reading.js';
@@ -25,13 +25,25 @@ function reporter(session: Session): ((progress: Progress) => void) | undefined 
   };
 }
 
-/** Here a duplicate is two entries with one path. */
-function explainClash(error: unknown): unknown {
-  if (!(error instanceof ZipError) || error.code !== 'DUPLICATE_NAME') return error;
-  return new Failure(
-    explain(error).message,
+const DAMAGED = 'To go on past it, use --keep-going, or --keep-broken to keep what can be read of it too.';
+
+/** The ways out that only this command has. Here a duplicate is two entries with one path. */
+const WAYS_OUT: Partial<Record<ZipErrorCode, string>> = {
+  DUPLICATE_NAME:
     'Use --skip-existing to keep the first of them, or --overwrite --skip-check duplicates for the last.',
-  );
+  CRC_MISMATCH: DAMAGED,
+  SIZE_MISMATCH: DAMAGED,
+  BAD_DATA: DAMAGED,
+  HEADER_MISMATCH:
+    'To go by the directory, use --skip-check local-headers. To go on past it, use --keep-going.',
+  OVERLAP: 'If you trust the archive, use --skip-check overlap. To go on past it, use --keep-going.',
+};
+
+function explainEntry(error: unknown, goesOn: boolean): unknown {
+  if (!(error instanceof ZipError) || error.entry === undefined) return error;
+  const { message, wayOut } = explain(error);
+  const best = WAYS_OUT[error.code] ?? wayOut ?? 'To go on past it, use --keep-going.';
+  return new Failure(message, goesOn && best.includes('--keep-going') ? undefined : best);
 }
 
 /** Other tools take the destination after the archive. */
@@ -94,13 +106,14 @@ export const extract: Runner = runner(async (session, location, globs) => {
   const selection = new Selection(flags, globs, archive);
   // A mistyped glob then writes nothing. A pipe cannot tell before its end.
   if (globs.length && archive instanceof ZipReader) {
-    archive.totalSize(selection.has);
+    totalsOf(archive.entries(selection.has));
     checkAllMatched(session, selection, globs);
   }
+  const goesOn = !!(flags.keepGoing || flags.keepBroken);
   const reported = new Set<unknown>();
   const onError = (error: unknown): void => {
     reported.add(error);
-    session.fail(explainClash(error));
+    session.fail(explainEntry(error, true));
   };
   const options: ExtractOptions = {
     filter: selection.has,
@@ -111,7 +124,7 @@ export const extract: Runner = runner(async (session, location, globs) => {
     symlinks: flags.symlinks,
     followExistingSymlinks: flags.followExistingSymlinks,
     keepBroken: flags.keepBroken,
-    onError: flags.keepGoing || flags.keepBroken ? onError : undefined,
+    onError: goesOn ? onError : undefined,
     onWarning,
     signal,
   };
@@ -119,7 +132,7 @@ export const extract: Runner = runner(async (session, location, globs) => {
     ? foretell(session, archive, options)
     : write(session, archive, selection, options)
   ).catch((error) => {
-    throw reported.has(error?.cause) ? new Failure(error.message) : explainClash(error);
+    throw reported.has(error?.cause) ? new Failure(error.message) : explainEntry(error, goesOn);
   });
   checkAllMatched(session, selection, globs);
 });

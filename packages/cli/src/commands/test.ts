@@ -8,6 +8,7 @@ import {
   type ZipStreamReader,
 } from '@zipwright/core';
 import { nameToPath } from '@zipwright/storage-fs';
+import { isPipe } from '../archives/location.js';
 import { openArchive } from '../archives/reading.js';
 import { Selection } from '../archives/selection.js';
 import { contentSettings } from '../archives/settings.js';
@@ -107,7 +108,11 @@ function verdictRecord({ entry, error, sha256 }: Verdict): Record<string, unknow
 export const test: Runner = runner(async (session, location, globs) => {
   const { flags, output } = session;
   output.outlivesReader = true;
-  const archive = await openArchive(session, location, await contentSettings(session), globs);
+  const settings = await contentSettings(session);
+  // What extracts cleanly must pass, and only extraction from a pipe reads the descriptors.
+  const checks =
+    flags.strict || isPipe(location) ? settings.checks : { ...settings.checks, descriptors: false };
+  const archive = await openArchive(session, location, { ...settings, checks }, globs);
   const selection = new Selection(flags, globs, archive);
   const checked = check(session, archive, selection);
   const verdicts = archive instanceof ZipReader ? checked : completed(checked, archive);
