@@ -66,6 +66,17 @@ test('diff goes by content, and its status tells equal from different from troub
   expect(desk.fails(2, 'diff a.zip absent')).toContain('absent');
 });
 
+test('diff finds an archive equal to the folder that it was made from, or extracted to', () => {
+  const desk = new Desk({ 'top/d/a': 'a', 'top/d/e/b': 'b', 'top/d/c.map': '' });
+  desk.ok('create a.zip top/d -x *.map');
+  desk.ok('diff a.zip top/d -x *.map');
+  desk.ok('diff ./top/d/ a.zip -x top/d/c.map');
+  expect(desk.run('diff a.zip top/d').out).toBe('added   top/d/c.map\n');
+  rmSync(desk.path('top'), { recursive: true });
+  desk.ok('extract a.zip -d top/d');
+  desk.ok('diff a.zip top/d');
+});
+
 test('a dry run lists the steps, refuses what the real run would, and writes nothing', () => {
   const desk = new Desk({ one: 'mine', four: '4' });
   desk.pythonZip('a.zip', [

@@ -1,5 +1,6 @@
-import type { ZipReader } from '@zipwright/core';
-import { diff as differences } from '@zipwright/storage-fs';
+import { join } from 'node:path';
+import type { ZipEntry, ZipReader } from '@zipwright/core';
+import { diff as differences, pathToName } from '@zipwright/storage-fs';
 import { isPipe, statOf } from '../archives/location.js';
 import { openReader } from '../archives/reading.js';
 import { contentSettings } from '../archives/settings.js';
@@ -15,6 +16,20 @@ import { printJsonArray } from '../terminal/json-array.js';
 import { countEntries } from '../terminal/quantities.js';
 
 const COLOURS = { added: 'green', removed: 'red', changed: 'yellow' } as const;
+
+/**
+ * `create a.zip public` puts the folder's name before every entry. To compare that archive with `public` means
+ * the same files, unless the folder holds another of its own name, as it does after `extract a.zip -d public`.
+ */
+function namePrefix(a: ZipReader | string, b: ZipReader | string): string | undefined {
+  const [archive, folder] = typeof a === 'string' ? [b, a] : [a, b];
+  if (typeof archive === 'string' || typeof folder !== 'string' || archive.count === 0) return;
+  const name = pathToName(join(folder, '/'));
+  if (!name || statOf(join(folder, name))) return;
+  const isOutside = (entry: ZipEntry): boolean =>
+    !entry.name.startsWith(name) && !name.startsWith(entry.name);
+  return archive.entries(isOutside).next().done ? name : undefined;
+}
 
 async function compare(session: Session, first: string, second: string): Promise<void> {
   const { flags, output, signal, onWarning } = session;
@@ -35,6 +50,7 @@ async function compare(session: Session, first: string, second: string): Promise
     dotFiles: !flags.noDotFiles,
     followSymlinks: flags.followSymlinks,
     oddNames: 'store',
+    namePrefix: namePrefix(a, b),
     // An archive that lies in the folder is no difference.
     archive: archive === undefined || isPipe(archive) ? undefined : await storageAt(session, archive),
     onWarning,

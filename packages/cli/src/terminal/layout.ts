@@ -36,12 +36,12 @@ export function cut(text: string, width: number): string[] {
   return pieces;
 }
 
-/** Breaks text at its spaces. A word that is longer than a line, such as a path, stays whole. */
+/** Breaks text at its spaces, except between a number and its unit. A word that is longer than a line, such as a path, stays whole. */
 export function wrap(text: string, width: number): string[] {
   if (width === Infinity) return [text];
   const lines: string[] = [];
   let room = -1;
-  for (const word of text.split(' ')) {
+  for (const word of text.split(/(?<!\d) | (?!(?:[KMGTP]i)?B\b|s$)/)) {
     const needed = widthOf(word);
     if (needed < room) {
       lines[lines.length - 1] += ` ${word}`;

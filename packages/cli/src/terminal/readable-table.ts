@@ -36,7 +36,7 @@ const COLUMNS: readonly Column[] = [
     dropped: 4,
     cell: unlessFolder(({ compressedSize, size }) => formatRatio(compressedSize, size)),
   },
-  { heading: 'Method', width: 10, dropped: 2, cell: unlessFolder(methodLabel) },
+  { heading: 'Method', width: 8, dropped: 2, cell: unlessFolder(methodLabel) },
   { heading: 'Modified', width: 16, dropped: 3, cell: ({ mtime }) => localTime(mtime) },
 ];
 
