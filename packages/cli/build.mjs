@@ -20,11 +20,15 @@ const PARTS = [
   ...readdirSync('src/commands').map((name) => `commands/${name}`),
   'archives/objects.ts',
   'archives/overlay.ts',
+  'archives/skimming.ts',
   'arguments/help.ts',
+  'arguments/text-file.ts',
   'terminal/messages.ts',
   'arguments/windows-quotes.ts',
   'completion/completion.ts',
   'plugins/deflate.ts',
+  'plugins/third-party.ts',
+  'terminal/prompt.ts',
 ].map((path) => resolve('src', path));
 
 /** What stands in for a module, as CommonJS. */
@@ -38,6 +42,10 @@ const standIns = {
       kind === 'dynamic-import' && PARTS.includes(resolve(resolveDir, path.replace(/\.js$/, '.ts')))
         ? standIn(path, `module.exports = require('./${basename(path)}')`)
         : undefined,
+    );
+    // The file storage imports this for its synchronous functions alone, and it loads the ES module loader.
+    onResolve({ filter: /^node:module$/ }, ({ path }) =>
+      standIn(path, `exports.createRequire = (from) => require('${path}').createRequire(from)`),
     );
     onLoad({ filter: /./, namespace: 'stand-in' }, ({ pluginData }) => ({ contents: pluginData }));
   },

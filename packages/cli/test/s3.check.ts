@@ -91,10 +91,11 @@ test('what is wrong with the location or the credentials is named', async (conte
 
 test('Ctrl-C leaves no object and no unfinished upload', async (context) => {
   const { client, env } = await cluster(context);
-  const desk = new Desk({ huge: '' });
-  desk.tool('truncate', '-s 64G huge');
+  const desk = new Desk({ a: '' });
   const uploads = async () => (await client.send(new ListMultipartUploadsCommand({ Bucket }))).Uploads ?? [];
-  const child = desk.start(`create s3://${Bucket}/huge.zip huge -0`, env);
+  const child = desk.start(`create s3://${Bucket}/huge.zip a --prefix -`, env);
+  // The input stays open, so the upload cannot end by itself.
+  await new Promise((resolve) => child.stdin.write(noise(24 * 2 ** 20), resolve));
   const outcome = outcomeOf(child);
   await vi
     .waitUntil(async () => (await uploads()).length, { timeout: 60_000, interval: 50 })

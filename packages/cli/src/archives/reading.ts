@@ -23,22 +23,33 @@ export async function openReader(
   return session.own(await naming(location, open));
 }
 
-/** The same for the command's own archive, except that a pipe is read as it comes. `globs` are those that will choose its entries. */
-export async function openArchive(
+/** Whether the archive is a pipe that can be read as it comes. `globs` are those that will choose its entries. */
+export function isStreamed({ flags }: Session, location: string, globs: readonly string[]): boolean {
+  const { offset, trust, digest, overlay, exclude = [] } = flags;
+  // A pipe brings the directory last. Digests and signatures are in it, and only it tells whether `[id].js` is a name.
+  const needsDirectory = trust || digest || [...globs, ...exclude].some((glob) => /[[{]/.test(glob));
+  return !offset && !overlay && !needsDirectory && isPipe(location);
+}
+
+export async function openStreamReader(
+  session: Session,
+  location: string,
+  settings: ReaderOptions,
+): Promise<ZipStreamReader> {
+  const { openPipe } = await import('./pipe.js');
+  const open = async (): Promise<ZipStreamReader> =>
+    ZipStreamReader.open(openPipe(session, location), { ...settings, extensions: [] });
+  return session.own(await naming(location, open));
+}
+
+/** Opens the command's own archive, in whichever way suits it. */
+export function openArchive(
   session: Session,
   location: string,
   settings: ReaderOptions,
   globs: readonly string[],
 ): Promise<ZipReader | ZipStreamReader> {
-  const { offset, trust, digest, overlay, exclude = [] } = session.flags;
-  // A pipe brings the directory last. Digests and signatures are in it, and only it tells whether `[id].js` is a name.
-  const needsDirectory = trust || digest || [...globs, ...exclude].some((glob) => /[[{]/.test(glob));
-  if (offset || overlay || needsDirectory || !isPipe(location))
-    return openReader(session, location, settings, overlay);
-  const { openPipe } = await import('./pipe.js');
-  return session.own(
-    await naming(location, async () =>
-      ZipStreamReader.open(openPipe(session, location), { ...settings, extensions: [] }),
-    ),
-  );
+  return isStreamed(session, location, globs)
+    ? openStreamReader(session, location, settings)
+    : openReader(session, location, settings, session.flags.overlay);
 }

@@ -1,6 +1,5 @@
 import { type ZipEntry, ZipReader } from '@zipwright/core';
-import { naming } from '../archives/location.js';
-import { openArchive } from '../archives/reading.js';
+import { isStreamed, openReader } from '../archives/reading.js';
 import { Selection } from '../archives/selection.js';
 import { listingSettings } from '../archives/settings.js';
 import { type Runner, runner } from '../runner.js';
@@ -17,10 +16,10 @@ async function* chosen(entries: Entries, selection: Selection): AsyncGenerator<Z
 
 export const list: Runner = runner(async (session, location, globs) => {
   const { flags, output } = session;
-  const archive = await openArchive(session, location, await listingSettings(session), globs);
-  // Only the directory has modes, links and comments, and a pipe brings it last.
-  if (!(archive instanceof ZipReader))
-    await naming(location, async () => archive.entries(() => false).next());
+  const settings = await listingSettings(session);
+  const archive = isStreamed(session, location, globs)
+    ? await (await import('../archives/skimming.js')).skim(session, location, settings)
+    : await openReader(session, location, settings, flags.overlay);
   const selection = new Selection(flags, globs, archive);
   const all =
     archive instanceof ZipReader ? archive.entries(selection.has) : chosen(archive.directory(), selection);

@@ -8,8 +8,7 @@ import {
   type ZipStreamReader,
 } from '@zipwright/core';
 import { nameToPath } from '@zipwright/storage-fs';
-import { isPipe } from '../archives/location.js';
-import { openArchive } from '../archives/reading.js';
+import { isStreamed, openArchive } from '../archives/reading.js';
 import { Selection } from '../archives/selection.js';
 import { contentSettings } from '../archives/settings.js';
 import { explain, withoutAdvice } from '../explain.js';
@@ -111,7 +110,9 @@ export const test: Runner = runner(async (session, location, globs) => {
   const settings = await contentSettings(session);
   // What extracts cleanly must pass, and only extraction from a pipe reads the descriptors.
   const checks =
-    flags.strict || isPipe(location) ? settings.checks : { ...settings.checks, descriptors: false };
+    flags.strict || isStreamed(session, location, globs)
+      ? settings.checks
+      : { ...settings.checks, descriptors: false };
   const archive = await openArchive(session, location, { ...settings, checks }, globs);
   const selection = new Selection(flags, globs, archive);
   const checked = check(session, archive, selection);
