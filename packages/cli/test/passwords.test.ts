@@ -62,6 +62,27 @@ test('the prompt asks twice when creating, once when reading, and never echoes',
   expect(created.screen + piped.screen).not.toContain('sesam');
 });
 
+test('a wrong password gets two more tries, however many entries wait for it', () => {
+  const desk = new Desk({ a: 'first', b: 'second', c: 'third' });
+  desk.ok('create a.zip a b c --password sesame');
+  desk.ok('create hidden.zip a --password sesame --zip-directory');
+  const outcomes = [
+    desk.onTerminal('zipwright extract a.zip -d out', 'one\r', 'two\r', 'sesame\r'),
+    desk.onTerminal('cat a.zip | zipwright test -', 'one\r', 'sesame\r'),
+    desk.onTerminal('zipwright list hidden.zip', 'one\r', 'sesame\r'),
+    desk.onTerminal('zipwright test a.zip', 'one\r', 'two\r', 'three\r', 'sesame\r'),
+    desk.onTerminal('zipwright test a.zip --password one', 'sesame\r'),
+  ];
+  expect(outcomes.map(({ status, screen }) => [status, screen.split('Password:').length - 1])).toEqual([
+    [0, 3],
+    [0, 2],
+    [0, 2],
+    [1, 3],
+    [1, 0],
+  ]);
+  expect(`${desk.read('out/c')}`).toBe('third');
+});
+
 test('differing answers, Ctrl-D and Ctrl-C at the prompt write nothing', () => {
   const desk = new Desk({ a: 'first' });
   const line = 'zipwright create a.zip a --encrypt aes256';

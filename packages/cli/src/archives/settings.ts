@@ -43,7 +43,7 @@ export async function listingSettings(
   const { strict, ignoreDiskNumbers, skipCheck = [] } = session.flags;
   return {
     ...(await archiveSettings(session, wanted)),
-    password: await readingPassword(session),
+    ...(await readingPassword(session)),
     checks: Object.fromEntries(skipCheck.map((name) => [name.replace('-h', 'H'), false])),
     strict,
     ignoreDiskNumbers,

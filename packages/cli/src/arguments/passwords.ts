@@ -1,6 +1,9 @@
-import type { Password } from '@zipwright/core';
+import type { ReaderOptions } from '@zipwright/core';
 import { Failure, UsageError } from '../failure.js';
 import type { Session } from '../session.js';
+
+/** How often a password may be typed in one run. */
+const MOST_TRIES = 3;
 
 /** Ways of giving one password. */
 interface Given {
@@ -44,12 +47,35 @@ async function ask(session: Session, ...questions: string[]): Promise<string[] |
   return session.withTerminal(() => askSecretly(questions, session.signal));
 }
 
+type ReadingPassword = Pick<ReaderOptions, 'password' | 'onWrongPassword'>;
+
+/** Entries are read side by side, so each goes through the answers so far, and only the first to run out asks. */
+function prompting(session: Session): ReadingPassword {
+  const answers: Promise<string | undefined>[] = [];
+  const tried = new Map<string, number>();
+  const answer = (index: number): Promise<string | undefined> => {
+    const question = index ? 'That password is wrong. Try again.\nPassword:' : 'Password:';
+    answers[index] ??= ask(session, question).then((typed) => typed?.[0]);
+    return answers[index];
+  };
+  return {
+    password({ name }) {
+      tried.delete(name);
+      return answer(Math.max(answers.length - 1, 0));
+    },
+    onWrongPassword({ name }) {
+      const index = tried.get(name) ?? 0;
+      tried.set(name, index + 1);
+      return index < MOST_TRIES ? answer(index) : undefined;
+    },
+  };
+}
+
 /** Without a given password, the first entry that needs one brings up the prompt. */
-export async function readingPassword(session: Session): Promise<Password> {
+export async function readingPassword(session: Session): Promise<ReadingPassword> {
   const { sourcePassword: text, sourcePasswordFile: file } = session.flags;
-  const given = (await resolveGiven(session, { text, file })) ?? (await givenPassword(session));
-  let typed: Promise<string | undefined> | undefined;
-  return given ?? (() => (typed ??= ask(session, 'Password:').then((answers) => answers?.[0])));
+  const password = (await resolveGiven(session, { text, file })) ?? (await givenPassword(session));
+  return password === undefined ? prompting(session) : { password };
 }
 
 /** The password for new entries, or `undefined` when they stay unencrypted. */
