@@ -22,18 +22,19 @@ function matcher(text: string, archive: Archive, { ignoreCase }: Flags): Matcher
   return entryMatcher(text, { archive: 'find' in archive ? archive : undefined, ignoreCase });
 }
 
-/** As for files on disk, a name or glob without a slash holds at any depth. */
-function exclusion(given: string, archive: Archive, flags: Flags): Matcher {
-  const text = withSlashes(given);
-  const isAnchored = /\/./.test(text);
-  const spelled = (pattern: string): Matcher =>
-    entryMatcher(isAnchored ? pattern.replace(/^\.?\//, '') : `**/${pattern}`, {
-      ignoreCase: flags.ignoreCase,
-    });
-  const escaped = text.replace(/[?[{\\]/g, '\\$&');
+/** As for files on disk, a glob without a slash holds at any depth. */
+function fileMatcher(glob: string, { ignoreCase }: Flags): Matcher {
+  return entryMatcher(/\/./.test(glob) ? glob.replace(/^\.?\//, '') : `**/${glob}`, { ignoreCase });
+}
+
+/** Escapes a glob of --exclude or --include that is the name of something in one of the archives. */
+export function exactIfPresent(glob: string, archives: readonly Archive[], flags: Flags): string {
+  const escaped = glob.replace(/[?[{\\]/g, '\\$&');
   // A star always counts, so that a stray entry called `*.key` cannot switch an exclusion off.
-  const mayBeName = escaped !== text && !text.includes('*') && 'find' in archive;
-  return spelled(mayBeName && !archive.entries(spelled(escaped)).next().done ? escaped : text);
+  if (escaped === glob || glob.includes('*')) return glob;
+  const isIn = (archive: Archive): boolean =>
+    'find' in archive && !archive.entries(fileMatcher(escaped, flags)).next().done;
+  return archives.some(isIn) ? escaped : glob;
 }
 
 /** The entries that `globs` choose, less those of --exclude. No glob chooses all. */
@@ -46,7 +47,9 @@ export class Selection {
 
   constructor(flags: Flags, globs: readonly string[], archive: Archive) {
     this.#unmatched = new Set(globs);
-    this.#exclusions = (flags.exclude ?? []).map((glob) => exclusion(glob, archive, flags));
+    this.#exclusions = (flags.exclude ?? []).map((glob) =>
+      fileMatcher(exactIfPresent(withSlashes(glob), [archive], flags), flags),
+    );
     for (const glob of this.#unmatched) {
       const file = flags.ignoreCase ? undefined : fileNamed(archive, glob);
       if (file) this.#files.set(file.name, [...(this.#files.get(file.name) ?? []), glob]);

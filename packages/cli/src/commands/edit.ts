@@ -15,13 +15,23 @@ async function open(session: Session, archive: string): Promise<ZipEditor> {
   return openEditor(session, archive, await listingSettings(session));
 }
 
-/** A folder's own entry stays as long as anything in it does. */
-function removable(editor: ZipEditor, selection: Selection): ZipEntry[] {
-  const chosen: ZipEntry[] = [];
+/** A folder's own entry stays if --exclude keeps anything in it. */
+function removable({ flags }: Session, editor: ZipEditor, selection: Selection): ZipEntry[] {
+  const chosen = [...editor.entries(selection.has)];
+  if (!flags.exclude) return chosen;
+  const folders = chosen.filter(({ type }) => type === 'directory').map(({ name }) => name);
+  const kept = new Set(
+    Array.from(
+      editor.entries((entry) => !selection.has(entry)),
+      ({ name }) => name,
+    ),
+  );
   const needed = new Set<string>();
-  for (const entry of editor.entries()) {
-    if (selection.has(entry)) chosen.push(entry);
-    else for (const { index } of entry.name.matchAll(/\//g)) needed.add(entry.name.slice(0, index + 1));
+  // In sorted order, what is in a folder follows it directly.
+  let next = '';
+  for (const name of [...folders, ...kept].sort().reverse()) {
+    if (kept.has(name)) next = name;
+    else if (next.startsWith(name)) needed.add(name);
   }
   return chosen.filter(({ name }) => !needed.has(name));
 }
@@ -30,7 +40,7 @@ export const remove: Runner = runner(async (session, archive, globs) => {
   if (globs.includes('')) throw new UsageError('A name to remove is empty');
   const editor = await open(session, archive);
   const selection = new Selection(session.flags, globs, editor);
-  const entries = removable(editor, selection);
+  const entries = removable(session, editor, selection);
   selection.checkAllMatched();
   if (entries.length === 0) throw new Failure('No entry is left to remove', 'Check the globs of --exclude.');
   if (session.flags.dryRun) {

@@ -11,7 +11,7 @@ const KEYS: Record<NonNullable<Flags['sort']>, (entry: ZipEntry) => number | str
   time: ({ mtime }) => -mtime,
 };
 
-/** The entries in the order of --sort and --reverse. Equal ones keep the order of the archive. */
+/** The entries in the order of --sort and --reverse. */
 export async function ordered(entries: Entries, { sort, reverse }: Flags): Promise<Entries> {
   if (!sort && !reverse) return entries;
   const keyed: { entry: ZipEntry; key: number | string }[] = [];
