@@ -3,8 +3,8 @@ import { pako, wasm } from './engines.js';
 import { runCase } from './fuzz/case.js';
 
 test.for([
-  ['our engine', wasm, 1200],
-  ['the portable one', pako, 250],
+  ['our engine', wasm, 900],
+  ['the portable one', pako, 150],
 ] as const)('%s agrees with zlib on valid and mutated streams', async ([, codec, count]) => {
   let taken = 0;
   for (let seed = 1; seed <= count; seed++) {

@@ -46,11 +46,7 @@ export class Thread<Job extends Parcel, Result extends Parcel> {
       (cause) => this.#end(cause),
     );
     this.#port.unref?.();
-    try {
-      this.#port.postMessage({ setup }, []);
-    } catch (error) {
-      this.#end(error);
-    }
+    this.#post({ setup }, []);
   }
 
   /** Copies the job's bytes before it returns. */
@@ -82,7 +78,16 @@ export class Thread<Job extends Parcel, Result extends Parcel> {
     if (!this.#open) return;
     const { jobs, buffer } = this.#open;
     this.#open = undefined;
-    this.#port.postMessage({ jobs, buffer }, [buffer]);
+    this.#post({ jobs, buffer }, [buffer]);
+  }
+
+  /** Answers are matched to jobs by their order, so a message that cannot be sent ends the worker. */
+  #post(message: unknown, transfer: ArrayBuffer[]): void {
+    try {
+      this.#port.postMessage(message, transfer);
+    } catch (error) {
+      this.#end(error);
+    }
   }
 
   #receive(report: Report<Result>): void {

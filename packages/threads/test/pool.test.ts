@@ -120,6 +120,12 @@ test.for([
   expect(pool.width(2)).toBe(1);
 });
 
+test('a job that cannot be sent fails, and the next gets its own answer', async () => {
+  const pool = await warmPool();
+  await expect(pool.delegate({ ...job(), order: () => {} }, 2)).rejects.toMatchObject({ code: 'IO_ERROR' });
+  expect((await pool.delegate(job(4), 2)).bytes[0]).toBe(5);
+});
+
 test('an idle worker ends, under fake timers too', async () => {
   vi.useFakeTimers({ toFake: ['setTimeout', 'setInterval', 'setImmediate', 'performance'] });
   const pool = await warmPool();
