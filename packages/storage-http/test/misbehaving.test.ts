@@ -1,7 +1,9 @@
 import { once } from 'node:events';
 import { inspect } from 'node:util';
 import { gzipSync } from 'node:zlib';
+import { ZipReader } from '@zipwright/core';
 import { type HttpOptions, http } from '@zipwright/storage-http';
+import { zipBytes } from '@zipwright/storage-memory';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { noise, sha256 } from '../../../test/support/data.js';
 import { answerFor, type Quirk, serve } from './server.js';
@@ -262,6 +264,20 @@ describe('waiting', () => {
       return 'handled';
     });
     await expect(http(url).open({ signal: controller.signal })).rejects.toBe('enough');
+    await hungUp;
+  });
+
+  test("ends a reader's stalled read at an abort, and hangs up at close", async () => {
+    const controller = new AbortController();
+    let hungUp: Promise<unknown> | undefined;
+    const abort: Quirk = (_, { response }) => {
+      hungUp = once(response, 'close');
+      controller.abort('enough');
+    };
+    const { url } = await serve(await zipBytes({ content }), later(all(abort, stall)));
+    const reader = await ZipReader.open(http(url, { timeout: Infinity }));
+    await expect(reader.bytes('content', { signal: controller.signal })).rejects.toBe('enough');
+    await reader.close();
     await hungUp;
   });
 

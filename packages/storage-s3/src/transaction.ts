@@ -126,6 +126,8 @@ export class ObjectTransaction implements Transaction {
       : this.#upload.finish());
     const tag = await publish(place, this.#scope, publication, this.#ifVersion, async () => {
       await this.#checkVersions();
+      // The grace is for a request that is under way, and not for another try.
+      if (this.#signal?.aborted) throw fault(place, 'CANCELLED', 'is no longer being written');
       this.#isPublishing = true;
     });
     const { Tagging } = this.#attributes;

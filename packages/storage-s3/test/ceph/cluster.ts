@@ -14,7 +14,7 @@ import {
 import { ZipWriter } from '@zipwright/core';
 import { memory } from '@zipwright/storage-memory';
 import { type S3Options, s3 } from '@zipwright/storage-s3';
-import { afterAll, beforeAll, beforeEach, onTestFinished, vi } from 'vitest';
+import { afterAll, beforeAll, beforeEach, expect, onTestFinished, vi } from 'vitest';
 import { CEPH_TOOLS, startCeph } from '../../../../scripts/ceph.mjs';
 import { scratch } from '../../../../test/support/scratch.js';
 import { findTool, needTools } from '../../../../test/support/tools.js';
@@ -90,6 +90,8 @@ export async function site(bytes?: Uint8Array, { bucket = PLAIN, name = 'a.zip',
       );
       return Uploads;
     },
+    /** A failed write waits only so long for the removal of its upload. */
+    expectNoUpload: () => vi.waitFor(async () => expect(await object.unfinished()).toEqual([]), 30_000),
   };
   onTestFinished(async () => {
     client.destroy();

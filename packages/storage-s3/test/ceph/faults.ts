@@ -70,7 +70,7 @@ export function faultSuite(): void {
         message: expect.stringMatching(message),
       });
       expect(sha256(await object.bytes())).toBe(sha256(archive));
-      await vi.waitFor(async () => expect(await object.unfinished()).toEqual([]), 30_000);
+      await object.expectNoUpload();
     },
   );
 

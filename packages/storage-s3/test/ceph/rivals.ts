@@ -24,7 +24,7 @@ async function race(object: Site): Promise<string[]> {
     await editor.close();
   };
   await Promise.all(editors.map(run));
-  expect(await object.unfinished()).toEqual([]);
+  await object.expectNoUpload();
   // Python checks every entry's CRC.
   return pythonListings(await object.saved())[0]
     .map(([name]) => name)
@@ -93,7 +93,8 @@ export function rivalSuite(): void {
         if (operation === moment && nth === 1)
           await (deed === 'removes' ? object.remove() : object.put(rival));
       });
-      expect([outcome, await object.unfinished()]).toEqual(['CONFLICT', []]);
+      expect(outcome).toBe('CONFLICT');
+      await object.expectNoUpload();
       expect(await object.bytes().then(sha256, ({ name }) => name)).toBe(
         deed === 'removes' ? 'NoSuchKey' : sha256(rival),
       );
@@ -155,10 +156,8 @@ export function rivalSuite(): void {
     const object = await site(await version(1), { bucket: VERSIONED });
     const intercept: Interceptor = ({ operation, headers }) =>
       operation === 'complete' ? answer(headers['if-match']) : undefined;
-    expect([await commitNote(object, 'in-place', intercept), await object.unfinished()]).toEqual([
-      expected,
-      [],
-    ]);
+    expect(await commitNote(object, 'in-place', intercept)).toBe(expected);
+    await object.expectNoUpload();
   });
 
   test('a copy from another archive fails if that changes meanwhile', async () => {

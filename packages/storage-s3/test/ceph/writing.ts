@@ -4,6 +4,7 @@ import { expect, test, vi } from 'vitest';
 import { inChunks, noise, prose, sha256 } from '../../../../test/support/data.js';
 import { checkWithTools, pythonListings } from '../../../../test/support/outside.js';
 import { MIB, site, write } from './cluster.js';
+import { refusal } from './proxy.js';
 
 const old = noise(100);
 
@@ -94,6 +95,18 @@ export function writingSuite(): void {
     );
   });
 
+  test('does not repeat its last request after an abort', async () => {
+    const object = await site(old);
+    const controller = new AbortController();
+    object.proxy.reset(({ operation, nth }) => {
+      if (operation !== 'put' || nth > 1) return;
+      controller.abort('enough');
+      return refusal(503, 'SlowDown');
+    });
+    await expect(write(object.storage(), { a: 'a' }, { signal: controller.signal })).rejects.toBe('enough');
+    expect([object.proxy.count('put'), await object.bytes()]).toEqual([1, old]);
+  });
+
   test('ends at an abort even though the server has stopped answering', async () => {
     const object = await site();
     const controller = new AbortController();
@@ -116,6 +129,7 @@ export function writingSuite(): void {
     await writer.add('a', noise(size));
     await object.put(old);
     await expect(writer.close()).rejects.toMatchObject({ code: 'CONFLICT' });
-    expect([await object.bytes(), await object.unfinished()]).toEqual([old, []]);
+    expect(await object.bytes()).toEqual(old);
+    await object.expectNoUpload();
   });
 }
