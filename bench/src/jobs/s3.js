@@ -75,7 +75,7 @@ function s3Job(name, title, count, size) {
     targets: edits.map(({ label }) => ({
       text: `moved, MB: ${label}`,
       // The directory must come down to be read, and go up again with its new offsets.
- limit: 16 + Math.round((2 * count * RECORD_LENGTH) / 1e6),
+      limit: 16 + Math.round((2 * count * RECORD_LENGTH) / 1e6),
       value: (results) => (results.find((result) => result.label === label)?.moved ?? Number.NaN) / 1e6,
     })),
   };

@@ -49,6 +49,20 @@ test('answers thousands of scattered reads at once with sixteen requests at a ti
   expect(cost.mostAtOnce).toBe(16);
 });
 
+test('keeps up with sixteen streams side by side, and forgets what they have passed', async () => {
+  const { cost, source } = costly(new Uint8Array(16 * 12 * MIB));
+  const cached = cacheRanges(source);
+  const stream = async (_: unknown, index: number) => {
+    for (let at = 0; at < 12; at++) await cached.read((index * 12 + at) * MIB, MIB);
+  };
+  await Promise.all(Array.from({ length: 16 }, stream));
+  // Each stream fetches 1, 2, 4, 4 and 4 MiB, of which the last runs past its end.
+  expect(cost.requests).toBe(16 * 5);
+  const { requests } = cost;
+  await cached.read(0, 1);
+  expect(cost.requests).toBe(requests + 1);
+});
+
 test('gives a short result, not zeros, when the data ends early', async () => {
   const cached = cacheRanges(costly(noise(1000), MIB).source);
   expect(await cached.read(900, 200_000)).toEqual(noise(1000).subarray(900));
