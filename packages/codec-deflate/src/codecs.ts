@@ -97,10 +97,12 @@ function writing(fallback: Engine): Pick<Codec, 'compress' | 'compressSync' | 'c
 }
 
 function reading(fallback: Engine): Pick<Codec, 'decompress' | 'decompressSync' | 'decompressBytes'> {
-  const steps = (chunks: ChunkReader, { threads }: DecompressContext): Steps =>
-    choose(fallback).inflate(chunks, 'deflate', threads);
+  const steps = (chunks: ChunkReader, context: DecompressContext): Steps =>
+    choose(fallback).inflate(chunks, 'deflate', context);
   const stream = streaming(steps);
-  const streamSync = streamingSync((chunks) => steps(chunks, ONE_THREAD));
+  const streamSync = streamingSync((chunks, context: DecompressContext) =>
+    steps(chunks, { ...context, ...ONE_THREAD }),
+  );
   return {
     decompress(input, context) {
       const { size, signal } = context;
@@ -141,14 +143,16 @@ export function deflateCodec(fallback: Engine): Codec {
 
 /** Deflate64 (method 9), which Windows Explorer writes for large files. It only reads. */
 export function deflate64(): Codec {
-  const steps = (chunks: ChunkReader, { threads }: DecompressContext): Steps =>
-    choose<Pick<Engine, 'inflate'>>({ inflate }).inflate(chunks, 'deflate64', threads);
+  const steps = (chunks: ChunkReader, context: DecompressContext): Steps =>
+    choose<Pick<Engine, 'inflate'>>({ inflate }).inflate(chunks, 'deflate64', context);
   return {
     method: 9,
     name: 'deflate64',
     versionNeeded: 21,
     stopsAtEnd: true,
     decompress: streaming(steps),
-    decompressSync: streamingSync((chunks) => steps(chunks, ONE_THREAD)),
+    decompressSync: streamingSync((chunks, context: DecompressContext) =>
+      steps(chunks, { ...context, ...ONE_THREAD }),
+    ),
   };
 }

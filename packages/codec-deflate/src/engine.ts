@@ -1,4 +1,4 @@
-import type { ChunkReader, Crc32, Steps } from '@zipwright/core';
+import type { ChunkReader, Crc32, DecompressContext, Steps } from '@zipwright/core';
 import type { Settings } from './settings.js';
 
 /** Deflate64 has a 64 KiB window, two more distance codes, and 16 extra bits on the last length code. */
@@ -20,7 +20,7 @@ export interface Engine {
   /** Readies the threads for an entry of `size` bytes, and says how many there are. */
   prepare(size: number, settings: Settings, threads?: number): number;
   /** Pulls a chunk only when it cannot go on without one, and returns at the end mark. */
-  inflate(input: ChunkReader, format: Format, threads?: number): Steps;
+  inflate(input: ChunkReader, format: Format, context: DecompressContext): Steps;
   /** A faster way for up to 1 MiB of deflate. If the content is longer than `size`, so is the result. */
   inflateWhole?(input: Uint8Array, size: number, threads?: number): Uint8Array | Promise<Uint8Array>;
   /** A faster way for a stream of deflate whose exact end does not matter. */

@@ -5,6 +5,7 @@ export type Shape = string | readonly string[];
 
 /** The options of every way of reading. */
 export const READING_SHAPES: Readonly<Record<string, Shape>> = {
+  allocate: 'function',
   checks: 'object',
   ciphers: 'array',
   codecs: 'array',

@@ -1,4 +1,4 @@
-import { type ChunkReader, type Steps, wait } from '@zipwright/core';
+import { type ChunkReader, type DecompressContext, type Steps, wait } from '@zipwright/core';
 import { threadPool } from '@zipwright/threads';
 import { WORKER } from '../embedded.js';
 import type { Engine, Format } from '../engine.js';
@@ -59,7 +59,7 @@ export function wasmEngine({ module, instance }: WebAssembly.WebAssemblyInstanti
     return 'then' in result ? result.then(contentOf) : contentOf(result);
   }
 
-  function* inflate(input: ChunkReader, format: Format, threads?: number): Steps {
+  function* inflate(input: ChunkReader, format: Format, { threads, allocate }: DecompressContext): Steps {
     let saved: Saved | undefined;
     let latestJob = jobs;
     for (let outcome = NEEDS_INPUT; outcome !== FINISHED; ) {
@@ -72,7 +72,9 @@ export function wasmEngine({ module, instance }: WebAssembly.WebAssemblyInstanti
       const isAlone = latestJob === jobs;
       latestJob = ++jobs;
       const result =
-        isAlone || cost < LEAST_SHARED_STEP ? work(job) : yield* wait(pool.share(job, cost, threads));
+        isAlone || cost < LEAST_SHARED_STEP
+          ? work({ ...job, allocate })
+          : yield* wait(pool.share(job, cost, threads));
       ({ outcome = FINISHED, saved } = result);
       // What came before a fault is given too, for a caller who saves what can be saved.
       yield result.bytes;

@@ -28,6 +28,8 @@ interface InflateJob {
   /** Whether the result should have `saved`, if the stream can go on. */
   readonly resumable?: boolean;
   readonly saved?: Saved;
+  /** Only for a job that stays on the calling thread. */
+  readonly allocate?: (length: number) => Uint8Array;
 }
 
 export type Job = InflateJob | (Block & { readonly level: number });
@@ -39,11 +41,14 @@ export interface Result {
 }
 
 /** A copy of the output. Unlike `slice`, the constructor does not first fill the copy with zeros. */
-function outputOf({ memory, output }: Kernels, length: number): Uint8Array {
-  return new Uint8Array(memory.subarray(output, output + length));
+function outputOf({ memory, output }: Kernels, length: number, into?: Uint8Array): Uint8Array {
+  const bytes = memory.subarray(output, output + length);
+  into?.set(bytes);
+  return into ?? new Uint8Array(bytes);
 }
 
-function inflate(kernels: Kernels, { bytes, room, deflate64 = false, resumable, saved }: InflateJob): Result {
+function inflate(kernels: Kernels, job: InflateJob): Result {
+  const { bytes, room, deflate64 = false, resumable, saved, allocate } = job;
   const { calls, memory, input, output, state, progress } = kernels;
   if (saved) {
     state.set(saved.state);
@@ -57,7 +62,7 @@ function inflate(kernels: Kernels, { bytes, room, deflate64 = false, resumable, 
   const outcome = calls.inflate(carried + bytes.length, before, room, deflate64);
   const consumed = progress[0];
   const produced = progress[1];
-  const content = outputOf(kernels, produced);
+  const content = outputOf(kernels, produced, produced ? allocate?.(produced) : undefined);
   if (!resumable || (outcome !== NEEDS_INPUT && outcome !== OUTPUT_FULL)) return { bytes: content, outcome };
 
   const window = saved?.window ?? new Uint8Array(deflate64 ? 0x10000 : 0x8000);

@@ -20,6 +20,11 @@ export interface ContentOptions extends OperationOptions {
   readonly password?: Password;
   /** Makes a stream give its last chunk before it fails a check, unless the entry is encrypted. */
   readonly keepBroken?: boolean;
+  /**
+   * For a caller of `chunks` that reuses memory. Chunks may then lie in arrays that this gives, and each such array is
+   * the caller's again once it has arrived as a chunk.
+   */
+  readonly allocate?: (length: number) => Uint8Array;
 }
 
 export interface DecodeOptions extends ContentOptions {
@@ -77,7 +82,8 @@ export function* decode(stored: Chunks, entry: ZipEntry, options: DecodeOptions)
   let last: Uint8Array | undefined;
   try {
     try {
-      content = iteratorOf(codec?.[decompress]?.(lend(input), codecContext(entry, signal)) ?? lend(input));
+      const context = { ...codecContext(entry, signal), allocate: options.allocate };
+      content = iteratorOf(codec?.[decompress]?.(lend(input), context) ?? lend(input));
       for (let chunk = yield* nextChunk(content); chunk; chunk = yield* nextChunk(content)) {
         yield;
         if (chunk.length === 0) continue;

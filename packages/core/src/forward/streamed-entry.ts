@@ -73,14 +73,15 @@ export class StreamedEntry {
   }
 
   /** The decoder outlives a consumer that stops, since it may be needed to find the end. */
-  async *#deliver({ signal, password, keepBroken, onProgress }: ContentOptions): AsyncGenerator<Uint8Array> {
+  async *#deliver(options: ContentOptions): AsyncGenerator<Uint8Array> {
+    const { signal, onProgress } = options;
     const { name, settings } = this.entry;
     try {
       for (let bytes = 0; ; ) {
         if (this.#left) throw new TypeError(`Read ${name} before moving on to the next entry`);
         settings.signal?.throwIfAborted();
         signal?.throwIfAborted();
-        this.#decoder ??= this.#decode({ password, keepBroken });
+        this.#decoder ??= this.#decode(options);
         const next = this.#decoder.next();
         const { done, value } = await (signal ? unlessAborted(next, signal) : next);
         if (done) return;
@@ -98,7 +99,7 @@ export class StreamedEntry {
     }
   }
 
-  async *#decode({ password, keepBroken }: ContentOptions): AsyncGenerator<Uint8Array> {
+  async *#decode({ password, keepBroken, allocate }: ContentOptions): AsyncGenerator<Uint8Array> {
     const { entry } = this;
     const data = this.#data;
     const { buffered } = this.#cursor;
@@ -114,6 +115,7 @@ export class StreamedEntry {
     const content = decode(this.#stored(), entry, {
       password,
       keepBroken,
+      allocate,
       trial: data.ended ? (candidate) => decodes(this.#stored(), entry, { password: candidate }) : undefined,
       observers: [{ update: ({ length }) => (produced += length), finish: ignore }],
       onCodecEnd: () => (data.contentSize = produced),

@@ -27,6 +27,11 @@ export interface DecompressContext {
   readonly maxMemory?: number;
   /** The most threads to keep busy; `undefined` leaves it to the codec. */
   readonly threads?: number;
+  /**
+   * Gives the memory for one chunk of output, which is faster than a new array. A codec need not use it. One that does
+   * puts the chunk out whole, and never looks at it again.
+   */
+  readonly allocate?: (length: number) => Uint8Array;
   /** When it aborts, stop and throw its reason. */
   readonly signal?: AbortSignal;
 }

@@ -87,7 +87,9 @@ function streamed(
   const place = 'describe' in source ? source.describe(dataStart, dataEnd) : undefined;
   // Bytes straight from the storage are copied, since the caller may change what it gets.
   const stored = verbatim ? copies(iterate(storedBytes(located))) : storedBytes(located);
-  const content = decode(iterate(stored), entry, { ...options, observers, trial, place });
+  // An observer may keep what it is shown.
+  const allocate = observers.length ? undefined : options.allocate;
+  const content = decode(iterate(stored), entry, { ...options, allocate, observers, trial, place });
   return partial ? slice(iterate(content), start, end, guarded || end >= entry.size) : content;
 }
 

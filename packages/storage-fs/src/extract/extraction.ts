@@ -4,6 +4,7 @@ import { hasCode, type Refused, refusalWarner } from '../disk/failures.js';
 import { unlink } from '../disk/patience.js';
 import { type Awaitable, attempt } from '../steps.js';
 import { BrokenFiles } from './broken.js';
+import { Buffers } from './buffers.js';
 import { Clashes, type Verdict } from './clashes.js';
 import { Folders, type Spot } from './folders.js';
 import {
@@ -49,6 +50,7 @@ export class Extraction {
     bytes: 0,
   };
   readonly clashes: Clashes;
+  readonly buffers: Buffers = new Buffers();
   readonly #broken: BrokenFiles;
   /** Bytes for the progress bar, which include those of skipped entries. */
   #handled = 0;
@@ -131,7 +133,13 @@ export class Extraction {
     const iterator =
       Symbol.asyncIterator in chunks ? chunks[Symbol.asyncIterator]() : chunks[Symbol.iterator]();
     try {
-      yield* writeChunks(disk, temporary, this.#counted(entry, iterator), { entry, mode, refused });
+      yield* writeChunks(
+        disk,
+        temporary,
+        this.#counted(entry, iterator),
+        { entry, mode, refused },
+        this.buffers,
+      );
       if (verdict === 'overwrite') yield* replaceWith(disk, temporary, path, true);
       else if (!(yield* moveToFree(disk, temporary, path))) {
         throw new ZipError('FILE_EXISTS', `${path} appeared while it was extracted`, { entry: entry.name });

@@ -26,14 +26,18 @@ interface Provisional {
 }
 
 /** The size may be unknown and the data passes once, so only reading shows whether an entry is small. */
-function currentContent(reader: ZipStreamReader, entry: ZipEntry, options: ExtractEntryOptions): Content {
+function currentContent(reader: ZipStreamReader, entry: ZipEntry, { options, buffers }: Extraction): Content {
   const { password, signal, keepBroken } = options;
   const held: Uint8Array[] = [];
   let rest: AsyncIterableIterator<Uint8Array>;
   let failure: { readonly error: unknown } | undefined;
+  let isLarge = false;
+  // Only the chunks of a large entry come back to the buffers.
+  const allocate = (length: number): Uint8Array =>
+    isLarge ? buffers.allocate(length) : new Uint8Array(length);
   return {
     async whole() {
-      rest = reader.chunks(entry, { password, signal, keepBroken });
+      rest = reader.chunks(entry, { password, signal, keepBroken, allocate });
       try {
         for (let size = 0; size <= SMALL_ENTRY; ) {
           const { done, value } = await rest.next();
@@ -48,6 +52,7 @@ function currentContent(reader: ZipStreamReader, entry: ZipEntry, options: Extra
       return undefined;
     },
     async *chunks() {
+      isLarge = true;
       yield* held.splice(0);
       if (failure) throw failure.error;
       yield* rest;
@@ -135,7 +140,7 @@ class StreamExtraction {
     } else if (entry.size === 0 && lstatSync(spot.path, { throwIfNoEntry: false })?.isDirectory()) {
       made.state = 'undecided';
     } else {
-      const content = currentContent(this.reader, entry, extraction.options);
+      const content = currentContent(this.reader, entry, extraction);
       if (!(yield* extraction.file(entry, spot, content, PROVISIONAL_MODE))) return;
       this.#noteFile(made);
     }
@@ -255,7 +260,7 @@ export function* extractCurrent(
         folders.add(basename(path), entry);
         return extraction.countFolder(entry);
       }
-      const content = currentContent(reader, entry, options);
+      const content = currentContent(reader, entry, extraction);
       yield* extraction.file(entry, folders.prepare(basename(path), entry), content, entry.mode);
     } catch (error) {
       new Failures({ signal: options.signal }).note(error, entry);

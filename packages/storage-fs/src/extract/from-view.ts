@@ -28,7 +28,9 @@ function* writeEntries(
   const ahead = new ReadAhead(archive, entries, overlaps, extraction.options);
   const background = new Background();
   const links: Placed[] = [];
-  const chunksOf = (entry: ZipEntry): Chunks => archive.chunks(entry, { password, signal, keepBroken });
+  const { allocate } = extraction.buffers;
+  const chunksOf = (entry: ZipEntry): Chunks =>
+    archive.chunks(entry, { password, signal, keepBroken, allocate });
 
   function* writeFile({ entry, relative, whole }: Reading): Steps {
     const spot = extraction.folders.prepare(relative, entry);

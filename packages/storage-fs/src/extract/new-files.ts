@@ -8,6 +8,7 @@ import { hasCode, isRefusal, type Refused } from '../disk/failures.js';
 import { patiently, unlink } from '../disk/patience.js';
 import { WriteBehind, writeAt } from '../disk/transfer.js';
 import { type Awaitable, attempt } from '../steps.js';
+import type { Buffers } from './buffers.js';
 
 /** Gives the next piece of some content, or `undefined` at its end. */
 export type NextChunk = () => Steps<Uint8Array | undefined>;
@@ -76,12 +77,22 @@ export function writeWhole(path: string, bytes: Uint8Array, finish: Finish): voi
 }
 
 /** Writes each chunk while the next is decoded. After a failure the caller finds what came so far. */
-export function* writeChunks(disk: Disk, path: string, next: NextChunk, finish: Finish): Steps {
+export function* writeChunks(
+  disk: Disk,
+  path: string,
+  next: NextChunk,
+  finish: Finish,
+  buffers: Buffers,
+): Steps {
   const fd = fs.openSync(path, 'wx', finish.mode & 0o777);
   const writes = new WriteBehind(disk);
+  function* write(position: number, chunk: Uint8Array): Steps {
+    yield* writeAt(disk, fd, position, chunk);
+    buffers.release(chunk);
+  }
   try {
     for (let position = 0, chunk = yield* next(); chunk; position += chunk.length, chunk = yield* next()) {
-      yield* writes.start(writeAt(disk, fd, position, chunk));
+      yield* writes.start(write(position, chunk));
       yield;
     }
     yield* writes.finish();
