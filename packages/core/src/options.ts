@@ -40,13 +40,21 @@ function fits(value: NonNullable<unknown>, shape: string): boolean {
   return ArrayBuffer.isView(value) || typeof value === 'string' || typeof value === 'function';
 }
 
+/** False for what is passed by mistake where an object with named members belongs: a promise, a list, a signal. */
+export function isRecord(value: unknown): value is object {
+  return (
+    typeof value === 'object' &&
+    !!value &&
+    !('then' in value || 'aborted' in value || Symbol.iterator in value)
+  );
+}
+
 /** Options that `shapes` does not know pass, since one object often serves several calls. */
 export function checkOptions(
   options: object,
   shapes: Readonly<Record<string, Shape>> = READING_SHAPES,
 ): void {
-  if (typeof options !== 'object' || Array.isArray(options))
-    throw new TypeError('The options must be an object');
+  if (!isRecord(options)) throw new TypeError('The options must be a plain object');
   for (const name in options) {
     const value = (options as Record<string, unknown>)[name];
     const shape = shapes[name];

@@ -1,8 +1,16 @@
 import { inspect } from 'node:util';
-import { copyEntry, validate, ZipEditor, ZipReader, ZipStreamReader, ZipWriter } from '@zipwright/core';
+import {
+  copyEntry,
+  crc32,
+  validate,
+  ZipEditor,
+  ZipReader,
+  ZipStreamReader,
+  ZipWriter,
+} from '@zipwright/core';
 import { memory, unzipBytes, zipBytes } from '@zipwright/storage-memory';
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { plugins } from './support/plugins.js';
 import { rawZip } from './support/raw-zip.js';
 import { contents, open, openStream, verdicts, written } from './support/reading.js';
@@ -113,4 +121,30 @@ test('a password is never dropped because of an empty encryption', async () => {
   await expect(written([['a', 'A', { password: 'p', encryption: '' }]])).rejects.toMatchObject({
     code: 'UNSUPPORTED_ENCRYPTION',
   });
+});
+
+test.for([
+  ['a promise of options', Promise.resolve({ password: 'p' }), 'options'],
+  ['a Map of options', new Map([['password', 'p']]), 'options'],
+  ['a bare signal', AbortSignal.abort(), 'options'],
+  ['a list in a list', { codecs: [plugins.codecs] }, 'codecs'],
+  ['a cipher among the codecs', { codecs: plugins.ciphers }, 'codecs'],
+  ['a codec among the ciphers', { ciphers: plugins.codecs }, 'ciphers'],
+  ['an extension that is not awaited', { extensions: [Promise.resolve({})] }, 'extensions'],
+])('%s is refused, and not taken for nothing', async ([, options, name]) => {
+  const refusal = { name: 'TypeError', message: expect.stringContaining(`${name} must`) };
+  await expect(zipBytes({ a: 'A' }, options)).rejects.toMatchObject(refusal);
+  await expect(unzipBytes(bytes, options)).rejects.toMatchObject(refusal);
+});
+
+test('crc32 refuses a view whose elements are not bytes', () => {
+  expect(() => crc32(new DataView(bytes.buffer))).toThrow(TypeError);
+  expect(() => crc32(new Uint16Array(2))).toThrow(TypeError);
+});
+
+test('removing a plain name that is absent looks at no other entry', async () => {
+  const onWarning = vi.fn();
+  const odd = await ZipEditor.open(memory(rawZip([{ name: new Uint8Array([0xe9]) }])), { onWarning });
+  await expect(odd.remove('absent')).rejects.toMatchObject({ code: 'ENTRY_NOT_FOUND' });
+  expect(onWarning).not.toHaveBeenCalled();
 });

@@ -108,6 +108,14 @@ describe('a lazy input that is left out', () => {
     expect([await editor.text('a'), editor.find('a').mode]).toEqual(['A', 0o600]);
   });
 
+  test('leaves the entry that it was renamed over', async () => {
+    const { editor, stored } = await editing();
+    await editor.add('c', missing, { onError() {} });
+    await editor.rename('c', 'a', { replace: true });
+    await editor.commit();
+    expect(await stored()).toEqual({ a: 'A', b: 'B' });
+  });
+
   test("needs its own onError, and not one among the editor's options", async () => {
     const { editor, stored } = await editing({ onError() {} });
     await editor.add('a', missing);

@@ -14,7 +14,7 @@ function buildTable(): Int32Array {
 
 /** The CRC-32 of `bytes`, continued from `previous` when the data comes in parts. The result is unsigned. */
 export function crc32(bytes: Uint8Array, previous = 0): number {
-  if (!ArrayBuffer.isView(bytes)) throw new TypeError('crc32 takes a Uint8Array');
+  if (bytes?.BYTES_PER_ELEMENT !== 1) throw new TypeError('crc32 takes a Uint8Array');
   // Four tables take four bytes a step, about three times as fast as one.
   table ??= buildTable();
   const t = table;

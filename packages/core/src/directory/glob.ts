@@ -127,6 +127,11 @@ function pathTest(glob: string, foldersOnly: boolean): (path: string) => boolean
   };
 }
 
+/** Whether a glob can match more than the name, or the folder, that it spells. */
+export function isPattern(glob: string): boolean {
+  return /[*?[{\\]/.test(glob);
+}
+
 /** Like {@link globMatcher}, but a glob for which `isExact` holds is a name alone. */
 export function nameMatcher(
   globs: string | readonly string[],
@@ -145,7 +150,7 @@ export function nameMatcher(
     files.add(mapKey(path));
     folders.add(mapKey(folder));
     lengths.add(folder.length);
-    if (!/[*?[{\\]/.test(glob) || isExact?.(glob)) continue;
+    if (!isPattern(glob) || isExact?.(glob)) continue;
     const pattern = glob.normalize().replace(/^(?:\.?\/)+|\/$/g, '');
     tests.push(pathTest(ignoreCase ? pattern.toLowerCase() : pattern, glob.endsWith('/')));
   }

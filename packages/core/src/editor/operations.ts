@@ -1,7 +1,7 @@
 // The changes that an editor can make. Each checks first and changes the plan last, so a refused one changes nothing.
 import { type MapKey, mapKey } from '../base/hash.js';
 import { encodeUtf8 } from '../base/utf8.js';
-import { globMatcher } from '../directory/glob.js';
+import { globMatcher, isPattern } from '../directory/glob.js';
 import type { ZipEntry } from '../entry/entry.js';
 import { ZipError } from '../errors.js';
 import { fit16 } from '../format/extra-fields.js';
@@ -37,6 +37,10 @@ function isFolder({ type }: Pick<Item, 'type'>): boolean {
   return type === 'directory';
 }
 
+function mayBeLeftOut(origin: Origin): boolean {
+  return origin.kind === 'added' && !!origin.options.onError;
+}
+
 /** The items spelled exactly so or, if there are none, those others for which `counts` holds. */
 function find(plan: Plan, name: string, counts: (item: Item) => boolean = () => true): Item[] {
   const items = plan.matching(name);
@@ -59,7 +63,7 @@ export function treeNamed(plan: Plan, name: string): Item[] {
 
 export function treeOrGlob(plan: Plan, target: string): Item[] {
   const items = treeNamed(plan, target);
-  if (items.length) return items;
+  if (items.length || !isPattern(target)) return items;
   const matches = globMatcher(target);
   for (const item of plan.items()) if (matches(item.name)) items.push(item);
   return items;
@@ -124,7 +128,7 @@ export function put(plan: Plan, name: string, type: EntryType, origin: Origin, r
   // Replacing an entry makes nothing worse, however odd the archive is.
   if (old.length === 0) checkPlace(plan, { name, type }, () => true);
   const slot = old.reduce((least, item) => Math.min(least, item.slot), plan.slots);
-  const fallback = origin.kind === 'added' && origin.options.onError ? old[0] : undefined;
+  const fallback = mayBeLeftOut(origin) ? old[0] : undefined;
   const before = old.map((item) => [item.slot, plan.changed.get(item.slot)] as const);
   const added = { slot, name, type, origin, fallback };
   for (const item of old) plan.remove(item.slot);
@@ -178,6 +182,7 @@ export function rename(
       ? !others.every(isFolder)
       : others.some((other) => !replace || isFolder(other));
     if (refused) throw taken(item.name);
+    if (mayBeLeftOut(item.origin)) item.fallback ??= others[0];
     return others;
   });
   for (const { slot } of displaced) plan.remove(slot);

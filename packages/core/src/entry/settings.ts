@@ -3,7 +3,7 @@ import { fastestCrc32 } from '../base/crc32.js';
 import { iterateAsync, iterateSync } from '../base/steps.js';
 import { resolveCharset } from '../format/charsets.js';
 import { type Limits, resolveLimits } from '../limits.js';
-import { checkOptions } from '../options.js';
+import { checkOptions, isRecord } from '../options.js';
 import type { Charset } from '../plugins/charset.js';
 import type { Cipher, Password } from '../plugins/cipher.js';
 import type { Codec, Crc32 } from '../plugins/codec.js';
@@ -81,12 +81,21 @@ export interface Settings {
   readonly iterate: Iterate;
 }
 
+/** A plug-in that is not awaited, or is in the wrong list, would do nothing without a word. */
+function checkPlugins(option: string, plugins: readonly unknown[], member?: string): void {
+  if (!plugins.every((plugin) => isRecord(plugin) && (!member || member in plugin))) {
+    throw new TypeError(
+      `${option} must hold only ${option}. Call a plug-in to pass it: [deflate()], not [deflate]`,
+    );
+  }
+}
+
 export function resolveSettings(options: ReadingOptions, storage: { readonly crc32?: Crc32 } = {}): Settings {
   checkOptions(options);
   const { codecs = [], ciphers = [], extensions = [], checks = {}, password, threads, signal } = options;
-  if ([...codecs, ...ciphers, ...extensions].some((plugin) => typeof plugin !== 'object')) {
-    throw new TypeError('Call a plug-in to pass it: [deflate()], not [deflate]');
-  }
+  checkPlugins('codecs', codecs, 'method');
+  checkPlugins('ciphers', ciphers, 'schemes');
+  checkPlugins('extensions', extensions);
   if (threads !== undefined && !(threads >= 1)) throw new RangeError('threads must be at least 1');
   return {
     codecs,
