@@ -48,6 +48,36 @@ describe.for(['rewrite', 'in-place'])('%s', (strategy) => {
     expect(onProgress.mock.lastCall[0]).toMatchObject({ bytes: 14, totalBytes: 14 });
   });
 
+  test('a new modification time leaves the other times as they were stored', async () => {
+    const hex = (text) => Buffer.from(text, 'hex');
+    const ntfs = (mtime) => `0a0020000000000001001800${mtime}${'11223344556677'.concat('01').repeat(2)}`;
+    const { editor } = await edit(
+      rawZip([
+        {
+          name: 'zip',
+          extra: hex('555405000301000000'),
+          local: { extra: hex('55540900030100000002000000') },
+        },
+        { name: '7z', extra: hex(ntfs('1122334455667701')) },
+      ]),
+    );
+    for (const name of ['zip', '7z']) await editor.update(name, { mtime: new Date(9000) });
+    await editor.commit();
+    const dataOf = (fields) => fields.map(({ data }) => Buffer.from(data).toString('hex'));
+    expect(dataOf(await editor.localExtraFields('zip'))).toEqual(['030900000002000000']);
+    expect(dataOf(editor.find('7z').extraFields)).toEqual([ntfs('80ca9bdadeb19d01').slice(8)]);
+    expect([...editor.entries()].map(({ mtime }) => +mtime)).toEqual([9000, 9000]);
+  });
+
+  test('renaming a folder keeps names whose code page was only guessed', async () => {
+    const { editor, store } = await edit(
+      rawZip([{ name: Buffer.from('old/\xd6\xd0\xce\xc4.txt', 'latin1') }]),
+    );
+    await editor.rename('old', 'new/place');
+    await editor.commit();
+    expect(namesOf(await ZipReader.open(store, { encoding: 'gbk' }))).toEqual(['new/place/中文.txt']);
+  });
+
   test('a new access time leaves the DOS time of another zone as it is', async () => {
     const noon = new Uint8Array([0x55, 0x54, 5, 0, 1, 0x40, 0x72, 0x0c, 0x5e]);
     const { editor, store } = await edit(rawZip([{ name: 'a', dosTime: 0x50219ab0, extra: noon }]));

@@ -61,10 +61,38 @@ export function readTime({ extra, dosTime }: Header, slot: TimeSlot): Date | und
   return old && old.length >= 8 && slot < 2 ? unix(old, 4 - slot * 4) : undefined;
 }
 
+/** Where a field has the modification time, if it has one. */
+function mtimeOffset({ id, data }: ExtraField): number | undefined {
+  if (id === FIELD_NTFS && data.length >= 32 && u16(data, 4) === NTFS_TIMES_TAG) return 8;
+  if (id === FIELD_TIMESTAMP && data.length >= 5 && data[0] & HAS_MTIME) return 1;
+  if (id === FIELD_OLD_UNIX && data.length >= 8) return 4;
+}
+
+/** Whether {@link withMtime} would leave this time in the fields. */
+export function canTakeMtime(fields: readonly ExtraField[], mtime: Date): boolean {
+  return fitsUnixField(mtime) && fields.some(mtimeOffset);
+}
+
+/** The same fields with another modification time. Their other times keep their place and precision. */
+export function withMtime(fields: readonly ExtraField[], mtime: Date): ExtraField[] {
+  const [unix, ntfs] = timeFields([mtime], true);
+  return fields.map((field) => {
+    const at = mtimeOffset(field);
+    if (!at) return field;
+    const data = new Uint8Array(field.data);
+    data.set(field.id === FIELD_NTFS ? ntfs.data.subarray(8, 16) : unix.data.subarray(1), at);
+    return { id: field.id, data };
+  });
+}
+
+function fitsUnixField(time: Date): boolean {
+  return +time >= 0 && +time < 2 ** 31 * 1000;
+}
+
 /** The Unix field, plus the NTFS one when it is asked for or nothing else can hold the times. */
 export function timeFields(times: readonly [Date, Date?, Date?], ntfs: boolean): ExtraField[] {
   const seconds = Math.floor(+times[0] / 1000);
-  const fits = seconds >= 0 && seconds < 2 ** 31;
+  const fits = fitsUnixField(times[0]);
   const fields = fits
     ? [{ id: FIELD_TIMESTAMP, data: new FieldWriter(5).u8(HAS_MTIME).u32(seconds).record }]
     : [];

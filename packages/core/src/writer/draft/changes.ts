@@ -1,10 +1,12 @@
 // The draft of an existing entry, with changes applied.
 
+import { concat } from '../../base/bytes.js';
 import { encodeUtf8 } from '../../base/utf8.js';
 import type { ZipEntry } from '../../entry/entry.js';
 import {
   FIELD_NTFS,
   FIELD_UNICODE_COMMENT,
+  FIELD_UNICODE_PATH,
   FLAG_DESCRIPTOR,
   FLAG_MASKED,
   FLAG_UTF8,
@@ -15,7 +17,8 @@ import { findField, fit16, parseFields, replaceFields } from '../../format/extra
 import { encodeExactly } from '../../format/legacy-encoder.js';
 import { declaredAlignment } from '../../format/local-header.js';
 import { withoutSlash } from '../../format/names.js';
-import { unicodeFields } from '../../format/text.js';
+import { decodeText, unicodeFields } from '../../format/text.js';
+import { canTakeMtime, withMtime } from '../../format/times.js';
 import type { Charset } from '../../plugins/charset.js';
 import type { CopyOptions } from '../options.js';
 import {
@@ -23,6 +26,7 @@ import {
   LAYOUT_FIELDS,
   setAlignment,
   setAttributes,
+  setFields,
   setOwnFields,
   setText,
   setTimes,
@@ -30,7 +34,7 @@ import {
 
 export type Changes = CopyOptions & { readonly reproducible?: boolean };
 
-export function changesTimes({ mtime, atime, birthtime }: Changes): boolean {
+function changesTimes({ mtime, atime, birthtime }: Changes): boolean {
   return !!(mtime ?? atime ?? birthtime);
 }
 
@@ -62,6 +66,54 @@ function setComment(draft: Draft, comment: string, charset: Charset | undefined)
   draft.central = replaceFields(draft.central, [FIELD_UNICODE_COMMENT], added);
 }
 
+/**
+ * Text in an undeclared code page has only been guessed, and encoding the guess would garble it for good. So its
+ * bytes stay if the new name differs only in its ASCII start. Says whether that was so.
+ */
+function renameKeepingBytes(draft: Draft, entry: ZipEntry, charset: Charset | undefined): boolean {
+  const { header } = draft;
+  let isGuessed = false;
+  const onGuess = (): void => {
+    isGuessed = true;
+  };
+  decodeText(header.name, header, FIELD_UNICODE_PATH, charset, onGuess);
+  decodeText(header.comment, header, FIELD_UNICODE_COMMENT, charset, onGuess);
+  const asciiLength = (text: string): number => text.search(/[\x80-\uffff]|$/);
+  const start = encodeUtf8(draft.name.slice(0, asciiLength(draft.name)));
+  const name = concat([start, header.name.subarray(asciiLength(entry.name))]);
+  if (!isGuessed || readName({ ...header, name }) !== draft.name) return false;
+  fit16(name, 'The name');
+  header.name = name;
+  setFields(draft, [FIELD_UNICODE_PATH], []);
+  return true;
+}
+
+function changeTimes(draft: Draft, entry: ZipEntry, changes: Changes): void {
+  const { header } = entry;
+  const { central, local } = draft;
+  const { mtime, atime, birthtime, reproducible = false } = changes;
+  const { timestamps = !reproducible && findField(header.extra, FIELD_NTFS) ? 'ntfs' : 'unix' } = changes;
+  const old = reproducible ? undefined : entry;
+  const times: [Date, Date?, Date?] = [
+    mtime ?? entry.mtime,
+    atime ?? old?.atime,
+    birthtime ?? old?.birthtime,
+  ];
+  setTimes(draft, times, { timestamps }, reproducible);
+  // Fields that are made anew would lack what `entry` does not show, such as Info-ZIP's local access time.
+  const isOnlyMtime = mtime && !(atime || birthtime || changes.timestamps || reproducible);
+  if (isOnlyMtime && canTakeMtime(central, mtime)) {
+    draft.central = withMtime(central, mtime);
+    draft.local = withMtime(local, mtime);
+  }
+  // The DOS time is in its writer's zone, which need not be ours.
+  if (!mtime) draft.header.dosTime = header.dosTime;
+  // Such an entry's password check is made from its DOS time, so only the other half may change.
+  if (entry.encryption === 'zipcrypto' && header.flags & FLAG_DESCRIPTOR) {
+    draft.header.dosTime += (header.dosTime & 0xffff) - (draft.header.dosTime & 0xffff);
+  }
+}
+
 export function changedDraft(
   entry: ZipEntry,
   localExtra: Uint8Array,
@@ -77,25 +129,11 @@ export function changedDraft(
     align: declaredAlignment(localExtra),
     forceZip64: false,
   };
-  if (changesName(entry, changes)) setText(draft, changes.comment ?? entry.comment, charset);
+  const isRenamed = changesName(entry, changes);
+  const keepsText = !isRenamed || (changes.mode === undefined && renameKeepingBytes(draft, entry, charset));
+  if (!keepsText) setText(draft, changes.comment ?? entry.comment, charset);
   else if (changes.comment !== undefined) setComment(draft, changes.comment, charset);
-  if (changesTimes(changes)) {
-    const { mtime, atime, birthtime, reproducible = false } = changes;
-    const { timestamps = !reproducible && findField(header.extra, FIELD_NTFS) ? 'ntfs' : 'unix' } = changes;
-    const old = reproducible ? undefined : entry;
-    setTimes(
-      draft,
-      [mtime ?? entry.mtime, atime ?? old?.atime, birthtime ?? old?.birthtime],
-      { timestamps },
-      reproducible,
-    );
-    // The DOS time is in its writer's zone, which need not be ours.
-    if (!mtime) draft.header.dosTime = header.dosTime;
-    // Such an entry's password check is made from its DOS time, so only the other half may change.
-    if (entry.encryption === 'zipcrypto' && header.flags & FLAG_DESCRIPTOR) {
-      draft.header.dosTime += (header.dosTime & 0xffff) - (draft.header.dosTime & 0xffff);
-    }
-  }
+  if (changesTimes(changes)) changeTimes(draft, entry, changes);
   const { mode, dosAttributes } = changes;
   if (mode !== undefined) {
     setAttributes(draft, type, HOST_UNIX, mode, dosAttributes ?? entry.dosAttributes & ~1);
