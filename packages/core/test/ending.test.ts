@@ -152,6 +152,26 @@ test('an abort ends the wait for an upload that has been promised', async () => 
   await expect(opening).rejects.toMatchObject({ name: 'TimeoutError' });
 });
 
+test('an abort ends a pipe from an entry whose storage has stalled', async () => {
+  const source = { ...(await memory(archive).open()) };
+  const reader = await ZipReader.open({ open: async () => source });
+  const stop = new AbortController();
+  source.read = () => {
+    stop.abort();
+    return never;
+  };
+  const piping = reader.stream('large').pipeTo(new WritableStream(), { signal: stop.signal });
+  await expect(piping).rejects.toMatchObject({ name: 'AbortError' });
+});
+
+test.for([Number.NaN, -1, Number.POSITIVE_INFINITY])('a size hint of %d is no hint', async (sizeHint) => {
+  const editor = await ZipEditor.open(memory());
+  for (const name of ['a', 'b']) await editor.add(name, async () => name, { sizeHint });
+  const onProgress = vi.fn();
+  await editor.commit({ onProgress });
+  expect(onProgress.mock.lastCall[0]).toMatchObject({ bytes: 2, totalBytes: undefined });
+});
+
 test('no further medium is asked for after an abort', async () => {
   const stop = new AbortController();
   const onVolume = vi.fn(() => {

@@ -1,3 +1,4 @@
+import { ignore } from './abort.js';
 import { concat } from './bytes.js';
 import { type Chunks, nextChunk, type Steps, wait } from './steps.js';
 
@@ -45,11 +46,14 @@ export function copies(chunks: Chunks): Steps {
 
 /** A stream that reads nothing ahead. `onEnd` runs however it ends. */
 export function toStream(chunks: AsyncIterator<Uint8Array>, onEnd?: () => void): ReadableStream<Uint8Array> {
+  let isPulling = false;
   return new ReadableStream<Uint8Array>(
     {
       async pull(controller) {
         try {
+          isPulling = true;
           const { done, value } = await chunks.next();
+          isPulling = false;
           if (!done) return controller.enqueue(value);
           controller.close();
         } catch (error) {
@@ -58,11 +62,10 @@ export function toStream(chunks: AsyncIterator<Uint8Array>, onEnd?: () => void):
         onEnd?.();
       },
       async cancel(reason) {
-        try {
-          await chunks.return?.(reason);
-        } finally {
-          onEnd?.();
-        }
+        const ending = Promise.resolve(chunks.return?.(reason)).finally(onEnd);
+        // A generator ends only after its read in flight, and that may have stalled.
+        if (isPulling) ending.catch(ignore);
+        else await ending;
       },
     },
     { highWaterMark: 0 },

@@ -8,7 +8,7 @@ import { findPrefix } from '../directory/prefix.js';
 import { ZipError } from '../errors.js';
 import type { Storage } from '../plugins/storage.js';
 import { changesLocal } from '../writer/draft/changes.js';
-import { inputSize } from '../writer/draft/new-entry.js';
+import { hintedSize, inputSize } from '../writer/draft/new-entry.js';
 import type { WritingOptions } from '../writer/options.js';
 import { begin } from '../writer/output/begin.js';
 import { Queue } from '../writer/queue.js';
@@ -99,7 +99,7 @@ function slotsToWrite(plan: Plan, options: CommitOptions, inPlace: boolean): num
 /** The length of an added entry's content, if that is known without opening it. A folder has no input. */
 function addedSize({ input = EMPTY, options }: Added): number | undefined {
   const known = typeof input === 'string' ? encodeUtf8(input).length : inputSize(input);
-  return originalOf(input)?.entry.size ?? options.size ?? known ?? options.sizeHint;
+  return originalOf(input)?.entry.size ?? options.size ?? known ?? hintedSize(options);
 }
 
 function totalBytes(plan: Plan, slots: readonly number[]): number | undefined {

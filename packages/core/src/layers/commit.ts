@@ -1,5 +1,6 @@
 // Turns a plan for the merged archive into one for the archive of changes, and commits that.
 
+import { unlessAborted } from '../base/abort.js';
 import { io } from '../base/source.js';
 import { encodeUtf8 } from '../base/utf8.js';
 import { type CommitOptions, commitPlan } from '../editor/commit.js';
@@ -64,7 +65,10 @@ export async function commitLayered(
   const { removed, touched } = translate(plan, target, merged);
 
   // Listed afresh, so that the commit also wins over a file that came after the editor opened.
-  const { files, epoch } = await io(() => layers.list('commit'), signal);
+  const { files, epoch } = await unlessAborted(
+    io(() => layers.list('commit'), signal),
+    signal,
+  );
   const isSuperseded = fingerprints.matcher(manifest, epoch, signal);
   const superseded: Fingerprint[] = [];
   for (const file of files) {

@@ -52,6 +52,11 @@ export function inputSize(input: EntryInput | SyncEntryInput): number | undefine
     : undefined;
 }
 
+/** A hint may be no length at all, as when it was parsed from a header that is absent. */
+export function hintedSize({ sizeHint = NaN }: AddOptions): number | undefined {
+  return Number.isFinite(sizeHint) && sizeHint >= 0 ? sizeHint : undefined;
+}
+
 /** `undefined` means storing. */
 function chooseCodec(
   name: string,

@@ -5,7 +5,7 @@ import { readExact } from '../../base/source.js';
 import { type Awaitable, type Chunks, type Steps, wait } from '../../base/steps.js';
 import { toZipError, ZipError } from '../../errors.js';
 import type { Codec, CompressContext } from '../../plugins/codec.js';
-import { inputSize, type NewEntry, type Totals } from '../draft/new-entry.js';
+import { hintedSize, inputSize, type NewEntry, type Totals } from '../draft/new-entry.js';
 import { type Content, openContent } from '../input/content.js';
 import { releaseInput } from '../input/input.js';
 import { compress, compressWhole, shrinks } from './compress.js';
@@ -40,7 +40,7 @@ export class AddJob implements Job {
   ) {
     const { draft, input, options } = entry;
     const size =
-      options.size ?? options.sizeHint ?? (typeof input === 'string' ? input.length : inputSize(input));
+      options.size ?? hintedSize(options) ?? (typeof input === 'string' ? input.length : inputSize(input));
     this.name = draft.name;
     this.weight = Math.min(Math.max(size ?? CHUNK_SIZE, OPENING_WEIGHT), CHUNK_SIZE);
   }
