@@ -164,6 +164,11 @@ test.each<[string, Forged[], Forged[], string[]]>([
   expect(differences.map(({ kind, name }) => `${kind} ${name}`)).toEqual(expected);
 });
 
+test('in a diff of two archives, a glob that is a name means that alone', async () => {
+  const [a, b] = [await openSeekable(forge([['[ab]/x'], ['a/x']])), await openSeekable(forge([]))];
+  expect(await diff(a, b, { exclude: '[ab]' })).toEqual([{ name: 'a/x', kind: 'removed' }]);
+});
+
 test('the options of diff choose on both sides', async () => {
   const archive = await openSeekable(forge([['v/a', '1'], ['v/old.LOG'], ['v/out/x'], ['v/.env']]));
   const folder = plant({ a: '2', 'new.log': '', '.gitignore': 'out/' });

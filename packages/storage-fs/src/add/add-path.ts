@@ -23,7 +23,7 @@ interface Target {
 }
 
 /** Enough waiting calls to keep the writer's queue full. That queue bounds the bytes. */
-const MOST_ADDS = 1024;
+const MOST_ADDS = 512;
 /** Fewer would not repay the first slab. */
 const MANY_FILES = 50;
 

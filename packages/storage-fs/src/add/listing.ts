@@ -1,5 +1,5 @@
 // Turns the paths that a caller gives into one list of entries to add.
-import { lstatSync } from 'node:fs';
+import { existsSync, lstatSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 import { type Steps, type Storage, ZipError } from '@zipwright/core';
 import { checkHas, checkOptions } from '../arguments.js';
@@ -85,7 +85,11 @@ function* routeFor(
   const start = startOf(path, !top, options);
   if (start === undefined) return undefined;
   const git = options.gitignore ? yield* gitRulesAbove(start, options, isSync) : undefined;
-  const selection = new Selection({ given: givenName(path), isContents: !top, path: start, git }, options);
+  const has = (inside: string): boolean => existsSync(join(start, inside));
+  const selection = new Selection(
+    { given: givenName(path), isContents: !top, path: start, git, has },
+    options,
+  );
   return { selection, isOwn, nameOf: (inside) => finalName(joinNames(top, inside)), isSync };
 }
 

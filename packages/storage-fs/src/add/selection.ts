@@ -1,6 +1,5 @@
 // Decides by names alone which parts of a tree are wanted. `inside` is always a path below the tree's top,
 // with `/` separators, and the empty string for the top itself.
-import { existsSync } from 'node:fs';
 import { sep } from 'node:path';
 import { globMatcher } from '@zipwright/core';
 import { inFolder } from '../disk/paths.js';
@@ -23,6 +22,8 @@ export interface Top {
   readonly isContents: boolean;
   readonly path: string;
   readonly git?: GitRules;
+  /** Whether the tree has something of this name. */
+  readonly has: (inside: string) => boolean;
 }
 
 type PathMatcher = (inside: string, isFolder: boolean) => boolean;
@@ -37,11 +38,10 @@ function lastSegment(name: string): string {
  */
 function exactIfPresent(glob: string, top: Top): string {
   const escaped = glob.replace(/[\\*?[\]{}]/g, '\\$&');
-  if (escaped === glob || glob.includes('*') || !top.path) return glob;
+  if (escaped === glob || glob.includes('*')) return glob;
   const name = glob.replace(/^\.?\//, '');
-  const isPresent = (inside: string | undefined): boolean =>
-    inside !== undefined && existsSync(inside ? inFolder(top.path, inside) : top.path);
-  return isPresent(name) || isPresent(below(top.given, name)) ? escaped : glob;
+  const inside = below(top.given, name);
+  return top.has(name) || (inside !== undefined && top.has(inside)) ? escaped : glob;
 }
 
 function pathMatcher(

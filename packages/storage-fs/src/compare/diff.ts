@@ -75,12 +75,15 @@ async function archiveSide(archive: ZipView, selection: Selection, options: Diff
 
 async function sidesOf(given: (ZipView | string | URL)[], options: DiffOptions): Promise<Side[]> {
   const sides: Side[] = [];
-  let selection = new Selection({ given: '', isContents: true, path: '' }, options);
+  let selection: Selection | undefined;
   // Folders come first, since their rules choose among an archive's entries too.
   for (const [at, side] of given.entries()) {
     if (isLocation(side)) [sides[at], selection] = await folderSide(side, options);
     else checkHas(side, 'entryAt', 'Each side must be a ZipReader, a ZipEditor or the path of a folder.');
   }
+  const has = (name: string): boolean =>
+    (given as ZipView[]).some((archive) => archive.find(name) || archive.children(name).length > 0);
+  selection ??= new Selection({ given: '', isContents: true, path: '', has }, options);
   for (const [at, side] of given.entries())
     sides[at] ??= await archiveSide(side as ZipView, selection, options);
   return sides;
