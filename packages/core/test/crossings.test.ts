@@ -56,7 +56,10 @@ describe("a copy has the source's content, or fails", () => {
           const reader = await ZipReader.open(store, { ...plugins, password });
           return sha256(await reader.bytes(reader.entryAt(0)));
         };
-        const content = await read().catch((error) => (damage !== null && error.code ? undefined : error));
+        // A header that is longer than a volume is refused, and rightly so.
+        const mayFail = ({ code, expected }) =>
+          damage !== null ? code : inVolumes && code === 'UNSUPPORTED_OPERATION' && expected > 700;
+        const content = await read().catch((error) => (mayFail(error) ? undefined : error));
         if (content !== undefined) expect(content).toBe(truth[entry.index].content);
       }
     }));

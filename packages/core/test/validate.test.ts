@@ -113,7 +113,13 @@ test('takes a filter and a password, and shows content and progress in order', a
     'small ok',
   ]);
   expect(Buffer.concat(parts).equals(join(big, 'abc'))).toBe(true);
-  expect(progress).toEqual({ entry: 'small', bytes: 1_500_003, totalBytes: 1_500_003 });
+  expect(progress).toEqual({
+    entry: 'small',
+    bytes: 1_500_003,
+    totalBytes: 1_500_003,
+    entries: 2,
+    totalEntries: 2,
+  });
 });
 
 test('ends with the reason of an abort', async () => {
