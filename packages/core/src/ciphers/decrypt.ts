@@ -3,7 +3,7 @@ import { type Chunks, nextChunk, type Steps, wait } from '../base/steps.js';
 import type { DecryptOptions } from '../entry/ciphers.js';
 import type { ZipEntry } from '../entry/entry.js';
 import { ZipError } from '../errors.js';
-import { checkByte, framing } from '../format/encryption.js';
+import { checkByte, framingLengths } from '../format/encryption.js';
 import type { CipherDefinition, Decryptor, EncryptionScheme } from '../plugins/cipher.js';
 import { askPassword, spellings } from './passwords.js';
 
@@ -18,7 +18,7 @@ export function* decryption(
   const { name, settings } = entry;
   const details = { entry: name };
   const scheme = entry.encryption as EncryptionScheme;
-  const [headerLength, trailerLength] = framing(scheme);
+  const [headerLength, trailerLength] = framingLengths(scheme);
   const given = yield* askPassword(source, name);
   if (given === undefined)
     throw new ZipError('PASSWORD_REQUIRED', 'The entry is encrypted; give a password', details);

@@ -2,7 +2,7 @@ import { nextChunk, type Steps, wait } from '../base/steps.js';
 import { encodeUtf8 } from '../base/utf8.js';
 import type { Encryption, EncryptOptions } from '../entry/ciphers.js';
 import { FLAG_ENCRYPTED, METHOD_AES, VERSION_AES, VERSION_DEFLATE } from '../format/constants.js';
-import { checkByte, encodeAesField, framing } from '../format/encryption.js';
+import { checkByte, encodeAesField, framingLengths } from '../format/encryption.js';
 import type { CipherDefinition, EncryptionScheme } from '../plugins/cipher.js';
 import { askPassword } from './passwords.js';
 
@@ -20,7 +20,7 @@ export function* encryption(
   if (given.length === 0) throw new RangeError('The password is empty');
   const password = typeof given === 'string' ? encodeUtf8(given) : given;
   const isAes = scheme !== 'zipcrypto';
-  const [before, after] = framing(scheme);
+  const [before, after] = framingLengths(scheme);
   return {
     scheme,
     password: given,

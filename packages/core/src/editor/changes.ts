@@ -20,7 +20,7 @@ export interface Change<Result = unknown> {
 }
 
 /** The pending changes, and the plan that they add up to. They are kept so that they can be laid over another base. */
-export class Changes {
+export class ChangeLog {
   plan: Plan;
   readonly #log = new Set<Change>();
 

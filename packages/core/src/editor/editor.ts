@@ -24,7 +24,7 @@ import { checkWritable } from '../writer/output/begin.js';
 import { encodeComment } from '../writer/output/directory.js';
 import type { ZipTarget } from '../writer/target.js';
 import { describeAdd, originalOf } from '../writer/target.js';
-import { type Change, Changes, type PendingChange } from './changes.js';
+import { type Change, ChangeLog, type PendingChange } from './changes.js';
 import { commitPlan, type PlanStorage } from './commit.js';
 import { holdBytes, holdStream } from './hold.js';
 import { type Base, checkEditable, loadBase } from './load.js';
@@ -81,7 +81,7 @@ export class ZipEditor extends ZipView implements ZipTarget {
   readonly storage: Storage;
   readonly #options: EditorOptions;
   readonly #settings: Settings;
-  readonly #changes: Changes;
+  readonly #changes: ChangeLog;
   #base: Base;
   /** Replaced snapshots that reads still use. */
   #retired: Snapshot[] = [];
@@ -99,7 +99,7 @@ export class ZipEditor extends ZipView implements ZipTarget {
     this.#options = options;
     this.#settings = settings;
     this.#base = base;
-    this.#changes = new Changes(base.snapshot);
+    this.#changes = new ChangeLog(base.snapshot);
   }
 
   /** Opens an archive, or starts one if there is none. It first undoes an edit that a crash interrupted. */

@@ -48,7 +48,7 @@ export function checkByte(header: Header): number {
 }
 
 /** The lengths of what a scheme puts before and after the data. */
-export function framing(scheme: EncryptionScheme): [header: number, trailer: number] {
+export function framingLengths(scheme: EncryptionScheme): [header: number, trailer: number] {
   return scheme === 'zipcrypto' ? [12, 0] : [6 + 4 * SCHEMES.indexOf(scheme), 10];
 }
 

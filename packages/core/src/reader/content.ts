@@ -94,7 +94,7 @@ function streamed(
 }
 
 /** An entry's content: in one piece when it is small, and otherwise as steps that put it out. */
-function* openContent(
+function* startReading(
   snapshot: Snapshot,
   entry: ZipEntry,
   options: ReadOptions,
@@ -139,7 +139,7 @@ export function* readChunks(
   options: ReadOptions,
   known?: Located,
 ): Steps {
-  const content = yield* openContent(snapshot, entry, options, known);
+  const content = yield* startReading(snapshot, entry, options, known);
   if (ArrayBuffer.isView(content)) yield content;
   else yield* content;
 }
@@ -152,7 +152,7 @@ export function* readThrough(
   see: (chunk: Uint8Array) => void,
   known?: Located,
 ): Steps {
-  const content = yield* openContent(snapshot, entry, options, known);
+  const content = yield* startReading(snapshot, entry, options, known);
   if (ArrayBuffer.isView(content)) see(content);
   else yield* eachChunk(snapshot.settings.iterate(content, options.signal), see);
 }
@@ -166,7 +166,7 @@ export function* readBytes(
   const { start = 0, end = Infinity, raw, signal = snapshot.settings.signal } = options;
   const declared = Math.min(raw ? entry.compressedSize : entry.size, end) - start;
   checkLimit(limits, 'readSize', declared, entry.name);
-  const content = yield* openContent(snapshot, entry, options);
+  const content = yield* startReading(snapshot, entry, options);
   const bytes = ArrayBuffer.isView(content)
     ? content
     : yield* gather(iterate(content, signal), declared, limits, entry.name);

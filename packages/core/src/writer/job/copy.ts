@@ -18,7 +18,7 @@ import {
   VERSION_AES,
   VERSION_DEFLATE,
 } from '../../format/constants.js';
-import { framing, hasCrc } from '../../format/encryption.js';
+import { framingLengths, hasCrc } from '../../format/encryption.js';
 import type { Header, Place } from '../../format/header.js';
 import { declaredAlignment, parseLocal } from '../../format/local-header.js';
 import type { Charset } from '../../plugins/charset.js';
@@ -201,7 +201,7 @@ export class CopyJob implements Job {
   #swapEncryption(draft: Draft, encryption: Encryption | undefined, crc32: number): void {
     const { entry } = this;
     const { header } = draft;
-    const [before, after] = entry.encryption ? framing(entry.encryption as EncryptionScheme) : [0, 0];
+    const [before, after] = entry.encryption ? framingLengths(entry.encryption as EncryptionScheme) : [0, 0];
     header.method = entry.method;
     header.flags &= ~(FLAG_ENCRYPTED | FLAG_DESCRIPTOR);
     header.compressedSize += (encryption?.overhead ?? 0) - before - after;
