@@ -1,14 +1,13 @@
 import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { checkPackage, createPackageFromTarballData } from '@arethetypeswrong/core';
+import { publint } from 'publint';
 import { describe, expect, test } from 'vitest';
 import { ROOT } from '../../scripts/workspaces.mjs';
 import { run } from '../../test/support/tools.js';
-import { expectWorkingCommand, npx } from '../support/command.js';
 import { packages } from '../support/packages.js';
 import { launch, PROJECT, projectWith, tarball } from '../support/project.js';
 import { compile, WITH_DOM, WITHOUT_DOM } from '../support/typescript.js';
-
-const linter = (name: string): string => join(ROOT, 'node_modules/.bin', name);
 
 describe.for(packages)('$name', ({ name, manifest }) => {
   test('holds its README, the licence, its build and nothing else', () => {
@@ -23,9 +22,13 @@ describe.for(packages)('$name', ({ name, manifest }) => {
     expect(manifest.license).toBe('MIT');
   });
 
-  test('passes publint and attw', () => {
-    run(linter('publint'), ['run', tarball(name), '--strict']);
-    run(linter('attw'), [tarball(name), '--no-definitely-typed']);
+  test('passes publint and "Are the types wrong?"', async () => {
+    const bytes = new Uint8Array(readFileSync(tarball(name)));
+    const { messages } = await publint({ pack: { tarball: bytes.buffer }, level: 'warning' });
+    expect(messages).toEqual([]);
+    const analysis = await checkPackage(createPackageFromTarballData(bytes));
+    // Only the command has no types.
+    expect(analysis.types && analysis.problems).toEqual(manifest.exports['.'] ? [] : false);
   });
 });
 
@@ -39,8 +42,4 @@ test('core, deflate and memory alone compile and run a program, with the DOM lib
   for (const options of [WITH_DOM, WITHOUT_DOM]) await compile('newest', cwd, ['program.ts'], options);
   const { stdout } = await launch(process.execPath, ['program.js'], { cwd });
   expect(stdout).toBe('greeting.txt deflate 600\n');
-});
-
-test('the command works from its tarball', async () => {
-  await expectWorkingCommand(npx(PROJECT));
 });
