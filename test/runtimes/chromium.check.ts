@@ -8,7 +8,11 @@ import { type Ask, portableSuite, sameBytesAsNode } from './portable-suite.js';
 
 const STRICT =
   "default-src 'none'; connect-src http://127.0.0.1:*; require-trusted-types-for 'script'; script-src 'self'";
-const POLICIES: Record<string, string> = { '/strict': STRICT, '/wasm': `${STRICT} 'wasm-unsafe-eval'` };
+const POLICIES: Record<string, string> = {
+  '/strict': STRICT,
+  '/wasm': `${STRICT} 'wasm-unsafe-eval'`,
+  '/workers': "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; worker-src blob:",
+};
 
 const scripts = new Map<string, string>();
 const server = createServer(({ url = '' }, response) => {
@@ -67,7 +71,7 @@ function inPage(path: string): Ask {
 }
 
 portableSuite((request) => inPage(JSON.parse(request)[1] === 'zstd' ? '/wasm' : '/strict')(request));
-sameBytesAsNode(inPage('/wasm'));
+sameBytesAsNode(inPage('/workers'));
 
 test('the strict policy is in force: it refuses the WebAssembly of zstd', async () => {
   const request = JSON.stringify(['write', 'zstd', { 'a.txt': 'Hello '.repeat(100) }]);
