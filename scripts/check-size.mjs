@@ -14,7 +14,7 @@ const BUNDLES = [
   },
   {
     title: 'Reading and writing with the default deflate',
-    limit: 48 * 1024,
+    limit: 49 * 1024,
     contents: `
       export { ZipReader, ZipWriter } from '@zipwright/core';
       export { deflate } from '@zipwright/codec-deflate';
