@@ -59,7 +59,8 @@ function inPage(path: string): Ask {
     try {
       await page.goto(`http://127.0.0.1:${(server.address() as AddressInfo).port}${path}`);
       const result = await page.evaluate((given) => answer(given), request);
-      expect(complaints).toEqual([]);
+      // A page learns that it may start no worker only by trying, and Chromium logs the attempt.
+      expect(complaints.filter((text) => !text.includes("requires 'TrustedScriptURL'"))).toEqual([]);
       expect(await page.evaluate(() => ['Buffer', 'process'].filter((name) => name in globalThis))).toEqual(
         [],
       );
