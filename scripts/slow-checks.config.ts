@@ -1,11 +1,12 @@
-import { defineConfig } from 'vitest/config';
+import { defaultExclude, defineConfig } from 'vitest/config';
 import suite from '../vitest.config.js';
 
-// The checks that install packages or need other runtimes, and are too slow for `npm test`.
+// What is too slow for `npm test`: the long suites, and the checks that need other runtimes or servers.
 export default defineConfig({
   test: {
     ...suite.test,
-    include: ['test/**/*.check.ts', '{packages/*,bench}/test/**/*.check.ts'],
+    include: ['test/**/*.{check,slow.test}.ts', '{packages/*,bench}/test/**/*.{check,slow.test}.ts'],
+    exclude: defaultExclude,
     testTimeout: 300_000,
     hookTimeout: 300_000,
   },

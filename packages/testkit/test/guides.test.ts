@@ -10,7 +10,7 @@ const blocks = Array.from(guide.matchAll(/^```ts.*\n([\s\S]*?)^```/gm), ([, code
 
 test.for([
   { plugin: 'codec', example: blocks[0], suite: blocks[1], prints: '6000' },
-  { plugin: 'storage', example: blocks[2], suite: blocks[3], prints: 'A B' },
+  { plugin: 'storage', example: blocks[3], suite: blocks[4], prints: 'A B' },
 ])(
   "the guide's $plugin is short, works, and passes its suite under node:test",
   ({ example, suite, prints }) => {
