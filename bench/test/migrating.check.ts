@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
-import { Readable } from 'node:stream';
+import { PassThrough, Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { promisify } from 'node:util';
 import * as zipJs from '@zip.js/zip.js';
@@ -24,7 +24,9 @@ const FILES = {
 };
 const ARCHIVE = zipwright.zipBytesSync({ 'a.txt': 'Alpha', 'docs/': '', 'docs/b.xml': '<b/>' });
 
-const page = fs.readFileSync(join(import.meta.dirname, '../../docs/migrating.md'), 'utf8');
+const page = fs
+  .readFileSync(join(import.meta.dirname, '../../docs/migrating.md'), 'utf8')
+  .replace(/ +/g, ' ');
 const recipes = page.split(/^## /m).flatMap((section) => {
   const library = section.slice(0, section.indexOf('\n'));
   return [...section.matchAll(/^\| ([^|`]+) \| `(.+)` \| `(.+)` \|$/gm)].map(([, task, theirs, ours]) => ({
@@ -92,9 +94,9 @@ async function plain(value) {
     const bytes = Buffer.from(value);
     return bytes.toString('latin1', 0, 2) === 'PK' ? entriesOf(bytes) : `${bytes}`;
   }
-  if (value?.pipe) return plain(await buffer(new Readable().wrap(value)));
+  if (value?.pipe) return plain(await buffer(value.pipe(new PassThrough())));
   if (value instanceof ReadableStream) return plain(await buffer(value));
-  if (value?.constructor !== Object) return value;
+  if (Object.prototype.toString.call(value) !== '[object Object]') return value;
   return Promise.all(Object.entries(value).map(async ([key, each]) => [key, await plain(each)]));
 }
 

@@ -50,7 +50,9 @@ test.for<[Version, keyof typeof RESOLUTIONS]>([
 test.for<Version>(['5.4', '5.7', 'newest'])(
   "the packages for browsers need none of Node's types in TypeScript %s",
   async (version) => {
-    const files = { 'everyday.ts': everyday, 'all.ts': importing(browserEntryPoints) };
+    // The AWS SDK's own declarations need Node's.
+    const names = browserEntryPoints.filter((name) => name !== '@zipwright/storage-s3');
+    const files = { 'everyday.ts': everyday, 'all.ts': importing(names) };
     const bundled = {
       module: 'esnext',
       moduleResolution: 'bundler',

@@ -252,3 +252,9 @@ test('a local header whose length is damaged does not cost the sound entries tha
   const { reader } = await salvage(memory(bytes));
   expect([...reader.entries()].map(({ name }) => name)).toEqual(['a', 'b']);
 });
+
+test('a stray header in the prefix does not make a whole archive pass for an inner one', async () => {
+  const archive = rawZip(['x', 'y'].map((name) => ({ name, content: prose(200) })));
+  const cutOff = rawZip([{ name: 'long', content: noise(5000) }]).subarray(0, 100);
+  expect(await outcome(join(cutOff, archive))).toEqual({ kept: ['x', 'y'], lost: [] });
+});

@@ -62,6 +62,7 @@ function directorySigner(listing: ObservedEntry, getCms: GetCms): Promise<EntryS
   return signer;
 }
 
+/** @internal Its type would bring pkijs's declarations, which need the DOM's, into every program. */
 export async function findSigner(
   archive: ZipView,
   entry: string | ZipEntry,

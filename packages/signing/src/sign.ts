@@ -14,6 +14,7 @@ export type SignOptions = (PemIdentity | Pkcs12Identity) & {
   readonly scope?: 'entries' | 'directory';
 };
 
+/** @internal Its type would bring pkijs's declarations, which need the DOM's, into every program. */
 export async function signingExtension(
   options: SignOptions,
   createHash: CreateHash,

@@ -25,6 +25,7 @@ export function checkSignedDigest(entry: ObservedEntry, signed: Uint8Array): voi
   throw new ZipError('SIGNATURE_INVALID', 'The signature is for other content', details);
 }
 
+/** @internal Its type would bring pkijs's declarations, which need the DOM's, into every program. */
 export function verifyingExtension(
   options: VerifyOptions,
   createHash: CreateHash,

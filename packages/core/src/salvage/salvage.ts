@@ -17,7 +17,7 @@ import { ZipReader } from '../reader/reader.js';
 import { Snapshot } from '../reader/snapshot.js';
 import { asDamage, type Candidate, centralRecordOf, Tester } from './candidate.js';
 import { failOverlaps, mendDirectory, rebuildDirectory, tryDirectory } from './rebuild.js';
-import { MOST_DAMAGED, Walk } from './walk.js';
+import { type Found, MOST_DAMAGED, Walk } from './walk.js';
 
 /** What {@link salvage} takes. `strict` has no effect. */
 export interface SalvageOptions extends ReaderOptions, OperationOptions {}
@@ -80,6 +80,14 @@ function startOf({ end }: Snapshot): number {
   return (end as End).shift ?? 0;
 }
 
+/** Deflate puts this many bytes before data that it does not compress. */
+const STORED_BLOCK_HEADER = 5;
+
+/** A stray header in a prefix is no outer archive. One has an intact entry, or an entry whose data starts at `start`. */
+function showsOuter({ error, doubtful, dataStart }: Found, start: number): boolean {
+  return (!error && !doubtful) || start === dataStart || start === dataStart + STORED_BLOCK_HEADER;
+}
+
 /**
  * Whether the archive that opened is whole in itself, and the walk met another archive's headers first and none of
  * this directory's records outside them.
@@ -87,7 +95,7 @@ function startOf({ end }: Snapshot): number {
 async function isInner(opened: Snapshot, { found, remnants }: Walk): Promise<boolean> {
   const { dataStart, dataEnd, bytes, count } = opened.directory;
   return (
-    found[0]?.header.offset < startOf(opened) &&
+    found.some((item) => item.header.offset < startOf(opened) && showsOuter(item, startOf(opened))) &&
     !remnants.some(({ position }) => position >= dataEnd && position < dataEnd + bytes.length) &&
     (count === 0 || runSteps(hasSignature(opened.source, dataStart, LOCAL_SIGNATURE)))
   );
