@@ -1,9 +1,8 @@
-import { defaultExclude, defineConfig } from 'vitest/config';
+import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
   test: {
     include: ['packages/*/test/**/*.test.ts', 'test/**/*.test.ts'],
-    exclude: [...defaultExclude, '**/*.slow.test.ts'],
     // The default leaves a core to the runner, which on two cores doubles the time.
     maxWorkers: '100%',
     // A process per file would spend more on starting and warming up than on most files' tests.

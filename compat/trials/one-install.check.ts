@@ -1,6 +1,6 @@
 // Each way to get the `zipwright` package. The repository's root is that package too, with all the others
 // bundled into it, since npm takes the root when it installs from git.
-import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
+import { copyFileSync, cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { buildSync } from 'esbuild';
@@ -75,6 +75,9 @@ test('the git URL gives the import and the command', async () => {
 test('a fresh clone gives the command, and packs to one tarball that needs no other', async () => {
   const clone = scratch();
   run('git', ['clone', ROOT, clone]);
+  // The test before has built it from nothing, so here the build may come from the cache.
+  const cache = join(ROOT, '.turbo/cache');
+  if (existsSync(cache)) cpSync(cache, join(clone, '.turbo/cache'), { recursive: true });
   npm(clone, 'ci');
   await expectWorkingCommand(npx(clone));
 

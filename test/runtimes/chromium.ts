@@ -28,5 +28,8 @@ export function browserWithProfile(folder: string, flags: string[]): Promise<Bro
 
 /** Ends the browser, if it was started. */
 export async function closeBrowser(): Promise<void> {
-  await (await launched)?.close();
+  const closing = launched;
+  // Test files share this module, so the next one starts a browser of its own.
+  launched = undefined;
+  await (await closing)?.close();
 }

@@ -81,7 +81,9 @@ async function sidesOf(given: (ZipView | string | URL)[], options: DiffOptions):
     if (isLocation(side)) [sides[at], selection] = await folderSide(side, options);
     else checkHas(side, 'entryAt', 'Each side must be a ZipReader, a ZipEditor or the path of a folder.');
   }
+  // `find` would take a glob's backslash for a slash.
   const has = (name: string): boolean =>
+    !name.includes('\\') &&
     (given as ZipView[]).some((archive) => archive.find(name) || archive.children(name).length > 0);
   selection ??= new Selection({ given: '', isContents: true, path: '', has }, options);
   for (const [at, side] of given.entries())

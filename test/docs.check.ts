@@ -112,7 +112,7 @@ test.for(['errors', 'warnings'])('every code in %s.ts is documented, and expecte
   );
   const tests = packages
     .flatMap((folder) => list(`${folder}/test`).map((file) => `${folder}/test/${file}`))
-    .filter((path) => path.endsWith('.test.ts'))
+    .filter((path) => /\.(test|check)\.ts$/.test(path))
     .map(read)
     .join();
   expect(codes.length).toBeGreaterThan(5);
