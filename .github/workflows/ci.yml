@@ -15,7 +15,8 @@ jobs:
     # The tests compare with Debian's tools, and Ubuntu has Chromium only as a snap.
     container:
       image: node:20-bookworm
-      options: --init
+      # Some checks mount file systems.
+      options: --init --privileged
     steps:
       - uses: actions/checkout@v4
         with:
