@@ -71,13 +71,18 @@ export const peerJobs = [
   createJob(
     'tree',
     'tree',
-    againstBestJs(0.35, ['node26']),
+    againstBestJs(0.35, ['node26', 'node26-sync']),
     ratio('time', 'zipwright', 'zip', 0.35),
     ratio('time', 'zipwright', '7zz -mx3', 1),
   ),
-  createJob('large', 'large file', againstBestJs(0.3, ['yazl']), ratio('time', 'zipwright', 'zip', 0.25)),
+  createJob(
+    'large',
+    'large file',
+    againstBestJs(0.3, ['yazl', 'zip.js']),
+    ratio('time', 'zipwright', 'zip', 0.25),
+  ),
   extractJob('tree', 'tree', againstBestJs(0.45, ['node26', 'node26-sync'])),
-  extractJob('large', 'large file', againstBestJs(0.4, ['zip.js', 'node26-sync'])),
+  extractJob('large', 'large file', againstBestJs(0.4, ['zip.js', 'node26'])),
   {
     name: 'extract-pipe',
     title: 'Extract, large file from a pipe',
