@@ -35,6 +35,11 @@ export function concat(parts: readonly Uint8Array[]): Uint8Array {
   return bytes;
 }
 
+/** Like `concat`, but a sole part is not copied. */
+export function inOnePiece(parts: readonly Uint8Array[]): Uint8Array {
+  return parts.length === 1 ? parts[0] : concat(parts);
+}
+
 export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
   let at = 0;
   while (at < a.length && a[at] === b[at]) at++;

@@ -1,5 +1,5 @@
 import { ZipError } from '../errors.js';
-import { concat, EMPTY } from './bytes.js';
+import { concat, EMPTY, inOnePiece } from './bytes.js';
 import { iterateAsync, iterateSync, type Steps } from './steps.js';
 
 /** Cuts a series of chunks at the places that a format chooses. Its steps are called with `yield*`. */
@@ -40,7 +40,7 @@ export class ChunkReader {
       if ('then' in next) yield next.then(keep);
       else keep(next);
     }
-    this.#buffered = parts.length === 1 ? parts[0] : concat(parts);
+    this.#buffered = inOnePiece(parts);
     return this.#buffered;
   }
 

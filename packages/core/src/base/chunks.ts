@@ -1,5 +1,5 @@
 import { ignore } from './abort.js';
-import { concat } from './bytes.js';
+import { inOnePiece } from './bytes.js';
 import { type Chunks, nextChunk, type Steps, wait } from './steps.js';
 
 /** Turns steps into the kind of chunks that the API in use can take: `iterateSync` or `iterateAsync`. */
@@ -36,7 +36,7 @@ export function eachChunk(chunks: Chunks, see?: (chunk: Uint8Array) => unknown):
 export function* collect(chunks: Chunks): Steps<Uint8Array> {
   const parts: Uint8Array[] = [];
   yield* eachChunk(chunks, (chunk) => parts.push(chunk));
-  return parts.length === 1 ? parts[0] : concat(parts);
+  return inOnePiece(parts);
 }
 
 /** For bytes that cross between a storage and a caller, either of which may change its own. */

@@ -1,5 +1,5 @@
 import { ignore } from '../base/abort.js';
-import { concat } from '../base/bytes.js';
+import { inOnePiece } from '../base/bytes.js';
 import { readExact } from '../base/source.js';
 import { countBelow } from '../directory/directory.js';
 import { isMissing, ZipError } from '../errors.js';
@@ -68,7 +68,7 @@ export function joinVolumes(
           length -= Math.max(taken, 0);
           offset = Math.max(offset - size, 0);
         }
-        return parts.length === 1 ? parts[0] : concat(parts);
+        return inOnePiece(parts);
       }),
     // Not in turn: a read may be waiting for a medium that never comes.
     close() {

@@ -1,5 +1,5 @@
 // The calls into a codec, in either API.
-import { CHUNK_SIZE, concat } from '../../base/bytes.js';
+import { CHUNK_SIZE, inOnePiece } from '../../base/bytes.js';
 import { collect, iteratorOf, lend, only } from '../../base/chunks.js';
 import { type AnySource, readExact } from '../../base/source.js';
 import { type Chunks, notSynchronous, type Steps, wait } from '../../base/steps.js';
@@ -27,7 +27,7 @@ export function* compressWhole(
 ): Steps<Uint8Array> {
   if (settings.isSync && codec.compressSync) {
     const parts = [...codec.compressSync([bytes], context)];
-    return parts.length === 1 ? parts[0] : concat(parts);
+    return inOnePiece(parts);
   }
   if (!settings.isSync && codec.compressBytes) return yield* wait(codec.compressBytes(bytes, context));
   return yield* collect(compress(settings.iterate(only(bytes)), codec, context, settings));
