@@ -96,13 +96,18 @@ function writing(fallback: Engine): Pick<Codec, 'compress' | 'compressSync' | 'c
   };
 }
 
+/** A synchronous call cannot wait for a worker. */
+function inflatingSync(
+  steps: (chunks: ChunkReader, context: DecompressContext) => Steps,
+): NonNullable<Codec['decompressSync']> {
+  return streamingSync((chunks, context: DecompressContext) => steps(chunks, { ...context, ...ONE_THREAD }));
+}
+
 function reading(fallback: Engine): Pick<Codec, 'decompress' | 'decompressSync' | 'decompressBytes'> {
   const steps = (chunks: ChunkReader, context: DecompressContext): Steps =>
     choose(fallback).inflate(chunks, 'deflate', context);
   const stream = streaming(steps);
-  const streamSync = streamingSync((chunks, context: DecompressContext) =>
-    steps(chunks, { ...context, ...ONE_THREAD }),
-  );
+  const streamSync = inflatingSync(steps);
   return {
     decompress(input, context) {
       const { size, signal } = context;
@@ -151,8 +156,6 @@ export function deflate64(): Codec {
     versionNeeded: 21,
     stopsAtEnd: true,
     decompress: streaming(steps),
-    decompressSync: streamingSync((chunks, context: DecompressContext) =>
-      steps(chunks, { ...context, ...ONE_THREAD }),
-    ),
+    decompressSync: inflatingSync(steps),
   };
 }
