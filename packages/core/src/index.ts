@@ -21,6 +21,7 @@ export { type StreamInput, ZipStreamReader } from './forward/stream-reader.js';
 export { layered } from './layers/layered.js';
 export type { EntryFile, LayerFile, LayerListing, LayerOptions, Layers } from './layers/layers.js';
 export { checkLimit, type Limits } from './limits.js';
+export { plainOptions } from './options.js';
 export type { Charset } from './plugins/charset.js';
 export type {
   Cipher,

@@ -1,4 +1,5 @@
 import { ZipError } from './errors.js';
+import { plainOptions } from './options.js';
 
 /** Bounds on what an archive may make a program spend. `Infinity` lifts one. */
 export interface Limits {
@@ -25,7 +26,7 @@ export function resolveLimits(given: Partial<Limits> = {}): Limits {
     codecMemory: 2 ** 28,
     pathDepth: 256,
   };
-  for (const [name, value] of Object.entries(given)) {
+  for (const [name, value] of Object.entries(plainOptions(given))) {
     if (value === undefined) continue;
     if (!(name in limits && value >= 0)) throw new RangeError(`Invalid limits.${name}: ${value}`);
     limits[name as keyof Limits] = value;

@@ -49,13 +49,28 @@ export function isRecord(value: unknown): value is object {
   );
 }
 
+/**
+ * A caller's options in a form that is safe to spread, for a function that passes them on with changes. Members that
+ * are inherited, such as a class's getters, are made its own. A promise, a list or a signal is a `TypeError`.
+ */
+export function plainOptions<Options extends object>(options: Options): Options {
+  if (!isRecord(options)) throw new TypeError('The options must be a plain object');
+  if (Object.getPrototypeOf(options) === Object.prototype) return options;
+  const plain: Record<string, unknown> = {};
+  for (let level: object | null = options; level; level = Object.getPrototypeOf(level)) {
+    for (const name of Object.getOwnPropertyNames(level)) {
+      if (!(name in plain)) plain[name] = options[name as keyof Options];
+    }
+  }
+  return plain as Options;
+}
+
 /** Options that `shapes` does not know pass, since one object often serves several calls. */
 export function checkOptions(
   options: object,
   shapes: Readonly<Record<string, Shape>> = READING_SHAPES,
 ): void {
-  if (!isRecord(options)) throw new TypeError('The options must be a plain object');
-  for (const name in options) {
+  for (const name in plainOptions(options)) {
     const value = (options as Record<string, unknown>)[name];
     const shape = shapes[name];
     if (!shape || value == null) continue;

@@ -1,4 +1,5 @@
 // An option of the wrong shape would be misread without a word: a function counts as `true`, for one.
+import { plainOptions } from '@zipwright/core';
 import { isLocation } from './disk/paths.js';
 
 function isGlobs(value: unknown): boolean {
@@ -19,10 +20,8 @@ export type Shapes<Options> = { readonly [Name in keyof Options]?: keyof typeof 
 
 export const OPERATION_SHAPES = { signal: 'signal', onProgress: 'function', onWarning: 'function' } as const;
 
-export function checkOptions<Options>(options: Options, shapes: Shapes<Options>): void {
-  if (typeof options !== 'object' || options === null || Array.isArray(options)) {
-    throw new TypeError('options must be an object.');
-  }
+export function checkOptions<Options extends object>(given: Options, shapes: Shapes<Options>): void {
+  const options = plainOptions(given);
   for (const name in shapes) {
     const value = options[name];
     const shape = shapes[name] as keyof typeof KINDS | readonly string[];

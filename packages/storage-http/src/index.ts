@@ -1,5 +1,5 @@
 import type { Source, Storage } from '@zipwright/core';
-import { cacheRanges } from '@zipwright/core';
+import { cacheRanges, plainOptions } from '@zipwright/core';
 import { Client } from './client.js';
 import { parseEndpoint } from './endpoint.js';
 import { RemoteFile } from './remote-file.js';
@@ -23,7 +23,7 @@ export interface HttpOptions {
  * A user name and password in the URL are sent as basic authentication.
  */
 export function http(url: string | URL, options: HttpOptions = {}): Storage {
-  const { timeout = 30_000, retries = 3, maxDownload = 2 ** 28 } = options;
+  const { timeout = 30_000, retries = 3, maxDownload = 2 ** 28 } = plainOptions(options);
   if (!(timeout > 0)) throw new RangeError(`Invalid timeout: ${timeout}`);
   if (!(Number.isInteger(retries) && retries >= 0)) throw new RangeError(`Invalid retries: ${retries}`);
   if (!(maxDownload >= 0)) throw new RangeError(`Invalid maxDownload: ${maxDownload}`);

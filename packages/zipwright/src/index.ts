@@ -20,11 +20,11 @@ export const createZip: CreateZip = /* @__PURE__ */ creatingOn(platform);
 export const editZip: EditZip = /* @__PURE__ */ editingOn(platform);
 
 /** Makes an archive of a record of names and contents. */
-export const zipBytes: typeof inMemory.zipBytes = (entries, options) =>
+export const zipBytes: typeof inMemory.zipBytes = async (entries, options) =>
   inMemory.zipBytes(entries, withPlugins(plugins, options));
 
 /** Reads all files of an archive into a record of names and contents. */
-export const unzipBytes: typeof inMemory.unzipBytes = (archive, options) =>
+export const unzipBytes: typeof inMemory.unzipBytes = async (archive, options) =>
   inMemory.unzipBytes(archive, withPlugins(plugins, options));
 
 /** As {@link zipBytes}, but blocks until it is done. */

@@ -31,11 +31,11 @@ export const createZip: CreateZip = /* @__PURE__ */ creatingOn(platform);
 export const editZip: EditZip = /* @__PURE__ */ editingOn(platform);
 
 /** Makes an archive of a record of names and contents. */
-export const zipBytes: typeof inMemory.zipBytes = (entries, options) =>
+export const zipBytes: typeof inMemory.zipBytes = async (entries, options) =>
   inMemory.zipBytes(entries, withPlugins(plugins, options));
 
 /** Reads all files of an archive into a record of names and contents. */
-export const unzipBytes: typeof inMemory.unzipBytes = (archive, options) =>
+export const unzipBytes: typeof inMemory.unzipBytes = async (archive, options) =>
   inMemory.unzipBytes(archive, withPlugins(plugins, options));
 
 /** As {@link zipBytes}, but blocks until it is done. */
@@ -55,11 +55,11 @@ export const zipStream: typeof core.zipStream = (fill, options) =>
   core.zipStream(fill, withPlugins(plugins, options));
 
 /** Zips what a folder holds into a file. */
-export const zipFolder: typeof onDisk.zipFolder = (folder, archivePath, options) =>
+export const zipFolder: typeof onDisk.zipFolder = async (folder, archivePath, options) =>
   onDisk.zipFolder(folder, archivePath, withPlugins(plugins, options));
 
 /** Extracts an archive's file into a folder. */
-export const unzipFile: typeof onDisk.unzipFile = (archivePath, folder, options) =>
+export const unzipFile: typeof onDisk.unzipFile = async (archivePath, folder, options) =>
   onDisk.unzipFile(archivePath, folder, withPlugins(plugins, options));
 
 /** As {@link zipFolder}, but blocks until it is done. */

@@ -1,4 +1,4 @@
-import type { ArchiveOptions, Cipher, Codec, Storage } from '@zipwright/core';
+import { type ArchiveOptions, type Cipher, type Codec, plainOptions, type Storage } from '@zipwright/core';
 
 /** The plug-ins that a call gets without asking. */
 export interface Plugins {
@@ -15,13 +15,11 @@ export interface Platform {
 }
 
 /** The caller's options with the platform's plug-ins. The caller's own come first, and so win. */
-export function withPlugins<Options extends ArchiveOptions>(
-  plugins: Plugins,
-  options = {} as Options,
-): Options {
-  const { codecs = [], ciphers = [] } = options ?? {};
-  // Options of the wrong shape are passed on as they are, so that core says what is wrong with them.
-  if (typeof options !== 'object' || !Array.isArray(codecs) || !Array.isArray(ciphers)) return options;
+export function withPlugins<Options extends ArchiveOptions>(plugins: Plugins, given?: Options): Options {
+  const options = plainOptions(given ?? ({} as Options));
+  const { codecs = [], ciphers = [] } = options;
+  // Lists of the wrong shape are passed on as they are, so that core says what is wrong with them.
+  if (!Array.isArray(codecs) || !Array.isArray(ciphers)) return options;
   return {
     ...options,
     codecs: [...codecs, ...plugins.codecs()],

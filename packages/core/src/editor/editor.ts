@@ -4,7 +4,7 @@ import type { ZipEntry } from '../entry/entry.js';
 import { entryMatcher } from '../entry/filter.js';
 import { resolveSettings, type Settings } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
-import { checkOptions } from '../options.js';
+import { checkOptions, plainOptions } from '../options.js';
 import type { Storage } from '../plugins/storage.js';
 import type { OperationOptions } from '../progress.js';
 import type { ReaderOptions } from '../reader/open.js';
@@ -96,7 +96,7 @@ export class ZipEditor extends ZipView implements ZipTarget {
   private constructor(storage: Storage, base: Base, options: EditorOptions, settings: Settings) {
     super(base.snapshot);
     this.storage = storage;
-    this.#options = options;
+    this.#options = plainOptions(options);
     this.#settings = settings;
     this.#base = base;
     this.#changes = new ChangeLog(base.snapshot);

@@ -13,7 +13,7 @@ import { type ReadingOptions, resolveSettings, type Settings } from '../entry/se
 import { streamFailure, ZipError } from '../errors.js';
 import { FLAG_DESCRIPTOR, FLAG_MASKED, LOCAL_SIGNATURE } from '../format/constants.js';
 import { checkLimit, type Limits } from '../limits.js';
-import { checkOptions } from '../options.js';
+import { checkOptions, plainOptions } from '../options.js';
 import { openContent } from '../writer/input/content.js';
 import { acceptInput } from '../writer/input/input.js';
 import { Cursor } from './cursor.js';
@@ -58,7 +58,7 @@ export class ZipStreamReader {
     acceptInput(input);
     const stop = new AbortController();
     const { signal } = stop;
-    const settings = resolveSettings({ ...options, signal });
+    const settings = resolveSettings({ ...plainOptions(options), signal });
     const content = await io(
       () => runSteps(openContent(input, { isSync: false }), options.signal),
       options.signal,

@@ -10,7 +10,7 @@ import { inHead, type Located, storedBytes } from '../entry/locate.js';
 import { METHOD_STORE } from '../format/constants.js';
 import { agrees } from '../format/local-header.js';
 import { checkLimit } from '../limits.js';
-import { checkOptions } from '../options.js';
+import { checkOptions, plainOptions } from '../options.js';
 import type { ContentObserver } from '../plugins/extension.js';
 import type { Snapshot } from './snapshot.js';
 
@@ -89,7 +89,13 @@ function streamed(
   const stored = verbatim ? copies(iterate(storedBytes(located))) : storedBytes(located);
   // An observer may keep what it is shown.
   const allocate = observers.length ? undefined : options.allocate;
-  const content = decode(iterate(stored), entry, { ...options, allocate, observers, trial, place });
+  const content = decode(iterate(stored), entry, {
+    ...plainOptions(options),
+    allocate,
+    observers,
+    trial,
+    place,
+  });
   return partial ? slice(iterate(content), start, end, guarded || end >= entry.size) : content;
 }
 

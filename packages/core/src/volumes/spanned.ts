@@ -1,6 +1,7 @@
 import { crc32 } from '../base/crc32.js';
 import { io, readExact } from '../base/source.js';
 import { isMissing, ZipError } from '../errors.js';
+import { checkOptions } from '../options.js';
 import type { BeginOptions, Source, Storage, Transaction, VolumeSets } from '../plugins/storage.js';
 import { begin } from '../writer/output/begin.js';
 import { checkVolumeSize, cutter } from './cutter.js';
@@ -117,6 +118,7 @@ function spannedSets(storage: Storage, options: SpannedOptions): VolumeSets {
  * Each medium is committed when it is full, so a failed write leaves the earlier ones written.
  */
 export function spanned(storage: Storage, options: SpannedOptions): Storage {
+  checkOptions(options);
   if (options.size !== undefined) checkVolumeSize(options.size);
   return {
     crc32: storage.crc32,

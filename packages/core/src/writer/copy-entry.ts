@@ -3,7 +3,7 @@
 import { EMPTY } from '../base/bytes.js';
 import type { ZipEntry } from '../entry/entry.js';
 import type { Settings } from '../entry/settings.js';
-import { checkOptions } from '../options.js';
+import { checkOptions, plainOptions } from '../options.js';
 import type { ZipView } from '../reader/view.js';
 import { changedDraft } from './draft/changes.js';
 import { reproducibleMetadata } from './draft/draft.js';
@@ -32,7 +32,7 @@ export function copyEntry(
   try {
     checkOptions(options, WRITING_SHAPES);
     const found = source.resolve(entry);
-    const { name = found.name, ...asked } = options;
+    const { name = found.name, ...asked } = plainOptions(options);
     const facts: AddOptions = {
       type: found.type,
       sizeHint: found.size,

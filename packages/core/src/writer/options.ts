@@ -1,6 +1,6 @@
 import type { ArchiveOptions } from '../entry/settings.js';
 import type { ZipError } from '../errors.js';
-import { READING_SHAPES, type Shape } from '../options.js';
+import { plainOptions, READING_SHAPES, type Shape } from '../options.js';
 import type { EncryptionScheme, Password } from '../plugins/cipher.js';
 import type { EntryType, ExtraField } from '../plugins/extension.js';
 import type { OperationOptions } from '../progress.js';
@@ -143,7 +143,7 @@ export interface WriterOptions extends WritingOptions {
 /** `own` over `defaults`, where `undefined` leaves the default in force. */
 export function withDefaults<T extends object, U extends object>(defaults: T, own: U): T & U {
   const merged: Record<string, unknown> = {};
-  for (const key in defaults) merged[key] = defaults[key];
-  for (const key in own) if (own[key] !== undefined) merged[key] = own[key];
+  for (const key in plainOptions(defaults)) merged[key] = defaults[key];
+  for (const key in plainOptions(own)) if (own[key] !== undefined) merged[key] = own[key];
   return merged as T & U;
 }

@@ -2,6 +2,7 @@ import {
   type AddOptions,
   type EntryFormat,
   type EntryType,
+  plainOptions,
   runSteps,
   type Steps,
   type ZipTarget,
@@ -97,7 +98,7 @@ class Feed {
       if (this.#waiting >= most) yield this.#untilAtMost(most >> 1);
       yield;
       if (this.#failures.length || options.signal?.aborted) break;
-      this.#add(found, entryOptions(found, found === bare ? { ...options, ...BARE } : options));
+      this.#add(found, entryOptions(found, found === bare ? { ...plainOptions(options), ...BARE } : options));
     }
     if (this.#waiting > 0) yield this.#untilAtMost(0);
     options.signal?.throwIfAborted();

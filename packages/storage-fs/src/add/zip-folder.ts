@@ -1,4 +1,4 @@
-import { runStepsSync, type WriterOptions, ZipWriter, ZipWriterSync } from '@zipwright/core';
+import { plainOptions, runStepsSync, type WriterOptions, ZipWriter, ZipWriterSync } from '@zipwright/core';
 import { checkOptions } from '../arguments.js';
 import { asPath } from '../disk/paths.js';
 import { file } from '../file/storage.js';
@@ -12,7 +12,8 @@ export interface ZipFolderOptions
     Omit<AddPathOptions, 'cwd' | 'root' | 'name' | 'replace' | 'signal' | 'password'> {}
 
 /** Checks the arguments before anything is written, and shares the options out. */
-function prepare(folder: string | URL, archivePath: string | URL, options: ZipFolderOptions) {
+function prepare(folder: string | URL, archivePath: string | URL, given: ZipFolderOptions) {
+  const options = plainOptions(given);
   checkOptions<AddPathOptions>(options, ADD_SHAPES);
   const root = asPath(folder, 'folder');
   const { onError } = options;

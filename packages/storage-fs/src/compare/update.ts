@@ -1,4 +1,12 @@
-import { globMatcher, pace, runSteps, type ZipEditor, type ZipEntry, ZipError } from '@zipwright/core';
+import {
+  globMatcher,
+  pace,
+  plainOptions,
+  runSteps,
+  type ZipEditor,
+  type ZipEntry,
+  ZipError,
+} from '@zipwright/core';
 import { addListed } from '../add/add-path.js';
 import { listPaths } from '../add/listing.js';
 import type { AddPathOptions } from '../add/options.js';
@@ -137,6 +145,6 @@ export async function updatePath(
   for (const { name } of adding) (editor.find(name) ? changed : added).push(name);
   const removed = removing.map(({ name }) => name);
   if (removing.length > 0) await editor.remove(removing);
-  await runSteps(addListed(editor, adding, { ...options, replace: true }));
+  await runSteps(addListed(editor, adding, { ...plainOptions(options), replace: true }));
   return { added, changed, removed, unchanged: listing.found.length - adding.length };
 }
