@@ -1,7 +1,7 @@
 import { join } from 'node:path';
-import { ZipWriter } from '@zipwright/core';
-import { type AddPathOptions, addPath, previewAdd } from '@zipwright/storage-fs';
-import { memory } from '@zipwright/storage-memory';
+import { ZipReader, ZipWriter } from '@zipwright/core';
+import { type AddPathOptions, addPath, diff, previewAdd } from '@zipwright/storage-fs';
+import { memory, zipBytes } from '@zipwright/storage-memory';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { needTools, run } from '../../../test/support/tools.js';
@@ -70,6 +70,20 @@ test('a glob that is the name of something means that alone', async () => {
   const cwd = plant({ 'd/[ab]': '', 'd/a': '', 'd/c': '' });
   expect(await names('d', { cwd, exclude: 'd/[ab]' })).toEqual(['d/', 'd/a', 'd/c']);
   expect(await names('d', { cwd, exclude: 'd/[ac]' })).toEqual(['d/', 'd/[ab]']);
+});
+
+test('a name without a slash is exact at any depth, on disk as in an archive', async () => {
+  const cwd = plant({ 'app/page/[id].js': '', 'app/i.js': '' });
+  const options = { cwd, exclude: '[id].js', folderEntries: false };
+  expect(await names('app', options)).toEqual(['app/i.js']);
+  const archive = await ZipReader.open(memory(await zipBytes({ 'page/[id].js': '', 'd.js': '' })));
+  const empty = await ZipReader.open(memory(await zipBytes({})));
+  expect(await diff(archive, empty, { exclude: '[id].js' })).toEqual([{ name: 'd.js', kind: 'removed' }]);
+});
+
+test('a file in an excluded folder cannot turn a glob into a name', async () => {
+  const cwd = plant({ 'vendor/{key,token}': '', key: '', page: '' });
+  expect(await names('.', { cwd, exclude: ['vendor', '{key,token}'] })).toEqual(['page']);
 });
 
 test.each([

@@ -27,14 +27,12 @@ function fileMatcher(glob: string, { ignoreCase }: Flags): Matcher {
   return entryMatcher(/\/./.test(glob) ? glob.replace(/^\.?\//, '') : `**/${glob}`, { ignoreCase });
 }
 
-/** Escapes a glob of --exclude or --include that is the name of something in one of the archives. */
-export function exactIfPresent(glob: string, archives: readonly Archive[], flags: Flags): string {
+/** Escapes a glob of --exclude that is the name of something in the archive. */
+function exactIfPresent(glob: string, archive: Archive, flags: Flags): string {
   const escaped = glob.replace(/[?[{\\]/g, '\\$&');
   // A star always counts, so that a stray entry called `*.key` cannot switch an exclusion off.
   if (escaped === glob || glob.includes('*')) return glob;
-  const isIn = (archive: Archive): boolean =>
-    'find' in archive && !archive.entries(fileMatcher(escaped, flags)).next().done;
-  return archives.some(isIn) ? escaped : glob;
+  return 'find' in archive && !archive.entries(fileMatcher(escaped, flags)).next().done ? escaped : glob;
 }
 
 /** The entries that `globs` choose, less those of --exclude. No glob chooses all. */
@@ -48,7 +46,7 @@ export class Selection {
   constructor(flags: Flags, globs: readonly string[], archive: Archive) {
     this.#unmatched = new Set(globs);
     this.#exclusions = (flags.exclude ?? []).map((glob) =>
-      fileMatcher(exactIfPresent(withSlashes(glob), [archive], flags), flags),
+      fileMatcher(exactIfPresent(withSlashes(glob), archive, flags), flags),
     );
     for (const glob of this.#unmatched) {
       const file = flags.ignoreCase ? undefined : fileNamed(archive, glob);

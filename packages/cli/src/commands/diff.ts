@@ -3,7 +3,6 @@ import type { ZipEntry, ZipReader } from '@zipwright/core';
 import { diff as differences, pathToName } from '@zipwright/storage-fs';
 import { isPipe, statOf } from '../archives/location.js';
 import { openReader } from '../archives/reading.js';
-import { exactIfPresent } from '../archives/selection.js';
 import { contentSettings } from '../archives/settings.js';
 import { storageAt } from '../archives/storages.js';
 import { fileGlobs } from '../arguments/globs.js';
@@ -43,12 +42,9 @@ async function compare(session: Session, first: string, second: string): Promise
   if (flags.overlay && archive === undefined) throw new UsageError('--overlay needs an archive to lie over');
   const a = await open(first, flags.overlay);
   const b = await open(second, typeof a === 'string' ? flags.overlay : undefined);
-  const archives = [a, b].filter((side) => typeof side !== 'string');
-  const globs = (given?: string[]): string[] | undefined =>
-    fileGlobs(given)?.map((glob) => exactIfPresent(glob, archives, flags));
   const found = await differences(a, b, {
-    include: globs(flags.include),
-    exclude: globs(flags.exclude),
+    include: fileGlobs(flags.include),
+    exclude: fileGlobs(flags.exclude),
     ignoreCase: flags.ignoreCase,
     gitignore: flags.gitignore,
     dotFiles: !flags.noDotFiles,

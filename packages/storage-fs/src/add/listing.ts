@@ -1,11 +1,13 @@
 // Turns the paths that a caller gives into one list of entries to add.
-import { existsSync, lstatSync } from 'node:fs';
+
+import { lstatSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 import { type Steps, type Storage, ZipError } from '@zipwright/core';
 import { checkHas, checkOptions } from '../arguments.js';
 import { hasCode } from '../disk/failures.js';
 import { absolute, asPath, IS_WINDOWS, isLocation, realPath } from '../disk/paths.js';
 import { type OwnFiles, ownFilesOf, ownFileUnder } from '../file/own-files.js';
+import { inTree, withExactNames } from './exact-names.js';
 import { GitRules } from './gitignore.js';
 import {
   escapeMisleading,
@@ -85,11 +87,8 @@ function* routeFor(
   const start = startOf(path, !top, options);
   if (start === undefined) return undefined;
   const git = options.gitignore ? yield* gitRulesAbove(start, options, isSync) : undefined;
-  const has = (inside: string): boolean => existsSync(join(start, inside));
-  const selection = new Selection(
-    { given: givenName(path), isContents: !top, path: start, git, has },
-    options,
-  );
+  const tree = { given: givenName(path), isContents: !top, path: start, git };
+  const selection = new Selection(tree, yield* withExactNames(options, inTree(tree, options)));
   return { selection, isOwn, nameOf: (inside) => finalName(joinNames(top, inside)), isSync };
 }
 

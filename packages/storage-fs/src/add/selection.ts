@@ -4,7 +4,7 @@ import { sep } from 'node:path';
 import { globMatcher } from '@zipwright/core';
 import { inFolder } from '../disk/paths.js';
 import type { GitRules } from './gitignore.js';
-import { below, joinNames, keyOf } from './names.js';
+import { joinNames, keyOf } from './names.js';
 import type { AddPathOptions } from './options.js';
 
 /** What holds inside one folder. */
@@ -22,8 +22,6 @@ export interface Top {
   readonly isContents: boolean;
   readonly path: string;
   readonly git?: GitRules;
-  /** Whether the tree has something of this name. */
-  readonly has: (inside: string) => boolean;
 }
 
 type PathMatcher = (inside: string, isFolder: boolean) => boolean;
@@ -32,16 +30,13 @@ function lastSegment(name: string): string {
   return name.slice(name.lastIndexOf('/') + 1);
 }
 
-/**
- * As in an archive, a glob that is the name of something means that alone: `[id]` is then neither `i` nor
- * `d`. A star always counts, or a stray file named `*.key` would get every key packed.
- */
-function exactIfPresent(glob: string, top: Top): string {
-  const escaped = glob.replace(/[\\*?[\]{}]/g, '\\$&');
-  if (escaped === glob || glob.includes('*')) return glob;
-  const name = glob.replace(/^\.?\//, '');
-  const inside = below(top.given, name);
-  return top.has(name) || (inside !== undefined && top.has(inside)) ? escaped : glob;
+/** A glob without a slash holds at any depth. */
+export function isAnchored(glob: string): boolean {
+  return /\/[^/]/.test(glob);
+}
+
+export function withoutAnchor(glob: string): string {
+  return glob.replace(/^\.?\//, '');
 }
 
 function pathMatcher(
@@ -49,14 +44,13 @@ function pathMatcher(
   top: Top,
   ignoreCase: boolean | undefined,
 ): PathMatcher | undefined {
-  const all = [globs ?? []].flat().map((glob) => exactIfPresent(glob, top));
+  const all = [globs ?? []].flat();
   if (all.length === 0) return undefined;
-  const isAnchored = (glob: string): boolean => /\/[^/]/.test(glob);
   const matchesSegment = globMatcher(
     all.filter((glob) => !isAnchored(glob)),
     { ignoreCase },
   );
-  const anchored = all.filter(isAnchored).map((glob) => glob.replace(/^\.?\//, ''));
+  const anchored = all.filter(isAnchored).map(withoutAnchor);
   const matchesPath = globMatcher(anchored, { ignoreCase });
   return (inside, isFolder) => {
     const given = joinNames(top.given, inside);
@@ -116,10 +110,10 @@ export class Selection {
   /** Whether a walk would take something of this name, if it were there. */
   admits(inside: string, isFolder: boolean): boolean {
     const scope = this.#scopeAround(inside);
-    return !!scope && !this.#excludes(scope, inside, isFolder) && this.includes(scope, inside, isFolder);
+    return !!scope && !this.excludes(scope, inside, isFolder) && this.includes(scope, inside, isFolder);
   }
 
-  #excludes(scope: Scope, inside: string, isFolder: boolean): boolean {
+  excludes(scope: Scope, inside: string, isFolder: boolean): boolean {
     return this.excludesAny(inside) || this.excludesTyped(scope, inside, isFolder);
   }
 
@@ -129,7 +123,7 @@ export class Selection {
     const key = keyOf(folder);
     if (!this.#scopes.has(key)) {
       const outer = this.#scopeAround(folder);
-      const isOpen = outer && !this.#excludes(outer, folder, true);
+      const isOpen = outer && !this.excludes(outer, folder, true);
       this.#scopes.set(key, isOpen ? this.enter(outer, folder) : undefined);
     }
     return this.#scopes.get(key);

@@ -1,4 +1,5 @@
 import { checkLimit, type EntryType, pace, runSteps, type ZipEntry, type ZipView } from '@zipwright/core';
+import { inArchives, withExactNames } from '../add/exact-names.js';
 import { listPaths } from '../add/listing.js';
 import { below, keyOf, namer } from '../add/names.js';
 import { ADD_SHAPES, type AddPathOptions } from '../add/options.js';
@@ -73,19 +74,18 @@ async function archiveSide(archive: ZipView, selection: Selection, options: Diff
   return side;
 }
 
-async function sidesOf(given: (ZipView | string | URL)[], options: DiffOptions): Promise<Side[]> {
+async function sidesOf(given: (ZipView | string | URL)[], asked: DiffOptions): Promise<Side[]> {
+  const archives = given.filter((side) => !isLocation(side)) as ZipView[];
+  for (const archive of archives)
+    checkHas(archive, 'entryAt', 'Each side must be a ZipReader, a ZipEditor or the path of a folder.');
+  const options = await runSteps(withExactNames(asked, inArchives(archives, asked)));
   const sides: Side[] = [];
   let selection: Selection | undefined;
   // Folders come first, since their rules choose among an archive's entries too.
   for (const [at, side] of given.entries()) {
     if (isLocation(side)) [sides[at], selection] = await folderSide(side, options);
-    else checkHas(side, 'entryAt', 'Each side must be a ZipReader, a ZipEditor or the path of a folder.');
   }
-  // `find` would take a glob's backslash for a slash.
-  const has = (name: string): boolean =>
-    !name.includes('\\') &&
-    (given as ZipView[]).some((archive) => archive.find(name) || archive.children(name).length > 0);
-  selection ??= new Selection({ given: '', isContents: true, path: '', has }, options);
+  selection ??= new Selection({ given: '', isContents: true, path: '' }, options);
   for (const [at, side] of given.entries())
     sides[at] ??= await archiveSide(side as ZipView, selection, options);
   return sides;
