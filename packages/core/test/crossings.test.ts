@@ -45,8 +45,11 @@ describe("a copy has the source's content, or fails", () => {
         damage === null
           ? archive.bytes
           : flipped(new Uint8Array(archive.bytes), damage % Math.max(size - directorySize - 200, 1));
-      const source = await openOdd({ ...archive, bytes });
-      for (const entry of source.entries()) {
+      // Before a long comment, the damage can hit the directory.
+      const source = await openOdd({ ...archive, bytes }).catch((error) => {
+        expect(error.code).toBe('BAD_DIRECTORY');
+      });
+      for (const entry of source?.entries() ?? []) {
         const store = memoryVolumes('a.zip', new Map());
         const writer = await ZipWriter.create(inVolumes ? split(store, { size: 700 }) : store, plugins);
         const copying = copyEntry(writer, source, entry, { ...how, name: 'copy' }).then(() => writer.close());
