@@ -9,6 +9,7 @@ const INLINED = [
   '@zipwright/core',
   '@zipwright/storage-fs',
   '@zipwright/codec-deflate',
+  '@zipwright/threads',
   'commander',
   'get-east-asian-width',
 ];

@@ -1,4 +1,5 @@
 import {
+  borrowing,
   type ChunkReader,
   type Codec,
   type CompressContext,
@@ -118,20 +119,28 @@ function reading(fallback: Engine): Pick<Codec, 'decompress' | 'decompressSync' 
       );
     },
     decompressSync(input, context) {
-      const { size = -1 } = context;
+      const { size = -1, allocate } = context;
       const bytes = soleChunk(input);
-      const content = bytes && fitsWhole(bytes, size) && choose(fallback).inflateWhole?.(bytes, size, 1);
+      const content =
+        bytes &&
+        fitsWhole(bytes, size) &&
+        choose(fallback).inflateWhole?.(bytes, size, { ...ONE_THREAD, allocate });
       return content ? [withinSize(content as Uint8Array, size)] : streamSync(input, context);
     },
     decompressBytes(bytes, context) {
-      const { size, threads, signal } = context;
+      const { size, signal } = context;
       signal?.throwIfAborted();
       const content =
-        (fitsWhole(bytes, size) && choose(fallback).inflateWhole?.(bytes, size, threads)) ||
+        (fitsWhole(bytes, size) && choose(fallback).inflateWhole?.(bytes, size, context)) ||
         collect(stream(once(bytes), context), size);
       return 'then' in content ? content.then((whole) => withinSize(whole, size)) : withinSize(content, size);
     },
   };
+}
+
+function allBorrowing<Calls extends object>(calls: Calls): Calls {
+  for (const call of Object.values(calls)) borrowing(call);
+  return calls;
 }
 
 export function deflateCodec(fallback: Engine): Codec {
@@ -141,8 +150,8 @@ export function deflateCodec(fallback: Engine): Codec {
     stopsAtEnd: true,
     crc32: (bytes, previous) => choose(fallback).crc32(bytes, previous),
     flags,
-    ...writing(fallback),
-    ...reading(fallback),
+    ...allBorrowing(writing(fallback)),
+    ...allBorrowing(reading(fallback)),
   };
 }
 

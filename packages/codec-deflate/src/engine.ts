@@ -22,7 +22,11 @@ export interface Engine {
   /** Pulls a chunk only when it cannot go on without one, and returns at the end mark. */
   inflate(input: ChunkReader, format: Format, context: DecompressContext): Steps;
   /** A faster way for up to 1 MiB of deflate. If the content is longer than `size`, so is the result. */
-  inflateWhole?(input: Uint8Array, size: number, threads?: number): Uint8Array | Promise<Uint8Array>;
+  inflateWhole?(
+    input: Uint8Array,
+    size: number,
+    context: DecompressContext,
+  ): Uint8Array | Promise<Uint8Array>;
   /** A faster way for a stream of deflate whose exact end does not matter. */
   inflateStream?(
     input: AsyncIterable<Uint8Array>,

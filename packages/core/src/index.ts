@@ -22,6 +22,7 @@ export { layered } from './layers/layered.js';
 export type { EntryFile, LayerFile, LayerListing, LayerOptions, Layers } from './layers/layers.js';
 export { checkLimit, type Limits } from './limits.js';
 export { plainOptions } from './options.js';
+export { borrowing } from './plugins/borrowing.js';
 export type { Charset } from './plugins/charset.js';
 export type {
   Cipher,
@@ -58,8 +59,8 @@ export type {
   Volumes,
   VolumeTransaction,
 } from './plugins/storage.js';
-export { borrowing } from './plugins/storage.js';
 export type { OperationOptions, Progress } from './progress.js';
+export { type BatchOptions, readBatch } from './reader/batch.js';
 export type { ArchiveInfo, FindOptions, ZipCatalog } from './reader/catalog.js';
 export type { FolderChild } from './reader/children.js';
 export type { ReadOptions } from './reader/content.js';

@@ -9,6 +9,7 @@ function isGlobs(value: unknown): boolean {
 const KINDS = {
   boolean: ['true or false', (value) => typeof value === 'boolean'],
   function: ['a function', (value) => typeof value === 'function' || value === false],
+  count: ['a number from 1 on', (value) => typeof value === 'number' && value >= 1],
   string: ['a string', (value) => typeof value === 'string'],
   globs: ['a glob or an array of globs', isGlobs],
   location: ['a path or a file: URL', isLocation],

@@ -2,6 +2,7 @@ import {
   checkLimit,
   type EntryInput,
   type ReaderOptions,
+  readBatch,
   runSteps,
   runStepsSync,
   type Steps,
@@ -94,15 +95,22 @@ function* readFiles(reader: ZipReader | ZipReaderSync, options: ReaderOptions = 
   const isBatched =
     options.checks?.size !== false && typeof options.password !== 'function' && !options.onWrongPassword;
   const files: [string, Uint8Array<ArrayBuffer>][] = [];
-  let batch: [ZipEntry, Uint8Array<ArrayBuffer> | Promise<Uint8Array<ArrayBuffer>>][] = [];
+  let batch: ZipEntry[] = [];
   let declared = 0;
   let total = 0;
   let longNames = 0;
+  function readAlone(entry: ZipEntry): Uint8Array | Promise<Uint8Array> {
+    const reading = reader.bytes(entry);
+    // Its failure counts when its turn comes.
+    if ('catch' in reading) reading.catch(() => {});
+    return reading;
+  }
   function* finishBatch(): Steps {
-    for (const [{ name }, reading] of batch) {
-      const bytes = yield* wait(reading);
+    const readings = (yield* readBatch(reader, batch)).map((bytes, at) => bytes ?? readAlone(batch[at]));
+    for (const [at, reading] of readings.entries()) {
+      const bytes = 'then' in reading ? yield* wait(reading) : reading;
       total += bytes.length;
-      files.push([name, bytes]);
+      files.push([batch[at].name, bytes as Uint8Array<ArrayBuffer>]);
     }
     batch = [];
     declared = 0;
@@ -114,10 +122,7 @@ function* readFiles(reader: ZipReader | ZipReaderSync, options: ReaderOptions = 
       const message = `A record cannot hold more than ${MOST_LONG_NAMES} names this long; use a ZipReader`;
       throw new ZipError('LIMIT_EXCEEDED', message, { expected: MOST_LONG_NAMES, actual: longNames });
     }
-    const reading = reader.bytes(entry);
-    // Its failure counts when its turn comes.
-    if ('catch' in reading) reading.catch(() => {});
-    batch.push([entry, reading]);
+    batch.push(entry);
     declared += entry.size;
     if (!isBatched || declared >= AHEAD_BYTES || batch.length === AHEAD_ENTRIES) yield* finishBatch();
   }

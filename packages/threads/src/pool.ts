@@ -32,6 +32,8 @@ export interface ThreadPool<Job, Result> {
    * The job's bytes must stay as they are until the promise settles.
    */
   delegate(job: Job, threads?: number): Promise<Result>;
+  /** Whether `share` would give a job to a worker now, for a caller that has a cheaper way to do it itself. */
+  hasRoom(threads?: number): boolean;
   /** Announces work that will be shared, so that the workers it merits start now. */
   expect(cost: number, threads?: number): void;
 }
@@ -105,6 +107,10 @@ export class Pool<Job extends Parcel, Result extends Parcel> implements ThreadPo
     }
     await pace();
     return this.#options.work(job);
+  }
+
+  hasRoom(threads?: number): boolean {
+    return (this.#leastLoaded(this.width(threads) - 1, true)?.load ?? QUEUE_MS) < QUEUE_MS;
   }
 
   expect(cost: number, threads?: number): void {

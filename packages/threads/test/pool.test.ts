@@ -57,6 +57,15 @@ test('much work starts one worker fewer than the threads, and goes on here until
   expect(workers).toHaveLength(2);
 });
 
+test('there is room only while a worker is up and has little to do', async () => {
+  expect(newPool().hasRoom(2)).toBe(false);
+  const pool = await warmPool();
+  expect([pool.hasRoom(2), pool.hasRoom(1)]).toEqual([true, false]);
+  const long = pool.share(job(), 100, 2);
+  expect(pool.hasRoom(2)).toBe(false);
+  await long;
+});
+
 test('jobs travel in batches, as copies, and this thread takes those for which there is no room', async () => {
   const pool = await warmPool();
   const messages = vi.spyOn(workers[0], 'postMessage');

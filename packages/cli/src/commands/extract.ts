@@ -124,6 +124,7 @@ export const extract: Runner = runner(async (session, location, globs) => {
     symlinks: flags.symlinks,
     followExistingSymlinks: flags.followExistingSymlinks,
     keepBroken: flags.keepBroken,
+    threads: flags.threads,
     onError: goesOn ? onError : undefined,
     onWarning,
     signal,

@@ -102,9 +102,10 @@ const DIGEST_FIELD = 0x1a51;
 export function digestChecker(): Extension {
   const checker = once(async () => (await import('@zipwright/signing')).digests());
   return {
-    async check(entry, context) {
-      if (entry.extraFields.some(({ id }) => id === DIGEST_FIELD))
-        return (await checker()).check?.(entry, context);
-    },
+    // Not async: a promise would keep every entry out of the batches.
+    check: (entry, context) =>
+      entry.extraFields.some(({ id }) => id === DIGEST_FIELD)
+        ? checker().then((loaded) => loaded.check?.(entry, context))
+        : undefined,
   };
 }

@@ -68,11 +68,12 @@ export function wasmEngine({ module, instance }: WebAssembly.WebAssemblyInstanti
       if (bytes.length === 0 && outcome === NEEDS_INPUT) throw faultOf(outcome);
       const job = { bytes, room: OUTPUT_STEP, deflate64: format === 'deflate64', resumable: true, saved };
       const cost = Math.min(4 * bytes.length, OUTPUT_STEP) / INFLATE_SPEED;
-      // Steps follow each other, so a worker helps only while this thread has other entries to see to.
+      // Steps follow each other, so a worker helps only while this thread has other entries to see to. And then
+      // the fresh memory for its result may cost more than inflating into memory that is at hand.
       const isAlone = latestJob === jobs;
       latestJob = ++jobs;
       const result =
-        isAlone || cost < LEAST_SHARED_STEP
+        allocate || isAlone || cost < LEAST_SHARED_STEP
           ? work({ ...job, allocate })
           : yield* wait(pool.share(job, cost, threads));
       ({ outcome = FINISHED, saved } = result);
@@ -92,6 +93,10 @@ export function wasmEngine({ module, instance }: WebAssembly.WebAssemblyInstanti
       return pool.width(threads);
     },
     inflate,
-    inflateWhole: (bytes, size, threads) => share({ bytes, room: size + 1 }, size / INFLATE_SPEED, threads),
+    inflateWhole(bytes, size, { threads, allocate }) {
+      // Inflating into memory that is at hand is quicker than taking fresh memory over from a worker.
+      if (allocate) return contentOf(work({ bytes, room: size + 1, allocate }));
+      return share({ bytes, room: size + 1 }, size / INFLATE_SPEED, threads);
+    },
   };
 }

@@ -35,6 +35,15 @@ export function concat(parts: readonly Uint8Array[]): Uint8Array {
   return bytes;
 }
 
+/** Gives memory, which may have been used before. */
+export type Allocate = (length: number) => Uint8Array;
+
+export function copyOf(bytes: Uint8Array, allocate?: Allocate): Uint8Array {
+  const copy = allocate?.(bytes.length);
+  copy?.set(bytes);
+  return copy ?? new Uint8Array(bytes);
+}
+
 /** Like `concat`, but a sole part is not copied. */
 export function inOnePiece(parts: readonly Uint8Array[]): Uint8Array {
   return parts.length === 1 ? parts[0] : concat(parts);

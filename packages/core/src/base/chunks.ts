@@ -1,5 +1,5 @@
 import { ignore } from './abort.js';
-import { inOnePiece } from './bytes.js';
+import { type Allocate, copyOf, inOnePiece } from './bytes.js';
 import { type Chunks, nextChunk, type Steps, wait } from './steps.js';
 
 /** Turns steps into the kind of chunks that the API in use can take: `iterateSync` or `iterateAsync`. */
@@ -40,8 +40,8 @@ export function* collect(chunks: Chunks): Steps<Uint8Array> {
 }
 
 /** For bytes that cross between a storage and a caller, either of which may change its own. */
-export function copies(chunks: Chunks): Steps {
-  return mapChunks(chunks, (chunk) => new Uint8Array(chunk));
+export function copies(chunks: Chunks, allocate?: Allocate): Steps {
+  return mapChunks(chunks, (chunk) => copyOf(chunk, allocate));
 }
 
 /** A stream that reads nothing ahead. `onEnd` runs however it ends. */

@@ -47,26 +47,27 @@ export function readExact(
   return isPromise<Uint8Array | number>(result) ? result.then(check) : check(result);
 }
 
+/** Memory for three chunks: one being read, one in use, and the one before that. */
+export function newRing(chunkSize: number): Uint8Array {
+  return new Uint8Array(3 * chunkSize);
+}
+
 /**
- * Puts out a range in order. It reads one chunk ahead, so that the storage works while the consumer does. With
- * `buffers`, it takes those in turn, and a chunk lasts only until its buffer's turn comes again.
+ * Puts out a range in order. It reads one chunk ahead, so that the storage works while the consumer does. With a
+ * `ring`, a chunk lasts only until the second one after it is asked for.
  */
-export function* readRange(
-  source: AnySource,
-  start: number,
-  end: number,
-  buffers?: readonly Uint8Array[],
-): Steps {
+export function* readRange(source: AnySource, start: number, end: number, ring?: Uint8Array): Steps {
+  const step = ring ? ring.length / 3 : CHUNK_SIZE;
   const request = (at: number): Awaitable<Uint8Array> | undefined => {
-    const length = Math.min(CHUNK_SIZE, end - at);
-    const buffer = buffers?.[((at - start) / CHUNK_SIZE) % buffers.length].subarray(0, length);
+    const length = Math.min(step, end - at);
+    const buffer = ring?.subarray((at - start) % ring.length).subarray(0, length);
     const read = length > 0 ? readExact(source, at, length, buffer) : undefined;
     if (isPromise(read)) read.catch(ignore);
     return read;
   };
   for (let at = start, next = request(at); next; ) {
     const chunk = yield* wait(next);
-    at += CHUNK_SIZE;
+    at += step;
     next = request(at);
     yield chunk;
   }

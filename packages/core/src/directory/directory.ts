@@ -40,7 +40,7 @@ export class Directory {
     const starts = new Uint32Array(room);
     const positions = new Float64Array(room);
     let count = 0;
-    for (let at = 0; u32(bytes, at) === CENTRAL_SIGNATURE; ) {
+    for (let at = 0; at + CENTRAL_LENGTH <= bytes.length && u32(bytes, at) === CENTRAL_SIGNATURE; ) {
       const end = at + centralLength(bytes, at);
       if (end > bytes.length) break;
       let volume = u16(bytes, at + VOLUME_AT);

@@ -1,5 +1,5 @@
 // The way from an entry's stored bytes to its content: decrypt, decompress, verify.
-import { CHUNK_SIZE, concat } from '../base/bytes.js';
+import type { Allocate } from '../base/bytes.js';
 import { eachChunk, iteratorOf, lend } from '../base/chunks.js';
 import { type Chunks, nextChunk, notSynchronous, type Steps, wait } from '../base/steps.js';
 import { toZipError, ZipError } from '../errors.js';
@@ -37,7 +37,7 @@ export interface DecodeOptions extends ContentOptions {
 }
 
 /** `undefined` when there is nothing to decompress. Some writers mark empty entries with a method and no data. */
-function codecFor({ method, header, settings, name }: ZipEntry): Codec | undefined {
+export function codecFor({ method, header, settings, name }: ZipEntry): Codec | undefined {
   if (method === METHOD_STORE || header.compressedSize === 0) return;
   const codec = findCodec(settings, method);
   if (!codec) throw missingCodec(method, 'reads', name);
@@ -46,7 +46,11 @@ function codecFor({ method, header, settings, name }: ZipEntry): Codec | undefin
   return codec;
 }
 
-function codecContext({ header, settings, method }: ZipEntry, signal?: AbortSignal): DecompressContext {
+export function codecContext(
+  { header, settings, method }: ZipEntry,
+  allocate: Allocate | undefined,
+  signal?: AbortSignal,
+): DecompressContext {
   const size = header.size === Infinity || settings.checks.size === false ? undefined : header.size;
   return {
     size,
@@ -54,6 +58,7 @@ function codecContext({ header, settings, method }: ZipEntry, signal?: AbortSign
     flags: header.flags,
     maxMemory: settings.limits.codecMemory,
     threads: settings.threads,
+    allocate,
     signal,
   };
 }
@@ -82,7 +87,7 @@ export function* decode(stored: Chunks, entry: ZipEntry, options: DecodeOptions)
   let last: Uint8Array | undefined;
   try {
     try {
-      const context = { ...codecContext(entry, signal), allocate: options.allocate };
+      const context = codecContext(entry, options.allocate, signal);
       content = iteratorOf(codec?.[decompress]?.(lend(input), context) ?? lend(input));
       for (let chunk = yield* nextChunk(content); chunk; chunk = yield* nextChunk(content)) {
         yield;
@@ -127,42 +132,5 @@ export function* decodes(stored: Chunks, entry: ZipEntry, options: DecodeOptions
   } catch {
     options.signal?.throwIfAborted();
     return false;
-  }
-}
-
-/**
- * Decodes a small, unencrypted entry in one step, which is several times faster. The result is the
- * caller's own. It is `undefined` when this way does not apply or fails: `decode` then tells why.
- */
-export function* decodeWhole(
-  stored: Uint8Array,
-  entry: ZipEntry,
-  signal?: AbortSignal,
-): Steps<Uint8Array | undefined> {
-  if (entry.encryption || entry.size > CHUNK_SIZE) return;
-  try {
-    const codec = codecFor(entry);
-    const context = Object.assign(codecContext(entry), { size: entry.size });
-    const verifier = new Verifier(entry);
-    const output = !codec
-      ? [stored]
-      : entry.settings.isSync
-        ? codec.decompressSync?.([stored], context)
-        : codec.decompressBytes && [yield* wait(codec.decompressBytes(stored, context))];
-    if (!output) return;
-    const parts: Uint8Array[] = [];
-    for (const part of output) {
-      verifier.update(part);
-      if (verifier.bytes > CHUNK_SIZE) return;
-      parts.push(part);
-    }
-    verifier.finish();
-    const [first] = parts;
-    // Callers pass `bytes.buffer` on, so that must hold the content and nothing else.
-    const isOwn = parts.length === 1 && first !== stored && first.length === first.buffer.byteLength;
-    return isOwn ? first : concat(parts);
-  } catch {
-    signal?.throwIfAborted();
-    return;
   }
 }

@@ -24,26 +24,38 @@ export interface Located {
   readonly head: Uint8Array;
 }
 
+/** The bytes to read for an entry, and where the next entry or the directory starts. */
+export interface Extent {
+  readonly start: number;
+  readonly end: number;
+  readonly boundary: number;
+}
+
 /** Room for a local header's extra data, so that one read nearly always takes a small entry whole. */
 const EXTRA_ALLOWANCE = 1024;
 
-export function* locateEntry(
+/** The bytes that very likely hold an entry's local header and `length` more. They stay within its bounds. */
+export function likelyExtent(
   source: AnySource | JoinedSource,
   directory: Directory,
-  entry: ZipEntry,
-  withData: boolean,
-): Steps<Located> {
-  const { compressedSize, name, header, index } = entry;
+  { index, header, settings }: ZipEntry,
+  length: number,
+): Extent {
   const start = directory.positions[index];
-  const boundary = entry.settings.checks.overlap === false ? source.size : directory.boundary(index);
-  if (!(start >= 0 && start + LOCAL_LENGTH <= source.size)) {
-    throw new ZipError('BAD_HEADER', 'The offset is outside the archive', { entry: name, actual: start });
-  }
-  const data = withData && compressedSize <= CHUNK_SIZE ? compressedSize + MAX_DESCRIPTOR_LENGTH : 0;
+  const boundary = settings.checks.overlap === false ? source.size : directory.boundary(index);
   // In a set, reading on spec could run into a volume that is not at hand.
-  const allowance = 'starts' in source ? 0 : EXTRA_ALLOWANCE + data;
-  const wanted = Math.min(LOCAL_LENGTH + header.name.length + allowance, boundary - start);
-  let head = yield* wait(readExact(source, start, Math.max(wanted, LOCAL_LENGTH)));
+  const allowance = 'starts' in source ? 0 : EXTRA_ALLOWANCE + length;
+  const end = Math.min(start + LOCAL_LENGTH + header.name.length + allowance, boundary);
+  return { start, end: Math.max(end, start + LOCAL_LENGTH), boundary };
+}
+
+/** Checks the local header that starts `head`, and that the data after it stays within its bounds. */
+export function locateIn(
+  head: Uint8Array,
+  source: AnySource | JoinedSource,
+  { start, boundary }: Extent,
+  { name, compressedSize }: ZipEntry,
+): Located {
   if (u32(head, 0) !== LOCAL_SIGNATURE) {
     throw 'describe' in source
       ? new ZipError('WRONG_VOLUME', `Volume ${source.describe(start, start)} is wrong or damaged`, {
@@ -59,9 +71,27 @@ export function* locateEntry(
       ? new ZipError('TRUNCATED', 'The data runs past the end of the archive', details)
       : new ZipError('OVERLAP', 'The data overlaps another entry or the directory', details);
   }
-  const missing = Math.min(dataStart + data, boundary, source.size) - start - head.length;
-  if (missing > 0) head = concat([head, yield* wait(readExact(source, start + head.length, missing))]);
   return { source, start, dataStart, dataEnd, boundary, head };
+}
+
+export function* locateEntry(
+  source: AnySource | JoinedSource,
+  directory: Directory,
+  entry: ZipEntry,
+  withData: boolean,
+): Steps<Located> {
+  const { compressedSize, name } = entry;
+  const data = withData && compressedSize <= CHUNK_SIZE ? compressedSize + MAX_DESCRIPTOR_LENGTH : 0;
+  const extent = likelyExtent(source, directory, entry, data);
+  const { start, end, boundary } = extent;
+  if (!(start >= 0 && start + LOCAL_LENGTH <= source.size)) {
+    throw new ZipError('BAD_HEADER', 'The offset is outside the archive', { entry: name, actual: start });
+  }
+  const head = yield* wait(readExact(source, start, end - start));
+  const located = locateIn(head, source, extent, entry);
+  const missing = Math.min(located.dataStart + data, boundary, source.size) - start - head.length;
+  if (missing <= 0) return located;
+  return { ...located, head: concat([head, yield* wait(readExact(source, start + head.length, missing))]) };
 }
 
 /** The range, if it was read already. */
@@ -69,11 +99,16 @@ export function inHead({ start, head }: Located, from: number, to: number): Uint
   return to <= start + head.length ? head.subarray(from - start, to - start) : undefined;
 }
 
-/** Puts out a range of an entry's bytes; by default, its data. */
-export function* storedBytes(located: Located, from = located.dataStart, to = located.dataEnd): Steps {
+/** Puts out a range of an entry's bytes; by default, its data. For `ring`, see {@link readRange}. */
+export function* storedBytes(
+  located: Located,
+  from = located.dataStart,
+  to = located.dataEnd,
+  ring?: Uint8Array,
+): Steps {
   const whole = inHead(located, from, to);
   if (whole) yield whole;
-  else yield* readRange(located.source, from, to);
+  else yield* readRange(located.source, from, to, ring);
 }
 
 /** The length of the descriptor after an entry's data: 0 if it needs none, `undefined` if it lacks a right one. */

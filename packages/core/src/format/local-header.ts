@@ -1,6 +1,6 @@
 // APPNOTE 4.3.7.
 
-import { sameBytes, u16, u64Rounded } from '../base/bytes.js';
+import { sameBytes, u16, u32, u64Rounded } from '../base/bytes.js';
 import type { ExtraField } from '../plugins/extension.js';
 import {
   FIELD_ALIGNMENT,
@@ -23,6 +23,10 @@ import { blankHeader, type Header } from './header.js';
  */
 export type LocalZip64 = 'absent' | 'reserved' | 'present';
 
+// Where the fields lie that every read looks at without parsing the header.
+const FLAGS_AT = 6;
+const METHOD_AT = 8;
+const CRC_AT = 14;
 const NAME_LENGTH_AT = 26;
 const EXTRA_LENGTH_AT = 28;
 /** Starts the data of a growth hint, the padding field of Office documents (APPNOTE 4.6.10). */
@@ -103,10 +107,9 @@ export function declaredAlignment(extra: Uint8Array): number {
 
 /** Whether the local header that starts `bytes` says of name, method and CRC what the central one does. */
 export function agrees(bytes: Uint8Array, central: Header): boolean {
-  const { flags, name, method, crc32 } = parseLocal(bytes);
-  const hasCrc = !(flags & FLAG_DESCRIPTOR);
-  return (
-    !!(flags & FLAG_MASKED) ||
-    (sameBytes(name, central.name) && method === central.method && !(hasCrc && crc32 !== central.crc32))
-  );
+  const flags = u16(bytes, FLAGS_AT);
+  if (flags & FLAG_MASKED) return true;
+  const name = bytes.subarray(LOCAL_LENGTH, LOCAL_LENGTH + u16(bytes, NAME_LENGTH_AT));
+  const hasOtherCrc = !(flags & FLAG_DESCRIPTOR) && u32(bytes, CRC_AT) !== central.crc32;
+  return sameBytes(name, central.name) && u16(bytes, METHOD_AT) === central.method && !hasOtherCrc;
 }

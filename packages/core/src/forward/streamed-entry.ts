@@ -2,7 +2,8 @@ import { ignore, unlessAborted } from '../base/abort.js';
 import { CHUNK_SIZE } from '../base/bytes.js';
 import { eachChunk } from '../base/chunks.js';
 import { iterateAsync, runSteps } from '../base/steps.js';
-import { type ContentOptions, decode, decodes, decodeWhole } from '../entry/decode.js';
+import { type ContentOptions, decode, decodes } from '../entry/decode.js';
+import { decodeWhole } from '../entry/decode-whole.js';
 import { ZipEntry } from '../entry/entry.js';
 import { findCodec, type Settings } from '../entry/settings.js';
 import { toZipError, ZipError } from '../errors.js';
@@ -104,7 +105,7 @@ export class StreamedEntry {
     const data = this.#data;
     const { buffered } = this.#cursor;
     if (entry.compressedSize <= buffered.length) {
-      const whole = await runSteps(decodeWhole(buffered.subarray(0, entry.compressedSize), entry));
+      const whole = await decodeWhole(buffered.subarray(0, entry.compressedSize), entry);
       if (whole) return yield* whole.length ? [whole] : [];
     }
     await this.#readAhead().catch((error) => {

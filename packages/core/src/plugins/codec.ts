@@ -41,7 +41,7 @@ export interface DecompressContext {
  *
  * @remarks
  * Chunks may have any length. A chunk that has been handed over, in either direction, may be kept
- * by the receiver and is never written to again by anyone. One codec serves many entries at once,
+ * by the receiver and is never written to again by anyone, unless the call is {@link borrowing}. One codec serves many entries at once,
  * so state belongs in the call. When the consumer stops early, release everything and end the
  * input's iterator; an error from the input passes through unchanged.
  *
@@ -76,7 +76,7 @@ export interface Codec {
   /**
    * A faster form of `decompress`, used when input and declared size are each at most 1 MiB.
    * It must throw rather than produce much more than `context.size`. The result goes to the caller,
-   * so it shares its buffer with nothing else.
+   * so it is from `context.allocate`, or shares its buffer with nothing else.
    */
   decompressBytes?(
     input: Uint8Array,

@@ -51,8 +51,8 @@ export interface Source {
    */
   read(offset: number, length: number): Promise<Uint8Array>;
   /**
-   * Fills `buffer` from `offset` on, and gives the number of bytes. When a large input is stored as it is,
-   * core reads it this way, through a few buffers that it reuses.
+   * Fills `buffer` from `offset` on, and gives the number of bytes. Core reads this way, through a few buffers
+   * that it reuses, wherever nothing keeps the bytes.
    */
   readInto?(offset: number, buffer: Uint8Array): Promise<number>;
   /**
@@ -97,19 +97,6 @@ export interface Transaction {
   commit(): Promise<void>;
   /** Discards the write and releases everything. It does nothing after a commit or another abort. */
   abort(): Promise<void>;
-}
-
-/**
- * Marks a transaction's `write` as one that is done with its bytes when it ends, as a write to a file is. Core then
- * reuses its buffers, since fresh memory costs as much as the copy into it. The mark is on the function, so a wrapper
- * that keeps what it is given does not inherit it.
- */
-export function borrowing<Write extends (bytes: Uint8Array) => unknown>(write: Write): Write {
-  return Object.assign(write, { borrows: true });
-}
-
-export function borrows(write: (bytes: Uint8Array) => unknown): boolean {
-  return 'borrows' in write;
 }
 
 /** A {@link Source} whose calls give no promises. */

@@ -1,16 +1,19 @@
 // Reading one entry of a snapshot: all of it or a range, in one piece or as chunks.
+
 import { copies, eachChunk } from '../base/chunks.js';
 import { type Chunks, nextChunk, type Steps, wait } from '../base/steps.js';
-import { isListing } from '../directory/load.js';
 import { decrypted, type PasswordTrial } from '../entry/ciphers.js';
-import { type ContentOptions, decode, decodes, decodeWhole } from '../entry/decode.js';
+import { type ContentOptions, decode, decodes } from '../entry/decode.js';
+import { decodeWhole } from '../entry/decode-whole.js';
 import type { ZipEntry } from '../entry/entry.js';
 import { gather } from '../entry/gather.js';
 import { inHead, type Located, storedBytes } from '../entry/locate.js';
+import { findCodec } from '../entry/settings.js';
 import { METHOD_STORE } from '../format/constants.js';
 import { agrees } from '../format/local-header.js';
 import { checkLimit } from '../limits.js';
 import { checkOptions, plainOptions } from '../options.js';
+import { borrows } from '../plugins/borrowing.js';
 import type { ContentObserver } from '../plugins/extension.js';
 import type { Snapshot } from './snapshot.js';
 
@@ -67,14 +70,16 @@ export function* provenPassword(
 }
 
 function streamed(
+  snapshot: Snapshot,
   entry: ZipEntry,
   located: Located,
   observers: readonly ContentObserver<void>[],
   options: ReadOptions,
 ): Steps {
-  const { start = 0, end = Infinity, raw, signal = entry.settings.signal } = options;
+  const { settings } = entry;
+  const { start = 0, end = Infinity, raw, signal = settings.signal } = options;
   const { source, dataStart, dataEnd } = located;
-  const iterate = (steps: Steps): Chunks => entry.settings.iterate(steps, signal);
+  const iterate = (steps: Steps): Chunks => settings.iterate(steps, signal);
   // Authenticity is known only at the end, so a range of such an entry still reads all of it.
   const guarded = !!entry.encryption || observers.length > 0;
   const partial = start > 0 || end < entry.size;
@@ -85,17 +90,16 @@ function streamed(
   }
   const trial = passwordTrial(entry, located, signal);
   const place = 'describe' in source ? source.describe(dataStart, dataEnd) : undefined;
-  // Bytes straight from the storage are copied, since the caller may change what it gets.
-  const stored = verbatim ? copies(iterate(storedBytes(located))) : storedBytes(located);
   // An observer may keep what it is shown.
   const allocate = observers.length ? undefined : options.allocate;
-  const content = decode(iterate(stored), entry, {
-    ...plainOptions(options),
-    allocate,
-    observers,
-    trial,
-    place,
-  });
+  const decodeThrough = (ring?: Uint8Array): Steps => {
+    const stored = iterate(storedBytes(located, dataStart, dataEnd, ring));
+    // Bytes straight from the storage are copied, since the caller may change what it gets.
+    const input = verbatim ? iterate(copies(stored, allocate)) : stored;
+    return decode(input, entry, { ...plainOptions(options), allocate, observers, trial, place });
+  };
+  const call = findCodec(settings, entry.method)?.[settings.isSync ? 'decompressSync' : 'decompress'];
+  const content = snapshot.withRing(verbatim || (!entry.encryption && borrows(call)), decodeThrough);
   return partial ? slice(iterate(content), start, end, guarded || end >= entry.size) : content;
 }
 
@@ -106,8 +110,8 @@ function* startReading(
   options: ReadOptions,
   known?: Located,
 ): Steps<Uint8Array | Steps> {
-  const { settings, listing, directory } = snapshot;
-  const { start = 0, end = Infinity, raw, signal = settings.signal } = options;
+  const { settings, checkContext } = snapshot;
+  const { start = 0, end = Infinity, raw } = options;
   checkOptions(options);
   if (!(Number.isInteger(start) && start >= 0 && Math.floor(end) === end && end >= start)) {
     throw new RangeError('start and end must be whole numbers from 0, in that order');
@@ -124,16 +128,14 @@ function* startReading(
   }
   const observers: ContentObserver<void>[] = [];
   for (const extension of raw ? [] : settings.extensions) {
-    const observer = yield* wait(
-      extension.check?.(entry, { listing, isListing: !listing && isListing(directory) }),
-    );
+    const observer = yield* wait(extension.check?.(entry, checkContext));
     if (observer) observers.push(observer);
   }
   const stored = whole && !raw && !observers.length && inHead(located, located.dataStart, located.dataEnd);
   // Many reads may have waited for the storage together, and must not all decode in one slice.
   yield;
-  const content = stored && (yield* decodeWhole(stored, entry, signal));
-  if (!content) return streamed(entry, located, observers, options);
+  const content = stored && (yield* wait(decodeWhole(stored, entry)));
+  if (!content) return streamed(snapshot, entry, located, observers, options);
   options.onProgress?.({ entry: entry.name, bytes: content.length, totalBytes: content.length });
   return content;
 }

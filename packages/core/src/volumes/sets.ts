@@ -2,6 +2,7 @@ import { io } from '../base/source.js';
 import { runSteps } from '../base/steps.js';
 import { findEnd } from '../directory/find-end.js';
 import { isMissing, ZipError } from '../errors.js';
+import { borrowing, borrows } from '../plugins/borrowing.js';
 import type {
   JoinedSource,
   Source,
@@ -11,7 +12,6 @@ import type {
   VolumeOptions,
   Volumes,
 } from '../plugins/storage.js';
-import { borrowing, borrows } from '../plugins/storage.js';
 import { joinOnDemand, joinVolumes, MOST_REQUESTS, missingVolume } from './joined-source.js';
 import { binaryVolumeName, zipVolumeName, zipxVolumeName } from './volume-names.js';
 

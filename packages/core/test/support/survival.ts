@@ -5,6 +5,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import {
   copyEntry,
+  readBatch,
+  runSteps,
   salvage,
   validate,
   type ZipEntry,
@@ -34,11 +36,14 @@ function allowZipError(error: unknown): undefined {
 /** Reads every entry, and counts those that are right. Metadata must not throw either. */
 async function readAll(reader: ZipView): Promise<number> {
   let right = 0;
+  const batch = await runSteps(readBatch(reader, [...reader.entries()]));
   for (const entry of reader.entries()) {
     reader.find(entry.name);
     JSON.stringify([entry.mtime, entry.mode, entry.comment, entry.extraFields, entry.methodName]);
     const content = await reader.bytes(entry).catch(allowZipError);
     if (content) expectOriginal(content, entry);
+    const together = batch[entry.index];
+    if (together) equal(latin1(together), content && latin1(content));
     right += content ? 1 : 0;
   }
   return right;

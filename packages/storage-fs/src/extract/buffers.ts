@@ -21,3 +21,22 @@ export class Buffers {
     if (this.#own.has(buffer) && this.#free.length < MOST_FREE) this.#free.push(buffer);
   }
 }
+
+/** Memory for one batch of small files after another. */
+export class Arena {
+  #buffer: ArrayBuffer | undefined;
+
+  constructor(private readonly size: number) {}
+
+  /** Takes back all that was given out, and gives the function that hands it out again. */
+  restart(): (length: number) => Uint8Array {
+    let used = 0;
+    return (length) => {
+      // Only an entry that is longer than declared does not fit.
+      if (used + length > this.size) return new Uint8Array(length);
+      this.#buffer ??= new ArrayBuffer(this.size);
+      used += length;
+      return new Uint8Array(this.#buffer, used - length, length);
+    };
+  }
+}

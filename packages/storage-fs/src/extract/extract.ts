@@ -115,7 +115,7 @@ export async function extractEntry(
 /** What {@link unzipFile} takes. */
 export interface UnzipFileOptions
   extends ReaderOptions,
-    Omit<ExtractOptions, 'password' | 'signal' | 'onWarning'> {}
+    Omit<ExtractOptions, 'password' | 'signal' | 'threads' | 'onWarning'> {}
 
 /** Opens an archive, extracts it into a folder and closes it. Compressed entries need their `codecs`. */
 export async function unzipFile(

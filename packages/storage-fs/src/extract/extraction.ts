@@ -99,7 +99,7 @@ export class Extraction {
     let verdict = folder.madeWith === undefined ? yield* this.claim(entry, path) : undefined;
     if (verdict === 'skip') return false;
     const bytes = yield* wait(content.whole());
-    if (bytes && !verdict && this.#writeIfFree(entry, path, bytes, mode)) return true;
+    if (bytes && !verdict && this.writeIfFree(entry, path, bytes, mode)) return true;
     verdict ??= yield* this.claim(entry, path);
     if (verdict === 'skip') return false;
     if (bytes) yield* this.writeSmall(entry, path, bytes, mode, verdict);
@@ -152,13 +152,20 @@ export class Extraction {
     this.#wroteFile(entry, path, 0);
   }
 
+  /** Counts a file that another thread has written. */
+  wroteSmall(entry: ZipEntry, path: string, length: number): void {
+    checkLimit(this.limits, 'totalSize', this.counts.bytes + length);
+    this.#wroteFile(entry, path, length);
+  }
+
   wroteLink(entry: ZipEntry, path: string): void {
     this.clashes.wrote(path);
     this.counts.symlinks++;
     this.#passOver(entry);
   }
 
-  #writeIfFree(entry: ZipEntry, path: string, bytes: Uint8Array, mode: number): boolean {
+  /** Says whether the path was free. */
+  writeIfFree(entry: ZipEntry, path: string, bytes: Uint8Array, mode: number): boolean {
     checkLimit(this.limits, 'totalSize', this.counts.bytes + bytes.length);
     try {
       writeWhole(path, bytes, { entry, mode, refused: this.refused });

@@ -88,6 +88,10 @@ export class Folders {
     this.#known.set('', makeRoot(destination));
   }
 
+  has(relative: string): boolean {
+    return this.#known.has(relative);
+  }
+
   /** Makes the folders above an entry. Once the archive's own symlinks exist, it must not be called. */
   prepare(relative: string, entry: ZipEntry): Spot {
     const folder = this.ensure(parentOf(relative), entry);

@@ -68,26 +68,31 @@ function renamer(rename: PlacingOptions['rename']): (name: string) => string | u
   };
 }
 
+/** Most names have none of this, and are their own path: a backslash, colon or NUL, or an empty or dot segment. */
+const NEEDS_WORK = /[\\:\0]|^$|(?:^|\/)(?:\/|\.\.?(?:\/|$))/;
+
 /**
- * Gives a function from a name to the segments of its path. An entry without any is not extracted.
+ * Gives a function from a name to its path below the destination. An entry with an empty one is not extracted.
  * `onStripped` is told of each name that loses a leading slash or drive.
  */
 export function placer(
   options: PlacingOptions,
   onStripped?: (name: string) => void,
-): (name: string) => string[] {
+): (name: string) => string {
   const { absoluteNames, flatten } = options;
   const strip = options.strip ?? 0;
   if (!(Number.isInteger(strip) && strip >= 0)) throw new RangeError('strip must be a whole number.');
   const renamed = renamer(options.rename);
+  const keepsSegments = !IS_WINDOWS && !flatten && strip === 0;
   return (name) => {
     const wanted = renamed(name) ?? name;
     if (typeof wanted !== 'string') throw new TypeError('rename must give a string or undefined.');
+    if (keepsSegments && !NEEDS_WORK.test(wanted)) return wanted.endsWith('/') ? wanted.slice(0, -1) : wanted;
     const root = absoluteNames === 'strip' ? rootLength(wanted) : 0;
     const segments = safeSegments(wanted.slice(root), IS_WINDOWS, name).slice(strip);
     if (root > 0 && segments.length > 0) onStripped?.(name);
-    if (!flatten) return segments;
-    return name.endsWith('/') ? [] : segments.slice(-1);
+    if (!flatten) return segments.join(sep);
+    return name.endsWith('/') ? '' : (segments.at(-1) ?? '');
   };
 }
 
@@ -102,6 +107,6 @@ export function nameToPath(
 ): string | undefined {
   if (typeof name !== 'string') throw new TypeError('name must be a string.');
   checkOptions(options, PLACING_SHAPES);
-  const segments = placer(options)(name);
-  return segments.length ? join(asPath(folder, 'folder'), segments.join(sep)) : undefined;
+  const relative = placer(options)(name);
+  return relative ? join(asPath(folder, 'folder'), relative) : undefined;
 }

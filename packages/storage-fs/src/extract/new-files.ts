@@ -1,5 +1,6 @@
 // Every file is created exclusively, so none is ever written through a symlink or a hard link. Its
 // mode is set then, which applies the umask, and is without setuid, setgid and sticky.
+
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { runStepsSync, type Steps, wait, type ZipEntry } from '@zipwright/core';
@@ -9,6 +10,7 @@ import { patiently, unlink } from '../disk/patience.js';
 import { WriteBehind, writeAt } from '../disk/transfer.js';
 import { type Awaitable, attempt } from '../steps.js';
 import type { Buffers } from './buffers.js';
+import { createWhole } from './whole-files.js';
 
 /** Gives the next piece of some content, or `undefined` at its end. */
 export type NextChunk = () => Steps<Uint8Array | undefined>;
@@ -60,20 +62,8 @@ function setTimesOfOpen(fd: number, path: string, { entry, refused }: Finish): v
   );
 }
 
-/** Writes a whole file, or leaves none. It fails with `EEXIST` when the path is taken. */
 export function writeWhole(path: string, bytes: Uint8Array, finish: Finish): void {
-  const fd = fs.openSync(path, 'wx', finish.mode & 0o777);
-  try {
-    try {
-      for (let done = 0; done < bytes.length; ) done += fs.writeSync(fd, bytes, done, bytes.length - done);
-      setTimesOfOpen(fd, path, finish);
-    } finally {
-      fs.closeSync(fd);
-    }
-  } catch (error) {
-    runStepsSync(attempt(() => fs.unlinkSync(path)));
-    throw error;
-  }
+  createWhole(path, bytes, finish.mode, (fd) => setTimesOfOpen(fd, path, finish));
 }
 
 /** Writes each chunk while the next is decoded. After a failure the caller finds what came so far. */

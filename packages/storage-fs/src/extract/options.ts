@@ -53,6 +53,8 @@ export interface ExtractOptions extends ExtractEntryOptions, PlacingOptions {
   readonly ignoreCase?: boolean;
   /** Writes into folders that are symlinks, if they were in the destination before. */
   readonly followExistingSymlinks?: boolean;
+  /** The most threads that write files. Default: one for each core, up to 4. */
+  readonly threads?: number;
   /**
    * Makes the extraction go on past a bad entry. It still fails in the end, with the first failure's
    * code, that failure as `cause`, and the number of failures as `actual`.
@@ -86,5 +88,6 @@ export const EXTRACT_SHAPES: Shapes<ExtractOptions> = {
   ignoreCase: 'boolean',
   symlinks: ['safe', 'any', 'skip', 'text'],
   followExistingSymlinks: 'boolean',
+  threads: 'count',
   onError: 'function',
 };

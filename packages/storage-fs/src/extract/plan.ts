@@ -45,9 +45,11 @@ export function selector(limits: Limits, directory: Directory | undefined, optio
     options.onWarning?.({ code: 'NAME_CHANGED', message, entry });
   });
   return (entry) => {
-    const segments = matches(entry) ? place(entry.name) : [];
-    checkLimit(limits, 'pathDepth', segments.length, entry.name);
-    return segments.join(sep);
+    const relative = matches(entry) ? place(entry.name) : '';
+    // Each segment but the last takes two characters at least.
+    if (relative.length > 2 * limits.pathDepth)
+      checkLimit(limits, 'pathDepth', relative.split(sep).length, entry.name);
+    return relative;
   };
 }
 
@@ -88,7 +90,10 @@ export function* makePlan(
   return { items, totalBytes };
 }
 
-export function* revisit(directory: Pick<Directory, 'entryAt'>, { items }: Plan): Generator<Placed> {
+export function* revisit(
+  directory: Pick<Directory, 'entryAt'>,
+  { items }: Plan,
+): Generator<Placed, undefined> {
   for (const { index, name, relative } of items) {
     const entry = directory.entryAt(index);
     if (entry?.name !== name) throw new ZipError('SOURCE_CHANGED', 'A commit came during the extraction');

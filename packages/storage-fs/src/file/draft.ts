@@ -5,7 +5,6 @@ import { explained, isRefusal } from '../disk/failures.js';
 import { WriteBehind, writeAt } from '../disk/transfer.js';
 import { attempt } from '../steps.js';
 import { Marker } from './lock.js';
-import { fillOf } from './open-file.js';
 import { type Place, removeWorkFile, type WorkPaths, workPaths } from './place.js';
 
 const COPY_SIZE = 1 << 20;
@@ -92,11 +91,10 @@ export class DraftFile {
   }
 
   *#readToCopy(source: Source, offset: number, length: number, turn: number): Steps<Uint8Array> {
-    const fill = fillOf(source);
-    if (!fill) return yield* wait(source.read(offset, length));
+    if (!source.readInto) return yield* wait(source.read(offset, length));
     this.#copyBuffers[turn] ??= new Uint8Array(COPY_SIZE);
     const buffer = this.#copyBuffers[turn].subarray(0, length);
-    return buffer.subarray(0, yield* fill(offset, buffer));
+    return buffer.subarray(0, yield* wait(source.readInto(offset, buffer)));
   }
 }
 

@@ -1,24 +1,10 @@
 // The descriptors through which this thread reads archives.
-import { type Source, type Steps, ZipError } from '@zipwright/core';
+import { type Steps, ZipError } from '@zipwright/core';
 import type { Disk, Stats } from '../disk/disk.js';
 import { explained } from '../disk/failures.js';
 import { changeTag } from '../disk/identity.js';
 import { openShared } from '../disk/patience.js';
 import { attempt } from '../steps.js';
-
-/** Fills a buffer from an offset, and gives the count. */
-export type Fill = (offset: number, buffer: Uint8Array) => Steps<number>;
-
-/** By identity, so that a source which a caller has wrapped is read through its wrapper. */
-const fills = new WeakMap<Source, Fill>();
-
-export function offerFill(source: Source, fill: Fill): void {
-  fills.set(source, fill);
-}
-
-export function fillOf(source: Source): Fill | undefined {
-  return fills.get(source);
-}
 
 const LARGE_FILE = 16 << 20;
 const openFiles = new Set<OpenFile>();

@@ -15,7 +15,7 @@ import { changeTag } from '../disk/identity.js';
 import { openShared } from '../disk/patience.js';
 import { fillAt, readAt } from '../disk/transfer.js';
 import { type Journal, matchJournal, openJournal } from './journal.js';
-import { type Fill, OpenFile, offerFill } from './open-file.js';
+import { OpenFile } from './open-file.js';
 import { checkRegular, locate, type Place } from './place.js';
 import { setAside } from './replace.js';
 import { freshStats, type Read, readerOf, stampOf, versionOf } from './version.js';
@@ -25,7 +25,8 @@ export interface Snapshot {
   readonly size: number;
   readonly version: string;
   readonly read: Read;
-  readonly fill?: Fill;
+  /** Fills a buffer from an offset, and gives the count. */
+  fill?(offset: number, buffer: Uint8Array): Steps<number>;
   disturbed(): Steps<boolean>;
   close(): Steps;
 }
@@ -228,24 +229,39 @@ export function* openSnapshot(disk: Disk, path: string, signal?: AbortSignal): S
   throw new ZipError('SOURCE_CHANGED', `${path} keeps changing. Try again when its writer has finished.`);
 }
 
-export function asSource({ size, version, read, fill, disturbed, close }: Snapshot): Source {
-  let closed: Promise<void> | undefined;
-  const source: Source = {
-    size,
-    version,
-    read: (offset, length) => runSteps(read(offset, length)),
-    disturbed: () => runSteps(disturbed()),
-    close: () => (closed ??= runSteps(close())),
-  };
-  if (fill) offerFill(source, fill);
-  return source;
+function copyInto(buffer: Uint8Array, bytes: Uint8Array): number {
+  buffer.set(bytes.subarray(0, buffer.length));
+  return Math.min(bytes.length, buffer.length);
 }
 
-export function asSyncSource({ size, version, read, disturbed, close }: Snapshot): SyncSource {
+// A caller may wrap a source as `{ ...source, read }`. Its `readInto` then goes through that `read`.
+
+export function asSource({ size, version, read, fill, disturbed, close }: Snapshot): Source {
+  let closed: Promise<void> | undefined;
+  const ownRead: Source['read'] = (offset, length) => runSteps(read(offset, length));
   return {
     size,
     version,
-    read: (offset, length) => runStepsSync(read(offset, length)),
+    read: ownRead,
+    async readInto(offset, buffer) {
+      if (fill && this.read === ownRead) return runSteps(fill(offset, buffer));
+      return copyInto(buffer, await this.read(offset, buffer.length));
+    },
+    disturbed: () => runSteps(disturbed()),
+    close: () => (closed ??= runSteps(close())),
+  };
+}
+
+export function asSyncSource({ size, version, read, fill, disturbed, close }: Snapshot): SyncSource {
+  const ownRead: SyncSource['read'] = (offset, length) => runStepsSync(read(offset, length));
+  return {
+    size,
+    version,
+    read: ownRead,
+    readInto(offset, buffer) {
+      if (fill && this.read === ownRead) return runStepsSync(fill(offset, buffer));
+      return copyInto(buffer, this.read(offset, buffer.length));
+    },
     disturbed: () => runStepsSync(disturbed()),
     close: () => runStepsSync(close()),
   };

@@ -25,8 +25,8 @@ export interface Content {
   readonly repeatable: boolean;
   /** Random access to the content or, for a stream that is longer than `limit`, to its start. */
   peek(limit: number): Steps<{ source: AnySource; complete: boolean }>;
-  /** Puts out chunks that nobody will change, unless they are read into the `spare` buffers. */
-  chunks(spare?: () => readonly Uint8Array[]): Steps;
+  /** Puts out chunks that nobody will change, unless they are read into the `ring`. */
+  chunks(ring?: () => Uint8Array): Steps;
   close(): Awaitable<void>;
 }
 
@@ -40,9 +40,9 @@ class SourceContent implements Content {
     return { source: this.source, complete: true };
   }
 
-  chunks(spare?: () => readonly Uint8Array[]): Steps {
+  chunks(ring?: () => Uint8Array): Steps {
     const { source } = this;
-    return readRange(source, 0, source.size, source.readInto && spare?.());
+    return readRange(source, 0, source.size, source.readInto && ring?.());
   }
 
   close(): Awaitable<void> {

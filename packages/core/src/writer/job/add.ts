@@ -1,9 +1,11 @@
 // The way from an input to an entry's stored bytes: measure, compress, encrypt.
+
 import { CHUNK_SIZE } from '../../base/bytes.js';
 import { collect, eachChunk, mapChunks, only } from '../../base/chunks.js';
 import { readExact } from '../../base/source.js';
 import { type Awaitable, type Chunks, type Steps, wait } from '../../base/steps.js';
 import { toZipError, ZipError } from '../../errors.js';
+import { borrows } from '../../plugins/borrowing.js';
 import type { Codec, CompressContext } from '../../plugins/codec.js';
 import { hintedSize, inputSize, type NewEntry, type Totals } from '../draft/new-entry.js';
 import { type Content, openContent } from '../input/content.js';
@@ -163,21 +165,21 @@ export class AddJob implements Job {
     see?: (chunk: Uint8Array) => void,
   ): Steps {
     const { settings, output, signal } = context;
-    // A codec or a cipher may keep its input, and so may a storage.
-    const spare = !codec && !this.entry.encryption && output.borrows ? output.spare : undefined;
-    // The entry before may have left its last chunk in one of those buffers.
-    if (spare) yield* wait(output.running);
-    const measured = mapChunks(
-      settings.iterate((this.#content as Content).chunks(spare), signal),
-      (chunk) => {
-        totals.size += chunk.length;
-        // An input that is too long fails here, rather than at an end that may never come.
-        if (totals.size > (size ?? Infinity)) this.entry.setTotals(totals);
-        totals.crc32 = settings.crc32(chunk, totals.crc32);
-        see?.(chunk);
-        return chunk;
-      },
-    );
+    // Whoever gets the chunks may keep them, unless it says otherwise.
+    const isBorrowed = codec
+      ? borrows(codec[settings.isSync ? 'compressSync' : 'compress'])
+      : !this.entry.encryption && output.borrows;
+    const ring = isBorrowed && this.#seals.length === 0 ? output.ring : undefined;
+    // The entry before may have left its last chunk there.
+    if (ring) yield* wait(output.running);
+    const measured = mapChunks(settings.iterate((this.#content as Content).chunks(ring), signal), (chunk) => {
+      totals.size += chunk.length;
+      // An input that is too long fails here, rather than at an end that may never come.
+      if (totals.size > (size ?? Infinity)) this.entry.setTotals(totals);
+      totals.crc32 = settings.crc32(chunk, totals.crc32);
+      see?.(chunk);
+      return chunk;
+    });
     const input = settings.iterate(measured, signal);
     yield* mapChunks(
       codec ? compress(input, codec, this.#codecContext(context, size), settings) : input,

@@ -1,6 +1,6 @@
 import { ignore } from '../../base/abort.js';
 import { CHUNK_SIZE, EMPTY } from '../../base/bytes.js';
-import { type AnySource, io, readRange } from '../../base/source.js';
+import { type AnySource, io, newRing, readRange } from '../../base/source.js';
 import {
   type Awaitable,
   type Chunks,
@@ -11,8 +11,8 @@ import {
   wait,
 } from '../../base/steps.js';
 import type { Place } from '../../format/header.js';
+import { borrows } from '../../plugins/borrowing.js';
 import type { Source, SyncTransaction, Transaction } from '../../plugins/storage.js';
-import { borrows } from '../../plugins/storage.js';
 
 /** A transaction that cuts the archive into volumes whose offsets each count from 0. */
 export interface SplitTransaction extends Transaction {
@@ -45,7 +45,7 @@ export class Output {
   /** A range that waits to be copied. It comes after what is in the buffer. */
   #range: { readonly source: AnySource; readonly offset: number; length: number } | undefined;
   #running: Awaitable<unknown>;
-  #spare: readonly Uint8Array[] | undefined;
+  #ring: Uint8Array | undefined;
 
   /** `position` is the number of bytes that the transaction keeps. */
   constructor(
@@ -70,12 +70,10 @@ export class Output {
     return this.#running;
   }
 
-  /**
-   * Buffers for an input's chunks on their way here: one being read, one waiting and one being written.
-   */
-  readonly spare = (): readonly Uint8Array[] => {
-    this.#spare ??= [0, 1, 2].map(() => new Uint8Array(CHUNK_SIZE));
-    return this.#spare;
+  /** Memory for a large input's chunks on their way here. */
+  readonly ring = (): Uint8Array => {
+    this.#ring ??= newRing(CHUNK_SIZE);
+    return this.#ring;
   };
 
   /** Where a record of up to `length` bytes will lie, uncut. */

@@ -1,0 +1,162 @@
+// Reading many small entries together. It waits once for the storage and once for the codec, and not for each entry.
+import { ignore } from '../base/abort.js';
+import { CHUNK_SIZE } from '../base/bytes.js';
+import { type AnySource, readExact } from '../base/source.js';
+import { type Awaitable, isPromise, type Steps, wait } from '../base/steps.js';
+import type { ContentOptions } from '../entry/decode.js';
+import { decodesWhole, decodeWhole, wholeCall } from '../entry/decode-whole.js';
+import type { ZipEntry } from '../entry/entry.js';
+import { type Extent, inHead, likelyExtent, locateIn } from '../entry/locate.js';
+import { agrees } from '../format/local-header.js';
+import { checkOptions } from '../options.js';
+import { borrows } from '../plugins/borrowing.js';
+import type { ZipCatalog } from './catalog.js';
+import type { Snapshot } from './snapshot.js';
+
+/** What {@link readBatch} takes. */
+export interface BatchOptions extends Pick<ContentOptions, 'allocate'> {}
+
+/** Reading over a gap of this length costs less than another read. */
+const LONGEST_GAP = 0x4000;
+
+/** An entry of the batch, at its `place` in the caller's list. */
+interface Member {
+  readonly entry: ZipEntry;
+  readonly place: number;
+  readonly extent: Extent;
+}
+
+/** Members that lie next to each other, and take one read. */
+interface Run {
+  readonly start: number;
+  end: number;
+  readonly members: Member[];
+}
+
+type Content = Uint8Array | undefined;
+
+/** Whether an extension has, or may have, something to say about an entry. */
+function isChecked({ settings, checkContext }: Snapshot, entry: ZipEntry): boolean {
+  return settings.extensions.some((extension) => {
+    try {
+      const observer = extension.check?.(entry, checkContext);
+      if (isPromise(observer)) Promise.resolve(observer).catch(ignore);
+      return observer !== undefined;
+    } catch {
+      return true;
+    }
+  });
+}
+
+function runsOf(snapshot: Snapshot, entries: readonly ZipEntry[]): Run[] {
+  const { source, directory, settings } = snapshot;
+  const runs: Run[] = [];
+  let run: Run | undefined;
+  for (let place = 0; place < entries.length; place++) {
+    const entry = entries[place];
+    if (entry?.settings !== settings || entry.compressedSize > CHUNK_SIZE || !decodesWhole(entry)) continue;
+    if (entry.size > settings.limits.readSize) continue;
+    // Its neighbours are most likely signed too, and each would be checked twice.
+    if (isChecked(snapshot, entry)) break;
+    const extent = likelyExtent(source, directory, entry, entry.compressedSize);
+    const { start, end } = extent;
+    if (!run || start < run.start || start > run.end + LONGEST_GAP || end - run.start > 2 * CHUNK_SIZE) {
+      run = { start, end, members: [] };
+      runs.push(run);
+    }
+    run.end = Math.max(run.end, end);
+    run.members.push({ entry, place, extent });
+  }
+  return runs;
+}
+
+/** What a failure means is told when the entry is read by itself. */
+function unlessFailed<T>(call: () => Awaitable<T>): Awaitable<T | undefined> {
+  try {
+    const result = call();
+    return isPromise(result) ? result.catch(() => undefined) : result;
+  } catch {
+    return;
+  }
+}
+
+/** Gives the results, and waits only if some are promises. */
+function* all<T>(results: Awaitable<T>[]): Steps<T[]> {
+  return yield* wait(results.some(isPromise) ? Promise.all(results) : (results as T[]));
+}
+
+function readRuns(source: AnySource, runs: readonly Run[], ring: Uint8Array | undefined): Steps<Content[]> {
+  let used = 0;
+  return all(
+    runs.map(({ start, end }) => {
+      const length = end - start;
+      used += length;
+      const buffer = ring && used <= ring.length ? ring.subarray(used - length, used) : undefined;
+      return unlessFailed(() => readExact(source, start, length, buffer));
+    }),
+  );
+}
+
+/** `head` starts at the member's local header. */
+function unpack(
+  head: Uint8Array,
+  source: AnySource,
+  { entry, extent }: Member,
+  { allocate }: BatchOptions,
+): Awaitable<Content> {
+  const located = locateIn(head, source, extent, entry);
+  const stored = inHead(located, located.dataStart, located.dataEnd);
+  return stored && agrees(head, entry.header) ? decodeWhole(stored, entry, allocate) : undefined;
+}
+
+function* readAll(
+  source: AnySource,
+  runs: readonly Run[],
+  ring: Uint8Array | undefined,
+  contents: Awaitable<Content>[],
+  options: BatchOptions,
+): Steps<Content[]> {
+  const spans = yield* readRuns(source, runs, ring);
+  for (const [at, { start, members }] of runs.entries()) {
+    const span = spans[at];
+    if (!span) continue;
+    for (const member of members) {
+      yield;
+      const head = span.subarray(member.extent.start - start);
+      contents[member.place] = unlessFailed(() => unpack(head, source, member, options));
+    }
+  }
+  return yield* all(contents);
+}
+
+/**
+ * Reads small entries together, which takes a fraction of the time of a call for each. It gives their contents in
+ * order, once they have passed every check, so choose a batch that fits in memory. Run it with {@link runSteps} or,
+ * for a {@link ZipReaderSync}, with {@link runStepsSync}.
+ *
+ * @remarks
+ * It gives `undefined` for each entry that must be read by itself, with `bytes` or `chunks`: one that is large,
+ * encrypted, signed, irregular or damaged, for instance. That call then gives the content or the error.
+ */
+export function* readBatch(
+  archive: ZipCatalog,
+  entries: readonly ZipEntry[],
+  options: BatchOptions = {},
+): Steps<(Uint8Array | undefined)[]> {
+  checkOptions(options);
+  if (!Array.isArray(entries)) throw new TypeError('entries must be an array of entries');
+  const { snapshot } = archive;
+  const { source, settings } = snapshot;
+  settings.signal?.throwIfAborted();
+  const contents: Awaitable<Content>[] = entries.map(() => undefined);
+  const runs = 'starts' in source ? [] : runsOf(snapshot, entries);
+  const isBorrowed = runs.every(({ members }) =>
+    members.every(({ entry }) => !wholeCall(entry) || borrows(wholeCall(entry))),
+  );
+  const release = snapshot.use();
+  try {
+    return yield* snapshot.withRing(isBorrowed, (ring) => readAll(source, runs, ring, contents, options));
+  } finally {
+    release();
+  }
+}

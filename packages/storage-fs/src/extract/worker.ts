@@ -1,0 +1,4 @@
+import { serve } from '@zipwright/threads';
+import { writeFiles } from './whole-files.js';
+
+serve(() => writeFiles);
