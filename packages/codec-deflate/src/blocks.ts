@@ -4,7 +4,7 @@ import type { Engine } from './engine.js';
 import type { Settings } from './settings.js';
 
 /** How many blocks may wait, for each thread, behind one that is not done. */
-const BACKLOG = 8;
+const BACKLOG = 16;
 /** Bounds the memory of one stream, whatever number of threads is asked for. */
 const MOST_BACKLOG = 96;
 
@@ -19,10 +19,13 @@ export function* deflateBlocks(
   const backlog = Math.min(BACKLOG * width, MOST_BACKLOG);
   const queue: { output: Uint8Array | Promise<Uint8Array> }[] = [];
   const cutter = new BlockCutter(input);
-  for (let last = false; !last; ) {
+  for (let last = false, blocksLeft = size / BLOCK_SIZE || Infinity; !last; blocksLeft--) {
     const block = yield* cutter.next();
     last = block.last;
-    const slot = { output: engine.deflateBlock(block, settings, threads) };
+    // Near the end this thread takes what the workers would keep it waiting for.
+    const waiting = queue.filter(({ output }) => 'then' in output).length;
+    const isWanted = blocksLeft < 0 || waiting < (width - 1) * blocksLeft;
+    const slot = { output: engine.deflateBlock(block, settings, isWanted ? threads : 1) };
     queue.push(slot);
     // A failure is met when the slot's turn comes, which it never does if the consumer stops first.
     if ('then' in slot.output)

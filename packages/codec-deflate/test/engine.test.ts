@@ -194,7 +194,7 @@ describe.each(Object.entries({ wasm, zlib, pako }))('%s', (_, codec) => {
   test('few blocks are in flight', async () => {
     const { input, seen } = watched(Array(100).fill(text));
     for await (const _ of codec.compress(input, { threads: 2, level: 1 })) break;
-    expect(seen.pulls).toBeLessThan(7);
+    expect(seen.pulls).toBeLessThan(12);
     expect(seen.closed).toBe(true);
   });
 

@@ -125,7 +125,8 @@ describe('an input is stored whole, or the call fails', () => {
   ])('a %s stream that has been read is refused', async ([, open]) => {
     const stream = open();
     await collect(stream);
-    await expect(stored(stream)).rejects.toThrow(/read by something else/);
+    for (const input of [stream, () => stream, Promise.resolve(stream), async () => stream])
+      await expect(stored(input)).rejects.toThrow(/read by something else/);
   });
 
   test('streams that are empty, or whose start the caller has taken, are stored', async () => {

@@ -27,6 +27,9 @@ export function* wait<T>(value: T | PromiseLike<T>): Steps<T> {
   return (isPromise(value) ? yield value : value) as T;
 }
 
+/** Steps with nothing left to do, for a call that has done its work on the spot. They cost less than new ones. */
+export const DONE: Steps = /* @__PURE__ */ wait(undefined);
+
 /** Waits for something that has to be closed. If the driver ends the wait, it is closed whenever it comes. */
 export function* acquire<T>(pending: T | PromiseLike<T>, close: (late: T) => unknown): Steps<T> {
   try {

@@ -14,6 +14,10 @@ function decodeSequence(sequence: string): string {
   }
 }
 
+export function isAscii(text: string): boolean {
+  return !/[\x80-\uffff]/.test(text);
+}
+
 export function decodeUtf8(bytes: Uint8Array): string {
   if (typeof TextDecoder !== 'function') {
     let latin1 = '';
@@ -29,7 +33,15 @@ export function decodeContent(bytes: Uint8Array): string {
   return decodeUtf8(bytes).replace(/^\ufeff/, '');
 }
 
+/** V8 keeps an array of up to this length on its own heap, where it costs a fraction of an encoder's result. */
+const SHORT = 64;
+
 export function encodeUtf8(text: string): Uint8Array {
+  if (text.length <= SHORT && isAscii(text)) {
+    const bytes = new Uint8Array(text.length);
+    for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+    return bytes;
+  }
   if (typeof TextEncoder !== 'function') {
     const latin1 = unescape(encodeURIComponent(text.replace(/\p{Cs}/gu, '\ufffd')));
     return Uint8Array.from(latin1, (character) => character.charCodeAt(0));

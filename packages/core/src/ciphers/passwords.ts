@@ -1,9 +1,8 @@
 import { asBytes, sameBytes } from '../base/bytes.js';
 import { type Steps, wait } from '../base/steps.js';
-import { encodeUtf8 } from '../base/utf8.js';
+import { encodeUtf8, isAscii } from '../base/utf8.js';
 import { cp437, resolveCharset } from '../format/charsets.js';
 import { encodeExactly } from '../format/legacy-encoder.js';
-import { isAscii } from '../format/text.js';
 import type { Charset } from '../plugins/charset.js';
 import type { Password } from '../plugins/cipher.js';
 

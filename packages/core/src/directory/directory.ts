@@ -40,13 +40,16 @@ export class Directory {
     const starts = new Uint32Array(room);
     const positions = new Float64Array(room);
     let count = 0;
+    let isSorted = true;
     for (let at = 0; at + CENTRAL_LENGTH <= bytes.length && u32(bytes, at) === CENTRAL_SIGNATURE; ) {
       const end = at + centralLength(bytes, at);
       if (end > bytes.length) break;
       let volume = u16(bytes, at + VOLUME_AT);
       let offset = u32(bytes, at + OFFSET_AT);
       if (offset === MAX32 || volume === MAX16) ({ volume, offset } = parseCentral(bytes, at));
-      positions[count++] = locate(volume, offset);
+      positions[count] = locate(volume, offset);
+      if (count > 0 && positions[count] < positions[count - 1]) isSorted = false;
+      count++;
       if (count === room) checkLimit(limits, 'entries', count);
       starts[count] = end;
       at = end;
@@ -54,6 +57,7 @@ export class Directory {
     this.count = count;
     this.starts = starts.subarray(0, count + 1);
     this.positions = positions.subarray(0, count);
+    if (isSorted) this.#sorted = this.positions;
   }
 
   /** Where the first entry lies, or the directory if there is none. */
@@ -76,9 +80,7 @@ export class Directory {
   boundary(index: number): number {
     const { positions } = this;
     if (positions[index] < this.dataFloor) return positions[index];
-    this.#sorted ??= positions.every((position, i) => !(position < positions[i - 1]))
-      ? positions
-      : positions.slice().sort();
+    this.#sorted ??= positions.slice().sort();
     const next = this.#sorted[countBelow(this.#sorted, positions[index]) + 1];
     return Math.min(next ?? Infinity, this.dataEnd);
   }

@@ -27,15 +27,30 @@ export function nameKey(name: string, { ignoreCase, ignoreFolder }: NameMatching
   return ignoreCase ? key.toLowerCase() : key;
 }
 
+/** The last entry of each slot, and the one before each entry. They count from 1, so that 0 ends a chain. */
+interface Chains {
+  readonly heads: Uint32Array;
+  readonly next: Uint32Array;
+}
+
+function chainsOf(hashes: Int32Array, shift: number): Chains {
+  const heads = new Uint32Array(2 ** (32 - shift));
+  const next = new Uint32Array(hashes.length);
+  for (let index = 0; index < hashes.length; index++) {
+    next[index] = heads[hashes[index] >>> shift];
+    heads[hashes[index] >>> shift] = index + 1;
+  }
+  return { heads, next };
+}
+
 /** A chained hash table in typed arrays, which makes no string for a plain ASCII name. */
 export class NameIndex {
   readonly #directory: Directory;
   readonly #charset: Charset | undefined;
   readonly #matching: NameMatching;
   readonly #hashes: Int32Array;
-  /** Entry numbers here count from 1, so that 0 ends a chain. */
-  readonly #heads: Uint32Array;
-  readonly #next: Uint32Array;
+  /** Made at the second look-up, since one search through the hashes costs less. */
+  #chains: Chains | 'next time' | undefined;
   /** Marks the slots of the folders above the names. */
   readonly #folders: Uint8Array;
   /** Turns a hash into a slot. */
@@ -45,34 +60,26 @@ export class NameIndex {
     const { count, starts } = directory;
     const shift = Math.clz32(count | 255);
     const hashes = new Int32Array(count);
-    const heads = new Uint32Array(2 ** (32 - shift));
-    const next = new Uint32Array(count + 1);
     this.#directory = directory;
     this.#charset = charset;
     this.#matching = matching;
     this.#shift = shift;
-    this.#folders = new Uint8Array(heads.length);
+    this.#folders = new Uint8Array(2 ** (32 - shift));
     const plain = !(charset || matching.ignoreCase || matching.ignoreFolder);
     const mark = (hash: number): void => {
       this.#folders[hash >>> shift] = 1;
     };
-    // Two passes: the second is all cache misses, which overlap only when nothing lies between them.
     for (let index = 0; index < count; index++) {
       hashes[index] = (plain && this.#rawHash(starts[index])) || hashPath(this.#key(index), mark);
     }
-    for (let index = 0; index < count; index++) {
-      next[index + 1] = heads[hashes[index] >>> shift];
-      heads[hashes[index] >>> shift] = index + 1;
-    }
     this.#hashes = hashes;
-    this.#heads = heads;
-    this.#next = next;
   }
 
   /** The indexes of the entries that match, last first. A caller that has the name's hash may pass it. */
   *lookup(name: string, hash = hashPath(nameKey(name, this.#matching))): Generator<number> {
-    for (let number = this.#heads[hash >>> this.#shift]; number; number = this.#next[number]) {
-      const index = number - 1;
+    this.#chains =
+      this.#chains === 'next time' ? chainsOf(this.#hashes, this.#shift) : (this.#chains ?? 'next time');
+    for (let index = this.#before(this.#hashes.length, hash); index >= 0; index = this.#before(index, hash)) {
       if (this.#hashes[index] === hash && this.#key(index) === nameKey(name, this.#matching)) yield index;
     }
   }
@@ -80,6 +87,13 @@ export class NameIndex {
   /** False only when no name lies inside this folder. */
   mayBeFolder(name: string): boolean {
     return this.#folders[hashPath(nameKey(name, this.#matching)) >>> this.#shift] > 0;
+  }
+
+  /** The next entry before `index` that may have this hash, or -1. */
+  #before(index: number, hash: number): number {
+    const chains = this.#chains;
+    if (typeof chains !== 'object') return index > 0 ? this.#hashes.lastIndexOf(hash, index - 1) : -1;
+    return (index === this.#hashes.length ? chains.heads[hash >>> this.#shift] : chains.next[index]) - 1;
   }
 
   #key(index: number): string {

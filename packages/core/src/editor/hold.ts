@@ -6,7 +6,7 @@ import { iterateAsync, runSteps } from '../base/steps.js';
 import { gather } from '../entry/gather.js';
 import { toZipError, ZipError } from '../errors.js';
 import type { Limits } from '../limits.js';
-import { openContent } from '../writer/input/content.js';
+import { openContent, openInput } from '../writer/input/content.js';
 import type { EntryInput } from '../writer/input/input.js';
 import type { Added } from './plan.js';
 
@@ -23,7 +23,7 @@ async function readWhole(
   signal: AbortSignal,
 ): Promise<Uint8Array> {
   try {
-    const content = await runSteps(openContent(input, { isSync: false, signal }), signal);
+    const content = await runSteps(openContent(openInput(input), { isSync: false, signal }), signal);
     const chunks = iterateAsync(content.chunks(), signal);
     return await runSteps(gather(chunks, Infinity, limits, name)).finally(() => content.close());
   } catch (error) {

@@ -44,7 +44,9 @@ export class FieldWriter {
   }
 
   u16(value: number): this {
-    return this.u8(value).u8(value >>> 8);
+    this.record[this.#at++] = value;
+    this.record[this.#at++] = value >>> 8;
+    return this;
   }
 
   u32(value: number): this {

@@ -2,7 +2,7 @@
 
 import { sameBytes, u32 } from '../base/bytes.js';
 import { crc32 } from '../base/crc32.js';
-import { decodeUtf8, encodeUtf8 } from '../base/utf8.js';
+import { decodeUtf8, encodeUtf8, isAscii } from '../base/utf8.js';
 import type { Charset } from '../plugins/charset.js';
 import type { ExtraField } from '../plugins/extension.js';
 import { cp437 } from './charsets.js';
@@ -42,10 +42,6 @@ export function unicodeText(bytes: Uint8Array, extra: Uint8Array, fieldId: numbe
   const field = findField(extra, fieldId);
   const isUsable = field && field.length > 5 && field[0] === 1 && u32(field, 1) === crc32(bytes);
   return isUsable ? decodeUtf8(field.subarray(5)) : undefined;
-}
-
-export function isAscii(text: string): boolean {
-  return !/[\x80-\uffff]/.test(text);
 }
 
 /** The field that carries `text` beside its legacy bytes; none is needed for ASCII. */

@@ -1,12 +1,14 @@
 // What a local and a central header must agree on, as a few numbers.
+
 import { wideHash } from '../base/hash.js';
+import { isAscii } from '../base/utf8.js';
 import type { Settings } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
 import { FIELD_UNICODE_PATH, FLAG_ENCRYPTED, FLAG_UTF8 } from '../format/constants.js';
 import { readMethod } from '../format/encryption.js';
 import type { Header } from '../format/header.js';
 import { withoutSlash } from '../format/names.js';
-import { decodeText, isAscii, unicodeText } from '../format/text.js';
+import { decodeText, unicodeText } from '../format/text.js';
 import type { Charset } from '../plugins/charset.js';
 
 const NAME = 0;

@@ -8,7 +8,7 @@ import { checkOptions } from '../options.js';
 import { framedSize, framing } from './draft/framing.js';
 import { centralRecord, descriptorOf, localHeader, localZip64 } from './draft/headers.js';
 import { NewEntry } from './draft/new-entry.js';
-import { openContent } from './input/content.js';
+import { openContent, openInput } from './input/content.js';
 import { type EntryInput, isOneShot } from './input/input.js';
 import { chooseEncryption } from './job/job.js';
 import { type AddOptions, WRITING_SHAPES, type WriterOptions } from './options.js';
@@ -50,7 +50,7 @@ function* measure(
   const repeatable = input !== undefined && typeof input !== 'function' && !isOneShot(input);
   if (size !== undefined) return { size, repeatable };
   if (!repeatable) throw new TypeError(`Predicting needs the size of ${what}`);
-  const content = yield* openContent(input, { isSync: false, signal });
+  const content = yield* openContent(openInput(input), { isSync: false, signal });
   const { source } = yield* content.peek(0);
   yield* discard(source);
   return { size: source.size, repeatable };

@@ -1,7 +1,7 @@
 // The asynchronous driver. It runs jobs on the spot for as long as nothing has to be waited for, so it awaits
 // once for a whole batch of small entries: for the storage, for a codec's threads, or for the event loop's turn.
 import { ignore, onAbort, opening, unlessAborted } from '../base/abort.js';
-import { isPromise, type Steps, startSteps, wait } from '../base/steps.js';
+import { isPromise, type Steps, startSteps } from '../base/steps.js';
 import type { Settings } from '../entry/settings.js';
 import type { Transaction } from '../plugins/storage.js';
 import { directoryJob, startContext } from './job/ends.js';
@@ -11,7 +11,7 @@ import { Records } from './output/directory.js';
 import { Output } from './output/output.js';
 
 /** Bounds what the jobs that are prepared ahead of their turn hold. */
-const MOST_WEIGHT = 0x1000000;
+const MOST_WEIGHT = 0x800000;
 /** What a job weighs beyond its bytes. */
 const JOB_WEIGHT = 0x1000;
 /** How long an abort waits for a call that may have stalled. After that, the clean-up goes on whenever it returns. */
@@ -155,13 +155,16 @@ export class Queue {
 
   /** Gives a promise if the steps have to wait. Their failure aborts the queue. */
   #start(steps: Steps, job?: Job): Promise<void> | undefined {
-    const fail = (error: unknown): undefined => void this.abort(job ? failureOf(job, error) : error);
     try {
       const running = startSteps(steps, this.controller.signal);
-      return isPromise(running) ? running.catch(fail) : undefined;
+      return isPromise(running) ? running.catch((error) => this.#fail(error, job)) : undefined;
     } catch (error) {
-      return fail(error);
+      return this.#fail(error, job);
     }
+  }
+
+  #fail(error: unknown, job: Job | undefined): undefined {
+    void this.abort(job ? failureOf(job, error) : error);
   }
 
   *#prepareAll(): Steps {
@@ -189,7 +192,8 @@ export class Queue {
         if (onRecord) onRecord(record);
         else this.records.add(record);
         if (!turn.next) yield* this.context.output.idle();
-        yield* wait(job.release?.());
+        const releasing = job.release?.();
+        if (releasing) yield releasing;
       } catch (error) {
         throw failureOf(job, error);
       }

@@ -2,7 +2,6 @@ import {
   type AddOptions,
   type EntryFormat,
   type EntryType,
-  plainOptions,
   runSteps,
   type Steps,
   type ZipTarget,
@@ -24,7 +23,7 @@ interface Target {
 }
 
 /** Enough waiting calls to keep the writer's queue full. That queue bounds the bytes. */
-const MOST_ADDS = 512;
+const MOST_ADDS = 128;
 /** Fewer would not repay the first slab. */
 const MANY_FILES = 50;
 
@@ -32,18 +31,8 @@ const MANY_FILES = 50;
 const foldersOf = new WeakMap<Target, Set<string>>();
 
 /** The keys are spelled out, so that an archive's options, such as its comment, never reach an entry. */
-function entryOptions(
-  found: Found,
-  options: AddPathOptions,
-): AddOptions & Record<keyof EntryFormat, unknown> {
-  const { onError } = options;
-  return {
-    type: found.type,
-    sizeHint: found.type === 'file' ? found.size : undefined,
-    mode: found.mode,
-    mtime: new Date(found.mtimeMs),
-    replace: found.type === 'directory' || (options.replace ?? undefined),
-    onError: onError && found.type === 'file' ? (error) => onError(error, found.path) : undefined,
+function formatOf(options: AddPathOptions): EntryFormat {
+  const format: Record<keyof EntryFormat, unknown> = {
     method: options.method,
     level: options.level,
     codecOptions: options.codecOptions,
@@ -56,6 +45,20 @@ function entryOptions(
     align: options.align,
     zip64: options.zip64,
     descriptor: options.descriptor,
+  };
+  // Each key is checked and copied again for every entry.
+  return Object.fromEntries(Object.entries(format).filter(([, value]) => value !== undefined));
+}
+
+function entryOptions(found: Found, format: EntryFormat, { onError, replace }: AddPathOptions): AddOptions {
+  return {
+    type: found.type,
+    sizeHint: found.type === 'file' ? found.size : undefined,
+    mode: found.mode,
+    mtime: new Date(found.mtimeMs),
+    replace: found.type === 'directory' || (replace ?? undefined),
+    onError: onError && found.type === 'file' ? (error) => onError(error, found.path) : undefined,
+    ...format,
   };
 }
 
@@ -92,13 +95,14 @@ class Feed {
   *run(): Steps {
     const { options } = this;
     const { ordered, bare } = arrange(this.found, options);
+    const format = formatOf(options);
     // An editor takes one change at a time anyway, and would go on with those it had been given after an abort.
     const most = 'commit' in this.target ? 1 : MOST_ADDS;
     for (const found of ordered) {
       if (this.#waiting >= most) yield this.#untilAtMost(most >> 1);
       yield;
       if (this.#failures.length || options.signal?.aborted) break;
-      this.#add(found, entryOptions(found, found === bare ? { ...plainOptions(options), ...BARE } : options));
+      this.#add(found, entryOptions(found, found === bare ? { ...format, ...BARE } : format, options));
     }
     if (this.#waiting > 0) yield this.#untilAtMost(0);
     options.signal?.throwIfAborted();

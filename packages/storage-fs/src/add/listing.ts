@@ -93,8 +93,9 @@ function* routeFor(
 }
 
 /** Applies `oddNames`. A folder's fate is told once, and not again for all that is in it. */
-function settleOddNames(found: readonly Found[], options: AddPathOptions): Found[] {
+function settleOddNames(found: Found[], options: AddPathOptions): Found[] {
   const oddNames = options.oddNames ?? 'error';
+  if (!found.some(({ name, isEscaped }) => isEscaped || isMisleading(name))) return found;
   let told: string | undefined;
   return found.flatMap((item) => {
     const { name } = item;

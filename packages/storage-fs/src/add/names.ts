@@ -55,7 +55,7 @@ export function namer(options: NamingOptions): (name: string) => string {
 const MISLEADING = /\\|(?<=^[a-z]):(?=\/|$)/gi;
 
 export function isMisleading(name: string): boolean {
-  return name.search(MISLEADING) >= 0;
+  return (name.includes('\\') || name[1] === ':') && name.search(MISLEADING) >= 0;
 }
 
 function percent(character: string): string {

@@ -1,6 +1,6 @@
 // The headers of an entry that is about to be written, and how options change them.
 import { asBytes, EMPTY } from '../../base/bytes.js';
-import { encodeUtf8 } from '../../base/utf8.js';
+import { encodeUtf8, isAscii } from '../../base/utf8.js';
 import { encodeAttributes } from '../../format/attributes.js';
 import {
   FIELD_AES,
@@ -20,7 +20,7 @@ import {
 import { encodeFields, fit16, replaceFields } from '../../format/extra-fields.js';
 import { blankHeader, type Header } from '../../format/header.js';
 import { encodeExactly } from '../../format/legacy-encoder.js';
-import { isAscii, unicodeFields } from '../../format/text.js';
+import { unicodeFields } from '../../format/text.js';
 import { TIME_FIELDS, timeFields, toDosTime } from '../../format/times.js';
 import type { Charset } from '../../plugins/charset.js';
 import type { EntryType, ExtraField } from '../../plugins/extension.js';

@@ -107,6 +107,9 @@ function bodyOf(response: Response): Stream {
   throw new ZipError('IO_ERROR', `The response has status ${response.status}`, { actual: response.status });
 }
 
+/** What an input is once it is no function, text or bare buffer. */
+type OpenInput = Uint8Array | Exclude<EntryInput | SyncEntryInput, string | ArrayBuffer | (() => unknown)>;
+
 /** How an input is opened. */
 interface Opening {
   readonly isSync: boolean;
@@ -114,14 +117,16 @@ interface Opening {
   readonly signal?: AbortSignal;
 }
 
-export function* openContent(
-  input: EntryInput | SyncEntryInput,
-  { isSync, signal }: Opening,
-): Steps<Content> {
+/** Calls an input that is a function, and encodes text. So content that is at hand comes as bytes, with no steps. */
+export function openInput(input: EntryInput | SyncEntryInput): OpenInput {
   const given = typeof input === 'function' ? input() : input;
-  const data = yield* acquire(given as Awaitable<EntryData>, releaseInput);
-  if (typeof input === 'function') acceptInput(data);
-  else if (data !== input) checkInput(data);
+  if (typeof input === 'function') acceptInput(given);
+  return typeof given === 'string' ? encodeUtf8(given) : (asBytes(given) ?? (given as OpenInput));
+}
+
+export function* openContent(input: OpenInput, { isSync, signal }: Opening): Steps<Content> {
+  const data = yield* acquire(input as Awaitable<EntryData>, releaseInput);
+  if (data !== input) checkInput(data);
   const bytes = typeof data === 'string' ? encodeUtf8(data) : asBytes(data);
   if (bytes) return new BytesContent(bytes);
   if (isResponse(data as object)) return new StreamContent(bodyOf(data as Response));

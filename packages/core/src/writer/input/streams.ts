@@ -28,6 +28,11 @@ function alreadyRead(): TypeError {
   return new TypeError('The input stream has been read by something else, or has been used already');
 }
 
+function isDrained(stream: object): boolean {
+  const { readableEnded, readableDidRead } = stream as NodeReadable;
+  return !!readableEnded && !!readableDidRead;
+}
+
 /** Destroying one would destroy its socket, and with it the server's chance to answer. */
 function isUpload(stream: object): boolean {
   const { httpVersion, method } = stream as NodeReadable;
@@ -43,7 +48,7 @@ export function watchStream(stream: Stream): void {
   const node = stream as unknown as NodeReadable;
   // A Node stream that fails while it waits would otherwise end the process.
   node.on?.('error', ignore);
-  if (node.readableEnded && node.readableDidRead) throw alreadyRead();
+  if (isDrained(stream)) throw alreadyRead();
   if (node.readableDidRead === undefined || opened.has(stream)) return;
   // Unlike `on`, this does not start the flow.
   if (!given.has(stream)) {
@@ -98,7 +103,7 @@ export class StreamChunks {
   ended = false;
 
   constructor(stream: Stream) {
-    if (opened.has(stream)) throw alreadyRead();
+    if (opened.has(stream) || isDrained(stream)) throw alreadyRead();
     if ('pipe' in stream || 'next' in stream) opened.add(stream);
     this.#stream = stream;
     const { [Symbol.asyncIterator]: iterateAsync } = stream as Partial<AsyncIterable<unknown>>;

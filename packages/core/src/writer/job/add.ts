@@ -3,12 +3,12 @@
 import { CHUNK_SIZE } from '../../base/bytes.js';
 import { collect, eachChunk, mapChunks, only } from '../../base/chunks.js';
 import { readExact } from '../../base/source.js';
-import { type Awaitable, type Chunks, type Steps, wait } from '../../base/steps.js';
+import { type Awaitable, type Chunks, isPromise, type Steps, wait } from '../../base/steps.js';
 import { toZipError, ZipError } from '../../errors.js';
 import { borrows } from '../../plugins/borrowing.js';
 import type { Codec, CompressContext } from '../../plugins/codec.js';
 import { hintedSize, inputSize, type NewEntry, type Totals } from '../draft/new-entry.js';
-import { type Content, openContent } from '../input/content.js';
+import { type Content, openContent, openInput } from '../input/content.js';
 import { releaseInput } from '../input/input.js';
 import { compress, compressWhole, shrinks } from './compress.js';
 import {
@@ -16,6 +16,7 @@ import {
   finishSeals,
   type Job,
   type Seal,
+  schemeOf,
   startSeals,
   type WriteContext,
   writeEntry,
@@ -50,10 +51,12 @@ export class AddJob implements Job {
   *prepare(context: WriteContext): Steps {
     const { entry, name } = this;
     const { settings } = context;
-    if (entry.type !== 'directory') this.#seals = startSeals(settings, name, this.isListing);
+    if (entry.type !== 'directory' && settings.extensions.length > 0)
+      this.#seals = startSeals(settings, name, this.isListing);
     if (this.#seals.length && entry.options.raw?.method)
       throw new TypeError('Raw data cannot be sealed: its content is unknown');
-    entry.encryption = yield* chooseEncryption(name, entry.options, context);
+    if (schemeOf(entry.options) !== false)
+      entry.encryption = yield* chooseEncryption(name, entry.options, context);
     const bytes = yield* this.#open(context);
     if (!bytes) return;
     this.weight = bytes.length;
@@ -61,9 +64,10 @@ export class AddJob implements Job {
     const crc32 = settings.crc32(bytes, 0);
     for (const seal of this.#seals) seal.update(bytes);
     const compresses = codec && (bytes.length > 0 || entry.keepsCodec);
-    const compressed = compresses
-      ? yield* compressWhole(bytes, codec, this.#codecContext(context, bytes.length), settings)
+    const output = compresses
+      ? compressWhole(bytes, codec, this.#codecContext(context, bytes.length), settings)
       : bytes;
+    const compressed = isPromise(output) ? ((yield output) as Uint8Array) : output;
     const shrunk = entry.keepsCodec || compressed.length < bytes.length;
     // The caller may reuse a buffer that it has passed. One from a function is ours until the entry is written.
     const data = shrunk ? compressed : typeof entry.input === 'object' ? new Uint8Array(bytes) : bytes;
@@ -96,7 +100,9 @@ export class AddJob implements Job {
   *#open({ settings, signal }: WriteContext): Steps<Uint8Array | undefined> {
     const { input, options } = this.entry;
     try {
-      const content = yield* openContent(input, { isSync: settings.isSync, signal });
+      const opened = openInput(input);
+      if (ArrayBuffer.isView(opened) && opened.length <= CHUNK_SIZE) return opened;
+      const content = yield* openContent(opened, { isSync: settings.isSync, signal });
       if (content.bytes && content.bytes.length <= CHUNK_SIZE) return content.bytes;
       this.#content = content;
       const { source } = yield* content.peek(CHUNK_SIZE);

@@ -2,10 +2,22 @@
 import { CHUNK_SIZE, inOnePiece } from '../../base/bytes.js';
 import { collect, iteratorOf, lend, only } from '../../base/chunks.js';
 import { type AnySource, readExact } from '../../base/source.js';
-import { type Chunks, notSynchronous, type Steps, wait } from '../../base/steps.js';
+import {
+  type Awaitable,
+  type Chunks,
+  iterateAsync,
+  notSynchronous,
+  runSteps,
+  type Steps,
+  wait,
+} from '../../base/steps.js';
 import type { Settings } from '../../entry/settings.js';
 import type { Codec, CompressContext } from '../../plugins/codec.js';
 import type { Content } from '../input/content.js';
+
+function lacksSync({ name }: Codec): Error {
+  return notSynchronous(`The ${name} codec has no compressSync`);
+}
 
 /** The codec only borrows `input`, and cannot end it. */
 export function compress(
@@ -15,22 +27,22 @@ export function compress(
   { isSync }: Settings,
 ): Chunks {
   const output = codec[isSync ? 'compressSync' : 'compress']?.(lend(input), context);
-  if (!output) throw notSynchronous(`The ${codec.name} codec has no compressSync`);
+  if (!output) throw lacksSync(codec);
   return iteratorOf(output);
 }
 
-export function* compressWhole(
+export function compressWhole(
   bytes: Uint8Array,
   codec: Codec,
   context: CompressContext,
   settings: Settings,
-): Steps<Uint8Array> {
-  if (settings.isSync && codec.compressSync) {
-    const parts = [...codec.compressSync([bytes], context)];
-    return inOnePiece(parts);
+): Awaitable<Uint8Array> {
+  if (settings.isSync) {
+    if (!codec.compressSync) throw lacksSync(codec);
+    return inOnePiece([...codec.compressSync([bytes], context)]);
   }
-  if (!settings.isSync && codec.compressBytes) return yield* wait(codec.compressBytes(bytes, context));
-  return yield* collect(compress(settings.iterate(only(bytes)), codec, context, settings));
+  if (codec.compressBytes) return codec.compressBytes(bytes, context);
+  return runSteps(collect(compress(iterateAsync(only(bytes)), codec, context, settings)));
 }
 
 const SAMPLE_SIZE = 0x8000;
@@ -48,7 +60,9 @@ export function* shrinks(
   function* sampleShrinks(source: AnySource, at: number, length: number): Steps<boolean> {
     yield;
     const sample = yield* wait(readExact(source, at, Math.min(length, source.size - at)));
-    const compressed = yield* compressWhole(sample, codec, { ...context, size: sample.length }, settings);
+    const compressed = yield* wait(
+      compressWhole(sample, codec, { ...context, size: sample.length }, settings),
+    );
     return compressed.length < sample.length * 0.99;
   }
   if (yield* sampleShrinks((yield* content.peek(0)).source, 0, SAMPLE_SIZE)) return true;

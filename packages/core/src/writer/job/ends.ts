@@ -3,7 +3,7 @@ import { concat } from '../../base/bytes.js';
 import type { Steps } from '../../base/steps.js';
 import type { Settings } from '../../entry/settings.js';
 import { NewEntry } from '../draft/new-entry.js';
-import { type Content, openContent } from '../input/content.js';
+import { type Content, openContent, openInput } from '../input/content.js';
 import { type EntryInput, releaseInput, type SyncEntryInput } from '../input/input.js';
 import type { WritingOptions } from '../options.js';
 import { Records, writeDirectory } from '../output/directory.js';
@@ -27,7 +27,7 @@ export function prefixJob(prefix: EntryInput | SyncEntryInput): Job {
   return {
     *write({ output, settings, signal }): Steps<undefined> {
       if (output.isSplit) throw new TypeError('A standard split set cannot have a prefix');
-      content = yield* openContent(prefix, { isSync: settings.isSync, signal });
+      content = yield* openContent(openInput(prefix), { isSync: settings.isSync, signal });
       yield* output.writeChunks(settings.iterate(content.chunks(), signal));
     },
     release: () => (content ? content.close() : releaseInput(prefix)),

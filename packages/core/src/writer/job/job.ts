@@ -1,4 +1,5 @@
 // What adding and copying have in common.
+
 import { type Awaitable, type Chunks, type Steps, wait } from '../../base/steps.js';
 import { type Encryption, findCipher } from '../../entry/ciphers.js';
 import type { Settings } from '../../entry/settings.js';
@@ -6,6 +7,7 @@ import { toZipError } from '../../errors.js';
 import { FLAG_DESCRIPTOR, VERSION_ZIP64 } from '../../format/constants.js';
 import { MAX_DESCRIPTOR_LENGTH } from '../../format/descriptor.js';
 import { replaceFields } from '../../format/extra-fields.js';
+import type { EncryptionScheme } from '../../plugins/cipher.js';
 import type { ContentObserver, ExtraField, ListingLayout } from '../../plugins/extension.js';
 import type { Draft } from '../draft/draft.js';
 import { centralRecord, descriptorOf, isWide, localHeader, localRoom, localZip64 } from '../draft/headers.js';
@@ -47,12 +49,16 @@ export function failureOf({ name }: Job, error: unknown): unknown {
     : toZipError(error, 'IO_ERROR', name);
 }
 
+export function schemeOf(format: EntryFormat): EncryptionScheme | false {
+  return format.encryption ?? (format.password !== undefined && 'aes256');
+}
+
 export function* chooseEncryption(
   name: string,
   format: EntryFormat,
   { settings, onEncryption }: Pick<WriteContext, 'settings' | 'onEncryption'>,
 ): Steps<Encryption | undefined> {
-  const scheme = format.encryption ?? (format.password !== undefined && 'aes256');
+  const scheme = schemeOf(format);
   if (scheme === false) return;
   if (typeof scheme !== 'string')
     throw new TypeError("encryption must be the name of a scheme, such as 'aes256', or false");
@@ -96,10 +102,10 @@ export function* writeEntry(
   listing: ListingLayout | undefined,
 ): Steps<Uint8Array> {
   const { header } = draft;
-  const { volume, offset } = yield* output.place(localRoom(draft));
+  const place = output.isSplit ? yield* output.place(localRoom(draft)) : undefined;
   const { position } = output;
-  header.volume = volume;
-  header.offset = offset;
+  header.volume = place?.volume ?? 0;
+  header.offset = place?.offset ?? position;
   let zip64 = localZip64(draft, known);
   if (zip64 === 'present') header.versionNeeded = Math.max(header.versionNeeded, VERSION_ZIP64);
   yield* output.write(localHeader(draft, zip64, known, listing));

@@ -4,6 +4,7 @@ import { type AnySource, io, newRing, readRange } from '../../base/source.js';
 import {
   type Awaitable,
   type Chunks,
+  DONE,
   isPromise,
   iterateAsync,
   nextChunk,
@@ -85,10 +86,12 @@ export class Output {
   }
 
   /** Copies the bytes, so they may change afterwards. */
-  *write(bytes: Uint8Array): Steps {
-    if (this.#range) yield* this.#sendRange();
+  write(bytes: Uint8Array): Steps {
+    if (this.#range || bytes.length > this.#buffer.length - this.#filled) return this.#writeAcross(bytes);
+    this.#buffer.set(bytes, this.#filled);
+    this.#filled += bytes.length;
     this.position += bytes.length;
-    yield* this.#gather(bytes);
+    return DONE;
   }
 
   /** Large chunks are handed on as they are, and must not change afterwards. */
@@ -119,8 +122,8 @@ export class Output {
   }
 
   /** A stream's consumer should not wait for a buffer to fill while the producer is idle. */
-  *idle(): Steps {
-    if (this.isStream) yield* this.#sendBuffer();
+  idle(): Steps {
+    return this.isStream ? this.#sendBuffer() : DONE;
   }
 
   /** Waits until all is written. */
@@ -136,6 +139,12 @@ export class Output {
 
   abort(): Awaitable<void> {
     return this.#transaction.abort();
+  }
+
+  *#writeAcross(bytes: Uint8Array): Steps {
+    yield* this.#sendRange();
+    this.position += bytes.length;
+    yield* this.#gather(bytes);
   }
 
   *#flush(): Steps {
