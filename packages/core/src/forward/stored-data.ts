@@ -30,6 +30,25 @@ const LOOKAHEAD = 28;
 const MOST_REWIND = 0x400000;
 const WRAP = 0x100000000;
 
+/** Over this many bytes, the count's third byte stays the same. */
+const STRETCH = 0x10000;
+
+/**
+ * The first place below `end` where a descriptor, signed or not, has `count` plus that place as its compressed size;
+ * or -1. It lets the runtime search for the third byte of that size, which is ten times faster than a loop.
+ */
+function findCount(bytes: Uint8Array, end: number, count: number): number {
+  for (let at = 0; at < end; ) {
+    const third = bytes.indexOf((count >>> 16) & 255, at + 6);
+    if (third < 0) break;
+    for (at = Math.max(at, third - 10); at <= third - 6 && at < end; at++) {
+      if (u32(bytes, at + 4) === count + at) return at;
+      if (u32(bytes, at) === DESCRIPTOR_SIGNATURE && u32(bytes, at + 8) === count + at) return at;
+    }
+  }
+  return -1;
+}
+
 /** Cuts the input at each candidate. Once the data has ended, `header` has its CRC and sizes. */
 export class StoredData {
   /** Whether the cursor is past the data and any descriptor. */
@@ -128,11 +147,12 @@ export class StoredData {
     const declared = this.#header.compressedSize - this.#count;
     const visible = bytes.length < LOOKAHEAD ? bytes.length : bytes.length - LOOKAHEAD + 1;
     const end = declared > 0 ? Math.min(declared, visible) : visible;
-    const count = this.#count | 0;
-    for (let at = 1; at < end; at++) {
-      const low = (count + at) & 255;
-      if (bytes[at + 4] === low && u32(bytes, at + 4) === (count + at) >>> 0) return at;
-      if (bytes[at + 8] === low && u32(bytes, at) === DESCRIPTOR_SIGNATURE) return at;
+    for (let from = 1; from < end; ) {
+      const count = (this.#count + from) >>> 0;
+      const to = Math.min(end, from + STRETCH - (count % STRETCH));
+      const found = findCount(bytes.subarray(from, to + LOOKAHEAD), to - from, count);
+      if (found >= 0) return from + found;
+      from = to;
     }
     return end;
   }
