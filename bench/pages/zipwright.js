@@ -1,16 +1,16 @@
 import { deflate } from '@zipwright/codec-deflate';
 import { ZipReader } from '@zipwright/core';
-import { memory, unzipBytes, zipBytes } from '@zipwright/storage-memory';
+import { memory, unzipBytes, zipBlob } from '@zipwright/storage-memory';
 
 const options = { codecs: [deflate()] };
 
-export async function zip(files) {
-  return new Blob([await zipBytes(files, options)]);
+export function zip(files) {
+  return zipBlob(files, options);
 }
 
 export async function unzip(archive) {
   const reader = await ZipReader.open(memory(archive), options);
-  const blobOf = async (entry) => new Blob(await Array.fromAsync(reader.chunks(entry)));
+  const blobOf = (entry) => new Response(reader.stream(entry)).blob();
   const files = await Promise.all(
     Array.from(reader.entries(), async (entry) => [entry.name, await blobOf(entry)]),
   );

@@ -1,15 +1,23 @@
+import type { Steps } from '@zipwright/core';
+
 /** Bytes being written. Patches wait for the final copy, since the chunks belong to whoever wrote them. */
 export interface Draft {
   readonly chunks: Uint8Array[];
   readonly patches: [offset: number, bytes: Uint8Array][];
 }
 
+/** The most that is copied between two turns of the event loop. */
+const STEP = 0x100000;
+
 /** Copies a draft into one new array. */
-export function assemble({ chunks, patches }: Draft): Uint8Array {
+export function* assemble({ chunks, patches }: Draft): Steps<Uint8Array> {
   const whole = new Uint8Array(chunks.reduce((size, chunk) => size + chunk.length, 0));
   let at = 0;
   for (const chunk of chunks) {
-    whole.set(chunk, at);
+    for (let from = 0; from < chunk.length; from += STEP) {
+      whole.set(chunk.subarray(from, from + STEP), at + from);
+      yield;
+    }
     at += chunk.length;
   }
   for (const [offset, bytes] of patches) whole.set(bytes, offset);

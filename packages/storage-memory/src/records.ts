@@ -6,6 +6,7 @@ import {
   runSteps,
   runStepsSync,
   type Steps,
+  type Storage,
   type SyncEntryInput,
   type WriterOptions,
   wait,
@@ -16,6 +17,7 @@ import {
   ZipWriter,
   ZipWriterSync,
 } from '@zipwright/core';
+import { blobDraft } from './blob-draft.js';
 import { memory } from './memory.js';
 
 /** V8 hashes names of over 16,383 characters by their length alone, which makes a record of them quadratic. */
@@ -52,14 +54,13 @@ async function addAll(writer: ZipWriter, pairs: readonly (readonly [string, Entr
   await previous;
 }
 
-/** Makes an archive of names and contents. */
-export async function zipBytes(
+async function zipInto(
+  storage: Storage,
   entries: Entries<EntryInput>,
   options?: WriterOptions,
-): Promise<Uint8Array<ArrayBuffer>> {
+): Promise<void> {
   const pairs = pairsOf(entries);
-  const store = memory();
-  const writer = await ZipWriter.create(store, options);
+  const writer = await ZipWriter.create(storage, options);
   try {
     await addAll(writer, pairs);
     await writer.close();
@@ -67,7 +68,23 @@ export async function zipBytes(
     await writer.abort(error);
     throw error;
   }
+}
+
+/** Makes an archive of names and contents. */
+export async function zipBytes(
+  entries: Entries<EntryInput>,
+  options?: WriterOptions,
+): Promise<Uint8Array<ArrayBuffer>> {
+  const store = memory();
+  await zipInto(store, entries, options);
   return store.bytes();
+}
+
+/** As {@link zipBytes}, but gives a `Blob` of the type `application/zip`, and never holds all of it in an array. */
+export async function zipBlob(entries: Entries<EntryInput>, options?: WriterOptions): Promise<Blob> {
+  const draft = blobDraft();
+  await zipInto(draft, entries, options);
+  return draft.blob();
 }
 
 /** {@link zipBytes} without promises. It writes the same bytes. */

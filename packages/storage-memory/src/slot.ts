@@ -1,4 +1,11 @@
-import { type BeginOptions, type Storage, type SyncTransaction, ZipError } from '@zipwright/core';
+import {
+  type BeginOptions,
+  runSteps,
+  runStepsSync,
+  type Steps,
+  type Storage,
+  ZipError,
+} from '@zipwright/core';
 import { type Content, openContent, openContentSync, versionOf } from './content.js';
 import { assemble, type Draft } from './draft.js';
 
@@ -9,11 +16,7 @@ export function slot(
   set: (bytes: Uint8Array) => void,
 ): Storage {
   /** `kept` holds the first `keep` bytes of `base`. */
-  const transaction = (
-    { keep, ifVersion }: BeginOptions,
-    base: Content | undefined,
-    kept: Uint8Array,
-  ): SyncTransaction => {
+  const transaction = ({ keep, ifVersion }: BeginOptions, base: Content | undefined, kept: Uint8Array) => {
     const checkVersion = (): void => {
       const current = get();
       const expected = ifVersion === undefined || ifVersion === (current ? versionOf(current) : null);
@@ -28,12 +31,13 @@ export function slot(
       return draft;
     };
     return {
-      write: (bytes) => void active().chunks.push(bytes),
-      patch: (offset, bytes) => void active().patches.push([offset, bytes]),
-      commit() {
-        const written = active();
+      write: (bytes: Uint8Array) => void active().chunks.push(bytes),
+      patch: (offset: number, bytes: Uint8Array) => void active().patches.push([offset, bytes]),
+      *commit(): Steps {
+        const whole = yield* assemble(active());
+        // Only now, since a rival may have committed meanwhile.
         checkVersion();
-        set(assemble(written));
+        set(whole);
         draft = undefined;
       },
       abort() {
@@ -52,8 +56,8 @@ export function slot(
       const { write, patch, commit, abort } = transaction(options, base, kept);
       return {
         write: async (bytes) => write(bytes),
-        patch: async (offset, bytes) => patch?.(offset, bytes),
-        commit: async () => commit(),
+        patch: async (offset, bytes) => patch(offset, bytes),
+        commit: () => runSteps(commit()),
         abort: async () => abort(),
       };
     },
@@ -61,7 +65,8 @@ export function slot(
       const base = get();
       const kept =
         options.keep && base ? openContentSync(base, name).read(0, options.keep) : new Uint8Array();
-      return transaction(options, base, kept);
+      const started = transaction(options, base, kept);
+      return { ...started, commit: () => runStepsSync(started.commit()) };
     },
   };
 }

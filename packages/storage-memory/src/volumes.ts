@@ -1,4 +1,4 @@
-import { defineVolumes, type Storage, type VolumeTransaction } from '@zipwright/core';
+import { defineVolumes, runSteps, type Storage, type VolumeTransaction } from '@zipwright/core';
 import { openContent } from './content.js';
 import { assemble, type Draft } from './draft.js';
 import { slot } from './slot.js';
@@ -45,7 +45,8 @@ function beginSet(files: Map<string, Uint8Array>): VolumeTransaction {
     },
     async commit(stale) {
       // Everything that can fail comes before the first change to the map.
-      const volumes = active().slice(0, -1).map(assemble);
+      const volumes: Uint8Array[] = [];
+      for (const draft of active().slice(0, -1)) volumes.push(await runSteps(assemble(draft)));
       for (const name of stale) files.delete(name);
       for (const [index, name] of names.entries()) files.set(name, volumes[index]);
       drafts = undefined;

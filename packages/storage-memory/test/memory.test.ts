@@ -1,6 +1,11 @@
+import { openAsBlob, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { deflate } from '@zipwright/codec-deflate';
 import type { BeginOptions, Source, Storage, Transaction, VolumeTransaction } from '@zipwright/core';
-import { memory, memoryVolumes } from '@zipwright/storage-memory';
+import { memory, memoryVolumes, zipBlob, zipBytes } from '@zipwright/storage-memory';
 import { describe, expect, test, vi } from 'vitest';
+import { noise, prose, sha256 } from '../../../test/support/data.js';
+import { scratch } from '../../../test/support/scratch.js';
 
 const bytes = (text: string): Uint8Array<ArrayBuffer> => new TextEncoder().encode(text);
 const text = (value?: Uint8Array): string => new TextDecoder().decode(value);
@@ -93,4 +98,32 @@ describe('memoryVolumes', () => {
     files.set('a.zip', bytes('own'));
     await expect(transaction.commit()).rejects.toMatchObject({ code: 'CONFLICT' });
   });
+});
+
+class PlainBlob extends Blob {
+  slice(start, end) {
+    return new PlainBlob([super.slice(start, end)]);
+  }
+  stream() {
+    return super.stream().pipeThrough(new TransformStream());
+  }
+}
+
+function saved(bytes) {
+  const path = join(scratch(), 'file');
+  writeFileSync(path, bytes);
+  return path;
+}
+
+test.for([
+  ['a Blob', (bytes) => new Blob([bytes])],
+  ['a Blob whose stream has no reader for our buffers', (bytes) => new PlainBlob([bytes])],
+  ['a file as a Blob', (bytes) => openAsBlob(saved(bytes))],
+])('zipBlob of %s gives the bytes that zipBytes gives of its content', async ([, toBlob]) => {
+  const files = { large: prose(9e6, 1), noise: noise(1.5e6), small: prose(99, 2) };
+  const options = { codecs: [deflate()], level: 1, reproducible: true };
+  const blobs = Object.entries(files).map(([name, bytes]) => [name, toBlob(bytes)]);
+  const blob = await zipBlob(blobs, options);
+  expect(blob.type).toBe('application/zip');
+  expect(sha256(new Uint8Array(await blob.arrayBuffer()))).toBe(sha256(await zipBytes(files, options)));
 });

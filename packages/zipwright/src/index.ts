@@ -1,7 +1,6 @@
 // The entry point for browsers, and for other runtimes that have no files.
 import * as core from '@zipwright/core';
 import * as inMemory from '@zipwright/storage-memory';
-import { toBlob } from './blob.js';
 import { platform, plugins } from './browser-platform.js';
 import { type CreateZip, creatingOn } from './create.js';
 import { type EditZip, editingOn } from './edit.js';
@@ -36,8 +35,8 @@ export const unzipBytesSync: typeof inMemory.unzipBytesSync = (archive, options)
   inMemory.unzipBytesSync(archive, withPlugins(plugins, options));
 
 /** As {@link zipBytes}, but gives a `Blob` of the type `application/zip`. */
-export const zipBlob = (...given: Parameters<typeof zipBytes>): Promise<Blob> =>
-  zipBytes(...given).then(toBlob);
+export const zipBlob: typeof inMemory.zipBlob = async (entries, options) =>
+  inMemory.zipBlob(entries, withPlugins(plugins, options));
 
 /** Gives an archive as a stream. `fill` adds the entries, which are compressed as fast as the stream is read. */
 export const zipStream: typeof core.zipStream = (fill, options) =>

@@ -1,11 +1,12 @@
 // An input, opened.
-import { blobSource } from '../../base/blob.js';
+
 import { asBytes, CHUNK_SIZE, concat } from '../../base/bytes.js';
 import { type AnySource, bytesSource, readRange } from '../../base/source.js';
 import { type Awaitable, acquire, notSynchronous, type Steps, wait } from '../../base/steps.js';
 import { encodeUtf8 } from '../../base/utf8.js';
 import { ZipError } from '../../errors.js';
 import type { Storage } from '../../plugins/storage.js';
+import { streamedBlob } from './blob-stream.js';
 import {
   acceptInput,
   checkInput,
@@ -131,7 +132,7 @@ export function* openContent(input: OpenInput, { isSync, signal }: Opening): Ste
   if (bytes) return new BytesContent(bytes);
   if (isResponse(data as object)) return new StreamContent(bodyOf(data as Response));
   if (isStream(data as object)) return new StreamContent(data as Stream);
-  if (isBlob(data as object)) return new SourceContent(blobSource(data as Blob));
+  if (isBlob(data as object)) return new SourceContent(streamedBlob(data as Blob));
   const storage = data as Storage;
   const source = isSync
     ? storage.openSync?.({ signal })

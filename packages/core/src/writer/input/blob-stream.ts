@@ -1,0 +1,65 @@
+// Reading a large Blob from start to end, through memory that is used again. In Chromium that takes a third of the
+// time of a new array for each piece.
+import { ignore } from '../../base/abort.js';
+import { blobSource } from '../../base/blob.js';
+import type { Source } from '../../plugins/storage.js';
+
+/** Some runtimes buffer all of a Blob's stream, so each covers only this much. */
+const STREAM_LENGTH = 0x800000;
+const PIECE_LENGTH = 0x40000;
+
+/** Not every runtime's stream can fill the reader's own buffer. */
+function openAt(blob: Blob, offset: number): ReadableStreamBYOBReader | undefined {
+  try {
+    return blob
+      .slice(offset, offset + STREAM_LENGTH)
+      .stream()
+      .getReader({ mode: 'byob' });
+  } catch {
+    return;
+  }
+}
+
+/** A Blob as a source with `readInto`, whose calls must not overlap. */
+export function streamedBlob(blob: Blob): Source {
+  const source = blobSource(blob);
+  let reader: ReadableStreamBYOBReader | undefined;
+  let position = 0;
+  let end = 0;
+  // A read takes its buffer over, so the caller's own cannot be passed.
+  let piece: ArrayBuffer | undefined;
+  const stop = (): void => void reader?.cancel().catch(ignore);
+
+  async function next(offset: number, most: number): Promise<Uint8Array> {
+    if (offset !== position || offset === end) {
+      stop();
+      reader = openAt(blob, offset);
+      [position, end] = [offset, offset + STREAM_LENGTH];
+    }
+    if (!reader) return source.read(offset, most);
+    piece ??= new ArrayBuffer(PIECE_LENGTH);
+    const { value = new Uint8Array() } = await reader.read(
+      new Uint8Array(piece, 0, Math.min(most, PIECE_LENGTH)),
+    );
+    piece = value.buffer;
+    position += value.length;
+    return value;
+  }
+
+  return {
+    ...source,
+    async readInto(offset, buffer) {
+      let filled = 0;
+      for (let count = -1; count !== 0 && filled < buffer.length; filled += count) {
+        const bytes = await next(offset + filled, buffer.length - filled);
+        buffer.set(bytes, filled);
+        count = bytes.length;
+      }
+      return filled;
+    },
+    close() {
+      stop();
+      return source.close();
+    },
+  };
+}
