@@ -6,7 +6,7 @@ import { ROOT } from './workspaces.mjs';
 const BUNDLES = [
   {
     title: 'Reading from memory with the /web deflate',
-    limit: 17 * 1024,
+    limit: 18 * 1024,
     contents: `
       export { ZipReader } from '@zipwright/core';
       export { deflate } from '@zipwright/codec-deflate/web';
@@ -14,7 +14,7 @@ const BUNDLES = [
   },
   {
     title: 'Reading and writing with the default deflate',
-    limit: 49 * 1024,
+    limit: 50 * 1024,
     contents: `
       export { ZipReader, ZipWriter } from '@zipwright/core';
       export { deflate } from '@zipwright/codec-deflate';

@@ -19,7 +19,7 @@ const BATCH_ENTRIES = 128;
 /** Enough to keep a remote storage, or a codec's threads, busy. */
 const BATCHES_AHEAD = 4;
 /** Batches that come faster than this are not read ahead, since the memory would cost more than the wait. */
-const SLOW_BATCH_MS = 10;
+const SLOW_BATCH_MS = 25;
 
 /** A reader or an editor, synchronous or not. */
 export interface Archive extends ZipCatalog {
