@@ -17,13 +17,14 @@ import { delayUnder, memoryUnder, ratio } from '../targets.js';
 /** What "does not grow" and "grows linearly" allow for noise and for the timing of garbage collection. */
 const TOLERANCE = 1.2;
 
-function memoryJob(action, plan) {
+function memoryJob(action, tool, plan) {
+  const isSync = tool === 'zipwright-sync';
   return {
-    name: `memory-${action}`,
-    title: `Memory at ten times the file, ${action}`,
+    name: `memory-${action}${isSync ? '-sync' : ''}`,
+    title: `Memory at ten times the file, ${action}${isSync ? ', synchronously' : ''}`,
     runs: [
-      ours('2.5 GiB', (inputs) => plan(inputs, inputs.huge())),
-      ours('256 MiB', (inputs) => plan(inputs, inputs.large())),
+      { tool, label: '2.5 GiB', plan: (inputs) => plan(inputs, inputs.huge()) },
+      { tool, label: '256 MiB', plan: (inputs) => plan(inputs, inputs.large()) },
     ],
     targets: [ratio('memory', '2.5 GiB', '256 MiB', TOLERANCE), memoryUnder(200, '2.5 GiB')],
   };
@@ -76,10 +77,12 @@ export const scalingJobs = [
     ],
     targets: [ratio('time', '1 GiB', '1 MiB', 1.5)],
   },
-  memoryJob('create', (inputs, source) => creating(inputs, 'zipwright', source)),
-  memoryJob('extract', (inputs, source) =>
-    extracting(inputs, 'zipwright', inputs.zipped(source, '-1'), source),
-  ),
+  ...['zipwright', 'zipwright-sync'].flatMap((tool) => [
+    memoryJob('create', tool, (inputs, source) => creating(inputs, tool, source)),
+    memoryJob('extract', tool, (inputs, source) =>
+      extracting(inputs, tool, inputs.zipped(source, '-1'), source),
+    ),
+  ]),
   entriesJob('write', (inputs, count) => creating(inputs, 'zipwright', inputs.numberedTree(count))),
   entriesJob('edit', (inputs, count) =>
     editing(inputs, inputs.numbered(count), script(inputs, 'zipwright', 'edit', ARCHIVE), () => {

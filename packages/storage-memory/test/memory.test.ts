@@ -120,7 +120,11 @@ test.for([
   ['a Blob whose stream has no reader for our buffers', (bytes) => new PlainBlob([bytes])],
   ['a file as a Blob', (bytes) => openAsBlob(saved(bytes))],
 ])('zipBlob of %s gives the bytes that zipBytes gives of its content', async ([, toBlob]) => {
-  const files = { large: prose(9e6, 1), noise: noise(1.5e6), small: prose(99, 2) };
+  const files = {
+    large: new Uint8Array(Buffer.alloc(9e6, prose(50_001, 1))),
+    noise: noise(1.5e6),
+    small: prose(99, 2),
+  };
   const options = { codecs: [deflate()], level: 1, reproducible: true };
   const blobs = Object.entries(files).map(([name, bytes]) => [name, toBlob(bytes)]);
   const blob = await zipBlob(blobs, options);

@@ -82,7 +82,7 @@ function testCompress(test: TestFunction, codec: Required<Codec>, decoder: Requi
       checkBytes(await gather(decoder.decompress(new Feed(output), declared)), input, 'Read back');
     },
   });
-  testStreaming(test, async () => contents().map((content) => jobOf(content)));
+  testStreaming(test, codec.compress, async () => contents().map((content) => jobOf(content)));
 
   test('takes every level, and a known size', async () => {
     const input = sampleBytes(5000, 4, 6);
@@ -132,7 +132,7 @@ function testDecompress(
     verify: (output) => checkBytes(output, content, 'The content'),
   });
   const jobs = async (): Promise<Job[]> => (await samples()).map((each) => jobOf(each, each.content.length));
-  testStreaming(test, jobs);
+  testStreaming(test, codec.decompress, jobs);
 
   test('works without a declared size', async () => {
     for (const sample of await samples()) if (!sample.needsSize) await runJob(jobOf(sample, undefined));

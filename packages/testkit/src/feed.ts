@@ -47,6 +47,17 @@ export class Feed implements AsyncIterableIterator<Uint8Array> {
   }
 }
 
+/** The input of a `borrowing` call. As core may, it overwrites each chunk when the second one after it is pulled. */
+export async function* lending(bytes: Uint8Array): AsyncGenerator<Uint8Array> {
+  const size = Math.max(100, Math.ceil(bytes.length / 50));
+  const lent: Uint8Array[] = [];
+  for (let at = 0; at < bytes.length; at += size) {
+    lent.at(-2)?.fill(0xee);
+    lent.push(new Uint8Array(bytes.subarray(at, at + size)));
+    yield lent[lent.length - 1];
+  }
+}
+
 /** A codec's whole output. Each chunk is copied on arrival, and must still match at the end. */
 export async function gather(output: AsyncIterable<Uint8Array>): Promise<Uint8Array> {
   const kept: Uint8Array[] = [];

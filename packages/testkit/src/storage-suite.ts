@@ -69,6 +69,15 @@ export function testStorage(
       );
     }));
 
+  test('readInto, if there is one, fills buffers as read does', async () =>
+    withSource((await filled()).open(), async (source) => {
+      const filling = ranges.map(async (range) => {
+        const buffer = new Uint8Array(range[1] + 1).subarray(1);
+        if (source.readInto) checkRange(buffer.subarray(0, await source.readInto(range[0], buffer)), range);
+      });
+      await Promise.all(filling);
+    }));
+
   test('close can be called twice, and leaves other sources open', async () => {
     const storage = await filled();
     const [first, second] = await Promise.all([storage.open(), storage.open()]);

@@ -1,6 +1,6 @@
 // What `compress` and `decompress` owe alike.
 import { check, failureOf, type TestFunction } from './assertions.js';
-import { Feed, gather } from './feed.js';
+import { Feed, gather, lending } from './feed.js';
 
 /** One entry's way through one direction of a codec. */
 export interface Job {
@@ -27,7 +27,14 @@ async function checkEnded(feed: Feed): Promise<void> {
   check(feed.ended, "The codec did not end its input's iterator");
 }
 
-export function testStreaming(test: TestFunction, jobs: () => Promise<Job[]>): void {
+/** `call` is the member that the jobs start. */
+export function testStreaming(test: TestFunction, call: object, jobs: () => Promise<Job[]>): void {
+  if ('borrows' in call) {
+    test('is done with the chunks that it borrows', async () => {
+      for (const { input, start, verify } of await jobs()) await verify(await gather(start(lending(input))));
+    });
+  }
+
   const longest = async (): Promise<[Job, Feed]> => {
     const job = (await jobs()).reduce((a, b) => (b.input.length > a.input.length ? b : a));
     return [job, new Feed(job.input, Math.ceil(job.input.length / 64))];

@@ -1,5 +1,12 @@
 import { deflate } from '@zipwright/codec-deflate';
-import { type Codec, type Source, type Storage, type Transaction, ZipError } from '@zipwright/core';
+import {
+  borrowing,
+  type Codec,
+  type Source,
+  type Storage,
+  type Transaction,
+  ZipError,
+} from '@zipwright/core';
 import { memory } from '@zipwright/storage-memory';
 import { type TestFunction, testCodec, testStorage } from '@zipwright/testkit';
 import { expect, test } from 'vitest';
@@ -33,6 +40,11 @@ async function* caught(chunks: Chunks, handle: (error: unknown) => void): Chunks
 async function* whole(chunks: Chunks): Chunks {
   yield await collect(chunks);
 }
+async function* hoarded(chunks: Chunks): Chunks {
+  const all = [];
+  for await (const chunk of chunks) all.push(chunk);
+  yield* all;
+}
 const reused = new Uint8Array(1 << 21);
 let current: AsyncIterator<Uint8Array>;
 
@@ -52,6 +64,11 @@ test.for<[string, string, Partial<Codec>]>([
     'takes half for all synchronously',
     'synchronous form that throws on truncated',
     { decompressSync: () => [] },
+  ],
+  [
+    'keeps what it borrows',
+    'decompress is done with the chunks',
+    { decompress: borrowing((input, context) => good.decompress(hoarded(input), context)) },
   ],
   ['has a signed CRC', 'describes itself', { crc32: () => 0xcbf43926 | 0 }],
   [
