@@ -59,7 +59,9 @@ export function plainOptions<Options extends object>(options: Options): Options 
   const plain: Record<string, unknown> = {};
   for (let level: object | null = options; level; level = Object.getPrototypeOf(level)) {
     for (const name of Object.getOwnPropertyNames(level)) {
-      if (!(name in plain)) plain[name] = options[name as keyof Options];
+      if (name in plain) continue;
+      const value = options[name as keyof Options];
+      plain[name] = typeof value === 'function' && level !== options ? value.bind(options) : value;
     }
   }
   return plain as Options;

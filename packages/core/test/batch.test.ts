@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { deflate } from '@zipwright/codec-deflate';
 import { readBatch, runSteps, runStepsSync, ZipReader, ZipReaderSync } from '@zipwright/core';
-import { file } from '@zipwright/storage-fs';
+import { extractAll, file } from '@zipwright/storage-fs';
 import { memory, zipBytes } from '@zipwright/storage-memory';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
@@ -78,6 +78,22 @@ test.for([
   expect(texts(await batchOf(reader))).toEqual(['A', undefined]);
 });
 
+test.for([
+  ['its own signal', (reader, signal) => batchOf(reader, { signal })],
+  ["the archive's signal", (reader) => batchOf(reader), true],
+  ["an extraction's signal", (reader, signal) => extractAll(reader, scratch(), { signal })],
+])('%s ends a wait for a stalled storage', async ([, read, isForArchive]) => {
+  const source = await memory(await zipBytes({ a: 'A' })).open();
+  const stop = new AbortController();
+  const stalling = { ...source };
+  const reader = await ZipReader.open(
+    { open: async () => stalling },
+    isForArchive && { signal: stop.signal },
+  );
+  stalling.read = () => new Promise(() => setTimeout(() => stop.abort('enough')));
+  await expect(read(reader, stop.signal)).rejects.toBe('enough');
+});
+
 test('the synchronous reader takes batches too, into memory of the caller', async () => {
   const files = { packed: prose(5000, 1), stored: noise(100) };
   const reader = ZipReaderSync.open(saved(await zipBytes(files, { codecs: [deflate()] })), {
@@ -104,7 +120,7 @@ test('a codec that does not say that it borrows may keep its input', async () =>
     decompressBytes: (bytes, context) => real.decompressBytes(keep(bytes), context),
   };
   const large = Buffer.from(noise(4e6)).toString('hex');
-  const bytes = await zipBytes({ a: prose(999, 1), b: prose(999, 2), large }, { codecs: [real], level: 1 });
+  const bytes = await zipBytes({ a: prose(4e5, 1), b: prose(4e5, 2), large }, { codecs: [real], level: 1 });
   await using reader = await ZipReader.open(saved(bytes), { codecs: [codec] });
   for (const name of 'ab') await runSteps(readBatch(reader, [reader.find(name)]));
   await collect(reader.chunks('large'));
@@ -113,7 +129,7 @@ test('a codec that does not say that it borrows may keep its input', async () =>
 });
 
 test("a wrapper around a file's source sees every read", async () => {
-  const files = { small: prose(999, 1), large: noise(3e6) };
+  const files = { small: prose(99_999, 1), large: noise(3e6) };
   const scrambled = saved((await zipBytes(files)).map((byte) => ~byte));
   const storage = {
     async open() {

@@ -81,6 +81,11 @@ test('a name without a slash is exact at any depth, on disk as in an archive', a
   expect(await diff(archive, empty, { exclude: '[id].js' })).toEqual([{ name: 'd.js', kind: 'removed' }]);
 });
 
+test('an ignored file cannot turn a glob into a name', async () => {
+  const cwd = plant({ '.gitignore': 'vendor\n*[?]*', 'vendor/key?': '', 'key?': '', key1: '' });
+  expect(await names('.', { cwd, exclude: 'key?', gitignore: true })).toEqual(['.gitignore']);
+});
+
 test('a file in an excluded folder cannot turn a glob into a name', async () => {
   const cwd = plant({ 'vendor/{key,token}': '', key: '', page: '' });
   expect(await names('.', { cwd, exclude: ['vendor', '{key,token}'] })).toEqual(['page']);

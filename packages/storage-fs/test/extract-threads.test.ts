@@ -8,6 +8,7 @@ import { afterAll, beforeEach, expect, test, vi } from 'vitest';
 import { scratch } from '../../../test/support/scratch.js';
 import { rawZip } from '../../core/test/support/raw-zip.js';
 
+const large = new Uint8Array(1.1e6);
 const workers = [];
 let answers = 0;
 function watch(worker) {
@@ -93,6 +94,24 @@ test.for([
     expect(shared).toEqual(await extracted(entries, { threads: 1, existing }));
   }
   expect(answers).toBeGreaterThan(0);
+});
+
+test('a second entry for a path is known as one, however long ago a worker wrote the first', async () => {
+  const entries = files(1200).flatMap((entry, index) =>
+    index >= 130 && index % 50 === 0 ? [entry, { name: `many/${index - 130}`, content: large }] : entry,
+  );
+  const { told } = await extracted(entries, { threads: 2, existing: 'overwrite' });
+  expect(told.filter((line) => line.startsWith('DUPLICATE_NAME'))).toHaveLength(21);
+});
+
+test('the first failure ends the extraction, and the files before it are there', async () => {
+  const bad = { name: 'bad', content: '1', crc: 1 };
+  const entries = [...files(200), ...files(1), ...files(50, 'between'), bad];
+  const stopping = { threads: 2, onError: undefined };
+  expect((await extracted(entries, stopping)).outcome).toBe('DUPLICATE_NAME');
+  await warmUp();
+  const { outcome, tree } = await extracted(entries, { ...stopping, existing: 'skip' });
+  expect([outcome, tree.length]).toEqual(['CRC_MISMATCH', 252]);
 });
 
 test('progress counts every file, and nothing is written after an abort has been answered', async () => {

@@ -117,6 +117,19 @@ describe.each([
   });
 });
 
+test("a method of the options' class keeps its object", async () => {
+  class Counting {
+    #calls = 0;
+    onProgress() {
+      this.#calls++;
+    }
+    calls = () => this.#calls;
+  }
+  const options = new Counting();
+  await zipBytes({ a: 'A' }, options);
+  expect(options.calls()).toBe(1);
+});
+
 describe.each([
   ['a promise', () => Promise.resolve({ password: 'p' })],
   ['a Map', () => new Map([['password', 'p']])],

@@ -2,6 +2,7 @@ import { toZipError, ZipError } from '../errors.js';
 import type { Source, SyncSource } from '../plugins/storage.js';
 import { ignore } from './abort.js';
 import { CHUNK_SIZE, EMPTY } from './bytes.js';
+import { RING_CHUNKS } from './ring.js';
 import { type Awaitable, isPromise, type Steps, wait } from './steps.js';
 
 /** The source of either API. */
@@ -47,17 +48,12 @@ export function readExact(
   return isPromise<Uint8Array | number>(result) ? result.then(check) : check(result);
 }
 
-/** Memory for three chunks: one being read, one in use, and the one before that. */
-export function newRing(chunkSize: number): Uint8Array {
-  return new Uint8Array(3 * chunkSize);
-}
-
 /**
  * Puts out a range in order. It reads one chunk ahead, so that the storage works while the consumer does. With a
  * `ring`, a chunk lasts only until the second one after it is asked for.
  */
 export function* readRange(source: AnySource, start: number, end: number, ring?: Uint8Array): Steps {
-  const step = ring ? ring.length / 3 : CHUNK_SIZE;
+  const step = ring ? ring.length / RING_CHUNKS : CHUNK_SIZE;
   const request = (at: number): Awaitable<Uint8Array> | undefined => {
     const length = Math.min(step, end - at);
     const buffer = ring?.subarray((at - start) % ring.length).subarray(0, length);

@@ -96,7 +96,7 @@ export class ZipEditor extends ZipView implements ZipTarget {
   private constructor(storage: Storage, base: Base, options: EditorOptions, settings: Settings) {
     super(base.snapshot);
     this.storage = storage;
-    this.#options = plainOptions(options);
+    this.#options = options;
     this.#settings = settings;
     this.#base = base;
     this.#changes = new ChangeLog(base.snapshot);
@@ -375,7 +375,11 @@ export class ZipEditor extends ZipView implements ZipTarget {
 
   async #reload(signal: AbortSignal | undefined): Promise<void> {
     const old = this.snapshot;
-    const base = await loadBase(this.storage, { ...this.#options, signal }, { ...this.#settings, signal });
+    const base = await loadBase(
+      this.storage,
+      { ...plainOptions(this.#options), signal },
+      { ...this.#settings, signal },
+    );
     Object.assign(base.snapshot.settings, this.#settings);
     try {
       this.#changes.rebase(base.snapshot);

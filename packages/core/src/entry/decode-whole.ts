@@ -1,4 +1,4 @@
-// The same way for a small entry that is not encrypted. It takes one call, which is several times faster.
+// Decoding a small entry that is not encrypted in one call, which is several times faster than `decode`.
 import { type Allocate, CHUNK_SIZE, copyOf, inOnePiece } from '../base/bytes.js';
 import { type Awaitable, isPromise } from '../base/steps.js';
 import { METHOD_STORE } from '../format/constants.js';

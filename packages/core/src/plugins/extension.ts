@@ -60,7 +60,7 @@ export interface Extension {
   checkDirectory?(listing: ObservedEntry | undefined): void;
   /**
    * Called before an entry's content is read, unless it is read raw. To refuse the entry, throw here
-   * or in `finish`.
+   * or in `finish`. It may be called more than once for one read, and an observer may be dropped unfinished.
    */
   check?(
     entry: ObservedEntry,

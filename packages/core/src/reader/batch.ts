@@ -1,6 +1,8 @@
 // Reading many small entries together. It waits once for the storage and once for the codec, and not for each entry.
-import { ignore } from '../base/abort.js';
+
+import { ignore, unlessAborted } from '../base/abort.js';
 import { CHUNK_SIZE } from '../base/bytes.js';
+import { withRing } from '../base/ring.js';
 import { type AnySource, readExact } from '../base/source.js';
 import { type Awaitable, isPromise, type Steps, wait } from '../base/steps.js';
 import type { ContentOptions } from '../entry/decode.js';
@@ -14,10 +16,12 @@ import type { ZipCatalog } from './catalog.js';
 import type { Snapshot } from './snapshot.js';
 
 /** What {@link readBatch} takes. */
-export interface BatchOptions extends Pick<ContentOptions, 'allocate'> {}
+export interface BatchOptions extends Pick<ContentOptions, 'allocate' | 'signal'> {}
 
 /** Reading over a gap of this length costs less than another read. */
 const LONGEST_GAP = 0x4000;
+/** Fewer bytes than this are not worth a ring. */
+const LEAST_FOR_RING = 0x10000;
 
 /** An entry of the batch, at its `place` in the caller's list. */
 interface Member {
@@ -81,20 +85,25 @@ function unlessFailed<T>(call: () => Awaitable<T>): Awaitable<T | undefined> {
 }
 
 /** Gives the results, and waits only if some are promises. */
-function* all<T>(results: Awaitable<T>[]): Steps<T[]> {
-  return yield* wait(results.some(isPromise) ? Promise.all(results) : (results as T[]));
+function* all<T>(results: Awaitable<T>[], signal: AbortSignal | undefined): Steps<T[]> {
+  return yield* wait(
+    results.some(isPromise) ? unlessAborted(Promise.all(results), signal) : (results as T[]),
+  );
 }
 
-function readRuns(source: AnySource, runs: readonly Run[], ring: Uint8Array | undefined): Steps<Content[]> {
+/** Starts all reads, side by side into `room` as far as that reaches. */
+function readRuns(
+  source: AnySource,
+  runs: readonly Run[],
+  room: Uint8Array | undefined,
+): Awaitable<Content>[] {
   let used = 0;
-  return all(
-    runs.map(({ start, end }) => {
-      const length = end - start;
-      used += length;
-      const buffer = ring && used <= ring.length ? ring.subarray(used - length, used) : undefined;
-      return unlessFailed(() => readExact(source, start, length, buffer));
-    }),
-  );
+  return runs.map(({ start, end }) => {
+    const length = end - start;
+    used += length;
+    const buffer = room && used <= room.length ? room.subarray(used - length, used) : undefined;
+    return unlessFailed(() => readExact(source, start, length, buffer));
+  });
 }
 
 /** `head` starts at the member's local header. */
@@ -116,17 +125,18 @@ function* readAll(
   contents: Awaitable<Content>[],
   options: BatchOptions,
 ): Steps<Content[]> {
-  const spans = yield* readRuns(source, runs, ring);
+  const spans = yield* all(readRuns(source, runs, ring), options.signal);
   for (const [at, { start, members }] of runs.entries()) {
     const span = spans[at];
     if (!span) continue;
     for (const member of members) {
       yield;
+      options.signal?.throwIfAborted();
       const head = span.subarray(member.extent.start - start);
       contents[member.place] = unlessFailed(() => unpack(head, source, member, options));
     }
   }
-  return yield* all(contents);
+  return yield* all(contents, options.signal);
 }
 
 /**
@@ -147,15 +157,18 @@ export function* readBatch(
   if (!Array.isArray(entries)) throw new TypeError('entries must be an array of entries');
   const { snapshot } = archive;
   const { source, settings } = snapshot;
-  settings.signal?.throwIfAborted();
+  const { allocate, signal = settings.signal } = options;
+  signal?.throwIfAborted();
   const contents: Awaitable<Content>[] = entries.map(() => undefined);
   const runs = 'starts' in source ? [] : runsOf(snapshot, entries);
   const isBorrowed = runs.every(({ members }) =>
     members.every(({ entry }) => !wholeCall(entry) || borrows(wholeCall(entry))),
   );
+  const isLong = runs.reduce((sum, { start, end }) => sum + end - start, 0) >= LEAST_FOR_RING;
+  const read = (ring?: Uint8Array) => readAll(source, runs, ring, contents, { allocate, signal });
   const release = snapshot.use();
   try {
-    return yield* snapshot.withRing(isBorrowed, (ring) => readAll(source, runs, ring, contents, options));
+    return yield* isBorrowed && isLong && source.readInto ? withRing(read) : read();
   } finally {
     release();
   }

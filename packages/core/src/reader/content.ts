@@ -1,6 +1,8 @@
 // Reading one entry of a snapshot: all of it or a range, in one piece or as chunks.
 
+import { CHUNK_SIZE } from '../base/bytes.js';
 import { copies, eachChunk } from '../base/chunks.js';
+import { withRing } from '../base/ring.js';
 import { type Chunks, nextChunk, type Steps, wait } from '../base/steps.js';
 import { decrypted, type PasswordTrial } from '../entry/ciphers.js';
 import { type ContentOptions, decode, decodes } from '../entry/decode.js';
@@ -70,7 +72,6 @@ export function* provenPassword(
 }
 
 function streamed(
-  snapshot: Snapshot,
   entry: ZipEntry,
   located: Located,
   observers: readonly ContentObserver<void>[],
@@ -99,7 +100,9 @@ function streamed(
     return decode(input, entry, { ...plainOptions(options), allocate, observers, trial, place });
   };
   const call = findCodec(settings, entry.method)?.[settings.isSync ? 'decompressSync' : 'decompress'];
-  const content = snapshot.withRing(verbatim || (!entry.encryption && borrows(call)), decodeThrough);
+  const isBorrowed = verbatim || (!entry.encryption && borrows(call));
+  const isLong = !partial && entry.compressedSize > CHUNK_SIZE;
+  const content = isBorrowed && isLong && source.readInto ? withRing(decodeThrough) : decodeThrough();
   return partial ? slice(iterate(content), start, end, guarded || end >= entry.size) : content;
 }
 
@@ -135,7 +138,7 @@ function* startReading(
   // Many reads may have waited for the storage together, and must not all decode in one slice.
   yield;
   const content = stored && (yield* wait(decodeWhole(stored, entry)));
-  if (!content) return streamed(snapshot, entry, located, observers, options);
+  if (!content) return streamed(entry, located, observers, options);
   options.onProgress?.({ entry: entry.name, bytes: content.length, totalBytes: content.length });
   return content;
 }

@@ -1,4 +1,4 @@
-import { type AnySource, discard, newRing } from '../base/source.js';
+import { type AnySource, discard } from '../base/source.js';
 import { runSteps, type Steps } from '../base/steps.js';
 import type { Directory } from '../directory/directory.js';
 import type { End } from '../directory/find-end.js';
@@ -11,17 +11,12 @@ import type { Settings } from '../entry/settings.js';
 import type { CheckContext } from '../plugins/extension.js';
 import type { JoinedSource } from '../plugins/storage.js';
 
-const MOST_RINGS = 8;
-/** Stored bytes grow several times when they are decompressed. */
-const RING_CHUNK_SIZE = 0x80000;
-
 /** One state of an archive: its bytes and its directory. */
 export class Snapshot {
   /** Its own object, so that an entry's `settings` tell which snapshot it is from. */
   readonly settings: Settings;
   readonly #indexes: NameIndex[] = [];
   #sorted: SortedNames | undefined;
-  readonly #rings: Uint8Array[] = [];
   /** What an extension is told besides the entry. */
   readonly checkContext: CheckContext;
   #users = 0;
@@ -85,16 +80,6 @@ export class Snapshot {
     if (nameKey(folder) && !this.names().mayBeFolder(folder)) return;
     this.#sorted ??= new SortedNames(this.directory, this.settings.charset);
     return this.#sorted;
-  }
-
-  /** Lends `read` memory that earlier reads have used, if its reader keeps nothing and the source can fill it. */
-  *withRing<T>(isBorrowed: boolean, read: (ring?: Uint8Array) => Steps<T>): Steps<T> {
-    if (!isBorrowed || !this.source.readInto) return yield* read();
-    const ring = this.#rings.pop() ?? newRing(RING_CHUNK_SIZE);
-    const result = yield* read(ring);
-    // Only now, since after a failure or an early end the source may still be filling it.
-    if (this.#rings.length < MOST_RINGS) this.#rings.push(ring);
-    return result;
   }
 
   locate(entry: ZipEntry, withData: boolean): Steps<Located> {

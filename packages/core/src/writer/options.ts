@@ -143,7 +143,9 @@ export interface WriterOptions extends WritingOptions {
 /** `own` over `defaults`, where `undefined` leaves the default in force. */
 export function withDefaults<T extends object, U extends object>(defaults: T, own: U): T & U {
   const merged: Record<string, unknown> = {};
-  for (const key in plainOptions(defaults)) merged[key] = defaults[key];
-  for (const key in plainOptions(own)) if (own[key] !== undefined) merged[key] = own[key];
+  const under = plainOptions(defaults);
+  const over = plainOptions(own);
+  for (const key in under) merged[key] = under[key];
+  for (const key in over) if (over[key] !== undefined) merged[key] = over[key];
   return merged as T & U;
 }

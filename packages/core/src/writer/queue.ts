@@ -193,7 +193,7 @@ export class Queue {
         else this.records.add(record);
         if (!turn.next) yield* this.context.output.idle();
         const releasing = job.release?.();
-        if (releasing) yield releasing;
+        if (isPromise(releasing)) yield releasing;
       } catch (error) {
         throw failureOf(job, error);
       }

@@ -1,6 +1,5 @@
 // As in an archive, a glob that is the name of something means that alone: `[id]` is then neither `i` nor `d`.
-import { type Dirent, existsSync, readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { type Dirent, lstatSync, readdirSync } from 'node:fs';
 import { entryMatcher, globMatcher, plainOptions, type Steps, type ZipView } from '@zipwright/core';
 import { below, joinNames } from './names.js';
 import type { AddPathOptions } from './options.js';
@@ -28,7 +27,6 @@ export function* withExactNames<Options extends AddPathOptions>(options: Options
   return { ...plainOptions(options), include, exclude: yield* escapeNames(options.exclude) };
 }
 
-/** The walk itself reports a folder that cannot be read. */
 function childrenOf(folder: string): Dirent[] {
   try {
     return readdirSync(folder, { withFileTypes: true });
@@ -37,27 +35,37 @@ function childrenOf(folder: string): Dirent[] {
   }
 }
 
-/** Looks in a tree on disk, but not in what the other exclusions leave out. */
+/** Whether something is there that a walk would take. The walk itself reports what cannot be read. */
+function isAdmitted(selection: Selection, inside: string | undefined): boolean {
+  try {
+    if (inside === undefined) return false;
+    return selection.admits(inside, lstatSync(selection.pathOf(inside)).isDirectory());
+  } catch {
+    return false;
+  }
+}
+
+/** Looks in a tree on disk. What the other rules leave out does not count, so a stray file there changes nothing. */
 export function inTree(top: Top, options: AddPathOptions): Has {
   return function* (glob, escaped) {
-    const name = withoutAnchor(glob);
-    const inside = below(top.given, name);
-    if ([name, inside].some((path) => path !== undefined && existsSync(join(top.path, path)))) return true;
-    if (isAnchored(glob)) return false;
     const exclude = [options.exclude ?? []].flat().filter((other) => !mayBeName(other));
     const others = new Selection(top, {
       exclude,
       dotFiles: options.dotFiles,
       ignoreCase: options.ignoreCase,
     });
+    const counts = (inside: string | undefined): boolean => isAdmitted(others, inside);
+    const name = withoutAnchor(glob);
+    if (counts(below('', name)) || counts(below(top.given, name))) return true;
+    if (isAnchored(glob)) return false;
     const matches = globMatcher(escaped, { ignoreCase: options.ignoreCase });
     for (let folders = [''], folder = folders.pop(); folder !== undefined; folder = folders.pop()) {
       yield;
       options.signal?.throwIfAborted();
       for (const child of childrenOf(others.pathOf(folder))) {
-        if (matches(child.isDirectory() ? `${child.name}/` : child.name)) return true;
-        const path = joinNames(folder, child.name);
-        if (child.isDirectory() && !others.excludes(others.outermost, path, true)) folders.push(path);
+        const inside = joinNames(folder, child.name);
+        if (matches(child.isDirectory() ? `${child.name}/` : child.name) && counts(inside)) return true;
+        if (child.isDirectory() && counts(inside)) folders.push(inside);
       }
     }
     return false;

@@ -110,10 +110,10 @@ export class Selection {
   /** Whether a walk would take something of this name, if it were there. */
   admits(inside: string, isFolder: boolean): boolean {
     const scope = this.#scopeAround(inside);
-    return !!scope && !this.excludes(scope, inside, isFolder) && this.includes(scope, inside, isFolder);
+    return !!scope && !this.#excludes(scope, inside, isFolder) && this.includes(scope, inside, isFolder);
   }
 
-  excludes(scope: Scope, inside: string, isFolder: boolean): boolean {
+  #excludes(scope: Scope, inside: string, isFolder: boolean): boolean {
     return this.excludesAny(inside) || this.excludesTyped(scope, inside, isFolder);
   }
 
@@ -123,7 +123,7 @@ export class Selection {
     const key = keyOf(folder);
     if (!this.#scopes.has(key)) {
       const outer = this.#scopeAround(folder);
-      const isOpen = outer && !this.excludes(outer, folder, true);
+      const isOpen = outer && !this.#excludes(outer, folder, true);
       this.#scopes.set(key, isOpen ? this.enter(outer, folder) : undefined);
     }
     return this.#scopes.get(key);

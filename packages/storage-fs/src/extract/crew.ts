@@ -23,7 +23,7 @@ interface Task extends Placed {
 }
 
 export class Crew {
-  /** The folded paths, below the destination, of the files that are taken and not known to be written. */
+  /** The folded paths, below the destination, of the files that are taken and not yet counted as written. */
   readonly #pending = new Set<string>();
   readonly #running = new Set<Promise<void>>();
   readonly #written: Task[] = [];
@@ -80,10 +80,16 @@ export class Crew {
     return false;
   }
 
+  get hasLeftovers(): boolean {
+    return this.#unwritten.length > 0;
+  }
+
   /** Counts the files that have been written since the last call. */
   report(): void {
-    for (const { entry, file } of this.#written.splice(0))
+    for (const { entry, key, file } of this.#written.splice(0)) {
+      this.#pending.delete(key);
       this.extraction.wroteSmall(entry, file.path, file.end - file.start);
+    }
     if (this.#failure) throw this.#failure.error;
   }
 
@@ -111,7 +117,6 @@ export class Crew {
 
   #note(tasks: readonly Task[], { written }: FilesResult): void {
     this.#written.push(...tasks.slice(0, written));
-    for (const { key } of tasks.slice(0, written)) this.#pending.delete(key);
     this.#unwritten.push(...tasks.slice(written));
     // A disk that refuses one thing, such as a time, refuses it for every file.
     if (written < tasks.length) this.#isWanted = false;

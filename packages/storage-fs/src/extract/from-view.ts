@@ -62,13 +62,15 @@ class ViewExtraction {
 
   *#writeAll(readings: readonly Reading[]): Steps {
     for (const reading of readings) {
-      if (this.#crew.isInTheWay(reading.relative)) yield* this.#catchUp();
+      if (this.#crew.hasLeftovers || this.#crew.isInTheWay(reading.relative)) yield* this.#catchUp();
       if (this.#background.failed) return;
       try {
         this.extraction.options.signal?.throwIfAborted();
         const rest = this.#begin(reading);
         if (rest) yield* rest;
       } catch (error) {
+        // Earlier entries come first, and so do their failures.
+        yield* this.#catchUp();
         this.failures.note(error, reading.entry);
       }
       yield;
@@ -77,7 +79,13 @@ class ViewExtraction {
 
   /** Waits for the crew, and writes what it could not. */
   *#catchUp(): Steps {
-    yield* this.#writeAll(yield* this.#crew.leftovers());
+    const { password, signal } = this.extraction.options;
+    const leftovers = (yield* this.#crew.leftovers()).map(({ entry, relative }) => ({
+      entry,
+      relative,
+      whole: () => this.archive.bytes(entry, { password, signal }),
+    }));
+    yield* this.#writeAll(leftovers);
   }
 
   /** Does what needs no wait, which is nearly everything, and gives the steps for the rest. */

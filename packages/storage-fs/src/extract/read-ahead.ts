@@ -87,7 +87,7 @@ export class ReadAhead {
     if (this.#current) this.#freeArenas.push(this.#current.arena);
     // The first batches are slow anyway, while the code warms up.
     while (this.overlaps && this.#slowBatches > 2 && this.#next && this.#ahead.length < BATCHES_AHEAD) {
-      const batch = runSteps(this.#read(), this.options.signal);
+      const batch = runSteps(this.#read());
       // A failure counts when the batch's turn comes.
       batch.catch(() => {});
       this.#ahead.push(batch);
@@ -127,7 +127,10 @@ export class ReadAhead {
     const { readings, small } = this.#take();
     const arena = this.#freeArenas.pop() ?? new Arena(SMALL_ENTRY);
     const entries = small.map(({ entry }) => entry);
-    const contents = yield* readBatch(this.archive, entries, { allocate: arena.restart() });
+    const contents = yield* readBatch(this.archive, entries, {
+      allocate: arena.restart(),
+      signal: this.options.signal,
+    });
     const running: Promise<unknown>[] = [];
     for (const [at, reading] of small.entries()) {
       reading.bytes = contents[at];

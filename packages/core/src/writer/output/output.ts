@@ -1,6 +1,7 @@
 import { ignore } from '../../base/abort.js';
 import { CHUNK_SIZE, EMPTY } from '../../base/bytes.js';
-import { type AnySource, io, newRing, readRange } from '../../base/source.js';
+import { newRing } from '../../base/ring.js';
+import { type AnySource, io, readRange } from '../../base/source.js';
 import {
   type Awaitable,
   type Chunks,
