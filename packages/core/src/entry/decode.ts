@@ -37,7 +37,8 @@ export interface DecodeOptions extends ContentOptions {
 }
 
 /** `undefined` when there is nothing to decompress. Some writers mark empty entries with a method and no data. */
-export function codecFor({ method, header, settings, name }: ZipEntry): Codec | undefined {
+export function codecFor(entry: ZipEntry): Codec | undefined {
+  const { method, header, settings, name } = entry;
   if (method === METHOD_STORE || header.compressedSize === 0) return;
   const codec = findCodec(settings, method);
   if (!codec) throw missingCodec(method, 'reads', name);
@@ -47,10 +48,11 @@ export function codecFor({ method, header, settings, name }: ZipEntry): Codec | 
 }
 
 export function codecContext(
-  { header, settings, method }: ZipEntry,
+  entry: ZipEntry,
   allocate: Allocate | undefined,
   signal?: AbortSignal,
 ): DecompressContext {
+  const { header, settings, method } = entry;
   const size = header.size === Infinity || settings.checks.size === false ? undefined : header.size;
   return {
     size,

@@ -38,9 +38,10 @@ const EXTRA_ALLOWANCE = 1024;
 export function likelyExtent(
   source: AnySource | JoinedSource,
   directory: Directory,
-  { index, header, settings }: ZipEntry,
+  entry: ZipEntry,
   length: number,
 ): Extent {
+  const { index, header, settings } = entry;
   const start = directory.positions[index];
   const boundary = settings.checks.overlap === false ? source.size : directory.boundary(index);
   // In a set, reading on spec could run into a volume that is not at hand.
