@@ -22,6 +22,16 @@ export function isPromise<T>(value: T | PromiseLike<T>): value is Promise<T> {
   return typeof (value as Promise<T> | undefined)?.then === 'function';
 }
 
+/** A call's result, or `undefined` if it throws or rejects. For a short cut, whose failure the long way explains. */
+export function unlessFailed<T>(call: () => Awaitable<T>): Awaitable<T | undefined> {
+  try {
+    const result = call();
+    return isPromise(result) ? result.catch(() => undefined) : result;
+  } catch {
+    return;
+  }
+}
+
 /** `yield* wait(value)` is the `await` of steps. It does not wait if the value is no promise. */
 export function* wait<T>(value: T | PromiseLike<T>): Steps<T> {
   return (isPromise(value) ? yield value : value) as T;

@@ -1,6 +1,6 @@
 // Decoding a small entry that is not encrypted in one call, which is several times faster than `decode`.
 import { type Allocate, CHUNK_SIZE, copyOf, inOnePiece } from '../base/bytes.js';
-import { type Awaitable, isPromise } from '../base/steps.js';
+import { type Awaitable, isPromise, unlessFailed } from '../base/steps.js';
 import { METHOD_STORE } from '../format/constants.js';
 import type { Codec } from '../plugins/codec.js';
 import { codecContext, codecFor } from './decode.js';
@@ -52,11 +52,9 @@ export function decodeWhole(
     const isOwn = !isShared && (allocate || content.length === content.buffer.byteLength);
     return isOwn ? content : copyOf(content, allocate);
   };
-  try {
+  return unlessFailed(() => {
     const codec = codecFor(entry);
     const output = codec ? decompress(codec, stored, entry, allocate) : stored;
-    return isPromise(output) ? output.then(checked).catch(() => undefined) : output && checked(output);
-  } catch {
-    return;
-  }
+    return isPromise(output) ? output.then(checked) : output && checked(output);
+  });
 }

@@ -35,7 +35,7 @@ const STRETCH = 0x10000;
 
 /**
  * The first place below `end` where a descriptor, signed or not, has `count` plus that place as its compressed size;
- * or -1. It lets the runtime search for the third byte of that size, which is ten times faster than a loop.
+ * or -1. It lets the runtime search for the third byte of that size, which is several times faster than a loop.
  */
 function findCount(bytes: Uint8Array, end: number, count: number): number {
   for (let at = 0; at < end; ) {

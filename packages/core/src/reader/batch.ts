@@ -4,7 +4,7 @@ import { ignore, unlessAborted } from '../base/abort.js';
 import { CHUNK_SIZE } from '../base/bytes.js';
 import { withRing } from '../base/ring.js';
 import { type AnySource, readExact } from '../base/source.js';
-import { type Awaitable, isPromise, type Steps, wait } from '../base/steps.js';
+import { type Awaitable, isPromise, type Steps, unlessFailed, wait } from '../base/steps.js';
 import type { ContentOptions } from '../entry/decode.js';
 import { decodesWhole, decodeWhole, wholeCall } from '../entry/decode-whole.js';
 import type { ZipEntry } from '../entry/entry.js';
@@ -74,16 +74,6 @@ function runsOf(snapshot: Snapshot, entries: readonly ZipEntry[]): Run[] {
   return runs;
 }
 
-/** What a failure means is told when the entry is read by itself. */
-function unlessFailed<T>(call: () => Awaitable<T>): Awaitable<T | undefined> {
-  try {
-    const result = call();
-    return isPromise(result) ? result.catch(() => undefined) : result;
-  } catch {
-    return;
-  }
-}
-
 /** Gives the results, and waits only if some are promises. */
 function* all<T>(results: Awaitable<T>[], signal: AbortSignal | undefined): Steps<T[]> {
   return yield* wait(
@@ -140,7 +130,7 @@ function* readAll(
 }
 
 /**
- * Reads small entries together, which takes a fraction of the time of a call for each. It gives their contents in
+ * Reads small entries together, which is faster than a call for each. It gives their contents in
  * order, once they have passed every check, so choose a batch that fits in memory. Run it with {@link runSteps} or,
  * for a {@link ZipReaderSync}, with {@link runStepsSync}.
  *
@@ -162,7 +152,7 @@ export function* readBatch(
   const contents: Awaitable<Content>[] = entries.map(() => undefined);
   const runs = 'starts' in source ? [] : runsOf(snapshot, entries);
   const isBorrowed = runs.every(({ members }) =>
-    members.every(({ entry }) => !wholeCall(entry) || borrows(wholeCall(entry))),
+    members.map(({ entry }) => wholeCall(entry)).every((call) => !call || borrows(call)),
   );
   const isLong = runs.reduce((sum, { start, end }) => sum + end - start, 0) >= LEAST_FOR_RING;
   const read = (ring?: Uint8Array) => readAll(source, runs, ring, contents, { allocate, signal });

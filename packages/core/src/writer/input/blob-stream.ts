@@ -1,5 +1,5 @@
-// Reading a large Blob from start to end, through memory that is used again. In Chromium that takes a third of the
-// time of a new array for each piece.
+// Reading a large Blob from start to end, through memory that is used again. In Chromium that is much faster
+// than a new array for each piece.
 import { ignore } from '../../base/abort.js';
 import { blobSource } from '../../base/blob.js';
 import type { Source } from '../../plugins/storage.js';

@@ -118,17 +118,21 @@ interface Opening {
   readonly signal?: AbortSignal;
 }
 
+function bytesOf(data: unknown): Uint8Array | undefined {
+  return typeof data === 'string' ? encodeUtf8(data) : asBytes(data);
+}
+
 /** Calls an input that is a function, and encodes text. So content that is at hand comes as bytes, with no steps. */
 export function openInput(input: EntryInput | SyncEntryInput): OpenInput {
   const given = typeof input === 'function' ? input() : input;
   if (typeof input === 'function') acceptInput(given);
-  return typeof given === 'string' ? encodeUtf8(given) : (asBytes(given) ?? (given as OpenInput));
+  return bytesOf(given) ?? (given as OpenInput);
 }
 
 export function* openContent(input: OpenInput, { isSync, signal }: Opening): Steps<Content> {
   const data = yield* acquire(input as Awaitable<EntryData>, releaseInput);
   if (data !== input) checkInput(data);
-  const bytes = typeof data === 'string' ? encodeUtf8(data) : asBytes(data);
+  const bytes = bytesOf(data);
   if (bytes) return new BytesContent(bytes);
   if (isResponse(data as object)) return new StreamContent(bodyOf(data as Response));
   if (isStream(data as object)) return new StreamContent(data as Stream);
