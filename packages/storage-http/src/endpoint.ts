@@ -22,6 +22,8 @@ function parseHeaders(given: HeadersInit | undefined): Headers {
 
 export function parseEndpoint(address: string | URL, givenHeaders: HeadersInit | undefined): Endpoint {
   const headers = parseHeaders(givenHeaders);
+  // With it, a request for the whole file would get a part.
+  headers.delete('range');
   const base = globalThis.location?.href;
   // The platform's own error would carry the address.
   const url = URL.canParse(address, base) ? new URL(address, base) : undefined;

@@ -27,12 +27,29 @@ export function contentRange({ headers }: Reply): { start?: number; end?: number
   return { start: toSize(first), end: final === undefined ? undefined : final + 1, size: toSize(size) };
 }
 
+/** The length of the body as it was sent, which is before `fetch` decodes it. */
+export function sentLength({ headers }: Reply): number | undefined {
+  return toSize(headers.get('content-length'));
+}
+
+/** Whether the reply says that it holds a range. Some gateways turn every status of success into 200. */
+export function isRange(reply: Reply): boolean {
+  if (reply.status === 206) return true;
+  const { start, end = 0, size } = contentRange(reply);
+  return start !== undefined && (sentLength(reply) ?? end - start) !== size;
+}
+
+/** Whether a body that breaks off is known to. One that only the end of the connection ends is not. */
+export function isFramed(reply: Reply): boolean {
+  return sentLength(reply) !== undefined || /chunked/i.test(reply.headers.get('transfer-encoding') ?? '');
+}
+
 export function stateOf(reply: Reply): FileState {
-  const { status, headers } = reply;
+  const { headers } = reply;
   const modified = headers.get('last-modified') ?? undefined;
   // An encoded form of the file has a size and a tag of its own.
   if (isEncoded(reply)) return { modified };
-  const size = status === 206 ? contentRange(reply).size : toSize(headers.get('content-length'));
+  const size = isRange(reply) ? contentRange(reply).size : sentLength(reply);
   return { size, tag: headers.get('etag')?.replace(/^W\//, ''), modified };
 }
 

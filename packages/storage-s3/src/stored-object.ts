@@ -1,10 +1,6 @@
 // Looking at an object, and reading one version of it.
-import {
-  GetObjectCommand,
-  type GetObjectOutput,
-  HeadObjectCommand,
-  type HeadObjectOutput,
-} from '@aws-sdk/client-s3';
+import { GetObjectCommand, HeadObjectCommand, type HeadObjectOutput } from '@aws-sdk/client-s3';
+import { extentOf, readBody } from './body.js';
 import { changed, isRefusal } from './failures.js';
 import { accessTo, fault, type Place } from './place.js';
 import { type Exchange, required, send } from './request.js';
@@ -54,47 +50,6 @@ function describe(place: Place, size: number, output: HeadObjectOutput, { header
   };
 }
 
-/** Where a reply's bytes lie. One without a `Content-Range` holds the whole object. */
-function extentOf({ ContentRange, ContentLength }: GetObjectOutput): { start: number; size: number } {
-  const [, start = 0, size = required(ContentLength, 'length')] =
-    /(\d+)-\d+\/(\d+)$/.exec(ContentRange ?? '') ?? [];
-  return { start: Number(start), size: Number(size) };
-}
-
-/** The body is a Node stream or a web stream, of which Safari cannot iterate the second. */
-async function* chunksOf(body: unknown): AsyncGenerator<Uint8Array> {
-  const stream = body as AsyncIterable<Uint8Array> & { transformToWebStream(): ReadableStream<Uint8Array> };
-  if (Symbol.asyncIterator in stream) return yield* stream;
-  const reader = (stream as { transformToWebStream(): ReadableStream<Uint8Array> })
-    .transformToWebStream()
-    .getReader();
-  for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;
-}
-
-async function readBody(
-  place: Place,
-  output: GetObjectOutput,
-  [start, end]: [number, number],
-  exchange: Exchange,
-): Promise<Uint8Array> {
-  const bytes = new Uint8Array(end - start);
-  const wrongRange = (): Error =>
-    fault(place, 'IO_ERROR', 'was served in another range than the one asked for', {
-      expected: `${start}-${end - 1}`,
-      actual: output.ContentRange,
-    });
-  if (extentOf(output).start !== start) throw wrongRange();
-  let filled = 0;
-  for await (const chunk of chunksOf(required(output.Body, 'body'))) {
-    exchange.heard();
-    if (filled + chunk.length > bytes.length) throw wrongRange();
-    bytes.set(chunk, filled);
-    filled += chunk.length;
-  }
-  if (filled < bytes.length) throw new Error(`the reply ended after ${filled} of ${bytes.length} bytes`);
-  return bytes;
-}
-
 /** The object's present version with its headers, or nothing if there is none. */
 export async function lookUp(
   place: Place,
@@ -116,27 +71,39 @@ export async function lookUp(
   }
 }
 
-/** The object's present version with its last bytes, in one request. */
+/** The object's present version with its last bytes, in one request if the reply shows where they lie. */
 export async function openObject(place: Place, scope: Scope): Promise<StoredObject> {
+  let seen: StoredObject | undefined;
   try {
-    return await send(place, scope, {
+    const opened = await send(place, scope, {
       command: () => new GetObjectCommand({ ...accessTo(place), Range: `bytes=-${TAIL_SIZE}` }),
       async read(output, exchange) {
-        const { size } = extentOf(output);
+        const extent = extentOf(output);
+        const size = extent?.size ?? extent?.end ?? required(output.ContentLength, 'length');
         const object = describe(place, size, output, exchange);
+        const start = Math.max(0, object.size - TAIL_SIZE);
+        const tail = await readBody(place, output, [start, object.size], exchange);
         return {
-          ...object,
-          tail: await readBody(place, output, [Math.max(0, size - TAIL_SIZE), size], exchange),
+          object: { ...object, tail },
+          isSized: extent?.size !== undefined && !output.ContentEncoding,
         };
       },
     });
+    if (opened.isSized) return opened.object;
+    seen = opened.object;
   } catch (error) {
     // An empty object has no last bytes.
     if (!isRefusal(error, 416)) throw error;
-    const object = await lookUp(place, scope);
-    if (!object) throw fault(place, 'NOT_FOUND', 'does not exist');
-    return object;
   }
+  // The length of a reply says nothing of the object: CORS may hide `Content-Range`, and a proxy may drop it.
+  const object = await lookUp(place, scope);
+  if (!object) throw fault(place, 'NOT_FOUND', 'does not exist');
+  if (!seen) return object;
+  // A proxy that encodes a reply weakens its tag, so the spelling counts here.
+  if (seen.tag !== object.tag) throw changed(place, { expected: seen.tag, actual: object.tag });
+  if (seen.tail.length === Math.min(object.size, TAIL_SIZE)) return { ...object, tail: seen.tail };
+  const predicate = 'was served with a length that does not fit its size; let Content-Range through';
+  throw fault(place, 'IO_ERROR', predicate, { expected: object.size, actual: seen.tail.length });
 }
 
 /** The bytes from `start` up to `end` of this very version, or `SOURCE_CHANGED`. */
@@ -155,6 +122,8 @@ export async function readRange(
         // The server may have ignored the condition.
         const actual = required(output.ETag, 'ETag');
         if (!isSameTag(actual, tag)) throw changed(place, { expected: tag, actual });
+        const size = extentOf(output)?.size ?? object.size;
+        if (size !== object.size) throw changed(place, { expected: object.size, actual: size });
         return readBody(place, output, [start, end], exchange);
       },
     });

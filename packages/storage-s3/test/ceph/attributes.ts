@@ -4,8 +4,8 @@ import { expect, test } from 'vitest';
 import { KMS_KEY_ID, STORAGE_CLASS } from '../../../../scripts/ceph.mjs';
 import { noise, sha256 } from '../../../../test/support/data.js';
 import { pythonListings } from '../../../../test/support/outside.js';
+import { refusal } from '../support/proxy.js';
 import { archiveOf, direct, MIB, site, write } from './cluster.js';
-import { refusal } from './proxy.js';
 
 async function addNote(storage): Promise<void> {
   await using editor = await ZipEditor.open(storage);

@@ -18,7 +18,7 @@ import { afterAll, beforeAll, beforeEach, expect, onTestFinished, vi } from 'vit
 import { CEPH_TOOLS, startCeph } from '../../../../scripts/ceph.mjs';
 import { scratch } from '../../../../test/support/scratch.js';
 import { findTool, needTools } from '../../../../test/support/tools.js';
-import { startProxy } from './proxy.js';
+import { startProxy } from '../support/proxy.js';
 
 export const MIB = 1 << 20;
 export const VERSIONED = 'versioned';

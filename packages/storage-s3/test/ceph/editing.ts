@@ -4,8 +4,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { noise, sha256 } from '../../../../test/support/data.js';
 import { checkWithTools, pythonListings } from '../../../../test/support/outside.js';
+import { refusal } from '../support/proxy.js';
 import { archiveOf, MIB, site, VERSIONED, write } from './cluster.js';
-import { refusal } from './proxy.js';
 
 const mtime = new Date(1e12);
 const listingOf = (entries: Record<string, Uint8Array>) =>

@@ -3,8 +3,8 @@ import { ZipEditor, ZipReader } from '@zipwright/core';
 import { expect, test, vi } from 'vitest';
 import { noise, sha256 } from '../../../../test/support/data.js';
 import { pythonListings } from '../../../../test/support/outside.js';
+import { type Interceptor, refusal } from '../support/proxy.js';
 import { archiveOf, clientFor, MIB, type Site, site, VERSIONED, write } from './cluster.js';
-import { type Interceptor, refusal } from './proxy.js';
 
 const content = noise(5 * MIB);
 

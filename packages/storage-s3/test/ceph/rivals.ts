@@ -2,8 +2,8 @@ import { copyEntry, ZipEditor, ZipReader, ZipWriter } from '@zipwright/core';
 import { expect, test } from 'vitest';
 import { noise, sha256 } from '../../../../test/support/data.js';
 import { pythonListings } from '../../../../test/support/outside.js';
+import { type Interceptor, refusal } from '../support/proxy.js';
 import { archiveOf, MIB, type Site, site, VERSIONED } from './cluster.js';
-import { type Interceptor, refusal } from './proxy.js';
 
 const NAMES = ['ada', 'bo', 'cy', 'di', 'ed'];
 

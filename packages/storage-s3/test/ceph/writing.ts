@@ -3,8 +3,8 @@ import { ZipWriter } from '@zipwright/core';
 import { expect, test, vi } from 'vitest';
 import { inChunks, noise, prose, sha256 } from '../../../../test/support/data.js';
 import { checkWithTools, pythonListings } from '../../../../test/support/outside.js';
+import { refusal } from '../support/proxy.js';
 import { MIB, site, write } from './cluster.js';
-import { refusal } from './proxy.js';
 
 const old = noise(100);
 

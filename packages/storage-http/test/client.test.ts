@@ -73,8 +73,8 @@ test.for<[string, Quirk, number]>([
   ['stops serving ranges', later(ignoreRange), 3],
   ['ignores suffix ranges', onSuffix(all(ignoreRange, (a) => (a.headers['accept-ranges'] = 'bytes'))), 4],
   ['refuses suffix ranges', onSuffix(refuse(416)), 5],
-  ['hides Content-Range', hideRange, 4],
-  ['hides Content-Range and refuses HEAD', all(hideRange, noHead), 5],
+  ['hides Content-Range', hideRange, 5],
+  ['hides Content-Range and refuses HEAD', all(hideRange, noHead), 6],
   ['hides Content-Range and shortens the tail', all(hideRange, nth(0, shorten)), 5],
   ['serves ranges of the gzipped file', encode, 4],
   [
@@ -247,7 +247,7 @@ describe('waiting', () => {
     const times: number[] = [];
     const fetch = async () =>
       times.push(Date.now()) > 1
-        ? new Response('abc')
+        ? new Response('abc', { headers: { 'content-length': '3' } })
         : new Response(null, { status: 429, headers: { 'retry-after': after } });
     const opening = http((await serve(content)).url, { fetch }).open();
     await vi.runAllTimersAsync();
