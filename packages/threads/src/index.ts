@@ -9,7 +9,14 @@ const webWorkers: Platform = {
   cores: () => (typeof Worker === 'function' && globalThis.navigator?.hardwareConcurrency) || 1,
   start(script, onMessage, onLoss) {
     const url = URL.createObjectURL(new Blob([script], { type: 'text/javascript' }));
-    const worker = new Worker(url);
+    let worker: Worker;
+    try {
+      worker = new Worker(url);
+    } catch (error) {
+      URL.revokeObjectURL(url);
+      throw error;
+    }
+    worker.onmessageerror = onLoss;
     worker.onmessage = ({ data }) => onMessage(data as never);
     worker.onerror = (event) => {
       // Otherwise the page would see it as an uncaught error of its own.

@@ -1,24 +1,31 @@
-import { createRequire } from 'node:module';
+import { builtin } from './builtins.js';
 import type { Parcel } from './messages.js';
 import type { Platform } from './platform.js';
 import { Pool, type PoolOptions, type ThreadPool } from './pool.js';
+import { canAfford } from './process-limits.js';
 
 export { serve } from './serve.js';
 
-/** Node's modules are loaded late, since most runs start no worker. */
-const load = (name: string): unknown =>
-  process.getBuiltinModule?.(name) ?? createRequire(process.execPath)(name);
+/** The workers of all pools, which share the process's limits. */
+let running = 0;
 
 const workerThreads: Platform = {
-  cores: () => (load('node:os') as typeof import('node:os')).availableParallelism(),
+  cores: () => builtin('node:os').availableParallelism(),
   start(script, onMessage, onLoss) {
-    const { Worker } = load('node:worker_threads') as typeof import('node:worker_threads');
+    if (!canAfford(running + 1)) throw new Error('The process has no room for another worker.');
+    const { Worker } = builtin('node:worker_threads');
     const source = `((self) => {${script}\n})(require('node:worker_threads').parentPort)`;
     // The host's flags are not for us: a worker refuses `--input-type`, and would run `--import` again.
-    return new Worker(source, { eval: true, execArgv: [], env: {} })
+    const worker = new Worker(source, { eval: true, execArgv: [], env: {} });
+    running++;
+    return worker
       .on('message', (message) => onMessage(message as never))
+      .on('messageerror', onLoss)
       .on('error', onLoss)
-      .on('exit', () => onLoss(undefined));
+      .on('exit', () => {
+        running--;
+        onLoss(undefined);
+      });
   },
 };
 

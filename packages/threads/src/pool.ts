@@ -50,14 +50,16 @@ const SENDING_MS = 0.03;
 const BRIEF_MS = 0.5;
 /** How much work such a caller does itself, before a worker is tried again. */
 const PAUSE_MS = 30;
+/** How long after a failed start another is tried, since a shortage may pass. */
+const RETRY_MS = 10_000;
 
 export class Pool<Job extends Parcel, Result extends Parcel> implements ThreadPool<Job, Result> {
   readonly #platform: Platform;
   readonly #options: PoolOptions<Job, Result>;
   #threads: Thread<Job, Result>[] = [];
   #defaultWidth: number | undefined;
-  /** Set once a worker has failed to start, as under a content security policy or Node's permission model. */
-  #forbidden = false;
+  /** When a worker last failed to start, as under a content security policy or for want of file descriptors. */
+  #failedAt: number | undefined;
   #unmetCost = 0;
   #lastUnmet = 0;
   #pauseLeft = 0;
@@ -69,10 +71,10 @@ export class Pool<Job extends Parcel, Result extends Parcel> implements ThreadPo
   }
 
   width(threads?: number): number {
-    if (this.#forbidden) return 1;
-    if (threads !== undefined) return threads;
+    const most = this.#isBackingOff() ? this.#threads.length + 1 : Infinity;
+    if (threads !== undefined) return Math.min(threads, most);
     this.#defaultWidth ??= Math.min(this.#platform.cores(), this.#options.defaultLimit);
-    return this.#defaultWidth;
+    return Math.min(this.#defaultWidth, most);
   }
 
   share(job: Job, cost: number, threads?: number): Result | Promise<Result> {
@@ -96,7 +98,7 @@ export class Pool<Job extends Parcel, Result extends Parcel> implements ThreadPo
   async delegate(job: Job, threads?: number): Promise<Result> {
     const width = this.width(threads);
     const workers = width > 1 ? width : 0;
-    if (this.#living().length < workers && this.#leastLoaded(workers, false)?.load !== 0) this.#start();
+    if (this.#threads.length < workers && this.#leastLoaded(workers, false)?.load !== 0) this.#start();
     const thread = this.#leastLoaded(workers, false);
     if (thread) {
       try {
@@ -115,12 +117,12 @@ export class Pool<Job extends Parcel, Result extends Parcel> implements ThreadPo
 
   expect(cost: number, threads?: number): void {
     const workers = this.width(threads) - 1;
-    if (this.#living().length >= workers) return;
+    if (this.#threads.length >= workers) return;
     const now = performance.now();
     if (now - this.#lastUnmet > GAP_MS) this.#unmetCost = 0;
     this.#lastUnmet = now;
     this.#unmetCost += cost;
-    while (this.#unmetCost >= START_MS && this.#living().length < workers && !this.#forbidden) {
+    while (this.#unmetCost >= START_MS && this.#threads.length < workers && !this.#isBackingOff()) {
       this.#unmetCost -= START_MS;
       this.#start();
     }
@@ -129,26 +131,30 @@ export class Pool<Job extends Parcel, Result extends Parcel> implements ThreadPo
   /** Looks only at the first `count` workers, so that callers who ask for few keep few busy. */
   #leastLoaded(count: number, mustBeReady: boolean): Thread<Job, Result> | undefined {
     let best: Thread<Job, Result> | undefined;
-    for (const thread of this.#living().slice(0, count)) {
+    for (const thread of this.#threads.slice(0, count)) {
       if ((thread.ready || !mustBeReady) && (!best || thread.load < best.load)) best = thread;
     }
     return best;
   }
 
-  #living(): Thread<Job, Result>[] {
-    if (this.#threads.some(({ ended }) => ended)) {
-      this.#forbidden ||= this.#threads.some(({ ended, ready }) => ended && !ready);
-      this.#threads = this.#threads.filter(({ ended }) => !ended);
-    }
-    return this.#threads;
+  /** Whether a start has failed so lately that another is not worth trying. */
+  #isBackingOff(): boolean {
+    // A fake clock may run backwards.
+    return this.#failedAt !== undefined && Math.abs(performance.now() - this.#failedAt) < RETRY_MS;
   }
 
   #start(): void {
-    if (this.#forbidden) return;
+    if (this.#isBackingOff()) return;
+    const { script, setup } = this.#options;
     try {
-      this.#threads.push(new Thread(this.#platform, this.#options.script, this.#options.setup));
+      const thread: Thread<Job, Result> = new Thread(this.#platform, script, () => {
+        this.#threads = this.#threads.filter((other) => other !== thread);
+        if (!thread.ready) this.#failedAt = performance.now();
+      });
+      this.#threads.push(thread);
+      thread.setUp(setup);
     } catch {
-      this.#forbidden = true;
+      this.#failedAt = performance.now();
     }
   }
 }

@@ -14,6 +14,10 @@ export function serve<Job extends Parcel, Result extends Parcel, Setup = undefin
     if (message !== 'idle') timer = setTimeout(() => report('idle'), IDLE_MS);
   };
 
+  // A message that cannot be read would get no answer. An uncaught error tells the pool that this worker is lost.
+  self.onmessageerror = () => {
+    throw new Error('A worker could not read a message.');
+  };
   self.onmessage = ({ data }: MessageEvent<{ setup: Setup }>) => {
     const work = prepare(data.setup);
     self.onmessage = ({ data: { jobs, buffer } }: MessageEvent<Batch<Job>>) => {

@@ -23,6 +23,10 @@ function inThisRealm({ buffer, byteOffset, length }: Uint8Array): Uint8Array {
   return new Uint8Array(buffer, byteOffset, length);
 }
 
+function lost(cause?: unknown): ZipError {
+  return new ZipError('IO_ERROR', 'A worker thread stopped before it had finished its work.', { cause });
+}
+
 /**
  * One worker and its jobs. A job for an idle worker leaves at once. Others gather in a batch until that is
  * full or an answer comes, so batching needs no timer and never leaves the worker waiting.
@@ -34,18 +38,24 @@ export class Thread<Job extends Parcel, Result extends Parcel> {
   /** The cost of all jobs without an answer. */
   load = 0;
   readonly #port: Port;
+  readonly #onEnd: () => void;
   /** One for each job without an answer, in order. */
   readonly #tickets: Ticket<Result>[] = [];
   readonly #spareBuffers: ArrayBuffer[] = [];
   #open: OpenBatch<Job> | undefined;
 
-  constructor(platform: Platform, script: string, setup: unknown) {
+  constructor(platform: Platform, script: string, onEnd: () => void) {
+    this.#onEnd = onEnd;
     this.#port = platform.start(
       script,
       (report: Report<Result>) => this.#receive(report),
       (cause) => this.#end(cause),
     );
     this.#port.unref?.();
+  }
+
+  /** Sends the first message, which the worker answers once it is ready. */
+  setUp(setup: unknown): void {
     this.#post({ setup }, []);
   }
 
@@ -53,6 +63,8 @@ export class Thread<Job extends Parcel, Result extends Parcel> {
   add(job: Job, cost: number): Promise<Result> {
     const { length } = job.bytes;
     if (this.#open && this.#open.length + length > this.#open.buffer.byteLength) this.#send();
+    // That batch may have ended the worker, and then no answer would come.
+    if (this.ended) return Promise.reject(lost());
     this.#open ??= { jobs: [], buffer: this.#bufferFor(length), length: 0, cost: 0 };
     const batch = this.#open;
     const bytes = new Uint8Array(batch.buffer, batch.length, length);
@@ -116,9 +128,8 @@ export class Thread<Job extends Parcel, Result extends Parcel> {
     if (this.ended) return;
     this.ended = true;
     this.#spareBuffers.length = 0;
+    this.#onEnd();
+    for (const { reject } of this.#tickets.splice(0)) reject(lost(cause));
     this.#port.terminate();
-    for (const { reject } of this.#tickets.splice(0)) {
-      reject(new ZipError('IO_ERROR', 'A worker thread stopped before it had finished its work.', { cause }));
-    }
   }
 }

@@ -1,18 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import type { Worker } from 'node:worker_threads';
 import { threadPool } from '@zipwright/threads';
-import { buildSync } from 'esbuild';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-
-const contents = `
-  import { serve } from '@zipwright/threads';
-  serve((step) => ({ bytes, order }) => {
-    if (order === 'throw') throw new Error('bad job');
-    if (order === 'die') process.exit(1);
-    return { bytes: bytes.map((byte) => byte + step), place: 'worker' };
-  });`;
-const stdin = { contents, resolveDir: import.meta.dirname };
-const script = buildSync({ stdin, bundle: true, minify: true, write: false }).outputFiles[0].text;
+import { script } from './worker-script.js';
 
 const work = ({ bytes }) => ({ bytes: bytes.map((byte) => byte + 1), place: 'here' });
 const newPool = (options = {}) => threadPool({ work, script, setup: 1, defaultLimit: 2, ...options });
@@ -127,6 +117,41 @@ test.for([
   await nextTick();
   expect(workers).toHaveLength(1);
   expect(pool.width(2)).toBe(1);
+});
+
+test('some time after a failed start, workers are tried again', async () => {
+  vi.useFakeTimers({ toFake: ['performance'] });
+  const options = { work, script: 'throw new Error()', setup: 1, defaultLimit: 2 };
+  const pool = threadPool(options);
+  expect(await pool.delegate(job(), 2)).toMatchObject({ place: 'here' });
+  options.script = script;
+  expect(await pool.delegate(job(), 2)).toMatchObject({ place: 'here' });
+  vi.advanceTimersByTime(10_000);
+  expect(await pool.delegate(job(), 2)).toMatchObject({ place: 'worker' });
+});
+
+test('a failed start leaves the workers that are up in use', async () => {
+  const options = { work, script, setup: 1, defaultLimit: 2 };
+  const pool = threadPool(options);
+  await pool.delegate(job(), 2);
+  Object.assign(options, { setup: () => {} });
+  pool.expect(1000, 4);
+  expect(pool.width(4)).toBe(2);
+  expect(await pool.share(job(), 1, 4)).toMatchObject({ place: 'worker' });
+});
+
+test('a job settles when the batch before it cannot be sent', async () => {
+  const pool = await warmPool();
+  const jobs = [job(), { ...job(), order: () => {} }, { bytes: new Uint8Array(600_000) }];
+  const outcomes = await Promise.allSettled(jobs.map((each) => pool.share(each, 0.1, 2)));
+  expect(outcomes).toMatchObject(jobs.map(() => ({ reason: { code: 'IO_ERROR' } })));
+});
+
+test('a job settles when its answer cannot be read', async () => {
+  const pool = await warmPool();
+  const result = pool.delegate(job(), 2);
+  workers[0].emit('messageerror', new Error());
+  await expect(result).rejects.toMatchObject({ code: 'IO_ERROR' });
 });
 
 test('a job that cannot be sent fails, and the next gets its own answer', async () => {

@@ -1,0 +1,37 @@
+// Whether the process can afford a worker. This must be known beforehand: Node aborts when it finds no address
+// space for one, and a worker that does start may take what the calling thread needs to finish.
+import { builtin } from './builtins.js';
+
+/**
+ * A worker reserves about 1 GiB, and 10 GiB more if it has a WebAssembly memory. This much for each leaves
+ * most of the limit to the program.
+ */
+const ADDRESS_SPACE_PER_WORKER = 32 * 2 ** 30;
+/** A worker's event loop takes four or five, and its job may open a file. */
+const DESCRIPTORS_PER_WORKER = 8;
+const DESCRIPTORS_FOR_THE_PROGRAM = 64;
+/** Under a higher limit the open descriptors are not counted, since a large server may have very many. */
+const LOW_DESCRIPTOR_LIMIT = 4096;
+
+/** The soft limit in a row of /proc/self/limits. */
+function limitOf(table: string, row: string): number {
+  return Number(new RegExp(`^${row} +(\\d+)`, 'm').exec(table)?.[1] ?? Infinity);
+}
+
+/** Whether the limits that `ulimit` sets leave room for `count` workers in all. Only Linux tells them. */
+export function canAfford(count: number): boolean {
+  if (process.platform !== 'linux') return true;
+  const { readdirSync, readFileSync } = builtin('node:fs');
+  try {
+    const table = readFileSync('/proc/self/limits', 'latin1');
+    if (limitOf(table, 'Max address space') < count * ADDRESS_SPACE_PER_WORKER) return false;
+    const descriptors = limitOf(table, 'Max open files');
+    if (descriptors > LOW_DESCRIPTOR_LIMIT) return true;
+    const free = descriptors - readdirSync('/proc/self/fd').length;
+    return free >= DESCRIPTORS_FOR_THE_PROGRAM + count * DESCRIPTORS_PER_WORKER;
+  } catch (error) {
+    // A sandbox may hide /proc, which says nothing about the limits.
+    const { code } = error as NodeJS.ErrnoException;
+    return code !== 'EMFILE' && code !== 'ENFILE';
+  }
+}

@@ -1,0 +1,23 @@
+import { spawnSync } from 'node:child_process';
+import { expect, test } from 'vitest';
+import { script } from './worker-script.js';
+
+const KIB_PER_GIB = 2 ** 20;
+
+test.skipIf(process.platform !== 'linux').for([
+  ['2 GiB of address space', `-v ${2 * KIB_PER_GIB}`, 0],
+  ['70 GiB of address space', `-v ${70 * KIB_PER_GIB}`, 2],
+  ['40 file descriptors', '-n 40', 0],
+  ['256 file descriptors', '-n 256', 4],
+] as const)('with %s, only the workers that fit are started', ([, limit, workers]) => {
+  const program = `
+    let workers = 0;
+    process.on('worker', () => workers++);
+    const script = ${JSON.stringify(script)};
+    const pool = require('@zipwright/threads').threadPool({ script, setup: 0, work: (job) => job });
+    const jobs = [1, 2, 3, 4].map((byte) => pool.delegate({ bytes: Uint8Array.of(byte) }, 4));
+    Promise.all(jobs).then((results) => console.log(results.map(({ bytes }) => bytes[0]).join(''), workers));`;
+  const command = ['-c', `ulimit ${limit} && exec "$@"`, 'sh', process.execPath, '-e', program];
+  const { status, stdout, stderr } = spawnSync('sh', command, { cwd: import.meta.dirname, encoding: 'utf8' });
+  expect({ status, stdout, stderr }).toEqual({ status: 0, stdout: `1234 ${workers}\n`, stderr: '' });
+});
