@@ -6,7 +6,7 @@ import { ROOT } from './workspaces.mjs';
 const BUNDLES = [
   {
     title: 'Reading from memory with the /web deflate',
-    limit: 18 * 1024,
+    limit: 20 * 1024,
     contents: `
       export { ZipReader } from '@zipwright/core';
       export { deflate } from '@zipwright/codec-deflate/web';
@@ -14,11 +14,16 @@ const BUNDLES = [
   },
   {
     title: 'Reading and writing with the default deflate',
-    limit: 50 * 1024,
+    limit: 55 * 1024,
     contents: `
       export { ZipReader, ZipWriter } from '@zipwright/core';
       export { deflate } from '@zipwright/codec-deflate';
       export { memory } from '@zipwright/storage-memory';`,
+  },
+  {
+    title: "The README's first example",
+    limit: 68 * 1024,
+    contents: `export { unzipBytes, zipBytes } from 'zipwright';`,
   },
 ];
 

@@ -1,4 +1,4 @@
-// Programs that were written against the first release must work unchanged in every later one.
+// Programs that were written against a release must work unchanged in every later one.
 import { existsSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { beforeEach, expect, test } from 'vitest';
@@ -22,7 +22,7 @@ async function expectToPass(program: string): Promise<void> {
   expect(stdout).toMatch(/^(ok .+\n)+$/);
 }
 
-test('program.mjs runs', () => expectToPass(source('program.mjs')));
+test.for(['program.mjs', 'program-2.mjs'])('%s runs', (name) => expectToPass(source(name)));
 
 test.for<[string, (names: string) => boolean]>([
   ['everything', () => true],
@@ -39,8 +39,12 @@ test.for<[string, (names: string) => boolean]>([
   );
 });
 
-test.for<Version>(['5.7', 'newest'])('typed.ts compiles with TypeScript %s', async (version) => {
-  const files = { 'typed.mts': source('typed.ts'), 'typed.cts': source('typed.ts') };
+const TYPED = ['typed.ts', 'typed-2.ts'].flatMap((name) =>
+  (['5.7', 'newest'] as Version[]).map((version) => ({ name, version })),
+);
+
+test.for(TYPED)('$name compiles with TypeScript $version', async ({ name, version }) => {
+  const files = { 'typed.mts': source(name), 'typed.cts': source(name) };
   const options = { ...WITHOUT_DOM, lib: ['es2022', 'dom'], noEmit: true };
   await compile(version, folderWith(files), Object.keys(files), options);
 });

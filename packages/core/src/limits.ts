@@ -9,7 +9,7 @@ export interface Limits {
   readonly directorySize: number;
   /** Bytes that one call gathers in memory. Default: 2 GiB. */
   readonly readSize: number;
-  /** Bytes that one extraction or validation produces in all, or one entry alone. Default: 1 TiB. */
+  /** Bytes that one call, or one stream that is read forward, produces in all. Default: 1 TiB. */
   readonly totalSize: number;
   /** Bytes for a codec's window or dictionary. Default: 256 MiB. */
   readonly codecMemory: number;

@@ -11,6 +11,7 @@ export const READING_SHAPES: Readonly<Record<string, Shape>> = {
   codecs: 'array',
   comment: 'string',
   extensions: 'array',
+  groups: 'boolean',
   headersOnly: 'boolean',
   ignoreCase: 'boolean',
   ignoreDiskNumbers: 'boolean',
@@ -26,6 +27,7 @@ export const READING_SHAPES: Readonly<Record<string, Shape>> = {
   strict: 'boolean',
   threads: 'number',
   volumeName: 'function',
+  wholeName: 'boolean',
 };
 
 const WORDS: Readonly<Record<string, string>> = {

@@ -18,6 +18,7 @@ export type ZipWarningCode =
   | 'NAME_CHANGED'
   | 'LONG_PATH'
   | 'REWRITTEN'
+  | 'DATA_DROPPED'
   | 'MIXED_ENCRYPTION'
   | 'NOT_COMPRESSED';
 

@@ -47,3 +47,30 @@ test('reused buffers give the same archive as fresh ones, when each write reads 
   });
   return fc.assert(property, { seed: 15, numRuns: 12 }).then(() => expect(reuses).toBeGreaterThan(20));
 });
+
+test.for(['compressBytes', 'compress'])(
+  'what a codec keeps from %s never changes, though the caller reuses its buffer',
+  async (call) => {
+    const kept = [];
+    const keep = (bytes) => (kept.push([bytes, sha256(bytes)]) ? bytes.slice(0, 1) : bytes);
+    async function* compress(chunks) {
+      for await (const chunk of chunks) yield keep(chunk);
+    }
+    const codec = {
+      method: 77,
+      name: 'keeper',
+      compress,
+      ...(call === 'compressBytes' && { compressBytes: keep }),
+    };
+    const writer = await ZipWriter.create(memory(), { codecs: [codec] });
+    for (const buffer of [new Uint8Array(999), new Uint8Array(3_000_000)]) {
+      for (const [at, content] of [buffer, () => buffer, input(pool), buffer].entries()) {
+        buffer.fill(at);
+        await writer.add(`${buffer.length}-${at}`, content);
+      }
+    }
+    await writer.close();
+    expect(kept.length).toBeGreaterThan(8);
+    expect(kept.filter(([bytes, hash]) => sha256(bytes) !== hash)).toHaveLength(0);
+  },
+);

@@ -1,6 +1,6 @@
-import { type Limits, salvage, ZipReader, ZipStreamReader } from '@zipwright/core';
+import { type Limits, readBatch, runSteps, salvage, ZipReader, ZipStreamReader } from '@zipwright/core';
 import { extractAll } from '@zipwright/storage-fs';
-import { memory } from '@zipwright/storage-memory';
+import { memory, unzipBytes, unzipBytesSync } from '@zipwright/storage-memory';
 import { describe, expect, test } from 'vitest';
 import { collect, noise, prose } from '../../../test/support/data.js';
 import { scratch } from '../../../test/support/scratch.js';
@@ -26,7 +26,7 @@ describe.for([
     ['entries', 3],
     ['directorySize', 3 * 47],
     ['readSize', 1000],
-    ['totalSize', 1000],
+    ['totalSize', opening === open ? 1000 : 3000],
   ] as const)('%s allows what it says and no more', async ([limit, needed]) => {
     expect(Object.keys(await contents(opening(three, { limits: { [limit]: needed } })))).toHaveLength(3);
     await expect(contents(opening(three, { limits: { [limit]: needed - 1 } }))).rejects.toMatchObject(
@@ -133,4 +133,48 @@ test.for([
     expect((await within(needed)).reader.count).toBe(3);
     await expect(within(needed - 1)).rejects.toMatchObject(past(limit));
   }
+});
+
+test.for(['bytes', 'text', 'stream', 'chunks'])(
+  'totalSize bounds all that %s takes from one stream',
+  async (call) => {
+    const reader = await openStream(three, { limits: { totalSize: 2500 } });
+    let total = 0;
+    const read = async (): Promise<void> => {
+      for await (const entry of reader.entries()) {
+        const content = await reader[call](entry);
+        total += (content.length ? content : await collect(content)).length;
+      }
+    };
+    await expect(read()).rejects.toMatchObject(past('totalSize'));
+    expect(total).toBe(2000);
+  },
+);
+
+test('entries that a stream passes over do not count toward totalSize', async () => {
+  const reader = await openStream(three, { limits: { totalSize: 1000 } });
+  const lengths = [];
+  for await (const entry of reader.entries('c')) lengths.push((await reader.bytes(entry)).length);
+  expect(lengths).toEqual([1000]);
+});
+
+describe.for(['readSize', 'totalSize'] as const)('%s bounds the sum', (limit) => {
+  const lying = rawZip(['a', 'b', 'c'].map((name) => ({ name, content: prose(1000), method: 8, size: 1 })));
+
+  test.for([unzipBytes, unzipBytesSync])('in %o', async (unzip) => {
+    for (const [bytes, checks] of [
+      [three, {}],
+      [lying, { size: false }],
+    ]) {
+      const within = async (value) => unzip(bytes, { ...plugins, checks, limits: { [limit]: value } });
+      expect(Object.keys(await within(3000))).toHaveLength(3);
+      await expect(within(2999)).rejects.toMatchObject(past(limit));
+    }
+  });
+
+  test('in a batch', async () => {
+    const reader = await open(three, { limits: { [limit]: 2500 } });
+    const contents = await runSteps(readBatch(reader, [...reader.entries()]));
+    expect(contents.map((bytes) => bytes?.length)).toEqual([1000, 1000, undefined]);
+  });
 });

@@ -15,3 +15,8 @@ test.for(SEVEN_ZIP_METHODS)('%s from 7-Zip', async (method, context) => {
   needTools(context, '7zz');
   await survive(sevenZipSeed(scratch(), method));
 });
+
+test('an entry that no cipher reads, and that declares a huge size', async () => {
+  const original = (await ownSeeds())['ciphers, descriptor auto'];
+  for await (const failure of failingMutants(original, 772344, 1)) expect.fail(failure);
+});

@@ -36,8 +36,11 @@ export async function beginTransaction(
   const writer = await writing(handle.createWritable({ keepExistingData: keep > 0 }));
   // A stream that has failed or closed has no temporary file left to discard.
   const abort = (): Promise<void> => writer.abort().catch(() => {});
-  const writeAt = (position: number, bytes: Uint8Array): Promise<void> =>
-    writing(writer.write({ type: 'write', position, data: bytes as Uint8Array<ArrayBuffer> }));
+  const writeAt = (position: number, bytes: Uint8Array): Promise<void> => {
+    // WebKit stores the whole buffer behind a view.
+    const data = bytes.length === bytes.buffer.byteLength ? bytes : new Uint8Array(bytes);
+    return writing(writer.write({ type: 'write', position, data: data as Uint8Array<ArrayBuffer> }));
+  };
 
   // A failed call ends the stream, and the browser then discards the temporary file.
   if (keep > 0) await writing(writer.truncate(keep));

@@ -116,6 +116,11 @@ function* readFiles(reader: ZipReader | ZipReaderSync, options: ReaderOptions = 
   let declared = 0;
   let total = 0;
   let longNames = 0;
+  function checkTotal(bytes: number, { name }: ZipEntry): void {
+    checkLimit(reader.limits, 'readSize', bytes, name);
+    checkLimit(reader.limits, 'totalSize', bytes, name);
+  }
+
   function readAlone(entry: ZipEntry): Uint8Array | Promise<Uint8Array> {
     const reading = reader.bytes(entry);
     // Its failure counts when its turn comes.
@@ -127,6 +132,7 @@ function* readFiles(reader: ZipReader | ZipReaderSync, options: ReaderOptions = 
     for (const [at, reading] of readings.entries()) {
       const bytes = 'then' in reading ? yield* wait(reading) : reading;
       total += bytes.length;
+      checkTotal(total, batch[at]);
       files.push([batch[at].name, bytes as Uint8Array<ArrayBuffer>]);
     }
     batch = [];
@@ -134,7 +140,7 @@ function* readFiles(reader: ZipReader | ZipReaderSync, options: ReaderOptions = 
   }
   for (const entry of reader.entries(({ type }) => type === 'file')) {
     yield;
-    checkLimit(reader.limits, 'readSize', total + declared + entry.size, entry.name);
+    checkTotal(total + declared + entry.size, entry);
     if (entry.name.length >= 0x4000 && ++longNames > MOST_LONG_NAMES) {
       const message = `A record cannot hold more than ${MOST_LONG_NAMES} names this long; use a ZipReader`;
       throw new ZipError('LIMIT_EXCEEDED', message, { expected: MOST_LONG_NAMES, actual: longNames });
@@ -150,7 +156,7 @@ function* readFiles(reader: ZipReader | ZipReaderSync, options: ReaderOptions = 
 
 /**
  * Reads all files of an archive into a record of names and contents. Directories and symlinks are left
- * out. `limits.readSize` bounds the total.
+ * out. `limits.readSize` and `limits.totalSize` both bound the total.
  */
 export async function unzipBytes(
   archive: Uint8Array | ArrayBuffer | Blob,

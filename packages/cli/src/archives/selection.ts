@@ -24,12 +24,15 @@ function matcher(text: string, archive: Archive, { ignoreCase }: Flags): Matcher
 
 /** As for files on disk, a glob without a slash holds at any depth. */
 function fileMatcher(glob: string, { ignoreCase }: Flags): Matcher {
-  return entryMatcher(/\/./.test(glob) ? glob.replace(/^\.?\//, '') : `**/${glob}`, { ignoreCase });
+  return entryMatcher(/\/./.test(glob) ? glob.replace(/^\.?\//, '') : `**/${glob}`, {
+    ignoreCase,
+    groups: true,
+  });
 }
 
 /** Escapes a glob of --exclude that is the name of something in the archive. */
 function exactIfPresent(glob: string, archive: Archive, flags: Flags): string {
-  const escaped = glob.replace(/[?[{\\]/g, '\\$&');
+  const escaped = glob.replace(/[?[{(\\]/g, '\\$&');
   // A star always counts, so that a stray entry called `*.key` cannot switch an exclusion off.
   if (escaped === glob || glob.includes('*')) return glob;
   return 'find' in archive && !archive.entries(fileMatcher(escaped, flags)).next().done ? escaped : glob;

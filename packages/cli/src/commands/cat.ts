@@ -22,9 +22,18 @@ function checkNotInside(text: string, entry: ZipEntry): void {
   );
 }
 
-async function print(session: Session, archive: ZipReader | ZipStreamReader, entry: ZipEntry): Promise<void> {
+/** Gives the number of bytes printed so far, of which `before` came before this entry. */
+async function print(
+  session: Session,
+  archive: ZipReader | ZipStreamReader,
+  entry: ZipEntry,
+  before = 0,
+): Promise<number> {
+  let total = before;
   session.detail(entry.name);
   for await (const chunk of archive.chunks(entry)) {
+    total += chunk.length;
+    checkLimit(archive.limits, 'totalSize', total);
     if (isTerminal('stdout') && chunk.includes(0)) {
       throw new UsageError(
         `${entry.name} is binary, and standard output is a terminal`,
@@ -33,6 +42,7 @@ async function print(session: Session, archive: ZipReader | ZipStreamReader, ent
     }
     await session.output.write(chunk);
   }
+  return total;
 }
 
 function filesFor({ flags }: Session, reader: ZipReader, text: string): ZipEntry[] {
@@ -48,7 +58,8 @@ async function printFromFile(session: Session, reader: ZipReader, names: readonl
   const entries = names.flatMap((text) => filesFor(session, reader, text));
   const size = entries.reduce((total, entry) => total + entry.size, 0);
   checkLimit(reader.limits, 'totalSize', size);
-  for (const entry of entries) await print(session, reader, entry);
+  let printed = 0;
+  for (const entry of entries) printed = await print(session, reader, entry, printed);
 }
 
 async function printFromPipe(session: Session, reader: ZipStreamReader, text: string): Promise<void> {

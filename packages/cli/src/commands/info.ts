@@ -77,7 +77,9 @@ export const info: Runner = runner(async (session, archive) => {
     Encryption: counted(facts.encryption),
     Volumes: facts.volumes,
     Prefix: bytes(facts.prefixSize),
-    'Dead space': bytes(deadSpace) + (deadSpace ? '; zipwright compact drops it' : ''),
+    'Dead space':
+      bytes(deadSpace) + (deadSpace && !facts.signingBlockSize ? '; zipwright compact drops it' : ''),
+    ...(facts.signingBlockSize && { Signature: `${bytes(facts.signingBlockSize)} of APK signing block` }),
     Directory: bytes(facts.directorySize) + (facts.zippedDirectory ? ', zipped' : ''),
     Zip64: facts.zip64 ? 'yes' : 'no',
     ...(comment && { Comment: comment }),

@@ -44,6 +44,14 @@ export function copyOf(bytes: Uint8Array, allocate?: Allocate): Uint8Array {
   return copy ?? new Uint8Array(bytes);
 }
 
+/**
+ * The bytes in a buffer that holds nothing else. Callers pass `bytes.buffer` on, and WebKit's file writer stores
+ * the whole buffer behind a view.
+ */
+export function inOwnBuffer(bytes: Uint8Array): Uint8Array {
+  return bytes.length === bytes.buffer.byteLength ? bytes : new Uint8Array(bytes);
+}
+
 /** Like `concat`, but a sole part is not copied. */
 export function inOnePiece(parts: readonly Uint8Array[]): Uint8Array {
   return parts.length === 1 ? parts[0] : concat(parts);

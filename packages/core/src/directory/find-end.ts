@@ -2,6 +2,7 @@ import { u16, u32, u64Rounded } from '../base/bytes.js';
 import { type AnySource, readExact } from '../base/source.js';
 import { type Steps, wait } from '../base/steps.js';
 import { ZipError } from '../errors.js';
+import { OFFSET_AT } from '../format/central-header.js';
 import {
   CENTRAL_SIGNATURE,
   END_LENGTH,
@@ -11,10 +12,10 @@ import {
   LOCAL_SIGNATURE,
   LOCATOR_LENGTH,
   LOCATOR_SIGNATURE,
-  MAX16,
+  MAX32,
 } from '../format/constants.js';
 import { type DirectoryPointer, endLength, parseEnd, parseEnd64 } from '../format/end-record.js';
-import { localLength } from '../format/local-header.js';
+import { isNested } from './nested.js';
 
 /** An end record whose directory was found. */
 export interface End extends DirectoryPointer {
@@ -69,13 +70,16 @@ export function* examine(source: AnySource, tail: Uint8Array, at: number): Steps
   return { ...pointer, zip64, comment, position, trailing: tail.length - end, shift };
 }
 
-/** Whether a local header ends at `start`: then this is a stored inner archive, and the outer one was cut off. */
-function* isNested(source: AnySource, start: number): Steps<boolean> {
-  const length = Math.min(start, MAX16);
-  const before = yield* wait(readExact(source, start - length, length));
-  return before.some(
-    (_, at) => u32(before, at) === LOCAL_SIGNATURE && at + localLength(before, at) === length,
-  );
+/** Whether the record is that of an inner archive, which is the last one left when the outer is cut off. */
+function* isInner(source: AnySource, { shift = 0, trailing, count, directoryOffset }: End): Steps<boolean> {
+  // Offsets that have wrapped at 4 GiB are no sign of that.
+  if (shift < 0 || shift % 2 ** 32 === 0) return false;
+  if (trailing === 0 && count > 0) {
+    // Bytes that got into the middle of an archive shift its directory too, but not its first entry.
+    const offset = u32(yield* wait(readExact(source, shift + directoryOffset + OFFSET_AT, 4)), 0);
+    if (offset !== MAX32 && !(yield* hasSignature(source, shift + offset, LOCAL_SIGNATURE))) return false;
+  }
+  return yield* isNested(source, shift, trailing === 0);
 }
 
 /**
@@ -85,6 +89,7 @@ function* isNested(source: AnySource, start: number): Steps<boolean> {
 export function* findEnd(source: AnySource): Steps<End> {
   if (source.size === 0) throw new ZipError('EMPTY_FILE', 'The file is empty');
   let damaged = false;
+  let isCutOff = false;
   for (const window of WINDOWS) {
     const length = Math.min(source.size, window);
     const tail = yield* wait(readExact(source, source.size - length, length));
@@ -100,7 +105,10 @@ export function* findEnd(source: AnySource): Steps<End> {
       const end = yield* examine(source, tail, at);
       if (best && end?.trailing) break;
       damaged ||= !end;
-      if (!end || (end.shift && end.shift > 0 && (yield* isNested(source, end.shift)))) continue;
+      if (!end) continue;
+      // The search can take the whole file, so its answer stands for the inner archives that lie earlier too.
+      isCutOff ||= yield* isInner(source, end);
+      if (isCutOff && end.shift) continue;
       // Stray bytes pass for an empty archive or a last volume too easily to be believed mid-file.
       if (end.trailing && end.position && (end.shift === undefined || (end.count === 0 && end.shift)))
         continue;
@@ -112,7 +120,7 @@ export function* findEnd(source: AnySource): Steps<End> {
   }
   if (damaged) throw new ZipError('BAD_DIRECTORY', 'The central directory is not where the end record says');
   const start = yield* wait(readExact(source, 0, Math.min(source.size, 4)));
-  throw u16(start, 0) === 0x4b50 && !(start[2] > 7)
+  throw isCutOff || (u16(start, 0) === 0x4b50 && !(start[2] > 7))
     ? new ZipError('TRUNCATED', 'The archive is truncated: it has no end record')
     : new ZipError('NOT_A_ZIP', 'The file is not a ZIP archive');
 }

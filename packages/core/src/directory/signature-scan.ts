@@ -1,7 +1,7 @@
 import { CHUNK_SIZE, u32 } from '../base/bytes.js';
-import { pace } from '../base/pace.js';
 import type { AnySource } from '../base/source.js';
 import { readExact } from '../base/source.js';
+import { type Steps, wait } from '../base/steps.js';
 
 /** Reads a source through a cached window, for walks that take many small steps. */
 export class Scanner {
@@ -15,22 +15,22 @@ export class Scanner {
   ) {}
 
   /** At least `length` bytes from `position`, unless the end comes first. */
-  async from(position: number, length: number): Promise<Uint8Array> {
+  *from(position: number, length: number): Steps<Uint8Array> {
     const wanted = Math.min(position + length, this.end);
-    await pace();
+    yield;
     this.signal?.throwIfAborted();
     if (position < this.#start || wanted > this.#start + this.#window.length) {
       this.#start = position;
       const size = Math.min(Math.max(length, CHUNK_SIZE / 8), this.end - position);
-      this.#window = await readExact(this.source, position, Math.max(size, 0));
+      this.#window = yield* wait(readExact(this.source, position, Math.max(size, 0)));
     }
     return this.#window.subarray(position - this.#start);
   }
 
-  /** The first position from `position` on that holds one of the signatures, or the end. */
-  async find(position: number, signatures: readonly number[]): Promise<number> {
-    for (let start = position; start + 4 <= this.end; ) {
-      const bytes = await this.from(start, 4);
+  /** The first position from `position` on that holds one of the signatures, or the end. It may give up at `end`. */
+  *find(position: number, signatures: readonly number[], end = this.end): Steps<number> {
+    for (let start = position; start + 4 <= end; ) {
+      const bytes = yield* this.from(start, 4);
       for (
         let at = bytes.indexOf(0x50);
         at >= 0 && at + 4 <= bytes.length;

@@ -15,6 +15,7 @@ import { Queue } from '../writer/queue.js';
 import { originalOf } from '../writer/target.js';
 import { Extents } from './extents.js';
 import { changesOf, Layout } from './layout.js';
+import { warnOfLosses } from './losses.js';
 import { encryptionCheck } from './mixed-encryption.js';
 import type { Added, Item, Plan } from './plan.js';
 
@@ -54,7 +55,8 @@ async function staleStart(plan: Plan, options: CommitOptions): Promise<string | 
   const first = directory.positions.indexOf(dataStart);
   if (dies(first)) return plan.base.entry(first).name;
   const dying = [...plan.changed.keys()].find(dies);
-  const isStale = dying !== undefined && (await findPrefix(source, directory, options.signal)) < dataStart;
+  const isStale =
+    dying !== undefined && (await runSteps(findPrefix(source, directory, options.signal))) < dataStart;
   return isStale ? plan.base.entry(dying).name : undefined;
 }
 
@@ -144,6 +146,7 @@ export async function commitPlan(plan: Plan, storage: Storage, options: CommitOp
     context.onEncryption = encryptionCheck(plan, context.signal);
     context.meter.totalEntries = slots.length;
     if (options.onProgress) context.meter.totalBytes = totalBytes(plan, slots);
+    await runSteps(warnOfLosses(plan.base, onWarning), context.signal);
     await runSteps(pushAll(), context.signal);
   } catch (error) {
     await queue.abort(error);

@@ -26,7 +26,7 @@ import type { ZipTarget } from '../writer/target.js';
 import { describeAdd, originalOf } from '../writer/target.js';
 import { type Change, ChangeLog, type PendingChange } from './changes.js';
 import { commitPlan, type PlanStorage } from './commit.js';
-import { holdBytes, holdStream } from './hold.js';
+import { holdBytes, holdOptions, holdStream } from './hold.js';
 import { type Base, checkEditable, loadBase } from './load.js';
 import {
   entriesNamed,
@@ -152,10 +152,11 @@ export class ZipEditor extends ZipView implements ZipTarget {
     checkName(from);
     checkName(to);
     checkOptions(options, WRITING_SHAPES);
+    const { replace, directoryOnly } = options;
     const select = selection(from, treeNamed);
     return this.#change({
       summary: { kind: 'rename', name: from, to },
-      apply: (plan) => rename(plan, select(plan), from, to, options),
+      apply: (plan) => rename(plan, select(plan), from, to, { replace, directoryOnly }),
     });
   }
 
@@ -164,9 +165,10 @@ export class ZipEditor extends ZipView implements ZipTarget {
     checkName(name);
     checkOptions(metadata, WRITING_SHAPES);
     const { mtime, atime, birthtime, mode, dosAttributes, comment, extraFields, localExtraFields } = metadata;
-    const changes = { mtime, atime, birthtime, mode, dosAttributes, comment, extraFields, localExtraFields };
+    const asked = { mtime, atime, birthtime, mode, dosAttributes, comment, extraFields, localExtraFields };
     // Refuses bad values now, rather than at every commit.
-    newDraft(name, 'file', changes, undefined);
+    newDraft(name, 'file', asked, undefined);
+    const changes = holdOptions(asked);
     const select = selection(name, entriesNamed);
     return this.#change({
       summary: { kind: 'update', name },
@@ -263,7 +265,7 @@ export class ZipEditor extends ZipView implements ZipTarget {
   ): Promise<void> {
     const { name, type } = describeAdd(given, input, options, this.#options, this.#settings);
     const original = originalOf(input);
-    const own = withDefaults(original ? {} : { mtime: new Date() }, options);
+    const own = withDefaults(original ? {} : { mtime: new Date() }, holdOptions(options));
     const origin: Origin = { kind: 'added', input: original ? input : holdBytes(input), options: own };
     const change: Change<void> = {
       summary: { kind: 'add', name },

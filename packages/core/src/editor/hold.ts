@@ -6,14 +6,37 @@ import { iterateAsync, runSteps } from '../base/steps.js';
 import { gather } from '../entry/gather.js';
 import { toZipError, ZipError } from '../errors.js';
 import type { Limits } from '../limits.js';
+import { plainOptions } from '../options.js';
+import type { ExtraField } from '../plugins/extension.js';
 import { openContent, openInput } from '../writer/input/content.js';
 import type { EntryInput } from '../writer/input/input.js';
+import { type AddOptions, withDefaults } from '../writer/options.js';
 import type { Added } from './plan.js';
 
 /** Bytes are copied, since the caller may reuse its buffer. */
 export function holdBytes(input: EntryInput | undefined): EntryInput | undefined {
   const bytes = asBytes(input);
   return bytes ? new Uint8Array(bytes) : input;
+}
+
+function holdFields(fields: readonly ExtraField[]): ExtraField[] {
+  return fields.map(({ id, data }) => ({ id, data: new Uint8Array(asBytes(data) ?? data) }));
+}
+
+/** Options that have been checked, with a copy of all that the caller could change before the commit. */
+export function holdOptions<Options extends AddOptions>(given: Options): Options {
+  const options = plainOptions(given);
+  const { mtime, atime, birthtime, extraFields, localExtraFields, password, raw, codecOptions } = options;
+  return withDefaults(options, {
+    mtime: mtime && new Date(+mtime),
+    atime: atime && new Date(+atime),
+    birthtime: birthtime && new Date(+birthtime),
+    extraFields: extraFields && holdFields(extraFields),
+    localExtraFields: localExtraFields && holdFields(localExtraFields),
+    password: ArrayBuffer.isView(password) ? new Uint8Array(password) : undefined,
+    raw: raw && { method: raw.method, crc32: raw.crc32, size: raw.size },
+    codecOptions: codecOptions && { ...plainOptions(codecOptions) },
+  });
 }
 
 async function readWhole(

@@ -1,4 +1,4 @@
-import { type Steps, wait } from '../base/steps.js';
+import type { Steps } from '../base/steps.js';
 import { movedRecord } from '../directory/directory.js';
 import { findPrefix } from '../directory/prefix.js';
 import type { Changes } from '../writer/draft/changes.js';
@@ -39,7 +39,7 @@ export class Layout {
     const { source, directory } = this.plan.base;
     void this.queue.push({
       *write({ output, signal }): Steps<undefined> {
-        yield* output.copy(source, 0, yield* wait(findPrefix(source, directory, signal)));
+        yield* output.copy(source, 0, yield* findPrefix(source, directory, signal));
       },
     });
   }

@@ -1,5 +1,5 @@
 // Decoding a small entry that is not encrypted in one call, which is several times faster than `decode`.
-import { type Allocate, CHUNK_SIZE, copyOf, inOnePiece } from '../base/bytes.js';
+import { type Allocate, CHUNK_SIZE, copyOf, inOnePiece, inOwnBuffer } from '../base/bytes.js';
 import { type Awaitable, isPromise, unlessFailed } from '../base/steps.js';
 import { METHOD_STORE } from '../format/constants.js';
 import type { Codec } from '../plugins/codec.js';
@@ -43,14 +43,14 @@ export function decodeWhole(
   allocate?: Allocate,
 ): Awaitable<Uint8Array | undefined> {
   if (!decodesWhole(entry)) return;
-  const checked = (content: Uint8Array): Uint8Array => {
+  const checked = (content: Uint8Array): Uint8Array | undefined => {
+    // With the size check off, only the long way counts such content against the limits.
+    if (content.length > entry.size) return;
     const verifier = new Verifier(entry);
     verifier.update(content);
     verifier.finish();
-    const isShared = content.buffer === stored.buffer;
-    // Callers pass `bytes.buffer` on, so that must hold the content and nothing else.
-    const isOwn = !isShared && (allocate || content.length === content.buffer.byteLength);
-    return isOwn ? content : copyOf(content, allocate);
+    if (content.buffer === stored.buffer) return copyOf(content, allocate);
+    return allocate ? content : inOwnBuffer(content);
   };
   return unlessFailed(() => {
     const codec = codecFor(entry);

@@ -1,5 +1,6 @@
 // The way from an entry's stored bytes to its content: decrypt, decompress, verify.
 import type { Allocate } from '../base/bytes.js';
+import { inOwnBuffer } from '../base/bytes.js';
 import { eachChunk, iteratorOf, lend } from '../base/chunks.js';
 import { type Chunks, nextChunk, notSynchronous, type Steps, wait } from '../base/steps.js';
 import { toZipError, ZipError } from '../errors.js';
@@ -94,6 +95,7 @@ export function* decode(stored: Chunks, entry: ZipEntry, options: DecodeOptions)
       for (let chunk = yield* nextChunk(content); chunk; chunk = yield* nextChunk(content)) {
         yield;
         if (chunk.length === 0) continue;
+        if (!options.allocate) chunk = inOwnBuffer(chunk);
         verifier.update(chunk);
         for (const observer of observers) observer.update(chunk);
         options.onProgress?.({ entry: entry.name, bytes: verifier.bytes, totalBytes });

@@ -10,7 +10,7 @@ import type { ZipEntry } from './entry.js';
 export type EntryFilter = string | readonly string[] | RegExp | ((entry: ZipEntry) => boolean);
 
 /** What {@link entryMatcher} takes. */
-export interface MatcherOptions extends GlobOptions {
+export interface MatcherOptions extends Omit<GlobOptions, 'wholeName'> {
   /** The reader or editor that holds the entries. Without it, a name such as `[a].txt` is a glob as well. */
   readonly archive?: {
     find(name: string, options: GlobOptions): ZipEntry | undefined;
@@ -21,7 +21,7 @@ export interface MatcherOptions extends GlobOptions {
 /** Turns a filter into a predicate. Without a filter, every entry passes. */
 export function entryMatcher(
   filter: EntryFilter = () => true,
-  { archive, ignoreCase }: MatcherOptions = {},
+  { archive, ignoreCase, groups }: MatcherOptions = {},
 ): (entry: ZipEntry) => boolean {
   if (typeof filter === 'function') {
     return (entry) => {
@@ -42,6 +42,6 @@ export function entryMatcher(
   });
   const isName = (glob: string): boolean =>
     !!archive?.find(glob, { ignoreCase }) || !!archive?.children(glob).length;
-  const matches = nameMatcher(globs, { ignoreCase }, isName);
+  const matches = nameMatcher(globs, { ignoreCase, groups }, isName);
   return ({ name }) => names.has(mapKey(name)) || matches(name);
 }

@@ -115,6 +115,11 @@ export class ZipStreamReader {
     const cursor = this.#cursor;
     const settings = this.#settings;
     const ledger = new Ledger(settings);
+    let total = 0;
+    const count = (bytes: number): void => {
+      total += bytes;
+      checkLimit(settings.limits, 'totalSize', total);
+    };
     try {
       const matches = entryMatcher(filter);
       for (;;) {
@@ -131,7 +136,7 @@ export class ZipStreamReader {
           throw new ZipError('BAD_HEADER', 'A size is past 2^53');
         }
         checkLimit(settings.limits, 'entries', ledger.count + 1);
-        const current = new StreamedEntry(cursor, header, ledger.count, settings);
+        const current = new StreamedEntry(cursor, header, ledger.count, settings, count);
         this.#current = current;
         if (matches(current.entry)) yield current.entry;
         await this.#gathering;

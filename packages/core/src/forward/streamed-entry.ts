@@ -31,7 +31,14 @@ export class StreamedEntry {
   #claimed = false;
   #left = false;
 
-  constructor(cursor: Cursor, local: Header, index: number, settings: Settings) {
+  /** `count` is told of all content before the caller gets it, and may refuse it. */
+  constructor(
+    cursor: Cursor,
+    local: Header,
+    index: number,
+    settings: Settings,
+    private readonly count?: (bytes: number) => void,
+  ) {
     const open = !!(local.flags & FLAG_DESCRIPTOR);
     const header = open ? { ...local, crc32: 0, size: Infinity, compressedSize: Infinity } : local;
     this.entry = new ZipEntry(header, index, settings);
@@ -86,6 +93,7 @@ export class StreamedEntry {
         const next = this.#decoder.next();
         const { done, value } = await (signal ? unlessAborted(next, signal) : next);
         if (done) return;
+        this.count?.(value.length);
         bytes += value.length;
         const { size } = this.entry;
         onProgress?.({ entry: name, bytes, totalBytes: size === Infinity ? undefined : size });

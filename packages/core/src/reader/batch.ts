@@ -56,10 +56,12 @@ function runsOf(snapshot: Snapshot, entries: readonly ZipEntry[]): Run[] {
   const { source, directory, settings } = snapshot;
   const runs: Run[] = [];
   let run: Run | undefined;
+  let room = Math.min(settings.limits.readSize, settings.limits.totalSize);
   for (let place = 0; place < entries.length; place++) {
     const entry = entries[place];
     if (entry?.settings !== settings || entry.compressedSize > CHUNK_SIZE || !decodesWhole(entry)) continue;
-    if (entry.size > settings.limits.readSize) continue;
+    if (entry.size > room) continue;
+    room -= entry.size;
     // Its neighbours are most likely signed too, and each would be checked twice.
     if (isChecked(snapshot, entry)) break;
     const extent = likelyExtent(source, directory, entry, entry.compressedSize);

@@ -1,6 +1,6 @@
 // Reading one entry of a snapshot: all of it or a range, in one piece or as chunks.
 
-import { CHUNK_SIZE } from '../base/bytes.js';
+import { CHUNK_SIZE, inOwnBuffer } from '../base/bytes.js';
 import { copies, eachChunk } from '../base/chunks.js';
 import { withRing } from '../base/ring.js';
 import { type Chunks, nextChunk, type Steps, wait } from '../base/steps.js';
@@ -35,7 +35,7 @@ export interface ReadOptions extends ContentOptions {
 function* slice(chunks: Chunks, start: number, end: number, readAll: boolean): Steps {
   try {
     for (let at = 0, chunk = yield* nextChunk(chunks); chunk; chunk = yield* nextChunk(chunks)) {
-      yield chunk.subarray(Math.max(start - at, 0), Math.max(end - at, 0));
+      yield inOwnBuffer(chunk.subarray(Math.max(start - at, 0), Math.max(end - at, 0)));
       at += chunk.length;
       if (at >= end && !readAll) return;
     }

@@ -1,8 +1,8 @@
-import { unlessAborted } from '../base/abort.js';
 import { copies, toStream } from '../base/chunks.js';
 import { readRange } from '../base/source.js';
-import { iterateAsync, runSteps, type Steps, wait } from '../base/steps.js';
+import { iterateAsync, runSteps, type Steps } from '../base/steps.js';
 import { findPrefix } from '../directory/prefix.js';
+import { signingBlockLength } from '../directory/signing-block.js';
 import type { ZipEntry } from '../entry/entry.js';
 import { descriptorLength } from '../entry/locate.js';
 import { parseLocal } from '../format/local-header.js';
@@ -16,6 +16,8 @@ export interface ArchiveLayout {
   readonly prefixSize: number;
   /** Bytes between the prefix and the directory that no entry uses. A rewrite or `compact` drops them. */
   readonly deadSpace: number;
+  /** The length of an APK's signing block, if one lies before the directory. It is no dead space. */
+  readonly signingBlockSize?: number;
 }
 
 function* extentOf(snapshot: Snapshot, entry: ZipEntry): Steps<number> {
@@ -32,21 +34,23 @@ export async function measureLayout(
 ): Promise<ArchiveLayout> {
   const { snapshot } = archive;
   const { source, directory } = snapshot;
-  const prefixSize = await unlessAborted(findPrefix(source, directory, signal), signal);
+  const prefixSize = await runSteps(findPrefix(source, directory), signal);
   // Volumes cannot be edited in place, and their positions need not be contiguous.
   if ('starts' in source) return { prefixSize, deadSpace: 0 };
-  let deadSpace = directory.dataEnd - (directory.dataFloor ? directory.dataStart : prefixSize);
+  const signingBlockSize = await runSteps(signingBlockLength(source, directory), signal);
+  let deadSpace =
+    directory.dataEnd - signingBlockSize - (directory.dataFloor ? directory.dataStart : prefixSize);
   for (const entry of archive.entries()) {
     deadSpace -= await runSteps(extentOf(snapshot, entry), signal);
   }
-  return { prefixSize, deadSpace: Math.max(deadSpace, 0) };
+  return { prefixSize, deadSpace: Math.max(deadSpace, 0), ...(signingBlockSize > 0 && { signingBlockSize }) };
 }
 
 /** What comes before the archive. To strip it, copy the entries to a writer; to keep it, pass this as `prefix`. */
 export function readPrefix(archive: ZipView): ReadableStream<Uint8Array> {
   const { source, directory } = archive.snapshot;
   function* read(): Steps {
-    const length = yield* wait(findPrefix(source, directory));
+    const length = yield* findPrefix(source, directory);
     yield* copies(iterateAsync(readRange(source, 0, length)));
   }
   return toStream(iterateAsync(read(), archive.snapshot.settings.signal));

@@ -25,7 +25,7 @@ export class Snapshot {
   constructor(
     readonly source: AnySource | JoinedSource,
     readonly directory: Directory,
-    readonly end: Pick<End, 'comment' | 'zip64'>,
+    readonly end: Pick<End, 'comment' | 'zip64'> & Partial<Pick<End, 'trailing' | 'shift'>>,
     settings: Settings,
     /** The entry that the directory was read from, when it is zipped. */
     readonly listing?: ZipEntry,

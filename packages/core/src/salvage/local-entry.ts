@@ -1,11 +1,10 @@
-// What can be learnt of an entry from its local header alone.
-import { u32 } from '../base/bytes.js';
 import { eachChunk } from '../base/chunks.js';
 import { runSteps } from '../base/steps.js';
+import { holdsArchive } from '../directory/nested.js';
 import type { Scanner } from '../directory/signature-scan.js';
 import type { Settings } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
-import { FLAG_DESCRIPTOR, FLAG_MASKED, LOCAL_SIGNATURE, METHOD_STORE } from '../format/constants.js';
+import { FLAG_DESCRIPTOR, FLAG_MASKED, METHOD_STORE } from '../format/constants.js';
 import type { Header } from '../format/header.js';
 import { Cursor } from '../forward/cursor.js';
 import { startsRecord } from '../forward/records.js';
@@ -39,7 +38,7 @@ export function cursorAt(scanner: Scanner, position: number, end: number, { sign
   return new Cursor(async () => {
     signal?.throwIfAborted();
     if (at >= end) return { done: true, value: undefined };
-    const value = (await scanner.from(at, 1)).subarray(0, end - at);
+    const value = (await runSteps(scanner.from(at, 1))).subarray(0, end - at);
     at += value.length;
     return { value };
   }, position);
@@ -57,7 +56,7 @@ async function withSizes({ scanner, tester, header, dataStart, limit }: Site): P
         }
       : await tester.tryLocal(header, limit);
   const followed =
-    end <= scanner.end && (end + 4 > scanner.end || startsRecord(await scanner.from(end, 4), 0));
+    end <= scanner.end && (end + 4 > scanner.end || startsRecord(await runSteps(scanner.from(end, 4)), 0));
   if (candidate.verified || followed) return { ...candidate, dataStart, next: end };
   // The two sizes bear each other out, unless one of them is the damage.
   const credible = method === METHOD_STORE ? compressedSize === size : compressedSize <= size * 1.01 + 64;
@@ -91,7 +90,7 @@ async function withDescriptor({ scanner, tester, header, dataStart, limit }: Sit
   // Cut off, or only the descriptor is damaged? A codec that wants more tells, and so does a stored archive.
   const swallows =
     header.method === METHOD_STORE
-      ? u32(await scanner.from(dataStart, 4), 0) === LOCAL_SIGNATURE
+      ? await runSteps(holdsArchive(scanner, dataStart))
       : error.code === 'TRUNCATED' && streamed.wantsMore;
   const cause = /BAD_DATA|MISMATCH/.test(error.code) ? error : (missing ?? error);
   return {

@@ -3,7 +3,7 @@ import { concat, EMPTY } from '../base/bytes.js';
 import { type AnySource, discard } from '../base/source.js';
 import { runSteps } from '../base/steps.js';
 import { countBelow, Directory } from '../directory/directory.js';
-import { type End, hasSignature } from '../directory/find-end.js';
+import { hasSignature } from '../directory/find-end.js';
 import { resolveSettings, type Settings } from '../entry/settings.js';
 import { toZipError, ZipError } from '../errors.js';
 import { FLAG_MASKED, LOCAL_SIGNATURE } from '../format/constants.js';
@@ -78,7 +78,7 @@ function findGaps({ found, remnants }: Walk, candidates: readonly Candidate[], s
 
 /** Where the archive that opened starts. Past 0, it may be one that is stored inside a truncated archive. */
 function startOf({ end }: Snapshot): number {
-  return (end as End).shift ?? 0;
+  return end.shift ?? 0;
 }
 
 /** Deflate puts this many bytes before data that it does not compress. */

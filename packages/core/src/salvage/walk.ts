@@ -91,9 +91,9 @@ export class Walk {
     const signatures = [LOCAL_SIGNATURE, CENTRAL_SIGNATURE, END_SIGNATURE];
     for (let from = 0; ; ) {
       settings.signal?.throwIfAborted();
-      const at = await scanner.find(from, signatures);
+      const at = await runSteps(scanner.find(from, signatures));
       if (at >= scanner.end) return this;
-      const sample = await scanner.from(at, SAMPLE_LENGTH);
+      const sample = await runSteps(scanner.from(at, SAMPLE_LENGTH));
       const signature = u32(sample, 0);
       const due = at === 0 || at === this.found.at(-1)?.next || at === this.remnants.at(-1)?.next;
       let next: number | undefined;
@@ -118,7 +118,7 @@ export class Walk {
     const { settings } = this.#tester;
     const dataStart = at + localLength(sample);
     const limit = this.#isSpent
-      ? Math.min((await scanner.find(at + 4, [LOCAL_SIGNATURE])) + 4, scanner.end)
+      ? Math.min((await runSteps(scanner.find(at + 4, [LOCAL_SIGNATURE]))) + 4, scanner.end)
       : scanner.end;
     if (dataStart > limit) return;
     const header = await readLocalHeader(cursorAt(scanner, at, limit, settings)).catch(
@@ -151,7 +151,7 @@ export class Walk {
   async #onCentral(position: number, sample: Uint8Array): Promise<number | undefined> {
     const { limits } = this.#tester.settings;
     const length = centralLength(sample, 0);
-    const bytes = await this.#scanner.from(position, length + 4);
+    const bytes = await runSteps(this.#scanner.from(position, length + 4));
     // A damaged length would hide the records that follow.
     const followed = startsRecord(bytes, length);
     if (bytes.length < length || (!followed && this.#isSpent)) return;
@@ -175,7 +175,7 @@ export class Walk {
     if (sample.length < END_LENGTH) return;
     const size = Math.min(at + endLength(sample, 0), source.size);
     const start = Math.max(at - LOCATOR_LENGTH, 0);
-    const tail = (await this.#scanner.from(start, size - start)).subarray(0, size - start);
+    const tail = (await runSteps(this.#scanner.from(start, size - start))).subarray(0, size - start);
     const upToHere = { size, read: source.read.bind(source) } as AnySource;
     const end = await runSteps(examine(upToHere, tail, at - start));
     const shift = end?.shift;

@@ -129,14 +129,14 @@ async function* validateStream(
     try {
       for await (const chunk of headersOnly ? [] : reader.chunks(entry, { password, signal })) {
         bytes += chunk.length;
-        checkLimit(reader.limits, 'totalSize', bytes, entry.name);
+
         onContent?.(entry, chunk);
         onProgress?.({ entry: entry.name, bytes, totalBytes: undefined, entries });
       }
     } catch (failure) {
       signal?.throwIfAborted();
       if (!(failure instanceof ZipError)) throw failure;
-      error = failure;
+      error = toZipError(failure, failure.code, entry.name);
     }
     entries++;
     if (!headersOnly) onProgress?.({ entry: entry.name, bytes, totalBytes: undefined, entries });

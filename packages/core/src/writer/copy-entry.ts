@@ -56,8 +56,11 @@ export function copyEntry(
 /** The options less those that only repeat what the entry says, for a target that cannot see it. */
 function without(facts: AddOptions, options: AddOptions): CopyOptions {
   checkOptions(options, WRITING_SHAPES);
+  // By value, since an editor holds a copy of the date.
   return Object.fromEntries(
-    Object.entries(options).filter(([key, value]) => value !== facts[key as keyof AddOptions]),
+    Object.entries(options).filter(
+      ([key, value]) => value?.valueOf() !== facts[key as keyof AddOptions]?.valueOf(),
+    ),
   );
 }
 

@@ -15,6 +15,7 @@ import {
   ZipWriter,
 } from '@zipwright/core';
 import { memory } from '@zipwright/storage-memory';
+import { collect } from '../../../../test/support/data.js';
 import { mutate, ORIGINALS, PASSWORD } from './mutants.js';
 import { plugins } from './plugins.js';
 import { latin1, open, openStream } from './reading.js';
@@ -81,7 +82,8 @@ async function rescue(bytes: Uint8Array, readable: number): Promise<void> {
   const store = memory();
   const writer = await ZipWriter.create(store);
   for (const entry of reader.entries()) {
-    await reader.bytes(entry).catch((error) => match(error.code, /UNSUPPORTED|PASSWORD/));
+    // Not by `bytes`, which refuses a huge declared size before it finds that no plug-in reads the entry.
+    await collect(reader.chunks(entry)).catch((error) => match(error.code, /UNSUPPORTED|PASSWORD/));
     await copyEntry(writer, reader, entry, { name: `${entry.index}` });
   }
   await writer.close();

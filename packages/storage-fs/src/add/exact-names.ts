@@ -10,7 +10,7 @@ type Has = (name: string, escaped: string) => Steps<boolean>;
 
 /** A star always counts, or a stray file named `*.key` would get every key packed. */
 function mayBeName(glob: string): boolean {
-  return /[\\?[\]{}]/.test(glob) && !glob.includes('*');
+  return /[\\?[\]{}]|[+@!]\(/.test(glob) && !glob.includes('*');
 }
 
 /** The options with those globs escaped that are names. */
@@ -18,7 +18,7 @@ export function* withExactNames<Options extends AddPathOptions>(options: Options
   function* escapeNames(globs: AddPathOptions['include']): Steps<string[] | undefined> {
     const all = [globs ?? []].flat();
     for (const [at, glob] of all.entries()) {
-      const escaped = glob.replace(/[\\?[\]{}]/g, '\\$&');
+      const escaped = glob.replace(/[\\?[\]{}(]/g, '\\$&');
       if (mayBeName(glob) && (yield* has(glob, escaped))) all[at] = escaped;
     }
     return globs ? all : undefined;

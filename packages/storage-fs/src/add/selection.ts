@@ -46,12 +46,13 @@ function pathMatcher(
 ): PathMatcher | undefined {
   const all = [globs ?? []].flat();
   if (all.length === 0) return undefined;
+  const options = { ignoreCase, groups: true, wholeName: true };
   const matchesSegment = globMatcher(
     all.filter((glob) => !isAnchored(glob)),
-    { ignoreCase },
+    options,
   );
   const anchored = all.filter(isAnchored).map(withoutAnchor);
-  const matchesPath = globMatcher(anchored, { ignoreCase });
+  const matchesPath = globMatcher(anchored, options);
   return (inside, isFolder) => {
     const given = joinNames(top.given, inside);
     if (!given || (!inside && top.isContents)) return false;

@@ -70,7 +70,8 @@ export class AddJob implements Job {
     const compressed = isPromise(output) ? ((yield output) as Uint8Array) : output;
     const shrunk = entry.keepsCodec || compressed.length < bytes.length;
     // The caller may reuse a buffer that it has passed. One from a function is ours until the entry is written.
-    const data = shrunk ? compressed : typeof entry.input === 'object' ? new Uint8Array(bytes) : bytes;
+    const needsCopy = typeof entry.input === 'object' || encryption;
+    const data = shrunk ? compressed : needsCopy ? new Uint8Array(bytes) : bytes;
     if (this.#seals.length) yield* finishSeals(draft, this.#seals);
     entry.declare(shrunk ? codec : undefined, entry.options.descriptor === 'always');
     entry.setTotals({ crc32, size: bytes.length, compressedSize: data.length });

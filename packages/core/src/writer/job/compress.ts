@@ -12,6 +12,7 @@ import {
   wait,
 } from '../../base/steps.js';
 import type { Settings } from '../../entry/settings.js';
+import { borrows } from '../../plugins/borrowing.js';
 import type { Codec, CompressContext } from '../../plugins/codec.js';
 import type { Content } from '../input/content.js';
 
@@ -31,12 +32,15 @@ export function compress(
   return iteratorOf(output);
 }
 
+/** `lent` may be the caller's buffer, which is written to again, so a codec that may keep it gets a copy. */
 export function compressWhole(
-  bytes: Uint8Array,
+  lent: Uint8Array,
   codec: Codec,
   context: CompressContext,
   settings: Settings,
 ): Awaitable<Uint8Array> {
+  const call = settings.isSync ? codec.compressSync : (codec.compressBytes ?? codec.compress);
+  const bytes = borrows(call) ? lent : new Uint8Array(lent);
   if (settings.isSync) {
     if (!codec.compressSync) throw lacksSync(codec);
     return inOnePiece([...codec.compressSync([bytes], context)]);

@@ -1,4 +1,5 @@
 import { ignore } from '../../base/abort.js';
+import { inOwnBuffer } from '../../base/bytes.js';
 import { streamFailure } from '../../errors.js';
 import type { Transaction } from '../../plugins/storage.js';
 
@@ -39,7 +40,7 @@ function webTransaction(stream: WritableStream<Uint8Array>, { onBroken, signal }
   const fail = (error: unknown): Promise<never> => Promise.reject(streamFailure(error));
   writer.closed.catch(fail).catch(onBroken);
   return {
-    write: (bytes) => writer.write(bytes).catch(fail),
+    write: (bytes) => writer.write(inOwnBuffer(bytes)).catch(fail),
     commit: () => writer.close().catch(fail),
     // Not awaited: it waits for the write in flight, which a stalled consumer never takes.
     abort: async () => void writer.abort(signal.reason).catch(ignore),

@@ -13,6 +13,9 @@ test.for([
   ['*.{js}', ['a.js'], ['a.ts']],
   ['\\{a}*', ['{a}b'], ['ab']],
   ['f{1..3}[[:alpha:]]', ['f2x'], ['f4x', 'f22']],
+  ['[]a][[:punct:]][[:blank:]]', [']- ', 'a~\t'], ['b- ', 'aa ']],
+  ['{08..11}', ['08', '10', '{08..11}'], ['8', '12']],
+  ['*(1).jpg', ['a(1).jpg'], ['1.jpg', '.jpg']],
   ['[!a]?', ['b\u{1F600}'], ['ab', 'b/c']],
   ['[z-a]', ['[z-a]'], ['z']],
   ['\\*.txt', ['*.txt'], ['a.txt']],
@@ -50,4 +53,16 @@ test('wildcards agree with a regular expression', () => {
 
 test('a glob on which a regular expression would never end is answered', () => {
   expect(globMatcher(`${'*-'.repeat(30)}.log`)('-'.repeat(60_000))).toBe(false);
+  for (const glob of ['*(*(-|--))x*', '*!(*!(*-*x))y*'])
+    expect(globMatcher(glob, { groups: true })('-'.repeat(60_000))).toBe(false);
+});
+
+test('a range of numbers holds exactly those', () => {
+  const number = fc.nat(1500);
+  const property = fc.property(number, number, number, (from, to, given) => {
+    for (const each of [given, from, to, from + 1, to + 1, Math.abs(from - 1)]) {
+      expect(globMatcher(`f{${from}..${to}}`)(`f${each}`)).toBe((each - from) * (each - to) <= 0);
+    }
+  });
+  fc.assert(property, { seed: 23, numRuns: 200 });
 });
