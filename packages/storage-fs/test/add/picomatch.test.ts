@@ -56,7 +56,7 @@ test.for([
   ['[!a] negates', '[!a]', 'b', 'ours'],
   ['a range holds all its numbers', '{1..12}', '11', 'ours'],
   ['plain parentheses are ordinary', '* (1).jpg', 'a 1.jpg', 'picomatch'],
-  ['a bar outside a group is ordinary', 'a|b*', 'a', 'picomatch'],
+  ['a bar outside a group is ordinary', 'a|[b]', 'a', 'picomatch'],
   ['quotes are ordinary', '"a"*', 'ab', 'picomatch'],
   ['a backslash only escapes', '\\d*', '1', 'picomatch'],
   ['what looks like a group also matches its own characters', '*(1).jpg', 'a(1).jpg', 'ours'],
