@@ -128,6 +128,11 @@ export class Inputs {
     return this.#cached('small', (path) => fs.writeFileSync(path, this.#text(2000)));
   }
 
+  /** 2 MiB of one of the kinds in kinds-of-data.js. */
+  kindOfData({ name, sample }) {
+    return this.#cached(name.replaceAll(' ', '-'), (path) => fs.writeFileSync(path, sample(2 * MIB, 1)));
+  }
+
   /** 256 MiB that do not compress. */
   random() {
     return this.#cached('random', (path) => {

@@ -9,11 +9,20 @@ import { peerJobs } from './jobs/peers.js';
 import { pluginJobs } from './jobs/plugins.js';
 import { s3Jobs } from './jobs/s3.js';
 import { scalingJobs } from './jobs/scaling.js';
+import { sizeJobs } from './jobs/sizes.js';
 import { measure } from './measure.js';
 import { heading, jobTable, targetTable } from './report.js';
 
 // Those for S3 come last, because their cluster runs until the benchmark ends.
-const JOBS = [...peerJobs, ...chromiumJobs, ...pluginJobs, ...methodJobs, ...scalingJobs, ...s3Jobs];
+const JOBS = [
+  ...peerJobs,
+  ...chromiumJobs,
+  ...pluginJobs,
+  ...methodJobs,
+  ...sizeJobs,
+  ...scalingJobs,
+  ...s3Jobs,
+];
 const JOB_NAMES = JOBS.map(({ name }) => name);
 const TOOLS = [...new Set(JOBS.flatMap(({ runs }) => runs.map(({ tool }) => tool)))];
 const FOLDER = join(existsSync('/dev/shm') ? '/dev/shm' : tmpdir(), 'zipwright-bench');

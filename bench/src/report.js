@@ -5,6 +5,7 @@ const COLUMNS = [
   ['CPU, s', ({ cpu }) => cpu?.toFixed(2)],
   ['Peak memory, MB', ({ memory }) => memory && (memory / 1e6).toFixed(0)],
   ['Output, MB', ({ size }) => size && (size / 1e6).toFixed(2)],
+  ["Size / zlib's", ({ overZlib }) => overZlib?.toFixed(3)],
   ['p99 delay, ms', ({ delay }) => delay?.toFixed(1)],
   ['Longest delay, ms', ({ stall }) => stall?.toFixed(1)],
   ['Requests', ({ requests }) => requests],

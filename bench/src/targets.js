@@ -43,6 +43,15 @@ export function memoryUnder(limit, label = 'zipwright') {
   };
 }
 
+export function sizeOverZlib(limit, label) {
+  return {
+    text: `size / zlib's: ${label}`,
+    limit,
+    needs: [label],
+    value: (results) => figure(results, label, 'overZlib'),
+  };
+}
+
 export function delayUnder(limit, label) {
   return {
     text: `p99 delay, ms: ${label}`,

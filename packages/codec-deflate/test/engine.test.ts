@@ -7,6 +7,7 @@ import { collect, inChunks, noise, prose, sha256 } from '../../../test/support/d
 import { copyWith, pako, same, wasm, watched, zlib } from './engines.js';
 import { randomContent } from './fuzz/content.js';
 import { Random } from './fuzz/random.js';
+import { KINDS, sizeOverZlib } from './sizes.js';
 
 const KIB = 1024;
 const MIB = 1024 * KIB;
@@ -21,7 +22,7 @@ describe('the same bytes', () => {
       sha256(whole(wasm, mixed, { level })).slice(0, 8),
     );
     expect(digests.join(' ')).toBe(
-      'f7a3aaf9 116811d0 f89f4ade e1031308 797384f0 bf18d77a 4650e86f 6077a63b c7459589 e8f6b1fe',
+      '07ad8d84 e8409bd2 0132449f dba52f34 3091f853 bfacdc8d daf08201 d7512893 ba8d3d7d d2aa5c45',
     );
   });
 
@@ -49,6 +50,16 @@ describe('the same bytes', () => {
         expect.unreachable(`entry ${count} differs`);
     }
     expect(same(whole(codec, mixed), whole(wasm, mixed))).toBe(true);
+  });
+
+  test.each([6, 8])('at level %i, whatever crowded content came before', (level) => {
+    const [flags, answers] = ['sparse flags', 'survey answers'].map((name) =>
+      KINDS.find((kind) => kind.name === name).sample(60_000, 1),
+    );
+    const data = Buffer.concat([flags.subarray(50_000), text.subarray(0, 20_000), answers.subarray(50_000)]);
+    whole(wasm, answers);
+    const fresh = copyWith('node', WebAssembly).deflate();
+    expect(same(whole(wasm, data, { level }), whole(fresh, data, { level }))).toBe(true);
   });
 
   test('from workers as from this thread, which answers with plain values', async () => {
@@ -124,6 +135,11 @@ describe('the choice of engine', () => {
 });
 
 describe('size', () => {
+  // size.check.ts has level 9, and more seeds.
+  test.for(KINDS)('is within $limit times that of zlib on $name', ({ sample, limit }) => {
+    expect(sizeOverZlib(sample(150_000, 0), 6)).toBeLessThanOrEqual(limit);
+  });
+
   test('falls with the level, and ends below that of zlib', () => {
     const sizes = [1, 3, 6, 7, 8, 9].map((level) => whole(wasm, mixed, { level }).length);
     expect(sizes).toEqual(sizes.toSorted((a, b) => b - a));

@@ -5,11 +5,11 @@
 //   optimal-parser.ts   parses it once more, at the highest levels
 //   splitter.ts         adds the segment to the current block, or ends the block before it
 //   block.ts            makes the block's codes and writes it
-import { INPUT, OUTPUT, SYMBOLS } from '../format';
+import { INPUT, MAX_MATCH, OUTPUT, SYMBOLS } from '../format';
 import { padToByte, sink, startOutput } from './bits';
 import { writeBlock, writeStored } from './block';
 import { parseLazily, startParsing } from './lazy-parser';
-import { forgetLinks } from './links';
+import { forgetLinks, isCrowded, linkLongUpTo, linkUpTo, skipLongLinks } from './links';
 import { parseOptimally } from './optimal-parser';
 import { updatePrices } from './prices';
 import { joinSegment, segmentDiffers } from './splitter';
@@ -18,6 +18,8 @@ import { BLOCK_COUNTS, parsed, SEGMENT_COUNTS, TOKENS } from './tokens';
 /** By level: how many candidates a match may try, and the length that is good enough. */
 const EFFORT = memory.data<u8>([0, 0, 1, 2, 3, 4, 6, 32, 12, 48]);
 const ENOUGH = memory.data<u8>([0, 3, 16, 24, 32, 48, 64, 250, 48, 128]);
+/** The levels below this one are for speed, and make no long links. */
+const FIRST_THOROUGH_LEVEL: u32 = 4;
 const FIRST_OPTIMAL_LEVEL: u32 = 8;
 
 /** A segment has at least this many tokens: fewer would say too little about their statistics. */
@@ -31,8 +33,16 @@ function parseSegment(end: usize, level: u32): void {
   const effort = <i32>load<u8>(level, EFFORT);
   const enough = <u32>load<u8>(level, ENOUGH);
   updatePrices();
+  let crowded = false;
   while (parsed.at < end && parsed.token < token + 4 * SEGMENT_TOKENS) {
-    parseLazily(min(parsed.at + STRETCH, end), end, effort, enough);
+    const stop = min(parsed.at + STRETCH, end);
+    // The last match may start just before the stop, after two literals.
+    const reach = min(stop + MAX_MATCH + 2, end);
+    linkUpTo(reach);
+    if (parsed.at === at) crowded = level >= FIRST_THOROUGH_LEVEL && isCrowded(at, stop);
+    if (crowded) linkLongUpTo(reach);
+    else skipLongLinks(stop);
+    parseLazily(stop, end, effort, enough, crowded);
   }
   if (level < FIRST_OPTIMAL_LEVEL) return;
   const stop = parsed.at;
@@ -40,7 +50,8 @@ function parseSegment(end: usize, level: u32): void {
   memory.fill(SEGMENT_COUNTS, 0, 4 * SYMBOLS);
   parsed.at = at;
   parsed.token = token;
-  parseOptimally(stop, effort, enough);
+  // In crowded content long matches are the rule, so the choice among them decides the size.
+  parseOptimally(stop, effort, crowded ? MAX_MATCH : enough, crowded);
 }
 
 function writeBlocks(start: usize, end: usize, level: u32, last: bool): void {

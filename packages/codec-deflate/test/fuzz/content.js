@@ -21,6 +21,16 @@ const STRETCHES = [
       bytes[at++] = random.below(256);
     }
   },
+  // So few words crowd the hash chains.
+  function words(bytes, at, end, random) {
+    const word = () => Uint8Array.from({ length: 1 + random.below(8) }, () => random.below(256));
+    const choices = Array.from({ length: 2 + random.below(6) }, word);
+    while (at < end) {
+      const chosen = random.pick(choices).subarray(0, end - at);
+      bytes.set(chosen, at);
+      at += chosen.length;
+    }
+  },
   // Each byte is half as likely as the one before, which gives the longest codes.
   function skewed(bytes, at, end, random) {
     for (; at < end; at++) bytes[at] = 7 * Math.clz32(random.below(2 ** 32));
