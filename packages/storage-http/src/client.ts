@@ -2,6 +2,8 @@ import { ZipError } from '@zipwright/core';
 import type { Endpoint } from './endpoint.js';
 
 const PASSING_STATUSES = [408, 429, 500, 502, 503, 504];
+/** What `fetch` itself drops on a redirect to another origin. */
+const CREDENTIALS = ['authorization', 'proxy-authorization', 'cookie', 'host'];
 const FIRST_BACKOFF_MS = 200;
 const LONGEST_WAIT_MS = 60_000;
 /** Timers overflow past this. */
@@ -11,6 +13,8 @@ interface Policy {
   fetch(url: string, init: RequestInit): Promise<Response>;
   timeout: number;
   retries: number;
+  /** Whether `fetch` is the caller's, which may add credentials of its own to whatever it is given. */
+  isOwnFetch: boolean;
 }
 
 /** A successful response. Whatever is left unread of its body is discarded. */
@@ -46,6 +50,10 @@ export class Client {
   readonly #closed = new AbortController();
   /** One for each attempt or wait under way. Listeners on one signal would make Node warn. */
   readonly #stoppers = new Set<(reason: unknown) => void>();
+
+  /** Where a redirect has led. Later requests go straight there. */
+  #shortcut: string | undefined;
+  #hasSucceeded = false;
 
   constructor(
     readonly endpoint: Endpoint,
@@ -89,21 +97,40 @@ export class Client {
     range: string | undefined,
     timeout: number,
     use: (reply: Reply) => Promise<T>,
+    takesShortcut = method === 'GET',
   ): Promise<T> {
     this.throwIfClosed();
     const { fetch } = this.#policy;
+    const shortcut = takesShortcut ? this.#shortcut : undefined;
+    const url = shortcut ?? this.endpoint.url;
     const headers = new Headers(this.endpoint.headers);
+    if (!this.#isHome(url)) for (const name of CREDENTIALS) headers.delete(name);
     if (range) headers.set('range', `bytes=${range}`);
     const connection = new AbortController();
-    const init: RequestInit = { method, headers, signal: connection.signal, ...uncached(this.endpoint.url) };
-    const responding = (async () => fetch(this.endpoint.url, init))();
+    const init: RequestInit = { method, headers, signal: connection.signal, ...uncached(url) };
+    const responding = (async () => fetch(url, init))();
     let body: ReadableStreamDefaultReader<Uint8Array> | undefined;
+    let isAnswered = false;
     try {
       const response = await this.#hear(responding, timeout);
       body = response.body?.getReader();
       if (response.status !== 200 && response.status !== 206) throw this.#refusal(response);
+      this.#hasSucceeded = true;
+      // A signed address is good for one method only.
+      if (
+        response.redirected &&
+        method === 'GET' &&
+        (!this.#policy.isOwnFetch || this.#isHome(response.url))
+      ) {
+        this.#shortcut = response.url;
+      }
+      isAnswered = true;
       const read: Reply['read'] = (limit, promised = 0) => this.#read(body, limit, promised);
       return await use({ status: response.status, headers: response.headers, read });
+    } catch (failure) {
+      if (!shortcut || isAnswered) throw failure;
+      // The address may have expired or been good for one request, and the first one leads to a new one.
+      if (this.#shortcut === shortcut) this.#shortcut = undefined;
     } finally {
       // Cancelling a body that has ended keeps the connection for the next request.
       if (body) body.cancel().catch(() => {});
@@ -113,6 +140,11 @@ export class Client {
         responding.then((late) => late.body?.cancel()).catch(() => {});
       }
     }
+    return this.#attempt(method, range, timeout, use, false);
+  }
+
+  #isHome(url: string): boolean {
+    return new URL(url).origin === new URL(this.endpoint.url).origin;
   }
 
   async #read(
@@ -145,6 +177,12 @@ export class Client {
     const after = headers.get('retry-after') ?? '';
     const wait = (/^\d+$/.test(after) ? Number(after) * 1000 : Date.parse(after) - Date.now()) || 0;
     const advice = wait > 0 ? `; try again in ${Math.ceil(wait / 1000)} s` : '';
+    if (this.#hasSucceeded && (status === 401 || status === 403)) {
+      // The system's code for an expired key says that every later request would fail too.
+      const cause = Object.assign(new Error('Access has ended'), { code: 'EKEYEXPIRED' });
+      const predicate = `answered with status ${status}: the link or the credentials have expired`;
+      return this.endpoint.fault('IO_ERROR', predicate, { actual: status, cause });
+    }
     const code = status === 404 || status === 410 ? 'NOT_FOUND' : 'IO_ERROR';
     const error = this.endpoint.fault(code, `answered with status ${status}${advice}`, { actual: status });
     return PASSING_STATUSES.includes(status) ? new Setback(error, wait) : error;

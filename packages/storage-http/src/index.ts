@@ -38,7 +38,12 @@ export function http(url: string | URL, options: HttpOptions = {}): Storage {
   return {
     async open({ signal } = {}) {
       signal?.throwIfAborted();
-      const client = new Client(endpoint, { fetch: options.fetch ?? fetch, timeout, retries });
+      const client = new Client(endpoint, {
+        fetch: options.fetch ?? fetch,
+        timeout,
+        retries,
+        isOwnFetch: !!options.fetch,
+      });
       const stop = (): void => client.close(signal?.reason);
       signal?.addEventListener('abort', stop);
       const file = new RemoteFile(client, maxDownload);

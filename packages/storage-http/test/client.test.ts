@@ -328,7 +328,45 @@ describe('waiting', () => {
   });
 });
 
+describe('a redirect', () => {
+  const to =
+    (location: () => string): Quirk =>
+    (answer) =>
+      Object.assign(answer, { status: 302, headers: { location: location() } });
+
+  test.for<[string, HttpOptions, number]>([
+    ['once', {}, 1],
+    ["for each request of the caller's fetch, which may add credentials", { fetch }, 3],
+  ])('is followed %s', async ([, options, requests]) => {
+    const mirror = await serve(content);
+    const server = await serve(
+      content,
+      to(() => mirror.url),
+    );
+    expect(await readAll(server.url, options)).toBe(sha256(content));
+    expect([server.log.length, mirror.log.length]).toEqual([requests, 3]);
+  });
+
+  test('is followed again when the address that it gave has expired', async () => {
+    let valid = 0;
+    const mirror = await serve(content, (answer, exchange) => {
+      if (exchange.request.url.endsWith(`=${valid}`)) valid++;
+      else refuse(403)(answer, exchange);
+    });
+    const server = await serve(
+      content,
+      to(() => `${mirror.url}?once=${valid}`),
+    );
+    expect(await readAll(server.url, { retries: 0 })).toBe(sha256(content));
+  });
+});
+
 describe('credentials', () => {
+  test('are named when they end in the middle', async () => {
+    const { url } = await serve(content, later(refuse(403)));
+    await expect(readAll(url)).rejects.toMatchObject({ actual: 403, cause: { code: 'EKEYEXPIRED' } });
+  });
+
   test('go to their origin with the headers, and not on to another', async () => {
     const seen = new Set<string>();
     const note: Quirk = (_, { request }) =>
