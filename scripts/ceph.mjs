@@ -19,7 +19,7 @@ export const KMS_KEY_ID = 'test-key';
 
 const START_LIMIT_MS = 240_000;
 
-async function freePorts(count) {
+export async function freePorts(count) {
   const probes = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'));
   await Promise.all(probes.map((probe) => once(probe, 'listening')));
   const ports = probes.map((probe) => probe.address().port);

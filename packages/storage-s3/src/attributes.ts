@@ -26,7 +26,7 @@ function encodeTags(tags: [string, string][]): string {
 }
 
 /** The attributes that the options set. */
-export function chosenAttributes(options: S3Options): Attributes {
+export function chosenAttributes(options: Omit<S3Options, 'key'>): Attributes {
   const { metadata, tags, kmsKeyId } = options;
   return defined({
     ContentType: options.contentType,

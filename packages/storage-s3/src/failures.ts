@@ -14,6 +14,7 @@ const ELSEWHERE = 'lies in another region than the one that the client is set to
 /** By the name of the server's error or, for a reply without a body, by its status. */
 const MEANINGS: Record<string, [code: ZipErrorCode, predicate: string]> = {
   NoSuchBucket: ['NOT_FOUND', 'lies in a bucket that does not exist'],
+  NoSuchVersion: ['NOT_FOUND', 'has no such version'],
   NoSuchUpload: ['IO_ERROR', 'could not be written, because something else aborted the upload'],
   InvalidObjectState: ['IO_ERROR', 'is archived, and must be restored before it can be read'],
   RequestTimeout: ['TIMEOUT', 'could not be written, because the server tired of waiting for the data'],
@@ -24,6 +25,16 @@ const MEANINGS: Record<string, [code: ZipErrorCode, predicate: string]> = {
   404: ['NOT_FOUND', 'does not exist'],
   429: ['IO_ERROR', THROTTLED],
 };
+
+/** By Amazon's error names, and the SDK's own for credentials that it cannot renew. R2 answers with status 401. */
+const CREDENTIALS =
+  /^(ExpiredToken|TokenRefreshRequired|InvalidToken|InvalidAccessKeyId|(Credentials|Token)ProviderError)/;
+/** The system's code for a key that has expired. On a `cause`, it says that every later request would fail too. */
+const KEY_EXPIRED = 'EKEYEXPIRED';
+
+export function hasLostAccess(error: unknown): boolean {
+  return error instanceof ZipError && (error.cause as SdkError | undefined)?.code === KEY_EXPIRED;
+}
 
 /** The SDK's error is not passed on: some replies quote the signed request, with its session token. */
 function withoutSecrets({ name, message, code, $metadata }: SdkError): SdkError {
@@ -37,6 +48,13 @@ export function describeFailure(place: Place, thrown: unknown): ZipError {
   );
   const { name, message, code: systemCode } = cause;
   const status = cause.$metadata?.httpStatusCode;
+  if (CREDENTIALS.test(name) || status === 401) {
+    const predicate = `cannot be used: the credentials have expired or are not valid (${name}: ${message})`;
+    return fault(place, 'IO_ERROR', predicate, {
+      actual: status,
+      cause: Object.assign(cause, { code: KEY_EXPIRED }),
+    });
+  }
   if (status === undefined) {
     // The SDK calls a reset connection a TimeoutError too.
     const timedOut = name === 'TimeoutError' && (systemCode ?? 'ETIMEDOUT') === 'ETIMEDOUT';

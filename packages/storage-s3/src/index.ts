@@ -1,54 +1,6 @@
-import type { Storage } from '@zipwright/core';
-import { chosenAttributes } from './attributes.js';
-import { placeFrom, type S3Options } from './options.js';
-import { Scope } from './scope.js';
-import { sourceOf } from './source.js';
-import { isSameTag, openObject } from './stored-object.js';
-import { ObjectTransaction, type Written } from './transaction.js';
-
-export type { S3Options };
-
-/**
- * A storage for one object in Amazon S3 or a compatible store. It reads by range, writes without a
- * temporary file, and has the server copy the bytes that an edit keeps. It is also an input for `add`.
- */
-export function s3(options: S3Options): Storage {
-  const place = placeFrom(options);
-  const attributes = chosenAttributes(options);
-  /** The writes under way, each with the version on which it builds. */
-  const writes = new Map<ObjectTransaction, unknown>();
-  /** An editor opens its archive again after a commit. This spares it the download of the directory. */
-  let lastWritten: Written | undefined;
-
-  return {
-    canKeep: true,
-
-    async open({ signal } = {}) {
-      signal?.throwIfAborted();
-      const written = lastWritten;
-      lastWritten = undefined;
-      const scope = new Scope();
-      const stop = (): void => scope.end(signal?.reason);
-      signal?.addEventListener('abort', stop);
-      const object = await openObject(place, scope).finally(() => signal?.removeEventListener('abort', stop));
-      const isKnown =
-        written && isSameTag(written.tag, object.tag) && written.tail.length > object.tail.length;
-      const isEdited = (): boolean => [...writes.values()].includes(object.tag);
-      return sourceOf(isKnown ? { ...object, tail: written.tail } : object, isEdited);
-    },
-
-    async begin(start) {
-      start.signal?.throwIfAborted();
-      const transaction: ObjectTransaction = new ObjectTransaction(place, start, (written) => {
-        writes.delete(transaction);
-        lastWritten = written;
-      });
-      writes.set(transaction, start.ifVersion);
-      await transaction.start(start.keep, attributes).catch(async (error) => {
-        await transaction.abort();
-        throw error;
-      });
-      return transaction;
-    },
-  };
-}
+export type { BucketOptions, S3Options } from './options.js';
+export { type AddPrefixOptions, addPrefix, type ZipPrefixOptions, zipPrefix } from './prefix/add.js';
+export type { ChoosingOptions, S3Prefix } from './prefix/options.js';
+export { previewUnzipToPrefix, unzipToPrefix } from './prefix/unzip.js';
+export type { UnzipPreview, UnzipResult, UnzipToPrefixOptions } from './prefix/unzip-options.js';
+export { s3 } from './storage.js';

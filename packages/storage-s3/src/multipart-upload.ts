@@ -14,7 +14,7 @@ import { Scope } from './scope.js';
 import { isSameTag, unquoted } from './stored-object.js';
 
 const MOST_RUNNING = 4;
-/** Once parts have grown, fewer of them run at once. */
+/** Once parts have grown, fewer of them run at once, unless the caller has chosen the number. */
 const MOST_BYTES_RUNNING = 256 << 20;
 /** Amazon may take several minutes to join the parts. */
 const COMPLETION_PATIENCE = 20;
@@ -85,8 +85,8 @@ export class MultipartUpload {
     await sendPart(await this.#nextPart(0));
   }
 
-  /** Waits for the parts, and gives the request that joins them. */
-  async finish(): Promise<Publication> {
+  /** Waits for the parts, and gives the request that joins them into `size` bytes. */
+  async finish(size: number): Promise<Publication> {
     const place = this.#place;
     const UploadId = await this.#create();
     await Promise.all(this.#running);
@@ -107,7 +107,9 @@ export class MultipartUpload {
           patience: COMPLETION_PATIENCE,
           beforeRepeat,
         }),
-      made: async ({ tag }) => isSameTag(tag, await this.#joinedTag()),
+      // A tag is opaque, so one that is not the usual digest proves nothing.
+      made: async (object) =>
+        object.size === size && (isSameTag(object.tag, await this.#joinedTag()) || undefined),
     };
   }
 
@@ -136,14 +138,16 @@ export class MultipartUpload {
 
   async #nextPart(held: number): Promise<Part> {
     if (this.#count === MOST_PARTS) {
-      const predicate = `would need more than the ${MOST_PARTS} parts that an upload may have`;
+      const predicate = `would need more than the ${MOST_PARTS} parts that an upload may have; set a larger partSize`;
       throw fault(this.#place, 'LIMIT_EXCEEDED', predicate, { expected: MOST_PARTS });
     }
     const UploadId = await this.#create();
     const running = this.#running;
+    const { concurrency } = this.#place;
+    const mostBytes = concurrency ? Infinity : MOST_BYTES_RUNNING;
     while (
-      running.size >= MOST_RUNNING ||
-      (running.size > 0 && this.#bytesRunning + held > MOST_BYTES_RUNNING)
+      running.size >= (concurrency ?? MOST_RUNNING) ||
+      (running.size > 0 && this.#bytesRunning + held > mostBytes)
     ) {
       await Promise.race(running);
     }
@@ -151,7 +155,7 @@ export class MultipartUpload {
     return { UploadId, PartNumber: this.#count + 1 };
   }
 
-  /** The tag that servers give to the joined object: the MD5 of the parts' tags, and their number. */
+  /** The tag that most servers give to the joined object: the MD5 of the parts' tags, and their number. */
   async #joinedTag(): Promise<string> {
     const pairs = this.#tags.map(unquoted).join('').match(/../g) ?? [];
     const digest = await md5(

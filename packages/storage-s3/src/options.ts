@@ -1,16 +1,13 @@
 import type { ObjectCannedACL, S3Client, ServerSideEncryption, StorageClass } from '@aws-sdk/client-s3';
+import { LARGEST_PART, MIN_PART } from './part-planner.js';
 import type { Place } from './place.js';
 
-/** Options of {@link s3}. An edit keeps each attribute of the object that is not set here, except its ACL. */
-export interface S3Options {
+/** How to reach a bucket, and what to store with the objects that are written to it. */
+export interface BucketOptions {
   /** The client that makes the requests, with its credentials, region, endpoint and retries. */
   readonly client: S3Client;
   /** The name of the bucket, or the ARN of an access point. */
   readonly bucket: string;
-  /** The key of the object. */
-  readonly key: string;
-  /** The object's `Content-Type`. Default: `application/zip`. */
-  readonly contentType?: string;
   /** The object's `Content-Disposition`. */
   readonly contentDisposition?: string;
   /** The object's `Cache-Control`. */
@@ -31,6 +28,24 @@ export interface S3Options {
   readonly customerKey?: Uint8Array;
   /** Milliseconds of silence after which a request is repeated. `Infinity` waits for ever. Default: 30,000. */
   readonly timeout?: number;
+  /** Accepts the charges of a bucket whose owner has the requester pay. */
+  readonly requesterPays?: boolean;
+  /** The size of every part of an upload but the last, from 5 MiB to 5 GiB. By default, parts grow with the upload. */
+  readonly partSize?: number;
+  /** How many parts of an upload travel at once, by default 4. For a prefix it is how many objects do, by default 32. */
+  readonly concurrency?: number;
+}
+
+/** Options of {@link s3}. An edit keeps each attribute of the object that is not set here, except its ACL. */
+export interface S3Options extends BucketOptions {
+  /** The key of the object. */
+  readonly key: string;
+  /** The object's `Content-Type`. Default: `application/zip`. */
+  readonly contentType?: string;
+  /** Reads this version of the object, in a bucket that keeps versions. The storage is then read-only. */
+  readonly versionId?: string;
+  /** Fails with `SOURCE_CHANGED` unless the object has this `ETag`. The storage is then read-only. */
+  readonly etag?: string;
 }
 
 const HEADER_OPTIONS = [
@@ -41,6 +56,8 @@ const HEADER_OPTIONS = [
   'acl',
   'serverSideEncryption',
   'kmsKeyId',
+  'versionId',
+  'etag',
 ] as const;
 
 /** Anything else in a header is refused by the platform, or breaks the signature. */
@@ -53,6 +70,11 @@ function isRecordOf(record: unknown, accepts: (value: unknown) => boolean): bool
   return record === undefined || (isPlain && Object.entries(record).flat().every(accepts));
 }
 
+function checkWhole(name: string, value: number | undefined, least: number, most: number): void {
+  if (value === undefined || (Number.isInteger(value) && value >= least && value <= most)) return;
+  throw new RangeError(`${name} must be a whole number from ${least} to ${most}, not ${value}`);
+}
+
 /** Checks all options, and gives the place that they name. */
 export function placeFrom(options: S3Options): Place {
   const { client, bucket, key, customerKey, timeout = 30_000 } = options ?? {};
@@ -62,6 +84,11 @@ export function placeFrom(options: S3Options): Place {
   }
   if (typeof key !== 'string' || !key) throw new TypeError('key must be the key of an object');
   if (typeof timeout !== 'number' || !(timeout > 0)) throw new RangeError(`Invalid timeout: ${timeout}`);
+  const { requesterPays = false, partSize, concurrency, versionId } = options;
+  if (typeof requesterPays !== 'boolean') throw new TypeError('requesterPays must be true or false');
+  checkWhole('partSize', partSize, MIN_PART, LARGEST_PART);
+  checkWhole('concurrency', concurrency, 1, 10_000);
+  if (versionId === '' || options.etag === '') throw new TypeError('versionId and etag must not be empty');
   const odd = HEADER_OPTIONS.find((name) => options[name] !== undefined && !isHeaderText(options[name]));
   if (odd) throw new TypeError(`${odd} must be text in ASCII`);
   if (!isRecordOf(options.metadata, isHeaderText))
@@ -76,5 +103,15 @@ export function placeFrom(options: S3Options): Place {
       throw new TypeError('customerKey cannot go with serverSideEncryption or kmsKeyId');
     }
   }
-  return { client, bucket, key, customerKey: customerKey && new Uint8Array(customerKey), timeout };
+  return {
+    client,
+    bucket,
+    key,
+    customerKey: customerKey && new Uint8Array(customerKey),
+    timeout,
+    requesterPays,
+    partSize,
+    concurrency,
+    versionId,
+  };
 }

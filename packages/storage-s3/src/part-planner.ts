@@ -9,6 +9,7 @@ import { ByteQueue } from './byte-queue.js';
 
 const MIB = 1 << 20;
 export const MIN_PART: number = 5 * MIB;
+export const LARGEST_PART: number = 5120 * MIB;
 export const MOST_PARTS = 10_000;
 /** Leaves room below the 5 GiB that a part may have. */
 const LARGEST_COPY = 4096 * MIB;
@@ -42,11 +43,19 @@ export interface PartSink<Origin> {
   download(range: Range<Origin>): Promise<Uint8Array>;
 }
 
-function lengthOf({ start, end }: Range<unknown>): number {
+/** Cuts what it is given into parts. */
+export interface Planner<Origin> {
+  write(bytes: Uint8Array): Promise<void>;
+  copy(origin: Origin, start: number, end: number): Promise<void>;
+  /** Hands on the last parts. If there has been none and one request can take it all, it gives that instead. */
+  finish(): Promise<Uint8Array | undefined>;
+}
+
+export function lengthOf({ start, end }: Range<unknown>): number {
   return end - start;
 }
 
-function cutFront<Origin>(range: Range<Origin>, length: number): Range<Origin> {
+export function cutFront<Origin>(range: Range<Origin>, length: number): Range<Origin> {
   range.start += length;
   return { origin: range.origin, start: range.start - length, end: range.start };
 }
@@ -56,7 +65,7 @@ function cutBack<Origin>(range: Range<Origin>, length: number): Range<Origin> {
   return { origin: range.origin, start: range.end, end: range.end + length };
 }
 
-export class PartPlanner<Origin> {
+export class PartPlanner<Origin> implements Planner<Origin> {
   readonly #sink: PartSink<Origin>;
   #count = 0;
   /** Held back, since the bytes after it may need its end as padding. */
@@ -88,7 +97,6 @@ export class PartPlanner<Origin> {
     }
   }
 
-  /** Hands on the last parts. If there has been none and one request can take it all, it gives that instead. */
   async finish(): Promise<Uint8Array | undefined> {
     await this.#closeRange();
     await this.#releaseHeld();

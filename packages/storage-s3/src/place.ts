@@ -8,20 +8,27 @@ export interface Place {
   readonly key: string;
   readonly customerKey: Uint8Array | undefined;
   readonly timeout: number;
+  readonly requesterPays: boolean;
+  /** The size of every part but the last. Without it, parts are as large as suits the write. */
+  readonly partSize: number | undefined;
+  readonly concurrency: number | undefined;
+  /** The version to read, in place of the present one. */
+  readonly versionId?: string;
+}
+
+interface Address {
+  Bucket: string;
+  Key: string;
+  RequestPayer?: 'requester';
 }
 
 /** The fields by which a request names the object. */
-export function addressOf({ bucket, key }: Place): { Bucket: string; Key: string } {
-  return { Bucket: bucket, Key: key };
+export function addressOf({ bucket, key, requesterPays }: Place): Address {
+  return { Bucket: bucket, Key: key, RequestPayer: requesterPays ? 'requester' : undefined };
 }
 
 /** The same, for a request that touches the content, which a customer's key may guard. */
-export function accessTo(place: Place): {
-  Bucket: string;
-  Key: string;
-  SSECustomerAlgorithm?: string;
-  SSECustomerKey?: string;
-} {
+export function accessTo(place: Place): Address & { SSECustomerAlgorithm?: string; SSECustomerKey?: string } {
   const SSECustomerKey = place.customerKey && toBase64(place.customerKey);
   return { ...addressOf(place), SSECustomerAlgorithm: SSECustomerKey && 'AES256', SSECustomerKey };
 }

@@ -3,7 +3,7 @@ import { type BeginOptions, ZipError } from '@zipwright/core';
 import { conflict, isRefusal, statusOf } from './failures.js';
 import { fault, type Place } from './place.js';
 import type { Scope } from './scope.js';
-import { isSameTag, lookUp, type StoredObject, unquoted } from './stored-object.js';
+import { isSameTag, lookUp, lookUpIfAllowed, type StoredObject, unquoted } from './stored-object.js';
 
 interface Conditions {
   readonly IfMatch?: string;
@@ -16,8 +16,8 @@ export interface Publication {
   send(conditions: Conditions, beforeRepeat: () => Promise<void>): Promise<string>;
   /** Whether the server may refuse every condition on this request, though the version is right. */
   readonly mayRefuseWrongly?: boolean;
-  /** Whether an object is the one that this request makes. */
-  made(object: StoredObject): Promise<boolean>;
+  /** Whether an object is the one that this request makes, or `undefined` if that cannot be told. */
+  made(object: StoredObject): Promise<boolean | undefined>;
 }
 
 const LOST_RACE = [409, 412, 'PreconditionFailed', 'ConditionalRequestConflict', 'NoSuchKey'];
@@ -27,11 +27,7 @@ type Version = BeginOptions['ifVersion'];
 /** Fails with `CONFLICT` unless the object is in the state on which a write builds, and gives that state. */
 export async function checkVersion(place: Place, scope: Scope, expected: Version): ReturnType<typeof lookUp> {
   if (expected === undefined) return undefined;
-  const object = await lookUp(place, scope).catch((error) => {
-    // Who may write but not list is denied an absent object. The request's own condition must do then.
-    if (expected === null && isRefusal(error, 400, 403)) return undefined;
-    throw error;
-  });
+  const object = await (expected === null ? lookUpIfAllowed : lookUp)(place, scope);
   if (expected === null && object) throw fault(place, 'CONFLICT', 'exists already', { actual: object.tag });
   if (expected !== null && !(object && isSameTag(object.tag, expected))) {
     throw conflict(place, { expected, actual: object?.tag });
@@ -52,16 +48,29 @@ async function ownTag(
   place: Place,
   scope: Scope,
   publication: Publication,
+  expected: Version,
   cause: unknown,
 ): Promise<string | undefined> {
   try {
     const object = await lookUp(place, scope);
-    return object && (await publication.made(object)) ? object.tag : undefined;
+    if (!object) return undefined;
+    const isOwn = await publication.made(object);
+    if (isOwn) return object.tag;
+    if (isOwn === false || (expected && isSameTag(object.tag, expected))) return undefined;
   } catch {
     scope.throwIfEnded();
-    const { code, message } = cause as ZipError;
-    throw new ZipError(code, `${message}. The write may have landed all the same`, { cause });
   }
+  const { code, message } = cause as ZipError;
+  // A conflict would have the caller make its changes a second time.
+  if (code === 'CONFLICT' || isRefusal(cause, 'NoSuchUpload', ...LOST_RACE)) {
+    throw fault(
+      place,
+      'IO_ERROR',
+      'has changed, but the reply to the write was lost. The write may have landed',
+      { cause },
+    );
+  }
+  throw new ZipError(code, `${message}. The write may have landed all the same`, { cause });
 }
 
 /**
@@ -91,7 +100,7 @@ export async function publish(
       const status = statusOf(error) ?? 0;
       const isUnsupported = isRefusal(error, 501, 'NotImplemented');
       const mayHaveLanded = repeated || !(isUnsupported || (status >= 300 && status < 500));
-      const tag = mayHaveLanded && (await ownTag(place, scope, publication, error));
+      const tag = mayHaveLanded && (await ownTag(place, scope, publication, expected, error));
       if (tag) return tag;
       // The next round's check tells a rival from a condition that the server has misread.
       if (untried.length > 0 && isRefusal(error, 412, 'PreconditionFailed', 'InvalidArgument')) continue;

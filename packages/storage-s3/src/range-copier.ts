@@ -1,10 +1,10 @@
 // Moves ranges of stored objects into an upload, and makes sure that they all come from the versions meant.
 import { UploadPartCopyCommand } from '@aws-sdk/client-s3';
 import { cacheRanges, type Source } from '@zipwright/core';
-import { changed, conflict, isRefusal, statusOf } from './failures.js';
+import { changed, conflict, hasLostAccess, isRefusal, statusOf } from './failures.js';
 import type { MultipartUpload, Part, SendPart } from './multipart-upload.js';
 import type { Range } from './part-planner.js';
-import { accessTo, type Place } from './place.js';
+import { accessTo, addressOf, type Place } from './place.js';
 import { required, send } from './request.js';
 import type { Scope } from './scope.js';
 import { isSameTag, lookUp, readRange, type StoredObject } from './stored-object.js';
@@ -103,14 +103,16 @@ export class RangeCopier {
     const { versionId, settledAt, place } = range.origin;
     // Ceph 16 decodes the key twice, and would copy another object without a word.
     if (/[%?]/.test(place.key) && !(await this.#checksTags(range.origin))) return null;
-    for (const pin of versionId ? (['versionId', 'tag'] as const) : (['tag'] as const)) {
+    // The tag would be held against the present version, which is not the one that was asked for.
+    const pins: Pin[] = place.versionId ? ['versionId'] : versionId ? ['versionId', 'tag'] : ['tag'];
+    for (const pin of pins) {
       // Within the second of its write, an object could be swapped and put back without a trace.
       if (pin === 'tag') await this.#scope.sleep(settledAt - performance.now());
       try {
         await this.#upload.attempt(this.#sender(range, pin));
         return pin;
       } catch (error) {
-        if (!isRefusal(error, 403, 501, 'NotImplemented')) throw error;
+        if (hasLostAccess(error) || !isRefusal(error, 403, 501, 'NotImplemented')) throw error;
       }
     }
     return null;
@@ -150,6 +152,7 @@ export class RangeCopier {
     const input = {
       ...accessTo(this.#place),
       ...part,
+      RequestPayer: addressOf(origin.place).RequestPayer ?? addressOf(this.#place).RequestPayer,
       CopySource: copySource(origin, pin),
       CopySourceRange: `bytes=${start}-${end - 1}`,
       CopySourceIfMatch: origin.tag,

@@ -3,17 +3,21 @@
 // repeated here, as often as the client's `maxAttempts` says.
 import type {
   $Command,
+  S3Client,
   S3ClientResolvedConfig,
   ServiceInputTypes,
   ServiceOutputTypes,
 } from '@aws-sdk/client-s3';
 import { ZipError } from '@zipwright/core';
 import { describeFailure, statusOf } from './failures.js';
+import { Gate } from './gate.js';
 import { fault, type Place } from './place.js';
 import { type Scope, startTimer } from './scope.js';
 
 const FIRST_BACKOFF_MS = 200;
 const LONGEST_BACKOFF_MS = 20_000;
+/** What the SDK gives a client that asks for no other number. */
+const USUAL_SOCKETS = 50;
 /** Recent SDKs add these unasked, and older servers reject them or answer them wrongly. */
 const CHECKSUM_HEADER = /^x-amz-(sdk-)?checksum-/i;
 
@@ -54,6 +58,22 @@ class Setback {
 export function required<T>(value: T | undefined, name: string): T {
   if (value === undefined) throw new Error(`the reply has no ${name}`);
   return value;
+}
+
+const gates = /* @__PURE__ */ new WeakMap<S3Client, Gate>();
+
+/** Requests wait here for a socket. In the SDK's own queue they would time out, and make it print a warning. */
+function gateOf(client: S3Client): Gate {
+  const handler = client.config.requestHandler as {
+    httpHandlerConfigs?(): Record<string, { maxSockets?: number } | undefined>;
+  };
+  const sockets = (): number => {
+    const { httpAgent, httpsAgent } = handler?.httpHandlerConfigs?.() ?? {};
+    return Math.max(httpAgent?.maxSockets ?? 0, httpsAgent?.maxSockets ?? 0) || USUAL_SOCKETS;
+  };
+  const gate = gates.get(client) ?? new Gate(sockets);
+  gates.set(client, gate);
+  return gate;
 }
 
 function headersOf(message: unknown): Record<string, string> {
@@ -143,8 +163,10 @@ export async function send<Input extends ServiceInputTypes, Output extends Servi
   const beforeSending = (): Promise<void> | undefined => (sent++ ? request.beforeRepeat?.() : undefined);
   for (let attempts = 1; ; attempts++) {
     scope.throwIfEnded();
+    // A request that makes others before a repeat could wait for its own place.
+    const leave = request.beforeRepeat ? undefined : await gateOf(place.client).enter(scope);
     try {
-      return await attempt(place, scope, request, beforeSending);
+      return await attempt(place, scope, request, beforeSending).finally(leave);
     } catch (failure) {
       if (!(failure instanceof Setback)) throw failure;
       if (attempts >= (await place.client.config.maxAttempts())) throw failure.error;

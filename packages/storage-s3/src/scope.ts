@@ -18,6 +18,21 @@ export class Scope {
     for (const stop of this.#stoppers) stop(reason);
   }
 
+  /** Runs `work`, and ends the scope if that fails or the signal aborts. */
+  async run<T>(signal: AbortSignal | undefined, work: () => Promise<T>): Promise<T> {
+    signal?.throwIfAborted();
+    const stop = (): void => this.end(signal?.reason);
+    signal?.addEventListener('abort', stop);
+    try {
+      return await work();
+    } catch (error) {
+      this.end(error);
+      throw error;
+    } finally {
+      signal?.removeEventListener('abort', stop);
+    }
+  }
+
   /** Call it before interpreting a failure, which may be that of another request of the scope. */
   throwIfEnded(): void {
     if (this.#ended) throw this.#ended.reason;

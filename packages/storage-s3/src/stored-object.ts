@@ -1,7 +1,12 @@
 // Looking at an object, and reading one version of it.
-import { GetObjectCommand, HeadObjectCommand, type HeadObjectOutput } from '@aws-sdk/client-s3';
+import {
+  GetObjectCommand,
+  HeadObjectCommand,
+  type HeadObjectOutput,
+  type HeadObjectRequest,
+} from '@aws-sdk/client-s3';
 import { extentOf, readBody } from './body.js';
-import { changed, isRefusal } from './failures.js';
+import { changed, hasLostAccess, isRefusal } from './failures.js';
 import { accessTo, fault, type Place } from './place.js';
 import { type Exchange, required, send } from './request.js';
 import type { Scope } from './scope.js';
@@ -35,6 +40,10 @@ export function isSameTag(one: string, other: string): boolean {
   return unquoted(one) === unquoted(other);
 }
 
+function readingOf(place: Place): HeadObjectRequest {
+  return { ...accessTo(place), VersionId: place.versionId };
+}
+
 function describe(place: Place, size: number, output: HeadObjectOutput, { headers }: Exchange): StoredObject {
   const modified = output.LastModified?.getTime();
   const isFresh =
@@ -44,7 +53,7 @@ function describe(place: Place, size: number, output: HeadObjectOutput, { header
     size,
     tag: required(output.ETag, 'ETag'),
     modified,
-    versionId: output.VersionId === 'null' ? undefined : output.VersionId || undefined,
+    versionId: place.versionId ?? (output.VersionId === 'null' ? undefined : output.VersionId || undefined),
     settledAt: isFresh ? performance.now() + SECOND : 0,
     tail: new Uint8Array(),
   };
@@ -57,7 +66,7 @@ export async function lookUp(
 ): Promise<(StoredObject & { readonly headers: HeadObjectOutput }) | undefined> {
   try {
     return await send(place, scope, {
-      command: () => new HeadObjectCommand(accessTo(place)),
+      command: () => new HeadObjectCommand(readingOf(place)),
       read: (headers, exchange) => ({
         ...describe(place, required(headers.ContentLength, 'length'), headers, exchange),
         // Older SDKs overlook the count.
@@ -71,12 +80,21 @@ export async function lookUp(
   }
 }
 
+/** Who may write but not list is denied an absent object. The write's own condition must do then. */
+export function lookUpIfAllowed(place: Place, scope: Scope): ReturnType<typeof lookUp> {
+  return lookUp(place, scope).catch((error) => {
+    scope.throwIfEnded();
+    if (isRefusal(error, 400, 403) && !hasLostAccess(error)) return undefined;
+    throw error;
+  });
+}
+
 /** The object's present version with its last bytes, in one request if the reply shows where they lie. */
 export async function openObject(place: Place, scope: Scope): Promise<StoredObject> {
   let seen: StoredObject | undefined;
   try {
     const opened = await send(place, scope, {
-      command: () => new GetObjectCommand({ ...accessTo(place), Range: `bytes=-${TAIL_SIZE}` }),
+      command: () => new GetObjectCommand({ ...readingOf(place), Range: `bytes=-${TAIL_SIZE}` }),
       async read(output, exchange) {
         const extent = extentOf(output);
         const size = extent?.size ?? extent?.end ?? required(output.ContentLength, 'length');
@@ -108,7 +126,7 @@ export async function openObject(place: Place, scope: Scope): Promise<StoredObje
 
 /** The bytes from `start` up to `end` of this very version, or `SOURCE_CHANGED`. */
 export async function readRange(
-  object: StoredObject,
+  object: Pick<StoredObject, 'place' | 'tag' | 'size'>,
   scope: Scope,
   start: number,
   end: number,
@@ -117,7 +135,7 @@ export async function readRange(
   try {
     return await send(place, scope, {
       command: () =>
-        new GetObjectCommand({ ...accessTo(place), Range: `bytes=${start}-${end - 1}`, IfMatch: tag }),
+        new GetObjectCommand({ ...readingOf(place), Range: `bytes=${start}-${end - 1}`, IfMatch: tag }),
       read(output, exchange) {
         // The server may have ignored the condition.
         const actual = required(output.ETag, 'ETag');

@@ -1,19 +1,23 @@
 import { type BeginOptions, type Source, type Transaction, ZipError } from '@zipwright/core';
 import { type Attributes, attributesFor, ensureTags } from './attributes.js';
 import { ByteQueue } from './byte-queue.js';
-import { conflict } from './failures.js';
+import { EqualPartPlanner, needsEqualParts, noteUnequalPartsRefused, partSizeFor } from './equal-parts.js';
+import { conflict, isRefusal } from './failures.js';
 import { beforeExit } from './forgotten.js';
 import { MultipartUpload } from './multipart-upload.js';
-import { PartPlanner } from './part-planner.js';
+import { PartPlanner, type PartSink, type Planner } from './part-planner.js';
 import { fault, type Place } from './place.js';
 import { checkVersion, publish } from './publish.js';
 import { RangeCopier } from './range-copier.js';
+import { Recipe } from './recipe.js';
 import { Scope, startTimer } from './scope.js';
 import { singlePut } from './single-put.js';
 import { objectBehind } from './source.js';
 import { lookUp, type StoredObject } from './stored-object.js';
 
 const READ_SIZE = 1 << 20;
+/** For equal parts when the end is not known. It lets an archive grow to 156 GiB. */
+const EQUAL_PART_MIB = 16;
 /** The most of its last bytes that an edit remembers, which is room for the directory of 300,000 entries. */
 const MOST_REMEMBERED = 32 << 20;
 /** After an abort, how long to wait for the request that decides the commit, or the one that cleans up. */
@@ -25,6 +29,13 @@ export interface Written {
   readonly tail: Uint8Array;
 }
 
+/** An upload, and what feeds it. */
+interface Parts {
+  readonly upload: MultipartUpload;
+  readonly copier: RangeCopier;
+  readonly planner: Planner<StoredObject>;
+}
+
 /** One write of an object. Nothing shows until the last request, which replaces the object whole. */
 export class ObjectTransaction implements Transaction {
   readonly #place: Place;
@@ -33,9 +44,10 @@ export class ObjectTransaction implements Transaction {
   readonly #onEnd: (written?: Written) => void;
   readonly #scope = new Scope();
   readonly #attributes: Attributes = {};
-  readonly #upload: MultipartUpload;
-  readonly #copier: RangeCopier;
-  readonly #planner: PartPlanner<StoredObject>;
+  #parts: Parts;
+  /** Kept while the server may yet refuse the sizes of the parts. */
+  #recipe: Recipe<StoredObject> | undefined;
+  #length = 0;
   /** The new bytes since the last copied range. */
   readonly #tail = new ByteQueue();
   #ifVersion: BeginOptions['ifVersion'];
@@ -51,20 +63,12 @@ export class ObjectTransaction implements Transaction {
     { ifVersion, signal, onWarning }: BeginOptions,
     onEnd: (written?: Written) => void,
   ) {
-    const upload = new MultipartUpload(place, this.#scope, this.#attributes);
-    const copier = new RangeCopier(place, this.#scope, upload, () => typeof this.#ifVersion === 'string');
     this.#place = place;
     this.#ifVersion = ifVersion;
     this.#signal = signal;
     this.#warnOfAttribute = (message) => onWarning?.({ code: 'METADATA_REFUSED', message });
     this.#onEnd = onEnd;
-    this.#upload = upload;
-    this.#copier = copier;
-    this.#planner = new PartPlanner({
-      upload: (bytes) => upload.upload(bytes),
-      copy: (range) => copier.copy(range),
-      download: (range) => copier.download(range),
-    });
+    this.#parts = this.#newParts(place.partSize);
     const stop = (): void => this.#scope.end(signal?.reason);
     const onAbort = (): void => {
       // Cutting off the deciding request would not undo it, only hide how it went.
@@ -88,9 +92,14 @@ export class ObjectTransaction implements Transaction {
       await attributesFor(place, this.#scope, chosen, this.#warnOfAttribute, old?.headers),
     );
     this.#old = old;
+    if (place.partSize === undefined) {
+      if (await needsEqualParts(place.client))
+        this.#parts = this.#newParts(partSizeFor(2 * (old?.size ?? 0), EQUAL_PART_MIB));
+      else this.#recipe = new Recipe();
+    }
     if (keep === 0) return;
     if (!old || old.size < keep) throw conflict(place);
-    await this.#planner.copy(old, 0, keep);
+    await this.#copyStored(old, 0, keep);
   }
 
   async write(bytes: Uint8Array): Promise<void> {
@@ -99,7 +108,9 @@ export class ObjectTransaction implements Transaction {
       this.#tail.push(bytes);
       this.#tail.drop(Math.max(0, this.#tail.length - MOST_REMEMBERED));
     }
-    await this.#planner.write(bytes);
+    this.#length += bytes.length;
+    this.#recipe?.add(bytes);
+    await this.#parts.planner.write(bytes);
   }
 
   async copy(source: Source, offset: number, length: number): Promise<void> {
@@ -107,7 +118,7 @@ export class ObjectTransaction implements Transaction {
     // Another client may stand for another server.
     if (origin?.place.client === this.#place.client) {
       this.#tail.drop(this.#tail.length);
-      return this.#planner.copy(origin, offset, offset + length);
+      return this.#copyStored(origin, offset, offset + length);
     }
     for (let at = offset, end = offset + length; at < end; at += READ_SIZE) {
       const expected = Math.min(READ_SIZE, end - at);
@@ -120,18 +131,9 @@ export class ObjectTransaction implements Transaction {
 
   async commit(): Promise<void> {
     const place = this.#place;
-    const whole = await this.#planner.finish();
-    const publication = await (whole
-      ? singlePut(place, this.#scope, this.#attributes, whole, this.#old)
-      : this.#upload.finish());
-    const tag = await publish(place, this.#scope, publication, this.#ifVersion, async () => {
-      await this.#checkVersions();
-      // The grace is for a request that is under way, and not for another try.
-      if (this.#signal?.aborted) throw fault(place, 'CANCELLED', 'is no longer being written');
-      this.#isPublishing = true;
-    });
+    const { tag, isWhole } = await this.#publish().catch((error) => this.#publishInEqualParts(error));
     const { Tagging } = this.#attributes;
-    if (Tagging && !whole) {
+    if (Tagging && !isWhole) {
       // The commit has landed, so this cannot fail it.
       await ensureTags(place, this.#scope, tag, Tagging).catch((error) => {
         this.#warnOfAttribute(`The archive was stored, but may lack its tags: ${error?.message ?? error}`);
@@ -144,12 +146,73 @@ export class ObjectTransaction implements Transaction {
   abort(): Promise<void> {
     if (this.#ended) return this.#ended;
     this.#release();
-    const discarded = this.#upload.discard();
+    const discarded = this.#parts.upload.discard();
     this.#ended = new Promise((resolve) => {
       const cancelTimer = this.#signal?.aborted ? startTimer(GRACE_MS, resolve) : undefined;
       discarded.finally(cancelTimer).then(resolve);
     });
     return this.#ended;
+  }
+
+  #newParts(partSize: number | undefined): Parts {
+    const upload = new MultipartUpload(this.#place, this.#scope, this.#attributes);
+    const copier = new RangeCopier(
+      this.#place,
+      this.#scope,
+      upload,
+      () => typeof this.#ifVersion === 'string',
+    );
+    const sink: PartSink<StoredObject> = {
+      upload: (bytes) => upload.upload(bytes),
+      copy: (range) => copier.copy(range),
+      download: (range) => copier.download(range),
+    };
+    return {
+      upload,
+      copier,
+      planner: partSize ? new EqualPartPlanner(sink, partSize) : new PartPlanner(sink),
+    };
+  }
+
+  #copyStored(origin: StoredObject, start: number, end: number): Promise<void> {
+    this.#length += end - start;
+    this.#recipe?.add({ origin, start, end });
+    return this.#parts.planner.copy(origin, start, end);
+  }
+
+  async #publish(): Promise<{ tag: string; isWhole: boolean }> {
+    const place = this.#place;
+    const whole = await this.#parts.planner.finish();
+    const publication = await (whole
+      ? singlePut(place, this.#scope, this.#attributes, whole, this.#old)
+      : this.#parts.upload.finish(this.#length));
+    const tag = await publish(place, this.#scope, publication, this.#ifVersion, async () => {
+      await this.#checkVersions();
+      // The grace is for a request that is under way, and not for another try.
+      if (this.#signal?.aborted) throw fault(place, 'CANCELLED', 'is no longer being written');
+      this.#isPublishing = true;
+    });
+    return { tag, isWhole: !!whole };
+  }
+
+  /** A store that demands equal parts says so only at the very end. Any other failure is thrown on. */
+  async #publishInEqualParts(error: unknown): Promise<{ tag: string; isWhole: boolean }> {
+    const recipe = this.#recipe;
+    const isAboutSizes =
+      isRefusal(error, 'InvalidPart') && /same (length|size)/i.test((error as Error).message);
+    if (!recipe || !isAboutSizes) throw error;
+    noteUnequalPartsRefused(this.#place.client);
+    if (!recipe.isWhole) {
+      const { actual, cause } = error as ZipError;
+      const predicate =
+        'lies in a store that demands parts of one size; write it again with the partSize option';
+      throw fault(this.#place, 'IO_ERROR', predicate, { actual, cause });
+    }
+    this.#isPublishing = false;
+    await this.#parts.upload.discard();
+    this.#parts = this.#newParts(partSizeFor(this.#length, 8));
+    await recipe.replay(this.#parts.planner);
+    return this.#publish();
   }
 
   #release(written?: Written): void {
@@ -160,7 +223,7 @@ export class ObjectTransaction implements Transaction {
 
   /** The target comes last, which keeps the time between its check and the write short. */
   async #checkVersions(): Promise<void> {
-    await this.#copier.checkOthers();
-    this.#copier.checkEdited(await checkVersion(this.#place, this.#scope, this.#ifVersion));
+    await this.#parts.copier.checkOthers();
+    this.#parts.copier.checkEdited(await checkVersion(this.#place, this.#scope, this.#ifVersion));
   }
 }

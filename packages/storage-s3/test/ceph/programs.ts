@@ -56,6 +56,7 @@ export function programSuite(): void {
       await target.put(content, { Key: prefix + name });
     }
     const expected = Object.entries(files).map(([name, content]) => [name, sha256(content)]);
+    expected.splice(2, 0, ['photos/', sha256(new Uint8Array())]);
     const example = [join(root, 'examples/zip-bucket.js'), target.bucket, prefix];
 
     const { child } = start([...example, '--port', '0']);

@@ -35,6 +35,7 @@ export type Interceptor = (
 
 function operationOf({ method, url = '', headers }: IncomingMessage): string {
   if (url.includes('tagging')) return 'tags';
+  if (url.includes('list-type')) return 'list';
   if (url.includes('uploads')) return 'create';
   if (!url.includes('uploadId')) return `${method}`.toLowerCase();
   if (method === 'PUT') return headers['x-amz-copy-source'] ? 'copy' : 'part';
@@ -57,11 +58,12 @@ export async function startProxy(target: string) {
     moved: 0,
     /** Requests that have been neither answered nor hung up on. */
     open: 0,
+    mostOpen: 0,
     intercept: undefined as Interceptor | undefined,
     operations: () => proxy.calls.map(({ operation }) => operation),
     count: (operation: string) => proxy.operations().filter((name) => name === operation).length,
     reset(intercept?: Interceptor) {
-      Object.assign(proxy, { calls: [], moved: 0, intercept });
+      Object.assign(proxy, { calls: [], moved: 0, mostOpen: 0, intercept });
     },
   };
   const serve = async (incoming: IncomingMessage, response: ServerResponse) => {
@@ -86,7 +88,7 @@ export async function startProxy(target: string) {
     response.writeHead(reply.status, reply.headers).end(reply.body);
   };
   const server = createServer((incoming, response) => {
-    proxy.open++;
+    proxy.mostOpen = Math.max(proxy.mostOpen, ++proxy.open);
     response.on('close', () => proxy.open--);
     serve(incoming, response).catch(() => response.destroy());
   });

@@ -126,6 +126,7 @@ class Store {
   #list(query: URLSearchParams): Reply {
     const keys = [...this.objects.keys()]
       .filter((key) => key.startsWith(query.get('prefix') ?? ''))
+      .filter((key) => Buffer.compare(Buffer.from(key), Buffer.from(query.get('start-after') ?? '')) > 0)
       .sort((one, other) => Buffer.compare(Buffer.from(one), Buffer.from(other)));
     const from = Number(query.get('continuation-token'));
     const to = from + Number(query.get('max-keys') ?? this.rules.keysPerPage ?? 1000);
@@ -198,5 +199,6 @@ export async function startStore(rules: Rules = {}, config = {}) {
   });
   const storage = (key = 'a.zip', options: Partial<S3Options> = {}) =>
     s3({ client, bucket: BUCKET, key, ...options });
-  return { store, proxy, client, storage };
+  const under = (prefix: string, options = {}) => ({ client, bucket: BUCKET, prefix, ...options });
+  return { store, proxy, client, storage, under };
 }

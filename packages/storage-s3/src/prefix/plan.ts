@@ -1,0 +1,127 @@
+// Decides which entries become objects, and under which keys, before anything is written.
+import {
+  checkLimit,
+  entryMatcher,
+  normalizeName,
+  pace,
+  type ZipEntry,
+  ZipError,
+  type ZipView,
+} from '@zipwright/core';
+import type { Place } from '../place.js';
+import type { Scope } from '../scope.js';
+import { chooser } from './options.js';
+import { checkAction, type UnzipToPrefixOptions } from './unzip-options.js';
+
+const LONGEST_KEY = 1024;
+
+export interface Plan {
+  /** The index of each key's entry. Entry objects would be several times larger. */
+  readonly keys: ReadonlyMap<string, number>;
+  readonly totalBytes: number;
+  /** Folder entries that need no object, since other keys imply them. */
+  readonly implied: number;
+  /** Entries that gave way to another of the same key. */
+  readonly skipped: number;
+}
+
+function unsafe(why: string, { name: entry }: ZipEntry): ZipError {
+  return new ZipError('UNSAFE_NAME', `The name ${why}, so it is not extracted`, { entry });
+}
+
+/** The rest of an entry's key after the prefix, or the empty string to leave it out. */
+function placeName(entry: ZipEntry, options: UnzipToPrefixOptions): string {
+  const { rename, absoluteNames, strip, flatten, onWarning } = options;
+  const wanted = rename?.(entry.name) ?? entry.name;
+  const isFolder = entry.type === 'directory';
+  // Dropbox adds an entry for the root.
+  if (isFolder && (flatten || /^[./]?\/*$/.test(wanted))) return '';
+  // Whoever copies the objects to a disk must not be led astray either.
+  if (wanted.split(/[\\/]/).includes('..')) throw unsafe('has a ".." segment', entry);
+  const segments = normalizeName(wanted).split('/').filter(Boolean).slice(strip);
+  if (/^([a-z]:)?[\\/]/i.test(wanted)) {
+    if (absoluteNames !== 'strip') throw unsafe('is an absolute path', entry);
+    const message = `${entry.name}: The leading slash or drive is dropped from this name`;
+    onWarning?.({ code: 'NAME_CHANGED', message, entry: entry.name });
+  }
+  return segments.slice(flatten ? -1 : 0).join('/') + (isFolder && segments.length > 0 ? '/' : '');
+}
+
+/** Whether an entry takes a key from an earlier one. */
+async function replacesEarlier(
+  entry: ZipEntry,
+  key: string,
+  options: UnzipToPrefixOptions,
+): Promise<boolean> {
+  const { existing, onWarning } = options;
+  const action =
+    typeof existing === 'function' ? await existing(entry, key) : existing === 'skip' ? 'skip' : 'error';
+  checkAction(action);
+  if (action === 'error') {
+    const message = `Another entry leads to ${key}. Set existing to 'skip' to keep the first.`;
+    throw new ZipError('DUPLICATE_NAME', message, { entry: entry.name });
+  }
+  const message = `${entry.name}: Two entries lead to ${key}; the ${action === 'skip' ? 'later' : 'earlier'} one is left out`;
+  onWarning?.({ code: 'SKIPPED', message, entry: entry.name });
+  return action === 'overwrite';
+}
+
+/** `onFailure` throws, unless the extraction is to go on. */
+export async function makePlan(
+  archive: ZipView,
+  folder: Place,
+  scope: Scope,
+  options: UnzipToPrefixOptions,
+  onFailure: (error: unknown, entry: ZipEntry) => void,
+): Promise<Plan> {
+  const { limits } = archive;
+  const matches = entryMatcher(options.filter, { archive, ignoreCase: options.ignoreCase });
+  const isChosen = chooser(options);
+  const encoder = new TextEncoder();
+  const keys = new Map<string, number>();
+  const plan = { keys, totalBytes: 0, implied: 0, skipped: 0 };
+
+  async function add(entry: ZipEntry, relative: string): Promise<void> {
+    const { name, type, size, index } = entry;
+    const key = folder.key + relative;
+    checkLimit(limits, 'pathDepth', relative.split(/\/(?!$)/).length, name);
+    if (encoder.encode(key).length > LONGEST_KEY)
+      throw unsafe(`makes a key of over ${LONGEST_KEY} bytes`, entry);
+    if (type === 'directory') {
+      if (keys.has(key) || archive.children(name).length > 0) plan.implied++;
+      else keys.set(key, index);
+      return;
+    }
+    if (type === 'symlink' && options.symlinks !== 'text') {
+      return options.onWarning?.({
+        code: 'SKIPPED',
+        message: `${name}: Skipped, as it is a symlink`,
+        entry: name,
+      });
+    }
+    if (options.onError) checkLimit(limits, 'totalSize', size, name);
+    const earlier = keys.get(key);
+    if (earlier !== undefined) {
+      const replaces = await scope.race(replacesEarlier(entry, key, options));
+      plan.skipped++;
+      if (!replaces) return;
+      plan.totalBytes -= archive.entryAt(earlier)?.size ?? 0;
+    }
+    keys.set(key, index);
+    plan.totalBytes += size;
+  }
+
+  for (const entry of archive.entries()) {
+    const pause = pace();
+    if (pause) await pause;
+    scope.throwIfEnded();
+    try {
+      const relative = matches(entry) && isChosen(entry.name) && placeName(entry, options);
+      if (relative) await add(entry, relative);
+    } catch (error) {
+      onFailure(error, entry);
+    }
+  }
+  checkLimit(limits, 'totalSize', plan.totalBytes);
+  return plan;
+}

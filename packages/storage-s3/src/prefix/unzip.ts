@@ -1,0 +1,244 @@
+import {
+  checkLimit,
+  plainOptions,
+  type Storage,
+  type ZipEntry,
+  ZipError,
+  ZipReader,
+  type ZipView,
+} from '@zipwright/core';
+import { type Attributes, chosenAttributes } from '../attributes.js';
+import { hasLostAccess, isRefusal } from '../failures.js';
+import { Gate } from '../gate.js';
+import { fault, type Place } from '../place.js';
+import { Scope } from '../scope.js';
+import { lookUpIfAllowed } from '../stored-object.js';
+import { folderFrom, OBJECTS_AT_ONCE, type S3Prefix } from './options.js';
+import { makePlan, type Plan } from './plan.js';
+import {
+  checkAction,
+  checkUnzipOptions,
+  type UnzipPreview,
+  type UnzipResult,
+  type UnzipToPrefixOptions,
+} from './unzip-options.js';
+import { upload, weightOf } from './upload.js';
+
+/** What the uploads that are under way may hold. */
+const MOST_BYTES = 48 << 20;
+
+type Action = UnzipPreview['action'];
+
+/** Whether every later entry would fail too. The total size is the one limit that names no entry. */
+function endsEverything(error: ZipError): boolean {
+  const isTotal = error.code === 'LIMIT_EXCEEDED' && error.entry === undefined;
+  return (
+    isTotal || hasLostAccess(error) || error.code === 'SOURCE_CHANGED' || isRefusal(error, 'NoSuchBucket')
+  );
+}
+
+class Unzipping {
+  readonly #archive: ZipView;
+  readonly #folder: Place;
+  readonly #attributes: Attributes;
+  readonly #options: UnzipToPrefixOptions;
+  readonly #scope = new Scope();
+  /** One for each entry under way. Listeners on one signal would make Node warn. */
+  readonly #running = new Map<AbortController, Promise<void>>();
+  /** The caller is asked about one object at a time, since that may be a question to a person. */
+  #asking: Promise<unknown> = Promise.resolve();
+  #firstFailure: ZipError | undefined;
+  #failures = 0;
+
+  constructor(archive: ZipView, to: S3Prefix, options: UnzipToPrefixOptions) {
+    this.#archive = archive;
+    this.#folder = folderFrom(to);
+    this.#attributes = chosenAttributes(to);
+    this.#options = options;
+  }
+
+  preview(): Promise<UnzipPreview[]> {
+    return this.#withPlan(async (plan) => {
+      const previews = new Map<number, UnzipPreview>();
+      await this.#forEach(plan, async (entry, place) => {
+        const { name, type, size, index } = entry;
+        previews.set(index, { name, key: place.key, type, size, action: await this.#decide(entry, place) });
+      });
+      return [...plan.keys.values()].flatMap((index) => previews.get(index) ?? []);
+    });
+  }
+
+  write(): Promise<UnzipResult> {
+    const { existing, password, onProgress } = this.#options;
+    const archive = this.#archive;
+    return this.#withPlan(async (plan) => {
+      const result = { files: 0, folders: plan.implied, skipped: plan.skipped, bytes: 0 };
+      const progress = { bytes: 0, totalBytes: plan.totalBytes, entries: 0, totalEntries: plan.keys.size };
+      await this.#forEach(plan, async (entry, place, signal) => {
+        const isFolder = entry.type === 'directory';
+        let length = 0;
+        async function* content(): AsyncGenerator<Uint8Array> {
+          for await (const chunk of isFolder ? [] : archive.chunks(entry, { password, signal })) {
+            length += chunk.length;
+            progress.bytes += chunk.length;
+            checkLimit(archive.limits, 'totalSize', progress.bytes);
+            onProgress?.({ entry: entry.name, ...progress });
+            yield chunk;
+          }
+        }
+        const action = existing === 'overwrite' ? existing : await this.#decide(entry, place);
+        const isStored = action !== 'skip' && (await this.#store(entry, place, action, content(), signal));
+        result[isFolder ? 'folders' : isStored ? 'files' : 'skipped']++;
+        if (isStored) result.bytes += length;
+        else if (!isFolder) progress.totalBytes -= entry.size - length;
+        progress.entries++;
+        onProgress?.({ entry: entry.name, ...progress });
+      });
+      if (!this.#firstFailure) return result;
+      const message = `${this.#failures} of the entries could not be extracted`;
+      throw new ZipError(this.#firstFailure.code, message, {
+        cause: this.#firstFailure,
+        actual: this.#failures,
+      });
+    });
+  }
+
+  #withPlan<T>(work: (plan: Plan) => Promise<T>): Promise<T> {
+    const note = (error: unknown, entry: ZipEntry): void => this.#note(error, entry);
+    return this.#scope.run(this.#options.signal, async () =>
+      work(await makePlan(this.#archive, this.#folder, this.#scope, this.#options, note)),
+    );
+  }
+
+  /** Works on the entries side by side, and returns only when nothing is under way. */
+  async #forEach(
+    plan: Plan,
+    work: (entry: ZipEntry, place: Place, signal: AbortSignal) => Promise<void>,
+  ): Promise<void> {
+    const scope = this.#scope;
+    const gate = new Gate(() => MOST_BYTES);
+    // The volumes of a set may be on media that take turns in one drive.
+    const atOnce = this.#archive.info.volumes > 1 ? 1 : (this.#folder.concurrency ?? OBJECTS_AT_ONCE);
+    try {
+      for (const [key, index] of plan.keys) {
+        const entry = this.#archive.entryAt(index) as ZipEntry;
+        const weight = Math.max(weightOf(this.#folder, entry.size), Math.floor(MOST_BYTES / atOnce));
+        const leave = await gate.enter(scope, weight);
+        const controller = new AbortController();
+        const running = work(entry, { ...this.#folder, key }, controller.signal)
+          .catch((error) => this.#note(error, entry))
+          .catch((error) => scope.end(error))
+          .finally(() => {
+            this.#running.delete(controller);
+            leave();
+          });
+        this.#running.set(controller, running);
+      }
+      await scope.race(Promise.all(this.#running.values()));
+    } catch (error) {
+      scope.end(error);
+      for (const controller of this.#running.keys()) controller.abort(error);
+      await Promise.all(this.#running.values());
+      throw error;
+    }
+  }
+
+  /** Gives `false` if the entry is skipped after all. */
+  async #store(
+    entry: ZipEntry,
+    place: Place,
+    action: Action,
+    content: AsyncIterable<Uint8Array>,
+    signal: AbortSignal,
+  ): Promise<boolean> {
+    const { existing, contentType, onWarning } = this.#options;
+    const attributes = {
+      ...this.#attributes,
+      ContentType: contentType?.(entry) ?? 'application/octet-stream',
+    };
+    try {
+      await upload(
+        { place, attributes, size: entry.size, isNew: action === 'create', signal, onWarning },
+        this.#scope,
+        content,
+      );
+      return true;
+    } catch (error) {
+      // The object came after the look, or the look was denied.
+      if (!(error instanceof ZipError && error.code === 'CONFLICT')) throw error;
+      if (entry.type === 'directory' || existing === 'skip') return false;
+      throw inTheWay(place, entry);
+    }
+  }
+
+  async #decide(entry: ZipEntry, place: Place): Promise<Action> {
+    if (!(await lookUpIfAllowed(place, this.#scope))) return 'create';
+    if (entry.type === 'directory') return 'skip';
+    const { existing = 'error' } = this.#options;
+    const answer = this.#asking.then(() => {
+      this.#scope.throwIfEnded();
+      return typeof existing === 'function' ? existing(entry, place.key) : existing;
+    });
+    this.#asking = answer.catch(() => {});
+    const action = await this.#scope.race(answer);
+    checkAction(action);
+    if (action === 'error') throw inTheWay(place, entry);
+    return action;
+  }
+
+  /** Throws, unless the extraction is to go on. */
+  #note(error: unknown, entry: ZipEntry): void {
+    const { onError } = this.#options;
+    this.#scope.throwIfEnded();
+    if (!onError || !(error instanceof ZipError) || endsEverything(error)) throw error;
+    this.#firstFailure ??= error;
+    this.#failures++;
+    onError(error, entry);
+  }
+}
+
+function inTheWay(place: Place, { name: entry }: ZipEntry): ZipError {
+  return fault(place, 'FILE_EXISTS', "exists. Set existing to 'overwrite' or 'skip'.", { entry });
+}
+
+async function unzipping<T>(
+  archive: Storage | ZipView,
+  to: S3Prefix,
+  given: UnzipToPrefixOptions,
+  work: (unzipping: Unzipping) => Promise<T>,
+): Promise<T> {
+  const options = plainOptions(given);
+  checkUnzipOptions(options);
+  if ('entryAt' in Object(archive)) return work(new Unzipping(archive as ZipView, to, options));
+  const reader = await ZipReader.open(archive as Storage, options);
+  try {
+    return await work(new Unzipping(reader, to, options));
+  } finally {
+    await reader.close();
+  }
+}
+
+/**
+ * Extracts an archive into objects under a prefix, side by side and with no disk. It takes a storage, or a reader that
+ * is open already.
+ *
+ * @remarks
+ * Names and sizes are checked before anything is written. An object appears only once its content has passed every
+ * check. After a failure, the objects that were complete stay.
+ */
+export function unzipToPrefix(
+  archive: Storage | ZipView,
+  to: S3Prefix,
+  options: UnzipToPrefixOptions = {},
+): Promise<UnzipResult> {
+  return unzipping(archive, to, options, (job) => job.write());
+}
+
+/** Tells which objects {@link unzipToPrefix} would write. It fails as that would, but reads no content. */
+export function previewUnzipToPrefix(
+  archive: Storage | ZipView,
+  to: S3Prefix,
+  options: UnzipToPrefixOptions = {},
+): Promise<UnzipPreview[]> {
+  return unzipping(archive, to, options, (job) => job.preview());
+}

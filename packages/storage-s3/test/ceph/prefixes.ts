@@ -1,0 +1,132 @@
+import { execFile, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { promisify } from 'node:util';
+import { ListObjectsV2Command } from '@aws-sdk/client-s3';
+import { deflate } from '@zipwright/codec-deflate';
+import { ZipEditor, ZipReader } from '@zipwright/core';
+import { unzipToPrefix, zipPrefix } from '@zipwright/storage-s3';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { freePorts } from '../../../../scripts/ceph.mjs';
+import { noise, prose, sha256 } from '../../../../test/support/data.js';
+import { checkWithTools, pythonListings } from '../../../../test/support/outside.js';
+import { scratch } from '../../../../test/support/scratch.js';
+import { needTools } from '../../../../test/support/tools.js';
+import { archiveOf, direct, MIB, type Site, site, VERSIONED } from './cluster.js';
+
+const EXAMPLE = join(import.meta.dirname, '../../../../examples/many-machines.js');
+const options = { codecs: [deflate()] };
+
+const folderOf = ({ key }: Site) => key.replace('a.zip', '');
+const digests = (files: object) => Object.entries(files).map(([name, content]) => [name, sha256(content)]);
+
+async function startRedis(): Promise<string> {
+  const [port] = await freePorts(1);
+  const args = ['--bind', '127.0.0.1', '--port', `${port}`, '--save', '', '--dir', scratch()];
+  const server = spawn('redis-server', args, { stdio: ['ignore', 'pipe', 'inherit'] });
+  onTestFinished(() => void server.kill('SIGKILL'));
+  let log = '';
+  server.stdout.on('data', (text) => (log += text));
+  await vi.waitFor(() => expect(log).toContain('Ready to accept'), 30_000);
+  return `redis://127.0.0.1:${port}`;
+}
+
+/** Three workers, of which the first to begin a job of the kind `fatal` is killed. Gives the jobs that were begun. */
+async function withWorkers(
+  redis: string,
+  fatal: string,
+  args: string[],
+): Promise<{ begun: string[]; lost: string }> {
+  const env = { ...process.env, REDIS_URL: redis };
+  const begun: string[] = [];
+  let lost: string;
+  const workers = Array.from({ length: 3 }, () => {
+    const child = spawn(process.execPath, [EXAMPLE, 'work', '--lock-ms', '3000'], {
+      env,
+      stdio: ['ignore', 'pipe', 'inherit'],
+    });
+    onTestFinished(() => void child.kill('SIGKILL'));
+    const lines = createInterface(child.stdout).on('line', (line) => {
+      begun.push(line);
+      if (lost || !line.startsWith(fatal)) return;
+      lost = line;
+      child.kill('SIGKILL');
+    });
+    return { child, ready: once(lines, 'line') };
+  });
+  await Promise.all(workers.map(({ ready }) => ready));
+  await promisify(execFile)(process.execPath, [EXAMPLE, ...args, '--share', '10'], { env });
+  for (const { child } of workers) child.kill('SIGKILL');
+  return { begun, lost };
+}
+
+export function prefixSuite(): void {
+  test('unzips into a prefix and zips that again, over odd keys and more than a page of them', async () => {
+    const files = {
+      '%41 +?#&é\x01.txt': prose(5000),
+      'empty/': undefined,
+      large: noise(19 * MIB),
+      ...Object.fromEntries(
+        Array.from({ length: 1010 }, (_, index) => [`many/${1000 + index} +%`, prose(index)]),
+      ),
+    };
+    const object = await site(await archiveOf(files));
+    const to = { client: object.client, bucket: object.bucket, prefix: `${folderOf(object)}out` };
+    expect(await unzipToPrefix(object.storage(), to)).toMatchObject({ files: 1012, folders: 1 });
+    expect(sha256(await object.bytes({ Key: `${to.prefix}/large` }))).toBe(sha256(files.large));
+    await expect(unzipToPrefix(object.storage(), to, { filter: 'large' })).rejects.toMatchObject({
+      code: 'FILE_EXISTS',
+    });
+    await zipPrefix(to, object.storage(), options);
+    const path = await object.saved();
+    expect(pythonListings(path)).toEqual([digests({ ...files, 'empty/': new Uint8Array() })]);
+  });
+
+  test('reads an earlier version by its id, and edits in equal parts', async () => {
+    const files = { a: noise(12 * MIB), gone: noise(9), b: noise(13 * MIB) };
+    const object = await site(await archiveOf(files), { bucket: VERSIONED });
+    const { VersionId: versionId, ETag: etag } = await object.head();
+    await using editor = await ZipEditor.open(object.storage({ partSize: 5 * MIB }));
+    await editor.remove('gone');
+    await editor.commit();
+    expect(object.proxy.count('copy')).toBe(4);
+    expect(pythonListings(await object.saved())).toEqual([digests({ a: files.a, b: files.b })]);
+    await using reader = await ZipReader.open(object.storage({ versionId, etag }));
+    expect(await reader.bytes('gone')).toEqual(files.gone);
+    await expect(object.storage({ etag }).open()).rejects.toMatchObject({ code: 'SOURCE_CHANGED' });
+  });
+
+  test('three workers of the example, one of them killed, give what a single process does', async (context) => {
+    needTools(context, 'redis-server');
+    const object = await site();
+    const { bucket, key } = object;
+    const [from, to] = ['in/', 'out/'].map((name) => folderOf(object) + name);
+    const files = Object.fromEntries(
+      Array.from({ length: 60 }, (_, index) => [
+        `${100 + index}`,
+        index % 10 ? prose(1000 * index) : noise(6e6 + index),
+      ]),
+    );
+    for (const [name, content] of Object.entries(files)) await object.put(content, { Key: from + name });
+    const redis = await startRedis();
+    for (const [fatal, args] of [
+      ['shard', ['zip', bucket, from, key]],
+      ['extract', ['unzip', bucket, key, to]],
+    ] as const) {
+      const { begun, lost } = await withWorkers(redis, fatal, [...args]);
+      expect(begun.filter((job) => job === lost).length).toBeGreaterThan(1);
+    }
+
+    const single = await site();
+    await zipPrefix({ client: direct, bucket, prefix: from }, single.storage(), options);
+    expect(sha256(await object.bytes())).toBe(sha256(await single.bytes()));
+    checkWithTools(await object.saved());
+    const { Contents } = await direct.send(
+      new ListObjectsV2Command({ Bucket: bucket, Prefix: folderOf(object) }),
+    );
+    expect(Contents).toHaveLength(1 + 2 * 60);
+    for (const [name, digest] of digests(files))
+      expect(sha256(await object.bytes({ Key: to + name }))).toBe(digest);
+  });
+}

@@ -1,0 +1,132 @@
+import { deflate } from '@zipwright/codec-deflate';
+import { ZipEditor, ZipReader } from '@zipwright/core';
+import { memory, unzipBytes } from '@zipwright/storage-memory';
+import { addPrefix, type ZipPrefixOptions, zipPrefix } from '@zipwright/storage-s3';
+import { expect, test } from 'vitest';
+import { noise, sha256 } from '../../../../test/support/data.js';
+import { refusal } from '../support/proxy.js';
+import { MODIFIED, startStore } from '../support/store.js';
+
+const codecs = [deflate()];
+
+async function bucketWith(keys: string[]) {
+  const site = await startStore({ keysPerPage: 3 });
+  for (const key of keys) site.store.put(key, key.endsWith('/') ? '' : key);
+  const zip = async (options: ZipPrefixOptions = {}, prefix = 'in') => {
+    const archive = memory();
+    await zipPrefix(site.under(prefix), archive, options);
+    await using reader = await ZipReader.open(archive);
+    return [...reader.entries()].map(({ name }) => name);
+  };
+  return { ...site, zip };
+}
+
+test('zips the objects under a prefix but the archive itself, with one request for each 4 MiB', async () => {
+  const { store, proxy, storage, under } = await bucketWith([
+    'in/',
+    'in/a +%é',
+    'in/empty/',
+    'in/z.zip',
+    'inner',
+  ]);
+  const large = noise(9e6);
+  store.put('in/large', large);
+  store.put('in/nothing', '');
+  const progress = [];
+  await zipPrefix(under('in'), storage('in/z.zip'), { codecs, onProgress: (now) => progress.push(now) });
+  expect(proxy.count('get')).toBe(1 + 3);
+  await using reader = await ZipReader.open(memory(store.objects.get('in/z.zip').body), { codecs });
+  expect([...reader.entries()].map(({ name }) => name)).toEqual(['a +%é', 'empty/', 'large', 'nothing']);
+  expect(sha256(await reader.bytes('large'))).toBe(sha256(large));
+  expect(await reader.text('a +%é')).toBe('in/a +%é');
+  expect(reader.find('large').mtime).toEqual(MODIFIED);
+  expect(progress.at(-1)).toMatchObject({ bytes: 9e6 + 9, totalBytes: 9e6 + 9, entries: 4, totalEntries: 4 });
+});
+
+test('stores a large object when there is no codec', async () => {
+  const { store, under } = await bucketWith(['in/z']);
+  const large = noise(5e6);
+  store.put('in/large', large);
+  const chunks = [];
+  await zipPrefix(under('in'), new WritableStream({ write: (chunk) => void chunks.push(chunk) }));
+  expect(sha256((await unzipBytes(Buffer.concat(chunks))).large)).toBe(sha256(large));
+});
+
+test('chooses and names as for a folder', async () => {
+  const { zip } = await bucketWith(['in/a.JPG', 'in/b.txt', 'in/raw/c.jpg', 'in/raw/d.txt']);
+  expect(await zip({ include: '*.jpg' })).toEqual(['raw/c.jpg']);
+  expect(await zip({ include: '*.jpg', ignoreCase: true, exclude: 'raw' })).toEqual(['a.JPG']);
+  expect(await zip({ include: 'in/raw/*.txt', namePrefix: 'x' })).toEqual(['x/raw/d.txt']);
+  expect(await zip({ filter: (name, { size }) => size < 9 && name !== 'b.txt' })).toEqual(['a.JPG']);
+});
+
+test('gives each key to one share, in the order of its bytes', async () => {
+  const keys = ['in/a', 'in/a/b', 'in/\uff5e', 'in/😀'];
+  const { zip } = await bucketWith(keys);
+  for (const cut of keys.slice(0, -1)) {
+    const shares = [...(await zip({ endAt: cut })), ...(await zip({ startAfter: cut }))];
+    expect(shares).toEqual(keys.map((key) => key.slice(3)));
+  }
+});
+
+test.for(['in//a', 'in/a/../b', 'in/../a', 'in/a\\b', 'in/c:/a'])(
+  'refuses the key %s, or leaves it out',
+  async (key) => {
+    const { zip } = await bucketWith([key, 'in/good']);
+    await expect(zip()).rejects.toMatchObject({ code: 'UNSAFE_NAME' });
+    const told = [];
+    expect(await zip({ onError: (_, which) => told.push(which) })).toEqual(['good']);
+    expect(told).toEqual([key]);
+  },
+);
+
+test.for<[string, string, (call) => unknown]>([
+  ['is empty', 'NOT_FOUND', ({ store }) => store.objects.delete('in/a')],
+  [
+    'cannot be read',
+    'IO_ERROR',
+    ({ proxy }) =>
+      proxy.reset(({ operation }) => (operation === 'get' ? refusal(403, 'AccessDenied') : undefined)),
+  ],
+  [
+    'changes',
+    'SOURCE_CHANGED',
+    ({ store, proxy }) =>
+      proxy.reset(({ operation }) => void (operation === 'get' && store.put('in/a', 'new!'))),
+  ],
+])('keeps the old archive when the prefix %s, even with onError', async ([, code, spoil]) => {
+  const site = await bucketWith(['in/a', 'a.zip']);
+  spoil(site);
+  await expect(zipPrefix(site.under('in/'), site.storage(), { onError() {} })).rejects.toMatchObject({
+    code,
+  });
+  expect(`${site.store.objects.get('a.zip').body}`).toBe('a.zip');
+});
+
+test('does not take a page for the whole listing', async () => {
+  const { proxy, zip } = await bucketWith(['in/a', 'in/b', 'in/c', 'in/d']);
+  proxy.reset(async ({ forward }) => {
+    const { body } = await forward();
+    return { status: 200, headers: {}, body: Buffer.from(`${body}`.replace(/<Next.*Token>/, '')) };
+  });
+  await expect(zip()).rejects.toThrow('no next page');
+});
+
+test('stops at expired credentials, and tells of no object', async () => {
+  const { proxy, zip } = await bucketWith(['in/a', 'in/b']);
+  proxy.reset(({ url }) => (url.includes('in/b?') ? refusal(400, 'ExpiredToken') : undefined));
+  await expect(zip({ onError: () => expect.unreachable() })).rejects.toThrow('credentials have expired');
+});
+
+test('adds to an editor, which fetches at its commit, and as few at once as asked', async () => {
+  const { proxy, under } = await bucketWith(['in/a', 'in/b', 'in/c', 'in/d', 'in/e']);
+  const archive = memory();
+  await using editor = await ZipEditor.open(archive);
+  await editor.add('a', 'old');
+  await addPrefix(editor, under('in/', { concurrency: 2 }));
+  expect(proxy.count('get')).toBe(0);
+  await editor.commit();
+  expect(proxy.mostOpen).toBeLessThanOrEqual(2);
+  const contents = Object.values(await unzipBytes(archive.bytes())).map((bytes) => `${Buffer.from(bytes)}`);
+  expect(contents).toEqual(['in/a', 'in/b', 'in/c', 'in/d', 'in/e']);
+});
