@@ -7,6 +7,7 @@ import { chromiumJobs } from './jobs/chromium.js';
 import { methodJobs } from './jobs/methods.js';
 import { peerJobs } from './jobs/peers.js';
 import { pluginJobs } from './jobs/plugins.js';
+import { remoteJobs } from './jobs/remote.js';
 import { s3Jobs } from './jobs/s3.js';
 import { scalingJobs } from './jobs/scaling.js';
 import { sizeJobs } from './jobs/sizes.js';
@@ -21,6 +22,7 @@ const JOBS = [
   ...methodJobs,
   ...sizeJobs,
   ...scalingJobs,
+  ...remoteJobs,
   ...s3Jobs,
 ];
 const JOB_NAMES = JOBS.map(({ name }) => name);

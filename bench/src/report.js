@@ -10,6 +10,7 @@ const COLUMNS = [
   ['Longest delay, ms', ({ stall }) => stall?.toFixed(1)],
   ['Requests', ({ requests }) => requests],
   ['Moved, MB', ({ moved }) => (moved === undefined ? undefined : (moved / 1e6).toFixed(2))],
+  ['At once', ({ atOnce }) => atOnce],
   ['Rounds', ({ rounds }) => rounds],
   ['Failure', ({ error }) => error && `failed: ${error.slice(0, 160).replaceAll('|', '\\|')}`],
 ];

@@ -22,7 +22,7 @@ const HOLDER = `
 let isStarted = false;
 
 /** The file that describes the cluster, which starts on first use. */
-function cluster(inputs) {
+export function cluster(inputs) {
   const path = inputs.path('ceph.json');
   if (!isStarted) {
     isStarted = true;
