@@ -14,7 +14,6 @@ import { type FileData, FileInput } from './file-input.js';
 import { listPaths, warnOfLongPath } from './listing.js';
 import { BARE, findMimetype } from './mimetype.js';
 import type { AddPathOptions } from './options.js';
-import { Slabs } from './slabs.js';
 import type { Found } from './walk.js';
 
 /** A writer or an editor, be it synchronous or not. */
@@ -24,8 +23,6 @@ interface Target {
 
 /** Enough waiting calls to keep the writer's queue full. That queue bounds the bytes. */
 const MOST_ADDS = 128;
-/** Fewer would not repay the first slab. */
-const MANY_FILES = 50;
 
 /** The folders that each target got from here, so that two trees can be merged. */
 const foldersOf = new WeakMap<Target, Set<string>>();
@@ -74,8 +71,6 @@ class Feed {
   readonly #folders: Set<string>;
   readonly #totalBytes: number;
   readonly #failures: unknown[] = [];
-  /** Only a writer has consumed an input by the time that its call of `add` is done. */
-  readonly #slabs: Slabs | undefined;
   #bytes = 0;
   #entries = 0;
   #waiting = 0;
@@ -88,7 +83,6 @@ class Feed {
   ) {
     this.#folders = foldersOf.get(target) ?? new Set();
     foldersOf.set(target, this.#folders);
-    this.#slabs = 'abort' in target && found.length >= MANY_FILES ? new Slabs() : undefined;
     this.#totalBytes = found.reduce((sum, { size }) => sum + size, 0);
   }
 
@@ -125,7 +119,6 @@ class Feed {
       this.#report(found, count);
     };
     const done = (): void => {
-      file?.release();
       const rest = left;
       left = 0;
       this.#finish(found, rest);
@@ -134,7 +127,7 @@ class Feed {
       if (this.#folders.has(found.name) && hasCode(error, 'DUPLICATE_NAME')) done();
       else this.#fail(error);
     };
-    const file = found.type === 'file' ? new FileInput(found, this.options, onRead, this.#slabs) : undefined;
+    const file = found.type === 'file' ? new FileInput(found, this.options, onRead) : undefined;
     this.#waiting++;
     let adding: Awaitable<void>;
     try {

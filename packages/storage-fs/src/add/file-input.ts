@@ -14,7 +14,6 @@ import { hasCode } from '../disk/failures.js';
 import { fillAt, readAt } from '../disk/transfer.js';
 import { OpenFile } from '../file/open-file.js';
 import type { AddPathOptions } from './options.js';
-import type { Slab, Slabs } from './slabs.js';
 import { explainRead } from './unreadable.js';
 import type { Found } from './walk.js';
 
@@ -75,14 +74,12 @@ export function* readToEnd({ path, rawPath, size }: Found, options: AddPathOptio
 
 export class FileInput {
   #warned = false;
-  #slab: Slab | undefined;
 
-  /** `onRead` follows the reading of a large file. With `slabs`, the caller must call `release`. */
+  /** `onRead` follows the reading of a large file. */
   constructor(
     private readonly file: Found,
     private readonly options: AddPathOptions,
     private readonly onRead: (bytes: number) => void,
-    private readonly slabs: Slabs | undefined,
   ) {}
 
   open(): FileData {
@@ -99,22 +96,9 @@ export class FileInput {
     }
   }
 
-  /** Says that the content has been consumed. */
-  release(): void {
-    if (this.#slab) this.slabs?.giveBack(this.#slab);
-    this.#slab = undefined;
-  }
-
-  #room(length: number): Uint8Array {
-    if (!this.slabs || this.#slab) return Buffer.allocUnsafe(length);
-    const { bytes, slab } = this.slabs.lend(length);
-    this.#slab = slab;
-    return bytes;
-  }
-
   #take(fd: number): FileData {
     const { file } = this;
-    const bytes = file.size <= SMALL_FILE ? readStart(fd, this.#room(file.size + 1)) : undefined;
+    const bytes = file.size <= SMALL_FILE ? readStart(fd, Buffer.allocUnsafe(file.size + 1)) : undefined;
     const length = bytes?.length ?? probeLength(fd, file.size);
     // Taken after the read, this covers all that was read since the file was listed.
     const now = fstatSync(fd);
