@@ -102,6 +102,11 @@ export class ZipEditor extends ZipView implements ZipTarget {
     this.#changes = new ChangeLog(base.snapshot);
   }
 
+  /** The options that it was opened with. They are the defaults of new entries. */
+  get options(): EditorOptions {
+    return this.#options;
+  }
+
   /** Opens an archive, or starts one if there is none. It first undoes an edit that a crash interrupted. */
   static async open(storage: Storage, options: EditorOptions = {}): Promise<ZipEditor> {
     checkOptions(options, WRITING_SHAPES);

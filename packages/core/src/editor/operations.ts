@@ -104,8 +104,14 @@ export function exactly(entry: ZipEntry, name = entry.name): Selection {
 }
 
 /** What a new name displaces. Two spellings that both come from the caller are two files, as on Linux. */
-function occupants(plan: Plan, name: string): Item[] {
-  return find(plan, name, ({ origin }) => origin.kind === 'kept');
+function occupants(plan: Plan, name: string, counts: (item: Item) => boolean = () => true): Item[] {
+  return find(plan, name, (item) => item.origin.kind === 'kept' && counts(item));
+}
+
+/** Whether one name is the other or lies in it, in the same Unicode form. */
+function areOnOnePath(first: string, second: string): boolean {
+  const others = segmentsOf(second);
+  return segmentsOf(first).every((segment, at) => segment === (others[at] ?? segment));
 }
 
 /** Refuses a name under a file, and a file in a folder's place, since the archive could not be extracted. */
@@ -123,10 +129,13 @@ export type Undo = (plan: Plan) => boolean;
 
 /** A replacement takes the place of the old entry, since formats such as EPUB depend on order. */
 export function put(plan: Plan, name: string, type: EntryType, origin: Origin, replace: boolean): Undo {
-  const old = occupants(plan, name);
+  const spelling = origin.kind === 'added' ? origin.options.spelling : undefined;
+  const counts = (item: Item): boolean =>
+    !spelling || item.name === spelling || areOnOnePath(item.name, name);
+  const old = occupants(plan, name, counts);
   if (old.some((item) => !replace || isFolder(item) !== isFolder({ type }))) throw taken(name);
   // Replacing an entry makes nothing worse, however odd the archive is.
-  if (old.length === 0) checkPlace(plan, { name, type }, () => true);
+  if (old.length === 0) checkPlace(plan, { name, type }, counts);
   const slot = old.reduce((least, item) => Math.min(least, item.slot), plan.slots);
   const fallback = mayBeLeftOut(origin) ? old[0] : undefined;
   const before = old.map((item) => [item.slot, plan.changed.get(item.slot)] as const);

@@ -84,6 +84,11 @@ export interface AddOptions extends EntryFormat, EntryMetadata {
   readonly raw?: RawData;
   /** An editor replaces an entry of the same name unless this is `false`. A writer never does. */
   readonly replace?: boolean;
+  /**
+   * How the name of the entry to replace is spelled. An editor then takes names in any other Unicode form for other
+   * files, whereas by default it replaces them too.
+   */
+  readonly spelling?: string;
 }
 
 /**
@@ -122,6 +127,7 @@ export const WRITING_SHAPES: Readonly<Record<string, Shape>> = /* @__PURE__ */ O
     replace: 'boolean',
     reproducible: 'boolean',
     sizeHint: 'number',
+    spelling: 'string',
     strategy: ['rewrite', 'in-place'],
     timestamps: ['dos', 'unix', 'ntfs'],
     type: ['file', 'directory', 'symlink'],
