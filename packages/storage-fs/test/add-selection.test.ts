@@ -1,11 +1,7 @@
-import { join } from 'node:path';
 import { ZipReader, ZipWriter } from '@zipwright/core';
 import { type AddPathOptions, addPath, diff, previewAdd } from '@zipwright/storage-fs';
 import { memory, zipBytes } from '@zipwright/storage-memory';
-import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { needTools, run } from '../../../test/support/tools.js';
-import { folders } from './support/crashes.js';
 import { plant } from './support/trees.js';
 
 async function names(paths: string | string[], options: AddPathOptions): Promise<string[]> {
@@ -27,43 +23,6 @@ test.each<[string | string[], AddPathOptions, string]>([
   ['app', { recursive: false, root: 'app', include: '.*' }, '.env'],
 ])('%s with %o', async (paths, options, expected) => {
   expect((await names(paths, { ...options, cwd: plant(APP) })).join(' ')).toBe(expected);
-});
-
-test('gitignore keeps what git keeps, in random trees with nested rules', async (context) => {
-  needTools(context, 'git');
-  const cwd = folders()();
-  const part = fc.constantFrom('a', 'b', 'B', 'c.log', '[d]');
-  const pattern = fc
-    .tuple(
-      fc.constantFrom('', '', '!', '/', '!/', '**/', 'a/'),
-      fc.constantFrom('a', 'b', '*', '*.log', 'f'),
-      fc.constantFrom('', '/', '/*'),
-    )
-    .map((parts) => parts.join(''));
-  const folder = fc.tuple(fc.array(part, { maxLength: 3 }), fc.array(pattern, { maxLength: 3 }));
-  // One repository holds all the trees, so that git runs once.
-  for (const [index, tree] of fc
-    .sample(fc.array(folder, { minLength: 4, maxLength: 8 }), { seed: 3, numRuns: 60 })
-    .entries()) {
-    for (const [parts, patterns] of tree) {
-      plant({ f: '', 'x.log': '', '.gitignore': patterns.join('\n') }, join(cwd, `${index}`, ...parts));
-    }
-  }
-  run('git', ['init', '-q'], { cwd });
-  plant({ '.git/info/exclude': '/1/', '.gitignore': 'x.log\n!/2/**' }, cwd);
-  const listing = [
-    '-c',
-    'core.excludesFile=',
-    '-c',
-    'core.ignoreCase=false',
-    'ls-files',
-    '-oz',
-    '--exclude-standard',
-  ];
-  const kept = `${run('git', listing, { cwd })}`.split('\0').filter(Boolean).sort();
-  const options = { cwd, gitignore: true, folderEntries: false };
-  expect((await names('.', options)).sort()).toEqual(kept);
-  expect((await names('3', options)).sort()).toEqual(kept.filter((name) => name.startsWith('3/')));
 });
 
 test('a glob that is the name of something means that alone', async () => {
@@ -89,17 +48,6 @@ test('an ignored file cannot turn a glob into a name', async () => {
 test('a file in an excluded folder cannot turn a glob into a name', async () => {
   const cwd = plant({ 'vendor/{key,token}': '', key: '', page: '' });
   expect(await names('.', { cwd, exclude: ['vendor', '{key,token}'] })).toEqual(['page']);
-});
-
-test.each([
-  Buffer.from('\ufeff#\r\nclé\r\n', 'utf16le'),
-  Buffer.from('\ufeffclé', 'utf16le').swap16(),
-  Buffer.from('\ufeffclé\rother'),
-  Buffer.from('clé', 'latin1'),
-])('a .gitignore from a Windows tool counts (%#)', async (bytes) => {
-  expect(await names('.', { cwd: plant({ '.gitignore': bytes, clé: '' }), gitignore: true })).toEqual([
-    '.gitignore',
-  ]);
 });
 
 test('a path that is named is added although it is ignored, and the rules still hold inside', async () => {

@@ -13,6 +13,7 @@ import {
 import { join } from 'node:path';
 import { Writable } from 'node:stream';
 import { pathToFileURL } from 'node:url';
+import { deflateRawSync } from 'node:zlib';
 import { deflate } from '@zipwright/codec-deflate';
 import { type Progress, ZipEditor, ZipReader, type ZipWarning, ZipWriter } from '@zipwright/core';
 import { type AddPathOptions, addPath, file, pathToName, zipFolder } from '@zipwright/storage-fs';
@@ -113,7 +114,9 @@ test('symlinks are stored, or followed with loops reported', async () => {
   const warnings: ZipWarning[] = [];
   const onWarning = (warning: ZipWarning) => warnings.push(warning);
   expect(await names('.', { cwd, followSymlinks: true, onWarning })).toBe('d/ d/f gone l/ l/f');
-  expect(warnings).toMatchObject(['d/up/', 'l/up/', 'self'].map((entry) => ({ code: 'SKIPPED', entry })));
+  expect(warnings).toMatchObject(
+    ['d/up/', 'gone', 'l/up/', 'self'].map((entry) => ({ code: 'SKIPPED', entry })),
+  );
 });
 
 test('a named pipe is reported and left out', async (context) => {
@@ -244,16 +247,19 @@ test('an editor reads at its commit, replaces unless told not to, and notices a 
   expect(await entriesOf(store)).toEqual({ 'd/': '', 'd/a': 'second' });
 });
 
-test('many files keep their own content, although their memory is used again', async () => {
+test('a codec that is not borrowing may keep what it is given', async () => {
   const tree = Object.fromEntries(
-    Array.from({ length: 120 }, (_, index) => [index, `${index},`.repeat(index * 1000)]),
+    Array.from({ length: 200 }, (_, index) => [index, `${index},`.repeat(8000)]),
   );
-  const store = memory();
-  const writer = await ZipWriter.create(store);
-  await addPath(writer, '.', { cwd: plant(tree) });
-  await writer.close();
-  const stored = await entriesOf(store);
-  expect(Object.keys(tree).filter((name) => stored[name] !== tree[name])).toEqual([]);
+  const kept: Uint8Array[] = [];
+  const compressBytes = (input: Uint8Array): Uint8Array => {
+    kept.push(input);
+    return deflateRawSync(input);
+  };
+  const keeping = { method: 8, name: 'deflate', compress: deflate().compress, compressBytes };
+  await zipFolder(plant(tree), join(scratch(), 'a.zip'), { codecs: [keeping] });
+  const texts = new Set(kept.map((input) => `${Buffer.from(input)}`));
+  expect(Object.keys(tree).filter((name) => !texts.has(tree[name]))).toEqual([]);
 });
 
 test('a reproducible archive depends on neither times nor the order of creation', async () => {

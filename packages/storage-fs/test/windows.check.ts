@@ -49,6 +49,8 @@ test('a real tree is archived, extracted and edited', async (context) => {
 test('commits get past readers, and a program that shares nothing does not cost the archive', (context) =>
   runJob(context, 'readers'));
 
+test('the folder of a journal is synced', (context) => runJob(context, 'synced'));
+
 test('killed commits lose nothing and block nobody', (context) => runJob(context, 'killed'));
 
 test('rivals see CONFLICT and nothing else, and lose no update', (context) => runJob(context, 'rivals'));

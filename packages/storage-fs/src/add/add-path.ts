@@ -4,10 +4,13 @@ import {
   type EntryType,
   runSteps,
   type Steps,
+  type ZipEditor,
+  type ZipEntry,
   type ZipTarget,
   type ZipWriter,
 } from '@zipwright/core';
 import { checkHas } from '../arguments.js';
+import { hidesEntries, matchEntries } from '../compare/match.js';
 import { hasCode } from '../disk/failures.js';
 import { type Awaitable, isPromise, unlessAborted } from '../steps.js';
 import { type FileData, FileInput } from './file-input.js';
@@ -21,6 +24,8 @@ interface Target {
   add(name: string, input: Uint8Array | (() => FileData) | undefined, options: AddOptions): Awaitable<void>;
 }
 
+type Matches = ReadonlyMap<Found, ZipEntry>;
+
 /** Enough waiting calls to keep the writer's queue full. That queue bounds the bytes. */
 const MOST_ADDS = 128;
 
@@ -28,7 +33,7 @@ const MOST_ADDS = 128;
 const foldersOf = new WeakMap<Target, Set<string>>();
 
 /** The keys are spelled out, so that an archive's options, such as its comment, never reach an entry. */
-function formatOf(options: AddPathOptions): EntryFormat {
+export function formatOf(options: AddPathOptions): EntryFormat {
   const format: Record<keyof EntryFormat, unknown> = {
     method: options.method,
     level: options.level,
@@ -47,18 +52,6 @@ function formatOf(options: AddPathOptions): EntryFormat {
   return Object.fromEntries(Object.entries(format).filter(([, value]) => value !== undefined));
 }
 
-function entryOptions(found: Found, format: EntryFormat, { onError, replace }: AddPathOptions): AddOptions {
-  return {
-    type: found.type,
-    sizeHint: found.type === 'file' ? found.size : undefined,
-    mode: found.mode,
-    mtime: new Date(found.mtimeMs),
-    replace: found.type === 'directory' || (replace ?? undefined),
-    onError: onError && found.type === 'file' ? (error) => onError(error, found.path) : undefined,
-    ...format,
-  };
-}
-
 /** Puts the entries in the order in which they are added, and names the one that must be bare. */
 function arrange(found: Found[], options: AddPathOptions): { ordered: Found[]; bare?: Found } {
   warnOfLongPath(found, options);
@@ -70,6 +63,7 @@ function arrange(found: Found[], options: AddPathOptions): { ordered: Found[]; b
 class Feed {
   readonly #folders: Set<string>;
   readonly #totalBytes: number;
+  #leftOut = 0;
   readonly #failures: unknown[] = [];
   #bytes = 0;
   #entries = 0;
@@ -80,6 +74,7 @@ class Feed {
     private readonly target: Target,
     private readonly found: Found[],
     private readonly options: AddPathOptions,
+    private readonly matches: Matches | undefined,
   ) {
     this.#folders = foldersOf.get(target) ?? new Set();
     foldersOf.set(target, this.#folders);
@@ -96,11 +91,29 @@ class Feed {
       if (this.#waiting >= most) yield this.#untilAtMost(most >> 1);
       yield;
       if (this.#failures.length || options.signal?.aborted) break;
-      this.#add(found, entryOptions(found, found === bare ? { ...format, ...BARE } : format, options));
+      this.#add(found, this.#entryOptions(found, found === bare ? { ...format, ...BARE } : format));
     }
     if (this.#waiting > 0) yield this.#untilAtMost(0);
     options.signal?.throwIfAborted();
     if (this.#failures.length) throw this.#failures[0];
+  }
+
+  #entryOptions(found: Found, format: EntryFormat): AddOptions {
+    const { onError, replace } = this.options;
+    const leaveOut: AddOptions['onError'] = (error) => {
+      this.#leftOut++;
+      onError?.(error, found.path);
+    };
+    return {
+      type: found.type,
+      sizeHint: found.type === 'file' ? found.size : undefined,
+      mode: found.mode,
+      mtime: new Date(found.mtimeMs),
+      replace: found.type === 'directory' || (replace ?? undefined),
+      spelling: this.matches && (this.matches.get(found) ?? found).name,
+      onError: onError && found.type === 'file' ? leaveOut : undefined,
+      ...format,
+    };
   }
 
   #untilAtMost(count: number): Promise<void> {
@@ -167,14 +180,20 @@ class Feed {
       entry: name,
       bytes: this.#bytes,
       totalBytes: this.#totalBytes,
-      entries: this.#entries,
-      totalEntries: this.found.length,
+      entries: this.#entries - this.#leftOut,
+      totalEntries: this.found.length - this.#leftOut,
     });
   }
 }
 
-export function addListed(target: Target, found: Found[], options: AddPathOptions): Steps {
-  return new Feed(target, found, options).run();
+/** `matches` are the entries that an editor has for the files. */
+export function addListed(target: Target, found: Found[], options: AddPathOptions, matches?: Matches): Steps {
+  return new Feed(target, found, options, matches).run();
+}
+
+function* addToEditor(editor: ZipEditor, listed: Found[], options: AddPathOptions): Steps {
+  const found = listed.filter((item) => !hidesEntries(editor, item));
+  yield* addListed(editor, found, options, yield* matchEntries(editor, found, options));
 }
 
 /**
@@ -202,7 +221,11 @@ export async function addPath(
   };
   signal?.addEventListener('abort', abort);
   try {
-    await runSteps(addListed(target, found, options));
+    await runSteps(
+      'pending' in target
+        ? addToEditor(target as ZipEditor, found, options)
+        : addListed(target, found, options),
+    );
   } finally {
     signal?.removeEventListener('abort', abort);
     await aborting;

@@ -1,91 +1,99 @@
-// Git's rules for ignoring files. The `ignore` package matches the patterns of one file; this stacks them.
-import { isUtf8 } from 'node:buffer';
-import { existsSync, readFileSync, statSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { dirname, join, relative, sep } from 'node:path';
-import { type Steps, wait } from '@zipwright/core';
-import type { Ignore, Options } from 'ignore';
-import { inFolder } from '../disk/paths.js';
+// Finds the files in which git keeps its patterns, and stacks them as it does. Paths have one character for each byte,
+// since a name need not be UTF-8.
+import { lstatSync, readFileSync, statSync } from 'node:fs';
+import { basename, dirname, isAbsolute, sep } from 'node:path';
+import { hasCode } from '../disk/failures.js';
+import { type GitPattern, readPatterns } from './git-pattern.js';
+import type { AddPathOptions } from './options.js';
 
-type NewIgnore = (options: Options) => Ignore;
-
-/** The patterns of one file, and the folder that they start from, with its last separator. */
+/** The patterns of one file, and the length of the path of the folder that they start from. */
 interface Layer {
-  readonly base: string;
-  readonly patterns: Ignore;
+  readonly start: number;
+  readonly patterns: readonly GitPattern[];
 }
 
-/** Only `import()` lets a bundler find the package, and only `require` works in a synchronous job. */
-function* loadIgnore(isSync: boolean): Steps<NewIgnore> {
-  if (isSync) return createRequire(import.meta.url ?? __filename)('ignore');
-  return (yield* wait(import('ignore'))).default as unknown as NewIgnore;
+function bytewise(path: string | Buffer): string {
+  return Buffer.from(path).toString('latin1');
 }
 
-function readPatterns(path: string): string | undefined {
-  // Most folders have none, and a pipe of that name must not be opened.
-  if (!existsSync(path) || !statSync(path).isFile()) return undefined;
-  // Windows PowerShell writes UTF-16. Git takes such a file for gibberish, but here that would pack secrets.
-  const bytes = readFileSync(path);
-  const isUtf16 = bytes.length % 2 === 0 && /^(fffe|feff)$/.test(bytes.toString('hex', 0, 2));
-  if (isUtf16 && bytes[0] === 0xfe) bytes.swap16();
-  const text = bytes.toString(isUtf16 ? 'utf16le' : isUtf8(bytes) ? 'utf8' : 'latin1');
-  return text.replace(/^\ufeff/, '').replace(/\r\n?/g, '\n');
+/** A file's text. A pipe of that name must not be opened, and a file that cannot be read is an error. */
+function readText(path: string, look: typeof statSync = statSync): string | undefined {
+  const raw = Buffer.from(path, 'latin1');
+  try {
+    return look(raw, { throwIfNoEntry: false })?.isFile() ? readFileSync(raw, 'latin1') : undefined;
+  } catch (error) {
+    if (!hasCode(error, 'ENOTDIR', 'ELOOP')) throw error;
+  }
+}
+
+/** The folder that a file such as `commondir` names, from where that file lies. */
+function pointedTo(folder: string, file: string, label = ''): string | undefined {
+  const text = readText(`${folder}/${file}`);
+  if (!text?.startsWith(label)) return undefined;
+  const path = text.slice(label.length).replace(/[\r\n]+$/, '');
+  return isAbsolute(path) ? path : `${folder}/${path}`;
+}
+
+/** Where git keeps what all worktrees share, if the folder is the top of a repository, submodule or worktree. */
+function repositoryAt(folder: string): string | undefined {
+  const own = pointedTo(folder, '.git', 'gitdir: ') ?? `${folder}/.git`;
+  return readText(`${own}/HEAD`) ? (pointedTo(own, 'commondir') ?? own) : undefined;
 }
 
 /** The folders above `start` whose rules reach it, outermost first: up to its repository, or else up to `cwd`. */
 function foldersAbove(start: string, cwd: string): string[] {
   const above: string[] = [];
-  for (let at = start; !existsSync(join(at, '.git')); at = dirname(at)) {
-    if (dirname(at) === at) return above.slice(0, above.indexOf(cwd) + 1).reverse();
-    above.push(dirname(at));
+  for (let at = dirname(start); above.length === 0 || at !== above[0]; at = dirname(at)) {
+    above.unshift(at);
+    if (repositoryAt(bytewise(at))) return above;
   }
-  return above.reverse();
-}
-
-function nameIn({ base }: Layer, path: string, isFolder: boolean): string {
-  const name = path.startsWith(base) ? path.slice(base.length) : relative(base, path);
-  return name.replaceAll(sep, '/') + (isFolder ? '/' : '');
+  return above.includes(cwd) ? above.slice(above.indexOf(cwd)) : [];
 }
 
 /** The rules that hold inside one folder. */
 export class GitRules {
   private constructor(
-    private readonly newPatterns: () => Ignore,
+    private readonly options: AddPathOptions,
+    /** The folder's path from the outermost one on, with a last slash. */
+    private readonly path: string,
     /** The nearest comes first, and wins. */
     private readonly layers: readonly Layer[],
   ) {}
 
   /** The rules of the folder that holds `start`. Both paths are real. */
-  static *above(start: string, cwd: string, ignorecase: boolean, isSync: boolean): Steps<GitRules> {
-    const ignore = yield* loadIgnore(isSync);
-    const none = new GitRules(() => ignore({ ignorecase, allowRelativePaths: true }), []);
-    return foldersAbove(start, cwd).reduce((rules, folder) => rules.enter(folder), none);
+  static above(start: string, cwd: string, options: AddPathOptions): GitRules {
+    const folders = repositoryAt(bytewise(start)) ? [] : foldersAbove(start, cwd);
+    return folders.reduce(
+      (rules, folder) => rules.enter(basename(folder), folder),
+      new GitRules(options, '', []),
+    );
   }
 
-  ignores(path: string, isFolder: boolean): boolean {
-    if (path.endsWith(`${sep}.git`)) return true;
-    for (const layer of this.layers) {
-      const { ignored, unignored } = layer.patterns.test(nameIn(layer, path, isFolder));
-      if (ignored || unignored) return ignored;
+  ignores(name: string | Buffer, isFolder: boolean): boolean {
+    if (name === '.git') return true;
+    const last = bytewise(name);
+    for (const { start, patterns } of this.layers) {
+      const path = this.path.slice(start) + last;
+      const pattern = patterns.find(({ matches }) => matches(path, last, isFolder));
+      if (pattern) return !pattern.isException;
     }
     return false;
   }
 
-  /** `location` is where the folder's own files are read, if a symlink led there. */
-  enter(folder: string, location: string = folder): GitRules {
-    const layers = this.layers.map((layer) => this.#reopen(layer, folder));
-    for (const name of ['.git/info/exclude', '.gitignore']) {
-      const text = readPatterns(join(location, name));
-      if (text) layers.unshift({ base: inFolder(folder, ''), patterns: this.newPatterns().add(text) });
+  /** `location` is where the folder really is, since a symlink may have led there. */
+  enter(name: string | Buffer, location: string | Buffer): GitRules {
+    const { ignoreCase, onWarning } = this.options;
+    const [path, folder] = [`${this.path}${bytewise(name)}/`, bytewise(location)];
+    const repository = repositoryAt(folder);
+    // Git follows no symlink to a .gitignore.
+    const own = readText(`${folder}/.gitignore`, lstatSync);
+    if (/^(\xff\xfe|\xfe\xff)/.test(own ?? '')) {
+      const message = `${location}${sep}.gitignore is UTF-16, which git does not understand, so it leaves nothing out. Save it as UTF-8.`;
+      onWarning?.({ code: 'SKIPPED', message });
     }
-    return new GitRules(this.newPatterns, layers);
-  }
-
-  /** A layer that ignores a folder would ignore all in it, although a nearer layer or the caller wants it. */
-  #reopen(layer: Layer, folder: string): Layer {
-    const name = nameIn(layer, folder, true);
-    if (!layer.patterns.ignores(name)) return layer;
-    const exception = `!/${name.replace(/[\\*?[\]]/g, '\\$&')}`;
-    return { base: layer.base, patterns: this.newPatterns().add(layer.patterns).add(exception) };
+    const layers = [own, repository && readText(`${repository}/info/exclude`)].flatMap((text) =>
+      text ? { start: path.length, patterns: readPatterns(text, !!ignoreCase) } : [],
+    );
+    return new GitRules(this.options, path, repository ? layers : [...layers, ...this.layers]);
   }
 }

@@ -4,7 +4,7 @@ import { lstatSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 import { type Steps, type Storage, ZipError } from '@zipwright/core';
 import { checkHas, checkOptions } from '../arguments.js';
-import { hasCode } from '../disk/failures.js';
+import { isAbsent } from '../disk/failures.js';
 import { absolute, asPath, IS_WINDOWS, isLocation, realPath } from '../disk/paths.js';
 import { type OwnFiles, ownFilesOf, ownFileUnder } from '../file/own-files.js';
 import { inTree, withExactNames } from './exact-names.js';
@@ -30,6 +30,8 @@ export interface Listing {
   readonly found: Found[];
   /** One for each path that exists. */
   readonly routes: readonly Route[];
+  /** The names of what was met, but could not be looked at or was passed over. Nobody knows what lies below them. */
+  readonly unseen: string[];
 }
 
 /** Windows' MAX_PATH, less the shortest folder to extract to, `C:\`, and the closing NUL. */
@@ -55,20 +57,15 @@ function startOf(path: string, isContents: boolean, options: AddPathOptions): st
     return join(realPath(dirname(full)), basename(full));
   } catch (cause) {
     const shown = options.cwd ? full : path;
-    if (!hasCode(cause, 'ENOENT', 'ENOTDIR')) unreadable(cause, shown, options);
+    if (!isAbsent(cause)) unreadable(cause, shown, options);
     else leaveOut(new ZipError('NOT_FOUND', `${shown} does not exist.`, { cause }), shown, options);
     return undefined;
   }
 }
 
-function* gitRulesAbove(
-  start: string,
-  options: AddPathOptions,
-  isSync: boolean,
-): Steps<GitRules | undefined> {
+function gitRulesAbove(start: string, options: AddPathOptions): GitRules | undefined {
   try {
-    const cwd = realPath(absolute(options.cwd ?? '.', 'cwd'));
-    return yield* GitRules.above(start, cwd, !!options.ignoreCase, isSync);
+    return GitRules.above(start, realPath(absolute(options.cwd ?? '.', 'cwd')), options);
   } catch (error) {
     // Going on without these rules could pack secrets.
     unreadable(error, start, {});
@@ -86,14 +83,14 @@ function* routeFor(
   const finalName = namer(options);
   const start = startOf(path, !top, options);
   if (start === undefined) return undefined;
-  const git = options.gitignore ? yield* gitRulesAbove(start, options, isSync) : undefined;
+  const git = options.gitignore ? gitRulesAbove(start, options) : undefined;
   const tree = { given: givenName(path), isContents: !top, path: start, git };
   const selection = new Selection(tree, yield* withExactNames(options, inTree(tree, options)));
   return { selection, isOwn, nameOf: (inside) => finalName(joinNames(top, inside)), isSync };
 }
 
 /** Applies `oddNames`. A folder's fate is told once, and not again for all that is in it. */
-function settleOddNames(found: Found[], options: AddPathOptions): Found[] {
+function settleOddNames(found: Found[], unseen: string[], options: AddPathOptions): Found[] {
   const oddNames = options.oddNames ?? 'error';
   if (!found.some(({ name, isEscaped }) => isEscaped || isMisleading(name))) return found;
   let told: string | undefined;
@@ -112,7 +109,9 @@ function settleOddNames(found: Found[], options: AddPathOptions): Found[] {
         options.onWarning?.({ code: 'NAME_CHANGED', message, entry: stored });
       }
     }
-    return oddNames === 'store' ? { ...item, name: stored } : [];
+    if (oddNames === 'store') return { ...item, name: stored };
+    unseen.push(name);
+    return [];
   });
 }
 
@@ -150,15 +149,16 @@ export function* listPaths(
   const isOwn = ownFiles(storage, options.archive);
   const routes: Route[] = [];
   const trees: Found[][] = [];
+  const unseen: string[] = [];
   for (const path of [paths].flat().map((given) => asPath(given, 'Each of paths'))) {
     yield;
     options.signal?.throwIfAborted();
     const route = yield* routeFor(path, isOwn, options, isSync);
     if (!route) continue;
     routes.push(route);
-    trees.push(yield* walk(route, options));
+    trees.push(yield* walk(route, unseen, options));
   }
-  const found = settleOddNames(trees.length === 1 ? trees[0] : trees.flat(), options);
+  const found = settleOddNames(trees.length === 1 ? trees[0] : trees.flat(), unseen, options);
   const mayRepeat = options.flatten || trees.length > 1 || options.oddNames === 'store';
-  return { found: mayRepeat ? distinct(found) : found, routes };
+  return { found: mayRepeat ? distinct(found) : found, routes, unseen };
 }

@@ -1,6 +1,6 @@
 // Decides by names alone which parts of a tree are wanted. `inside` is always a path below the tree's top,
 // with `/` separators, and the empty string for the top itself.
-import { sep } from 'node:path';
+import { basename, sep } from 'node:path';
 import { globMatcher } from '@zipwright/core';
 import { inFolder } from '../disk/paths.js';
 import type { GitRules } from './gitignore.js';
@@ -86,9 +86,9 @@ export class Selection {
   }
 
   /** The rest of the rules that leave something out. */
-  excludesTyped({ git }: Scope, inside: string, isFolder: boolean): boolean {
+  excludesTyped({ git }: Scope, inside: string, isFolder: boolean, rawName?: Buffer): boolean {
     if (isFolder && this.#exclude?.(inside, true)) return true;
-    return !!inside && !!git?.ignores(this.pathOf(inside), isFolder);
+    return !!inside && !!git?.ignores(rawName ?? lastSegment(inside), isFolder);
   }
 
   includes({ included }: Scope, inside: string, isFolder: boolean): boolean {
@@ -96,11 +96,14 @@ export class Selection {
   }
 
   /** The scope inside a folder that lies at `location`, or `undefined` if folders are not entered. */
-  enter(scope: Scope, inside: string, location?: string): Scope | undefined {
+  enter(scope: Scope, inside: string, location?: string | Buffer, rawName?: Buffer): Scope | undefined {
     if (this.options.recursive === false && (inside || !this.top.isContents)) return undefined;
     return {
       included: this.includes(scope, inside, true),
-      git: scope.git?.enter(this.pathOf(inside), location),
+      git: scope.git?.enter(
+        rawName ?? (lastSegment(inside) || basename(this.top.path)),
+        location ?? this.pathOf(inside),
+      ),
     };
   }
 
@@ -112,6 +115,11 @@ export class Selection {
   admits(inside: string, isFolder: boolean): boolean {
     const scope = this.#scopeAround(inside);
     return !!scope && !this.#excludes(scope, inside, isFolder) && this.includes(scope, inside, isFolder);
+  }
+
+  /** Whether a walk would look into a folder of this name. */
+  enters(inside: string): boolean {
+    return !!this.#scopeAround(`${inside}/.`);
   }
 
   #excludes(scope: Scope, inside: string, isFolder: boolean): boolean {

@@ -3,12 +3,12 @@ import { isUtf8 } from 'node:buffer';
 import { lstatSync, promises, readdirSync, readlinkSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { dirname, sep } from 'node:path';
 import { type EntryType, type Steps, wait, ZipError } from '@zipwright/core';
-import { hasCode } from '../disk/failures.js';
+import { hasCode, isAbsent } from '../disk/failures.js';
 import { IS_WINDOWS, inFolder, realPath } from '../disk/paths.js';
 import type { OwnFiles } from '../file/own-files.js';
 import { isPromise } from '../steps.js';
 import { portableTarget } from './junctions.js';
-import { escapeBytes, joinNames } from './names.js';
+import { escapeBytes, escapeMisleading, joinNames } from './names.js';
 import type { AddPathOptions } from './options.js';
 import type { Scope, Selection } from './selection.js';
 import { unreadable } from './unreadable.js';
@@ -25,6 +25,8 @@ export interface Found extends Location {
   readonly name: string;
   /** Whether `name` spells out bytes that are not UTF-8. */
   readonly isEscaped: boolean;
+  /** Whether it is a symlink that was to be followed, and leads nowhere. */
+  readonly isDeadLink: boolean;
   readonly type: EntryType;
   readonly size: number;
   readonly mode: number;
@@ -46,6 +48,8 @@ export interface Route {
 /** Something that has been met, but not yet looked at. */
 interface Child extends Location {
   readonly inside: string;
+  /** The bytes of its own name, when they are not valid UTF-8. */
+  readonly rawName?: Buffer;
   readonly isEscaped: boolean;
 }
 
@@ -84,7 +88,7 @@ function follow(link: Location): (Location & { readonly stats: Stats }) | 'loop'
     return { path: `${rawPath}`, rawPath, stats: statSync(rawPath) };
   } catch (error) {
     if (hasCode(error, 'ELOOP')) return 'loop';
-    if (hasCode(error, 'ENOENT', 'ENOTDIR')) return undefined;
+    if (isAbsent(error)) return undefined;
     throw error;
   }
 }
@@ -107,6 +111,7 @@ function childOf(folder: OpenFolder, name: string | Buffer, isFlat: boolean | un
     path: inFolder(folder.path, `${name}`),
     rawPath: parts && Buffer.concat(parts.map((part) => Buffer.from(part))),
     inside: joinNames(folder.inside, isRaw ? escapeBytes(name) : name),
+    rawName: isRaw ? name : undefined,
     isEscaped: isRaw || (folder.isEscaped && !isFlat),
   };
 }
@@ -118,6 +123,7 @@ class Walk {
 
   constructor(
     private readonly route: Route,
+    private readonly unseen: string[],
     private readonly options: AddPathOptions,
   ) {}
 
@@ -132,6 +138,7 @@ class Walk {
         folder.names ??= yield* readNames(folder, isSync);
       } catch (error) {
         unreadable(error, folder.path, this.options);
+        this.#passOver(folder);
         this.#found.length = folder.listedAt;
       }
       const name = folder.names?.pop();
@@ -147,6 +154,7 @@ class Walk {
       this.#visit(child, scope);
     } catch (error) {
       unreadable(error, child.path, this.options);
+      this.#passOver(child);
       this.#found.length = length;
     }
   }
@@ -154,9 +162,13 @@ class Walk {
   #visit(child: Child, scope: Scope): void {
     const { selection, isOwn, nameOf } = this.route;
     const { options } = this;
-    const { inside } = child;
+    const { inside, rawName } = child;
     // Before any call, since what is left out may well come and go.
-    if (selection.excludesAny(inside) || isOwn(child.path)) return;
+    if (selection.excludesAny(inside)) return;
+    if (isOwn(child.path)) {
+      this.#passOver(child);
+      return;
+    }
 
     const seen = lstatSync(child.rawPath ?? child.path);
     const followed = options.followSymlinks && seen.isSymbolicLink() ? follow(child) : undefined;
@@ -166,19 +178,34 @@ class Walk {
     const isFolder = type === 'directory';
     const isNamed = inside !== '' || !selection.top.isContents;
     if (!isNamed && !isFolder) throw new ZipError('UNSUPPORTED_FILE', `${path} is not a folder.`);
-    if ((followed && isOwn(path)) || selection.excludesTyped(scope, inside, isFolder)) return;
-    if (!isFolder && !selection.includes(scope, inside, false)) return;
+    const isDeadLink = !!options.followSymlinks && type === 'symlink';
+    if (
+      selection.excludesTyped(scope, inside, isFolder, rawName) ||
+      (!isFolder && !selection.includes(scope, inside, false))
+    ) {
+      // What lies behind it may be a folder, to which other rules apply.
+      if (isDeadLink) this.#passOver(child);
+      return;
+    }
     const name = nameOf(inside) + (isFolder ? '/' : '');
-    if (isNamed && !this.#passesFilter(name, stats)) return;
+    if ((followed && isOwn(path)) || (isNamed && !this.#passesFilter(name, stats))) {
+      this.#passOver(child);
+      return;
+    }
     const isLoop = followed === 'loop' || (isFolder && this.#ancestors.has(path));
     if (isLoop || !type) {
       this.#skip(name, isLoop ? 'a symlink loop' : 'a socket, pipe or device');
+      if (isDeadLink) this.#passOver(child);
       return;
+    }
+    if (isDeadLink) {
+      const message = `${name}: Skipped what this symlink points to, as that is missing`;
+      options.onWarning?.({ code: 'SKIPPED', message, entry: name });
     }
 
     const { isEscaped } = child;
     const listedAt = this.#found.length;
-    const inner = isFolder ? selection.enter(scope, inside, path) : undefined;
+    const inner = isFolder ? selection.enter(scope, inside, rawPath ?? path, rawName) : undefined;
     const wantsFolder = isNamed && !options.flatten && options.folderEntries !== false;
     const isListed = !isFolder || (wantsFolder && (!!inner || selection.includes(scope, inside, true)));
     if (isListed) {
@@ -186,7 +213,19 @@ class Walk {
       const target = type === 'symlink' ? this.#targetOf({ path, rawPath }) : undefined;
       const { mtimeMs, ino } = stats;
       const mode = modeOf(type, stats);
-      this.#found.push({ name, isEscaped, type, path, rawPath, size, mode, mtimeMs, ino, target });
+      this.#found.push({
+        name,
+        isEscaped,
+        isDeadLink,
+        type,
+        path,
+        rawPath,
+        size,
+        mode,
+        mtimeMs,
+        ino,
+        target,
+      });
     }
     if (!inner) return;
     this.#ancestors.add(path);
@@ -198,6 +237,11 @@ class Walk {
     this.#ancestors.delete(path);
     const keepsEmpty = scope.included && this.options.emptyFolders !== false;
     if (isListed && this.#found.length === listedAt + 1 && !keepsEmpty) this.#found.pop();
+  }
+
+  #passOver({ inside }: Child): void {
+    const name = this.route.nameOf(inside);
+    this.unseen.push(name, escapeMisleading(name));
   }
 
   #passesFilter(name: string, stats: Stats): boolean {
@@ -219,6 +263,6 @@ class Walk {
   }
 }
 
-export function walk(route: Route, options: AddPathOptions): Steps<Found[]> {
-  return new Walk(route, options).run();
+export function walk(route: Route, unseen: string[], options: AddPathOptions): Steps<Found[]> {
+  return new Walk(route, unseen, options).run();
 }

@@ -1,8 +1,17 @@
-import { plainOptions, runStepsSync, type WriterOptions, ZipWriter, ZipWriterSync } from '@zipwright/core';
+import {
+  plainOptions,
+  runSteps,
+  runStepsSync,
+  type Steps,
+  type WriterOptions,
+  type ZipError,
+  ZipWriter,
+  ZipWriterSync,
+} from '@zipwright/core';
 import { checkOptions } from '../arguments.js';
 import { asPath } from '../disk/paths.js';
 import { file } from '../file/storage.js';
-import { addListed, addPath } from './add-path.js';
+import { addListed } from './add-path.js';
 import { listPaths } from './listing.js';
 import { ADD_SHAPES, type AddPathOptions } from './options.js';
 
@@ -16,20 +25,29 @@ function prepare(folder: string | URL, archivePath: string | URL, given: ZipFold
   const options = plainOptions(given);
   checkOptions<AddPathOptions>(options, ADD_SHAPES);
   const root = asPath(folder, 'folder');
+  const storage = file(asPath(archivePath, 'archivePath'));
   const { onError } = options;
+  const failures = new Map<string, ZipError>();
   const adding: AddPathOptions = {
     ...options,
     root,
-    // Without the folder there is nothing to go on with, and an empty archive would replace a good one.
     onError:
       onError &&
       ((error, path) => {
         if (error.code === 'NOT_FOUND') throw error;
+        failures.set(path, error);
         onError(error, path);
       }),
   };
+  function* fill(writer: ZipWriter | ZipWriterSync, isSync: boolean): Steps {
+    const { found } = yield* listPaths(root, storage, adding, isSync);
+    yield* addListed(writer, found, adding);
+    // With no file to go on with, an empty archive would replace a good one.
+    const [failure] = failures.values();
+    if (failure && found.every(({ type, path }) => type === 'directory' || failures.has(path))) throw failure;
+  }
   const writing = { ...options, onProgress: undefined, onError: undefined };
-  return { root, storage: file(asPath(archivePath, 'archivePath')), adding, writing };
+  return { storage, writing, fill };
 }
 
 /** Writes a folder's contents to a new archive, whole or not at all. Without `codecs`, they are stored. */
@@ -38,10 +56,10 @@ export async function zipFolder(
   archivePath: string | URL,
   options: ZipFolderOptions = {},
 ): Promise<void> {
-  const { root, storage, adding, writing } = prepare(folder, archivePath, options);
+  const { storage, writing, fill } = prepare(folder, archivePath, options);
   const writer = await ZipWriter.create(storage, writing);
   try {
-    await addPath(writer, root, adding);
+    await runSteps(fill(writer, false));
     await writer.close();
   } finally {
     await writer.abort();
@@ -54,11 +72,10 @@ export function zipFolderSync(
   archivePath: string | URL,
   options: ZipFolderOptions = {},
 ): void {
-  const { root, storage, adding, writing } = prepare(folder, archivePath, options);
+  const { storage, writing, fill } = prepare(folder, archivePath, options);
   const writer = ZipWriterSync.create(storage, writing);
   try {
-    const { found } = runStepsSync(listPaths(root, storage, adding, true));
-    runStepsSync(addListed(writer, found, adding));
+    runStepsSync(fill(writer, true));
     writer.close();
   } finally {
     writer.abort();

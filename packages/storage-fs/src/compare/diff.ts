@@ -7,6 +7,7 @@ import { Selection } from '../add/selection.js';
 import { checkHas, checkOptions } from '../arguments.js';
 import { isLocation } from '../disk/paths.js';
 import { type Content, contentOfEntry, contentOfFile, isSameContent } from './content.js';
+import { pairs } from './match.js';
 import { folderTest, plainName } from './names.js';
 
 /** What {@link diff} takes. The options that choose names apply to both sides. */
@@ -89,23 +90,6 @@ async function sidesOf(given: (ZipView | string | URL)[], asked: DiffOptions): P
   for (const [at, side] of given.entries())
     sides[at] ??= await archiveSide(side as ZipView, selection, options);
   return sides;
-}
-
-/** Gives each item with its counterpart, if it has one: that of the same name, or else in another Unicode form. */
-function* pairs(a: Side, b: Side): Generator<[Item | undefined, Item | undefined]> {
-  const spare = new Map<string, Item>();
-  for (const [key, item] of b) {
-    if (a.has(key)) continue;
-    const loose = keyOf(item.name.normalize());
-    if (spare.has(loose)) yield [undefined, item];
-    else spare.set(loose, item);
-  }
-  for (const [key, item] of a) {
-    const loose = b.has(key) ? undefined : keyOf(item.name.normalize());
-    yield [item, loose === undefined ? b.get(key) : spare.get(loose)];
-    if (loose !== undefined) spare.delete(loose);
-  }
-  for (const item of spare.values()) yield [undefined, item];
 }
 
 async function isSame(a: Item, b: Item, signal: AbortSignal | undefined): Promise<boolean> {

@@ -1,46 +1,26 @@
-// Finds the entries whose files are gone. A file that is merely missing from a listing may be excluded or
-// unreadable, so the disk is asked about each.
-import { lstatSync } from 'node:fs';
-import { checkLimit, type Limits, pace, type ZipEntry, type ZipView } from '@zipwright/core';
+// Finds the entries whose files are gone: those that the walk would have listed, had it met them.
+import { checkLimit, pace, type ZipEntry, type ZipView } from '@zipwright/core';
 import type { Listing } from '../add/listing.js';
 import { below, keyOf } from '../add/names.js';
 import type { Selection } from '../add/selection.js';
-import { blockingDisk } from '../disk/disk.js';
-import { hasCode } from '../disk/failures.js';
-import { leadToOneFile } from '../disk/identity.js';
-import { folded } from '../disk/paths.js';
 import { folderTest, plainName } from './names.js';
-
-/** `lookalike` is a listed file whose name differs in case only. The old spelling may still lead to it. */
-function isMissing(path: string, isFolder: boolean, lookalike: string | undefined): boolean {
-  try {
-    const stats = lstatSync(path, { throwIfNoEntry: false });
-    if (!stats || (!stats.isSymbolicLink() && stats.isDirectory() !== isFolder)) return true;
-    return lookalike !== undefined && leadToOneFile(blockingDisk, path, lookalike);
-  } catch (error) {
-    // A file that cannot be looked at may well be there.
-    return hasCode(error, 'ENOTDIR');
-  }
-}
 
 /** What holds for a name and all below it. */
 interface Region {
   /** The trees that reach it, each with the name of its top. */
   readonly covering: readonly (readonly [top: string, Selection])[];
-  /** Whether a listed file or symlink has taken the place of this folder, or of one above it. */
-  readonly isDisplaced: boolean;
+  /** Whether the walk has not seen this, or a folder above it. */
+  readonly isUnseen: boolean;
 }
 
 class Trees {
   readonly #regions = new Map<string, Region>();
-  readonly #names: Set<string>;
-  readonly #paths: Map<string, string>;
+  readonly #unseen: Set<string>;
   /** By the name that each tree's top has in the archive. */
   readonly #selections = new Map<string, Selection[]>();
 
-  constructor({ found, routes }: Listing) {
-    this.#names = new Set(found.map(({ name }) => name.normalize()));
-    this.#paths = new Map(found.map(({ name, path }) => [folded(name), path]));
+  constructor({ routes }: Listing, unseen: readonly string[]) {
+    this.#unseen = new Set(unseen.map((name) => plainName(name).replace(/\/$/, '').normalize()));
     for (const { nameOf, selection } of routes) {
       const same = this.#selections.get(nameOf('')) ?? [];
       same.push(selection);
@@ -48,21 +28,14 @@ class Trees {
     }
   }
 
-  /** Whether a name lies in one of the trees, and all that have a place for it have lost its file. */
-  haveLost(name: string, limits: Limits): boolean {
-    const segments = name.split('/').filter(Boolean);
-    if (this.#names.has(name.normalize()) || segments.includes('..')) return false;
-    checkLimit(limits, 'pathDepth', segments.length, name);
-    const isFolder = name.endsWith('/');
-    const bare = segments.join('/');
-    const { covering, isDisplaced } = this.#regionAt(bare);
-    if (covering.length === 0) return false;
-    if (!covering.every(([top, selection]) => selection.admits(below(top, bare) as string, isFolder)))
-      return false;
-    if (isDisplaced || (!isFolder && this.#names.has(`${bare.normalize()}/`))) return true;
-    const lookalike = this.#paths.get(folded(name));
-    return covering.every(([top, selection]) =>
-      isMissing(selection.pathOf(below(top, bare) as string), isFolder, lookalike),
+  /** Whether a name lies where the walk has looked, and passes a test in each tree that has a place for it. */
+  haveSearched(name: string, test: (selection: Selection, inside: string) => boolean): boolean {
+    const bare = below('', name) as string;
+    const { covering, isUnseen } = this.#regionAt(bare);
+    return (
+      !isUnseen &&
+      covering.length > 0 &&
+      covering.every(([top, selection]) => test(selection, below(top, bare) as string))
     );
   }
 
@@ -73,27 +46,46 @@ class Trees {
     const starting = (this.#selections.get(name) ?? []).map((selection) => [name, selection] as const);
     region = {
       covering: [...(outer?.covering ?? []), ...starting],
-      isDisplaced: outer?.isDisplaced || this.#names.has(name.normalize()),
+      isUnseen: outer?.isUnseen || this.#unseen.has(name.normalize()),
     };
     this.#regions.set(keyOf(name), region);
     return region;
   }
 }
 
+/** `matched` has the indexes of the entries of listed files. At and below a name in `unseen`, nothing is gone. */
 export async function findGone(
   archive: ZipView,
   listing: Listing,
+  { matched, unseen }: { readonly matched: ReadonlySet<number>; readonly unseen: readonly string[] },
   signal?: AbortSignal,
 ): Promise<ZipEntry[]> {
-  const trees = new Trees(listing);
+  const trees = new Trees(listing, unseen);
   const gone: ZipEntry[] = [];
+  /** A folder that `include` does not name has an entry only for the sake of what is in it. */
+  const passages: ZipEntry[] = [];
   const staying: string[] = [];
   for (const entry of archive.entries()) {
     await pace();
     signal?.throwIfAborted();
-    if (trees.haveLost(plainName(entry.name), archive.limits)) gone.push(entry);
-    else staying.push(entry.name);
+    if (matched.has(entry.index)) continue;
+    const name = plainName(entry.name);
+    const segments = name.split('/').filter(Boolean);
+    const isFolder = entry.type === 'directory';
+    checkLimit(archive.limits, 'pathDepth', segments.length, name);
+    if (segments.includes('..')) staying.push(name);
+    else if (trees.haveSearched(name, (tree, inside) => tree.admits(inside, isFolder))) gone.push(entry);
+    else if (isFolder && trees.haveSearched(name, (tree, inside) => tree.enters(inside)))
+      passages.push(entry);
+    else staying.push(name);
+  }
+  const hasLost = folderTest(gone.map(({ name }) => plainName(name)));
+  for (const entry of passages) {
+    if (hasLost(plainName(entry.name))) gone.push(entry);
+    else staying.push(plainName(entry.name));
   }
   const holdsAny = folderTest(staying);
-  return gone.filter(({ type, name }) => type !== 'directory' || !holdsAny(name));
+  return gone
+    .filter(({ type, name }) => type !== 'directory' || !holdsAny(plainName(name)))
+    .sort((a, b) => a.index - b.index);
 }

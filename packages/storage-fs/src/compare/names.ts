@@ -1,10 +1,10 @@
 // Relates the names in an archive to the paths in a tree.
 
-/** A name without what does not change its meaning: `.` segments, and leading or doubled slashes. */
+/** A name without what does not change its meaning: `.` segments, backslashes, and leading or doubled slashes. */
 export function plainName(name: string): string {
-  if (!/(^|\/)\.?\//.test(name)) return name;
-  const segments = name.split('/').filter((segment) => segment && segment !== '.');
-  return segments.join('/') + (segments.length > 0 && name.endsWith('/') ? '/' : '');
+  if (!/\\|(^|\/)\.?\//.test(name)) return name;
+  const segments = name.split(/[\\/]/).filter((segment) => segment && segment !== '.');
+  return segments.join('/') + (segments.length > 0 && /[\\/]$/.test(name) ? '/' : '');
 }
 
 /** Gives a test of whether a folder, whose name ends in `/`, has any of these names in it. */

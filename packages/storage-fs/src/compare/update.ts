@@ -1,4 +1,5 @@
 import {
+  type EditorOptions,
   globMatcher,
   pace,
   plainOptions,
@@ -7,8 +8,9 @@ import {
   type ZipEntry,
   ZipError,
 } from '@zipwright/core';
-import { addListed } from '../add/add-path.js';
+import { addListed, formatOf } from '../add/add-path.js';
 import { listPaths } from '../add/listing.js';
+import { findMimetype } from '../add/mimetype.js';
 import type { AddPathOptions } from '../add/options.js';
 import type { Found } from '../add/walk.js';
 import { checkHas, checkOptions } from '../arguments.js';
@@ -16,10 +18,11 @@ import { hasCode } from '../disk/failures.js';
 import { IS_WINDOWS } from '../disk/paths.js';
 import { checksum, contentOfEntry, contentOfFile, isSameContent } from './content.js';
 import { findGone } from './gone.js';
+import { hidesEntries, matchEntries } from './match.js';
 
 /** What {@link updatePath} takes. */
 export interface UpdatePathOptions extends Omit<AddPathOptions, 'replace'> {
-  /** Removes the entries under the paths whose files are gone, except those that the options leave out. */
+  /** Removes the entries under the paths whose files are gone, except those that the options leave out or that cannot be seen. */
   readonly delete?: boolean;
   /**
    * How a change is recognised. `time`, the default, goes by size, time and mode. `content` reads every
@@ -48,8 +51,24 @@ const TIME_FIELDS = [0x5455, 0x000a];
 /** How many of the newest files are read although they look unchanged. */
 const RECENT = { files: 100, bytes: 32 << 20 };
 
-function hasTimeAndMode(entry: ZipEntry, { mtimeMs, mode }: Found): boolean {
-  if (entry.hostSystem === HOST_UNIX && !IS_WINDOWS && (entry.mode ^ mode) & 0o777) return false;
+/** Whether the entry has the mode that it would get now. Windows knows none, and must not undo those of others. */
+function hasMode(
+  entry: ZipEntry,
+  { type, mode }: Found,
+  { hostSystem = HOST_UNIX, reproducible }: EditorOptions,
+): boolean {
+  if (IS_WINDOWS || hostSystem !== HOST_UNIX || type === 'symlink') return true;
+  return entry.mode === (reproducible ? (type === 'directory' || mode & 0o100 ? 0o755 : 0o644) : mode);
+}
+
+/** Whether the entry is encrypted as it would be now. The lack of a password never takes encryption away. */
+function hasEncryption(entry: ZipEntry, { password, encryption }: EditorOptions): boolean {
+  // A function decides for each entry, and may ask a person.
+  if (password === undefined || typeof password === 'function' || encryption === false) return true;
+  return encryption ? entry.encryption === encryption : !!entry.encryption;
+}
+
+function hasTime(entry: ZipEntry, { mtimeMs }: Found): boolean {
   const stored = entry.mtime.getTime();
   // The file's own time is rounded to a millisecond on its way into the archive.
   if (mtimeMs - stored > -1 && mtimeMs - stored < 1000) return true;
@@ -57,13 +76,13 @@ function hasTimeAndMode(entry: ZipEntry, { mtimeMs, mode }: Found): boolean {
   return !isExact && Math.abs(mtimeMs - stored) < DOS_STEP_MS;
 }
 
-/** Gives `undefined` when the entry has no CRC and cannot be opened, as for lack of its password. */
+/** Gives the error when the entry has no CRC and cannot be decrypted, which leaves the question open. */
 async function hasContent(
   editor: ZipEditor,
   entry: ZipEntry,
   found: Found,
   options: AddPathOptions,
-): Promise<boolean | undefined> {
+): Promise<boolean | ZipError> {
   const [stored, onDisk] = [contentOfEntry(editor, entry, options), contentOfFile(found, options)];
   try {
     if (stored.crc32 === undefined) return await isSameContent(stored, onDisk, options.signal);
@@ -71,8 +90,8 @@ async function hasContent(
   } catch (error) {
     options.signal?.throwIfAborted();
     if (!(error instanceof ZipError)) throw error;
-    // A file that cannot be read counts as changed, so that adding it reports why.
-    return hasCode(error, 'IO_ERROR', 'SOURCE_CHANGED') ? false : undefined;
+    // A damaged entry is replaced. So is that of a file that cannot be read, so that adding it reports why.
+    return hasCode(error, 'PASSWORD_REQUIRED', 'WRONG_PASSWORD', 'UNSUPPORTED_ENCRYPTION') && error;
   }
 }
 
@@ -86,39 +105,57 @@ function pendingTest(editor: ZipEditor): (name: string) => boolean {
   return targets.length > 0 ? globMatcher(targets) : () => false;
 }
 
-/** Gives the files that differ from their entries, or have none. */
-async function findStale(
+/** Gives the files that are as their entries have them. */
+async function findUnchanged(
   editor: ZipEditor,
-  all: readonly Found[],
-  isPending: (name: string) => boolean,
+  matches: ReadonlyMap<Found, ZipEntry>,
   options: UpdatePathOptions,
 ): Promise<Set<Found>> {
-  const stale = new Set<Found>();
-  const alike: Found[] = [];
-  for (const found of all) {
+  const format = { ...plainOptions(editor.options), ...formatOf(options) };
+  const bare = options.mimetypeFirst ? findMimetype([...matches.keys()]) : undefined;
+  const isPending = pendingTest(editor);
+  let hasWarned = false;
+  async function isSame(found: Found, entry: ZipEntry): Promise<boolean> {
+    const answer = await hasContent(editor, entry, found, options);
+    if (typeof answer === 'boolean') return answer;
+    if (options.compare === 'content') throw answer;
+    if (answer.code === 'WRONG_PASSWORD' && !hasWarned) {
+      hasWarned = true;
+      const message = `${entry.name}: The password does not open this entry. Unchanged entries keep the one they have`;
+      (options.onWarning ?? format.onWarning)?.({ code: 'MIXED_ENCRYPTION', message, entry: entry.name });
+    }
+    return hasTime(entry, found);
+  }
+  const unchanged = new Set<Found>();
+  const unread: [Found, ZipEntry][] = [];
+  for (const [found, entry] of matches) {
     await pace();
     options.signal?.throwIfAborted();
-    const entry = editor.find(found.name);
-    if (entry?.type !== found.type || isPending(found.name)) stale.add(found);
-    else if (found.type === 'directory') continue;
-    else if (entry.size !== (found.target?.length ?? found.size)) stale.add(found);
+    if (entry.type !== found.type || isPending(found.name) || !hasMode(entry, found, format)) continue;
+    if (options.delete && entry.name !== found.name) continue;
+    if (found.type === 'directory') unchanged.add(found);
+    else if (
+      entry.size !== (found.target?.length ?? found.size) ||
+      (found !== bare && !hasEncryption(entry, format))
+    )
+      continue;
     else if (found.target || options.compare === 'content') {
-      const isSame = (await hasContent(editor, entry, found, options)) ?? hasTimeAndMode(entry, found);
-      if (!isSame) stale.add(found);
-    } else if (hasTimeAndMode(entry, found)) alike.push(found);
-    else stale.add(found);
+      if (await isSame(found, entry)) unchanged.add(found);
+    } else if (hasTime(entry, found)) {
+      unchanged.add(found);
+      unread.push([found, entry]);
+    }
   }
   // A file that was saved again within the second in which it was archived keeps its time. Such files are
   // the newest of all, so these are read until enough of them have proved unchanged.
   let { files, bytes } = RECENT;
-  for (const found of alike.sort((a, b) => b.mtimeMs - a.mtimeMs)) {
+  for (const [found, entry] of unread.sort(([a], [b]) => b.mtimeMs - a.mtimeMs)) {
     if (files === 0) break;
     if (found.size > bytes) continue;
-    if ((await hasContent(editor, editor.find(found.name) as ZipEntry, found, options)) === false)
-      stale.add(found);
-    else [files, bytes] = [files - 1, bytes - found.size];
+    if (await isSame(found, entry)) [files, bytes] = [files - 1, bytes - found.size];
+    else unchanged.delete(found);
   }
-  return stale;
+  return unchanged;
 }
 
 /**
@@ -136,15 +173,19 @@ export async function updatePath(
     throw new TypeError('delete cannot be used with flatten, since a name then does not tell its file.');
   }
   const listing = await runSteps(listPaths(paths, editor.storage, options));
+  const hiding = new Set(listing.found.filter((found) => hidesEntries(editor, found)));
+  const listed = listing.found.filter((found) => !hiding.has(found));
+  const matches = await runSteps(matchEntries(editor, listed, options), options.signal);
+  const unchanged = await findUnchanged(editor, matches, options);
+  const matched = new Set(Array.from(matches.values(), ({ index }) => index));
+  const unseen = [...listing.unseen, ...Array.from(hiding, ({ name }) => name)];
+  const gone = options.delete ? await findGone(editor, listing, { matched, unseen }, options.signal) : [];
   const isPending = pendingTest(editor);
-  const stale = await findStale(editor, listing.found, isPending, options);
-  const gone = options.delete ? await findGone(editor, listing, options.signal) : [];
   const removing = gone.filter(({ name }) => !isPending(name));
-  const adding = listing.found.filter((found) => stale.has(found));
+  const adding = listed.filter((found) => !unchanged.has(found));
   const [added, changed]: string[][] = [[], []];
-  for (const { name } of adding) (editor.find(name) ? changed : added).push(name);
-  const removed = removing.map(({ name }) => name);
+  for (const found of adding) (matches.has(found) ? changed : added).push(found.name);
   if (removing.length > 0) await editor.remove(removing);
-  await runSteps(addListed(editor, adding, { ...plainOptions(options), replace: true }));
-  return { added, changed, removed, unchanged: listing.found.length - adding.length };
+  await runSteps(addListed(editor, adding, { ...plainOptions(options), replace: true }, matches));
+  return { added, changed, removed: removing.map(({ name }) => name), unchanged: unchanged.size };
 }

@@ -5,6 +5,11 @@ export function hasCode(error: unknown, ...codes: string[]): boolean {
   return codes.includes((error as NodeJS.ErrnoException | undefined)?.code ?? '');
 }
 
+/** Whether a failed look proves that nothing is at a path. After any other failure, something may well be. */
+export function isAbsent(error: unknown): boolean {
+  return hasCode(error, 'ENOENT', 'ENOTDIR');
+}
+
 /** Turns a failed system call into an `IO_ERROR`. Any other failure is given back as it is. */
 export function fromSystemError(
   cause: unknown,

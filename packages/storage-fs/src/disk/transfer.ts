@@ -2,7 +2,6 @@
 import { runSteps, type Steps, wait, ZipError } from '@zipwright/core';
 import { attempt } from '../steps.js';
 import type { Disk } from './disk.js';
-import { isRefusal } from './failures.js';
 
 const CHUNK_SIZE = 1 << 20;
 /** Node refuses a single transfer of 2 GiB. */
@@ -97,14 +96,5 @@ export function* closing<T>(disk: Disk, fd: number, task: (fd: number) => Steps<
     return yield* task(fd);
   } finally {
     disk.close(fd);
-  }
-}
-
-/** Makes a folder's names durable, where the platform and the folder's permissions allow it. */
-export function* syncFolder(disk: Disk, folder: string): Steps {
-  try {
-    yield* closing(disk, disk.open(folder, 'r'), (fd) => wait(disk.sync(fd)));
-  } catch (error) {
-    if (!isRefusal(error)) throw error;
   }
 }

@@ -4,13 +4,12 @@ import type { Stats } from '../disk/disk.js';
 import { conflict, hasCode } from '../disk/failures.js';
 import { changeTag } from '../disk/identity.js';
 import { openShared, rename } from '../disk/patience.js';
-import { syncFolder } from '../disk/transfer.js';
 import { attempt } from '../steps.js';
 import type { Draft, DraftFile } from './draft.js';
 import { type Journal, putTail, sealJournal } from './journal.js';
 import type { CheckLock } from './lock.js';
 import { adopt } from './permissions.js';
-import { existing, type Place, syncFile } from './place.js';
+import { existing, type Place, syncFile, syncFolder } from './place.js';
 import { exclusively, retireJournal, rollBack } from './recovery.js';
 import { publishNew, replaceArchive } from './replace.js';
 import { advanceVersion, freshStats, readerOf, restoreVersion, stampOf, versionOf } from './version.js';
@@ -61,7 +60,10 @@ export function* commitByRename(place: Place, draft: Draft, file: DraftFile, opt
     yield* ifVersion === null ? publishNew(place, draft) : replaceArchive(place, draft, signal);
   });
   // The old file is gone, so a failure here cannot be reported as a failed commit.
-  yield* attempt(() => syncFolder(disk, place.folder));
+  if (!(yield* attempt(() => syncFolder(place, place.folder))))
+    yield* attempt(() =>
+      place.refused(`sync the folder ${place.folder}, so a power cut could undo this write`),
+    );
 }
 
 /** Undoes a commit that has failed. If this fails too, the journal stays, for readers and the next writer. */
@@ -90,7 +92,7 @@ export function* commitInPlace(place: Place, draft: Draft, file: DraftFile, opti
     yield* rename(disk, file.path, place.journal);
     const retire = (): Steps<boolean> => attempt(() => retireJournal(place, draft, checkLock));
     try {
-      yield* syncFolder(disk, place.folder);
+      yield* syncFolder(place, place.folder);
       yield* putTail(disk, archive, keep, journal.newTail, checkLock);
       yield* advanceVersion(disk, archive, journal.old);
       yield* syncFile(place, archive);

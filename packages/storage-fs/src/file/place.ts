@@ -1,8 +1,10 @@
 import { basename, dirname, isAbsolute, join, sep } from 'node:path';
-import { type Steps, ZipError } from '@zipwright/core';
+import { type Steps, wait, ZipError } from '@zipwright/core';
 import type { Disk, Stats } from '../disk/disk.js';
 import { hasCode, isRefusal, type Refused } from '../disk/failures.js';
+import { IS_WINDOWS } from '../disk/paths.js';
 import { unlink } from '../disk/patience.js';
+import { closing } from '../disk/transfer.js';
 
 /** Where an archive really is, and the names of the files that work beside it. */
 export interface Place {
@@ -120,5 +122,16 @@ export function* syncFile(
   } catch (error) {
     if (!isRefusal(error)) throw error;
     refused(`sync ${path}, so a power cut could damage it`);
+  }
+}
+
+/** Makes a folder's names durable, on a disk that offers that. */
+export function* syncFolder({ disk, refused }: Pick<Place, 'disk' | 'refused'>, folder: string): Steps {
+  try {
+    // Windows syncs only what is open for writing, and no other system opens a folder that way.
+    yield* closing(disk, disk.open(folder, IS_WINDOWS ? 'r+' : 'r'), (fd) => wait(disk.sync(fd)));
+  } catch (error) {
+    if (!isRefusal(error)) throw error;
+    refused(`sync the folder ${folder}, so a power cut could undo or damage this write`);
   }
 }

@@ -1,7 +1,7 @@
 // Puts a finished draft in the place of the archive. On most disks that is one rename. Windows, and its
 // shares, refuse to rename over a file that is open, although they let that file itself be renamed.
 
-import type { Steps } from '@zipwright/core';
+import { type Steps, ZipError } from '@zipwright/core';
 import { conflict, fromSystemError, hasCode } from '../disk/failures.js';
 import { IS_WINDOWS } from '../disk/paths.js';
 import { patiently, rename } from '../disk/patience.js';
@@ -11,6 +11,7 @@ import { listTokens } from './lock.js';
 import { OpenFile } from './open-file.js';
 import { isTrusted } from './permissions.js';
 import { existing, lookAtWorkFile, type Place, removeWorkFile, type WorkPaths, workPaths } from './place.js';
+import { hidesOldSet } from './volume-swap.js';
 
 /** How a rename fails when the file under the new name is open or read-only. */
 const IN_THE_WAY = ['EPERM', 'EACCES'];
@@ -93,13 +94,20 @@ export function isSetAside(place: Place, { draft, aside }: WorkPaths): boolean {
   return !!stats?.isFile() && isTrusted(place, stats);
 }
 
-/** Where an archive is that is missing because of a commit, be that running or interrupted. */
-export function setAside(place: Place): string | undefined {
+/**
+ * Where an archive is that is missing because of a commit, be that running or interrupted. A set of volumes cannot
+ * be read in that state, and is no more absent for that.
+ */
+export function* setAside(place: Place): Steps<string | undefined> {
   try {
-    const candidates = listTokens(place, 'draft').map((token) => workPaths(place, token));
-    return candidates.find((paths) => isSetAside(place, paths))?.aside;
+    for (const paths of listTokens(place, 'draft').map((token) => workPaths(place, token))) {
+      if (isSetAside(place, paths)) return paths.aside;
+      if (!(yield* hidesOldSet(place, paths.draft))) continue;
+      const message = `The volumes of ${place.path} are being replaced. If that was interrupted, repair the archive.`;
+      throw new ZipError('SOURCE_CHANGED', message);
+    }
   } catch (error) {
-    if (hasCode(error, 'ENOENT', 'ENOTDIR', 'EPERM', 'EACCES')) return undefined;
-    throw error;
+    // On Windows, EPERM is the answer for a folder that is being removed.
+    if (!hasCode(error, 'ENOENT', 'ENOTDIR', 'EPERM')) throw error;
   }
 }

@@ -198,11 +198,12 @@ function* openArchive(place: Place, given: string): Steps<number | undefined> {
     return yield* openShared(disk, given, flags);
   } catch (cause) {
     if (!hasCode(cause, 'ENOENT')) throw cause;
-    const aside = setAside(place);
+    const aside = yield* setAside(place);
     try {
       return disk.open(aside ?? given, flags);
-    } catch {
-      if (aside || setAside(place)) return undefined;
+    } catch (error) {
+      if (!hasCode(error, 'ENOENT', 'EPERM', 'EBUSY')) throw error;
+      if (aside || (yield* setAside(place))) return undefined;
       throw notFound(given, cause);
     }
   }

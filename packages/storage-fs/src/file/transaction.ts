@@ -17,6 +17,7 @@ import { HEADER_SIZE } from './journal.js';
 import { checkUnprotected, initialMode } from './permissions.js';
 import { existing, type Place } from './place.js';
 import { recover } from './recovery.js';
+import { setAside } from './replace.js';
 import { openSnapshot } from './source.js';
 
 /** A `Transaction` whose calls are steps. */
@@ -40,6 +41,8 @@ function* checkBase(
   const { disk, path } = place;
   if (keep === 0 && ifVersion === undefined) return undefined;
   const base = existing(disk, path) && (yield* openSnapshot(disk, path, signal));
+  // Its writer still counts as alive, or the recovery would have put it back.
+  if (!base && (yield* setAside(place))) throw conflict(path);
   if (base) yield* base.close();
   const version = base?.version ?? null;
   if (ifVersion !== undefined && ifVersion !== version) throw conflict(path);

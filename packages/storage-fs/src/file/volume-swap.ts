@@ -1,10 +1,10 @@
 import { basename, join } from 'node:path';
 import type { Steps } from '@zipwright/core';
 import { rename, unlink } from '../disk/patience.js';
-import { closing, readAt, syncFolder, writeAt } from '../disk/transfer.js';
+import { closing, readAt, writeAt } from '../disk/transfer.js';
 import { attempt } from '../steps.js';
 import { isTrusted } from './permissions.js';
-import { existing, lookAtWorkFile, type Place, removeWorkFile, syncFile } from './place.js';
+import { existing, lookAtWorkFile, type Place, removeWorkFile, syncFile, syncFolder } from './place.js';
 import { stampOf } from './version.js';
 
 /**
@@ -35,8 +35,8 @@ function* writePlan(place: Place, staging: string, moves: Move[]): Steps {
     yield* writeAt(disk, fd, 0, Buffer.from(JSON.stringify(moves)));
     yield* syncFile(place, fd);
   });
-  yield* syncFolder(disk, staging);
-  yield* syncFolder(disk, folder);
+  yield* syncFolder(place, staging);
+  yield* syncFolder(place, folder);
 }
 
 function* readPlan(place: Place, staging: string): Steps<Move[] | undefined> {
@@ -53,6 +53,11 @@ function* readPlan(place: Place, staging: string): Steps<Move[] | undefined> {
     // A torn plan was never acted on.
     return undefined;
   }
+}
+
+/** Whether an unfinished swap may have taken an old set out of sight. */
+export function* hidesOldSet(place: Place, staging: string): Steps<boolean> {
+  return !!(yield* readPlan(place, staging))?.some(({ before }) => before);
 }
 
 /** Whether a swap has begun and is neither complete nor undone. */
@@ -83,13 +88,13 @@ export function* swap(place: Place, staging: string, names: string[], stale: rea
     }
     for (const [index, name] of names.entries())
       yield* rename(disk, join(staging, `${index}`), join(folder, name));
-    yield* syncFolder(disk, folder);
+    yield* syncFolder(place, folder);
     yield* unlink(disk, join(staging, PLAN));
   } catch (error) {
     yield* attempt(() => undoSwap(place, staging));
     throw error;
   }
-  yield* attempt(() => syncFolder(disk, staging));
+  yield* attempt(() => syncFolder(place, staging));
 }
 
 /** Puts the old set back, if a swap is unfinished. It can be cut off and repeated, and needs the lock. */
@@ -107,6 +112,6 @@ export function* undoSwap(place: Place, staging: string): Steps {
   for (const [index, { name }] of moves.entries()) {
     if (disk.lstat(saved(index))) yield* rename(disk, saved(index), join(folder, name));
   }
-  yield* syncFolder(disk, folder);
+  yield* syncFolder(place, folder);
   yield* unlink(disk, join(staging, PLAN));
 }

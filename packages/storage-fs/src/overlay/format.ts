@@ -3,8 +3,7 @@ import { dirname, join } from 'node:path';
 import { runSteps, ZipError } from '@zipwright/core';
 import type { Disk } from '../disk/disk.js';
 import { hasCode } from '../disk/failures.js';
-import { syncFolder } from '../disk/transfer.js';
-import { existing } from '../file/place.js';
+import { existing, syncFolder } from '../file/place.js';
 import { fileOn } from '../file/storage.js';
 import { lazyFile } from './lazy-file.js';
 
@@ -31,7 +30,8 @@ async function makeFolder(disk: Disk, path: string): Promise<void> {
   } catch (error) {
     if (!hasCode(error, 'EEXIST')) throw error;
   }
-  await runSteps(syncFolder(disk, dirname(path)));
+  // A disk that refuses this refuses the commit's own sync too, which is told.
+  await runSteps(syncFolder({ disk, refused() {} }, dirname(path)));
 }
 
 /** Creates the folder and the file, unless they are there or a rival does it first. */

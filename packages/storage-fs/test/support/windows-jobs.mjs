@@ -103,6 +103,16 @@ const jobs = {
     assert.deepEqual(await namesIn('self\\own.zip'), []);
   },
 
+  async synced() {
+    await start('a.zip');
+    // A folder that cannot be synced gives a warning.
+    const onWarning = ({ message }) => assert.fail(message);
+    await using(
+      ZipEditor.open(file('a.zip'), { strategy: 'in-place', commit: 'auto', onWarning }),
+      (editor) => editor.add('a', 'a'),
+    );
+  },
+
   async readers() {
     for (const strategy of ['rewrite', 'in-place']) {
       const path = `${strategy}.zip`;

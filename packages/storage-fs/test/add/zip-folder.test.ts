@@ -1,0 +1,27 @@
+import { join } from 'node:path';
+import { file, zipFolder, zipFolderSync } from '@zipwright/storage-fs';
+import { describe, expect, test } from 'vitest';
+import { scratch } from '../../../../test/support/scratch.js';
+import { entriesOf } from '../support/archives.js';
+import { patchFs } from '../support/patched-fs.js';
+import { plant } from '../support/trees.js';
+import { systemError } from '../support/windows-disk.js';
+
+describe.each([zipFolder, zipFolderSync])('with onError (%#)', (zip) => {
+  test.each([
+    ['readdirSync', /tree$/],
+    ['lstatSync', /tree.sub$/],
+    ['openSync', /precious$/],
+  ] as const)('a good archive stays when %s leaves no file', async (call, refused) => {
+    const [folder, archive] = [join(plant({ 'tree/sub/precious': '1' }), 'tree'), join(scratch(), 'a.zip')];
+    await zip(folder, archive);
+    patchFs([call], (real, path, ...rest) => {
+      if (refused.test(path)) throw systemError('EACCES', call);
+      return real(path, ...rest);
+    });
+    await expect(async () => zip(folder, archive, { onError() {} })).rejects.toMatchObject({
+      code: 'IO_ERROR',
+    });
+    expect(await entriesOf(file(archive))).toEqual({ 'sub/': '', 'sub/precious': '1' });
+  });
+});
