@@ -63,8 +63,8 @@ const { metafile, outputFiles } = await build({
   target: 'node20',
   external: ['@aws-sdk/client-s3', ...Object.keys(dependencies)].filter((name) => !INLINED.includes(name)),
   plugins: [standIns],
-  // The inlined packages then take `__filename`, as their own CommonJS builds do. What they load from there, such
-  // as `ignore`, must be a dependency of this package too.
+  // The inlined packages then take `__filename`, as their own CommonJS builds do. What they load from there
+  // must be a dependency of this package too.
   define: { 'import.meta.url': 'undefined' },
   metafile: true,
   write: false,

@@ -104,20 +104,21 @@ export class Session {
 
   /** Tells of a step under --verbose. */
   detail(message: string): void {
-    if (!this.flags.verbose) return;
+    if (!this.flags.verbose || this.flags.dryRun) return;
     this.#bar?.clear();
     standardStream('stderr').write(`${escapeText(message)}\n`);
   }
 
-  /** Prints the outcome, unless --quiet. */
+  /** Prints the outcome of a real run, unless --quiet. */
   async conclude(message: string): Promise<void> {
-    if (!this.flags.quiet)
+    if (!this.flags.quiet && !this.flags.dryRun)
       await this.output.line(wrap(escapeText(message), terminalWidth('stdout')).join('\n'));
   }
 
-  /** Lists a step of a dry run. */
-  foretell(step: keyof typeof STEPS, subject: string): Promise<void> {
-    return this.output.line(`${paint('stdout', STEPS[step], step)} ${escapeText(subject)}`);
+  /** Lists a step, if this is a dry run. */
+  async foretell(step: keyof typeof STEPS, subject: string): Promise<void> {
+    if (this.flags.dryRun)
+      await this.output.line(`${paint('stdout', STEPS[step], step)} ${escapeText(subject)}`);
   }
 
   /** Whether a person sees standard error, and wants more than errors there. */
@@ -131,9 +132,9 @@ export class Session {
     return `in ${seconds < 60 ? `${seconds.toFixed(seconds < 1 ? 2 : 1)} s` : formatDuration(seconds)}`;
   }
 
-  /** The closing line, which only a terminal gets. */
+  /** The closing line of a real run, which only a terminal gets. */
   summarize(deed: string): void {
-    if (this.isWatched) this.#say(`${deed} ${this.elapsed}`);
+    if (this.isWatched && !this.flags.dryRun) this.#say(`${deed} ${this.elapsed}`);
   }
 
   /** A listener that draws the progress bar, where there is a terminal for one. */

@@ -89,7 +89,7 @@ test('a dry run lists the steps, refuses what the real run would, and writes not
   ]);
   const before = desk.state();
   const steps = {
-    'create new.zip one four --encrypt aes256': 'add one\nadd four\n',
+    'create new.zip one four --password p': 'add one\nadd four\n',
     'create - one': 'add one\n',
     'add a.zip one four --comment Hi': 'comment Hi\nreplace one\nadd four\n',
     'extract a.zip --overwrite': 'overwrite one\ncreate d/two\n',

@@ -1,6 +1,7 @@
 import { type EditorOptions, type Storage, ZipEditor, ZipError } from '@zipwright/core';
 import { Failure, UsageError } from '../failure.js';
 import type { Session } from '../session.js';
+import { withoutWrites } from './dry-run.js';
 import { isPipe, isUrl, labelOf, naming } from './location.js';
 import { archiveExists, overlaid, storageAt } from './storages.js';
 
@@ -37,8 +38,7 @@ export async function openEditor(
   } as const;
   const open = async (): Promise<ZipEditor> => {
     const storage = await overlaid(await editableStorage(session, location, overlay), overlay, settings);
-    // Undoing an interrupted edit is a write as well.
-    return ZipEditor.open(dryRun ? { ...storage, recover: undefined } : storage, options);
+    return ZipEditor.open(dryRun ? withoutWrites(storage, overlay ? undefined : location) : storage, options);
   };
   const editor = session.own(await naming(location, open));
   if (!overlay && (editor.info.volumes > 1 || editor.info.zippedDirectory)) {

@@ -20,7 +20,8 @@ export type Target = Destination | string;
 /** Refuses what cannot be done. */
 export async function checkTarget(session: Session, location: string): Promise<Target> {
   if (!session.flags.overlay && !(await archiveExists(session, location)))
-    return checkDestination(session, location);
+    // Even under --force, an archive that turns up meanwhile is one to extend.
+    return { ...(await checkDestination(session, location)), replace: false };
   const { split, prefix, zipDirectory } = session.flags;
   const [flag] =
     Object.entries({ split, prefix, 'zip-directory': zipDirectory }).find(
@@ -39,11 +40,11 @@ export async function openExtended(
   location: string,
   settings: EditorOptions,
 ): Promise<ZipEditor> {
-  const { comment, dryRun } = session.flags;
+  const { comment } = session.flags;
   const editor = await openEditor(session, location, settings);
   if (comment === undefined || comment === editor.comment) return editor;
   await editor.setComment(comment);
-  if (dryRun) await session.foretell('comment', comment);
+  await session.foretell('comment', comment);
   return editor;
 }
 
@@ -84,7 +85,7 @@ export async function summarizeNew(
   settings: EditorOptions,
   tally: Totals,
 ): Promise<void> {
-  if (!session.isWatched) return;
+  if (!session.isWatched || session.flags.dryRun) return;
   const totals =
     location === '-'
       ? { ...tally, compressedSize: session.output.bytesWritten }

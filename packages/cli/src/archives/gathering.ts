@@ -80,7 +80,8 @@ export class Gathering {
   /** The entries so far. They are kept only where they will be shown. */
   readonly names: Set<string> = new Set();
   bytes = 0;
-  #isEmpty = true;
+  #entries = 0;
+  #hasFiles = false;
   #leftOut = 0;
 
   constructor(private readonly session: Session) {}
@@ -104,9 +105,11 @@ export class Gathering {
       mimetypeFirst: true,
       onError: flags.keepGoing ? (error) => this.#leaveOut(error) : undefined,
       onProgress: (progress) => {
-        this.#isEmpty = false;
+        const { entries = 0 } = progress;
+        this.#hasFiles ||= entries > this.#entries && !progress.entry.endsWith('/');
+        this.#entries = entries;
         this.bytes = progress.bytes;
-        if ((flags.verbose || isWatched) && names.size < names.add(progress.entry).size)
+        if ((flags.verbose || flags.dryRun || isWatched) && names.size < names.add(progress.entry).size)
           session.detail(progress.entry);
         draw?.(progress);
       },
@@ -116,7 +119,7 @@ export class Gathering {
   }
 
   /** An empty archive must not take the place of a good one because of a wrong glob, or a folder that is unreadable. */
-  checkNotEmpty(isEmpty: boolean = this.#isEmpty): void {
+  checkNotEmpty(isEmpty: boolean = this.#leftOut ? !this.#hasFiles : this.#entries === 0): void {
     const { include, exclude, gitignore, noDotFiles, noRecursion } = this.session.flags;
     const reasons = {
       'the globs of --include': include,

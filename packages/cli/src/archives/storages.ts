@@ -1,9 +1,9 @@
 // From an <archive> argument to its storage. Each package loads only for a location that needs it.
-import { type ReaderOptions, type Storage, ZipError } from '@zipwright/core';
+import { type ReaderOptions, type Source, type Storage, ZipError } from '@zipwright/core';
 import { file } from '@zipwright/storage-fs';
 import { Failure } from '../failure.js';
 import type { Session } from '../session.js';
-import { isObject, isPipe, isUrl, statOf } from './location.js';
+import { isObject, isPipe, isUrl } from './location.js';
 
 async function objectAt(session: Session, location: string): Promise<Storage> {
   const objects = await import('./objects.js').catch((error) => {
@@ -37,14 +37,26 @@ export async function overlaid(
   return overlay(storage, folder, settings);
 }
 
-/** Whether there is an archive, be it whole or the pieces of a binary set. */
-export async function archiveExists(session: Session, location: string): Promise<boolean> {
-  if (!isObject(location)) return location !== '-' && !!(statOf(location) ?? statOf(`${location}.001`));
+async function opens(open: () => Promise<Source>): Promise<boolean> {
   try {
-    await (await (await storageAt(session, location)).open({ signal: session.signal })).close();
+    await (await open()).close();
     return true;
   } catch (error) {
     if (error instanceof ZipError && error.code === 'NOT_FOUND') return false;
+    // A set of volumes in the middle of being replaced.
+    if (error instanceof ZipError && error.code === 'SOURCE_CHANGED') return true;
     throw error;
   }
+}
+
+/**
+ * Whether there is an archive, be it whole or the pieces of a binary set. Only its storage can tell, since a crash may
+ * have left it under another name. A failure to look is no answer.
+ */
+export async function archiveExists(session: Session, location: string): Promise<boolean> {
+  if (isUrl(location) || isPipe(location)) return false;
+  const storage = await storageAt(session, location);
+  const { volumes } = storage;
+  if (await opens(() => storage.open({ signal: session.signal }))) return true;
+  return !!volumes && opens(() => volumes.open(`${volumes.name}.001`));
 }

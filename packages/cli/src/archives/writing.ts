@@ -5,6 +5,7 @@ import { METHODS } from '../arguments/values.js';
 import { Failure, UsageError } from '../failure.js';
 import type { Session } from '../session.js';
 import { confirmReplacing, isAttended } from '../terminal/overwriting.js';
+import { withoutWrites } from './dry-run.js';
 import { isObject, isPipe, isUrl, labelOf, otherFormat, statOf } from './location.js';
 import { openPipe } from './pipe.js';
 import { archiveSettings } from './settings.js';
@@ -98,8 +99,10 @@ export async function writingSettings(session: Session, method?: string): Promis
 
 async function sink(session: Session, location: string): Promise<Storage | WritableStream<Uint8Array>> {
   const { flags, output } = session;
-  if (location === '-') return new WritableStream({ write: (chunk) => output.write(chunk) });
-  const storage = await storageAt(session, location);
+  if (location === '-')
+    return new WritableStream(flags.dryRun ? {} : { write: (chunk) => output.write(chunk) });
+  const real = await storageAt(session, location);
+  const storage = flags.dryRun ? withoutWrites(real, location) : real;
   return flags.split === undefined ? storage : split(storage, { size: flags.split, style: flags.splitStyle });
 }
 

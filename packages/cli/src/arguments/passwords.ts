@@ -82,8 +82,6 @@ export async function readingPassword(session: Session): Promise<ReadingPassword
 export async function writingPassword(session: Session): Promise<string | undefined> {
   const given = await givenPassword(session);
   if (given !== undefined || !session.flags.encrypt) return given;
-  // Nothing will be encrypted with it.
-  if (session.flags.dryRun) return;
   const answers = await ask(session, 'New password:', 'Repeat the password:');
   if (!answers) {
     throw new UsageError(

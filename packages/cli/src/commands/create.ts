@@ -1,9 +1,9 @@
-import { type EditorOptions, ZipEditor } from '@zipwright/core';
-import { addPath, previewAdd, updatePath } from '@zipwright/storage-fs';
+import type { EditorOptions, ZipEditor } from '@zipwright/core';
+import { addPath, updatePath } from '@zipwright/storage-fs';
+import { skipContent } from '../archives/dry-run.js';
 import { commit } from '../archives/editing.js';
 import { checkTarget, openExtended, summarizeNew } from '../archives/extending.js';
 import { collectInputs, Gathering } from '../archives/gathering.js';
-import { storageAt } from '../archives/storages.js';
 import { checkDestination, type Destination, openWriter, writingSettings } from '../archives/writing.js';
 import { type Runner, runner } from '../runner.js';
 import type { Session } from '../session.js';
@@ -15,27 +15,18 @@ function settingsFor(session: Session): Promise<EditorOptions> {
   return writingSettings(session, session.flags.method?.toLowerCase() ?? 'deflate');
 }
 
-async function foretell(session: Session, inputs: string[], target: ZipEditor | string): Promise<void> {
-  const gathering = new Gathering(session);
-  const editor = target instanceof ZipEditor ? target : undefined;
-  const archive =
-    editor?.storage ?? (target === '-' ? STANDARD_OUTPUT : await storageAt(session, `${target}`));
-  const found = await previewAdd(inputs, { ...gathering.options(), onProgress: undefined, archive });
-  gathering.checkNotEmpty(found.length === 0);
-  for (const { name } of found) await session.foretell(editor?.find(name) ? 'replace' : 'add', name);
-}
-
 async function start(session: Session, destination: Destination, paths: string[]): Promise<void> {
   const inputs = await collectInputs(session, paths);
   const settings = await settingsFor(session);
-  if (session.flags.dryRun) return foretell(session, inputs, destination.location);
   const writer = await openWriter(session, destination, settings);
+  if (session.flags.dryRun) skipContent(writer);
   const gathering = new Gathering(session);
   // The shell may have pointed standard output at a file inside the tree.
   const archive = writer.storage ?? STANDARD_OUTPUT;
   await addPath(writer, inputs, { ...gathering.options(session.progress()), archive });
   gathering.checkNotEmpty();
   await writer.close();
+  for (const name of gathering.names) await session.foretell('add', name);
   await summarizeNew(session, destination, settings, { count: gathering.names.size, size: gathering.bytes });
 }
 
@@ -43,6 +34,7 @@ async function openForAdding(session: Session, location: string): Promise<ZipEdi
   const { encrypt } = session.flags;
   const settings = await settingsFor(session);
   const editor = await openExtended(session, location, settings);
+  if (session.flags.dryRun) skipContent(editor);
   if (
     settings.password === undefined &&
     !encrypt &&
@@ -65,11 +57,11 @@ export const add: Runner = runner(async (session, location, paths) => {
   if (typeof target !== 'string') return start(session, target, paths);
   const inputs = await collectInputs(session, paths);
   const editor = await openForAdding(session, location);
-  if (session.flags.dryRun) return foretell(session, inputs, editor);
   const gathering = new Gathering(session);
   await addPath(editor, inputs, gathering.options());
   gathering.checkNotEmpty();
   await commit(session, editor);
+  for (const name of gathering.names) await session.foretell(editor.find(name) ? 'replace' : 'add', name);
   if (session.isWatched) session.summarize(`Added ${describeEntries(editor, gathering.names)}`);
 });
 
@@ -88,18 +80,17 @@ export const update: Runner = runner(async (session, location, paths) => {
     compare: flags.compare ?? (flags.reproducible ? 'content' : 'time'),
   });
   gathering.checkNotEmpty(added.length + changed.length + removed.length + unchanged === 0);
+  await commit(session, editor);
   for (const [step, names] of [
     ['add', added],
     ['replace', changed],
     ['remove', removed],
   ] as const) {
     for (const name of names) {
-      if (flags.dryRun) await session.foretell(step, name);
-      else session.detail(`${step} ${name}`);
+      await session.foretell(step, name);
+      session.detail(`${step} ${name}`);
     }
   }
-  if (flags.dryRun) return;
-  await commit(session, editor);
   if (!session.isWatched) return;
   const written = describeEntries(editor, [...added, ...changed]);
   session.summarize(`Kept ${unchanged}, removed ${removed.length} and wrote ${written}`);

@@ -43,18 +43,15 @@ export const remove: Runner = runner(async (session, archive, globs) => {
   const entries = removable(session, editor, selection);
   selection.checkAllMatched();
   if (entries.length === 0) throw new Failure('No entry is left to remove', 'Check the globs of --exclude.');
-  if (session.flags.dryRun) {
-    for (const { name } of entries) await session.foretell('remove', name);
-    return;
-  }
   await editor.remove(entries);
   session.detail(`Removing ${countEntries(entries.length)}`);
   await commit(session, editor);
+  for (const { name } of entries) await session.foretell('remove', name);
   session.summarize(`Removed ${describeTotals(totalsOf(entries))}`);
 });
 
 export const rename: Runner = runner(async (session, archive, names) => {
-  const { force: replace, dryRun } = session.flags;
+  const { force: replace } = session.flags;
   const [from, to] = names.map(withSlashes);
   if (!from || !to) throw new UsageError('A name is empty');
   const editor = await open(session, archive);
@@ -62,8 +59,8 @@ export const rename: Runner = runner(async (session, archive, names) => {
     if (replace || !(error instanceof ZipError) || error.code !== 'DUPLICATE_NAME') throw error;
     throw new Failure(error.message, 'Choose another name, or use --force to replace that entry.');
   });
-  if (dryRun) return session.foretell('rename', `${from} -> ${to}`);
   await commit(session, editor);
+  await session.foretell('rename', `${from} -> ${to}`);
   session.summarize(`Renamed ${from} to ${to}`);
 });
 
@@ -80,18 +77,19 @@ export const comment: Runner = runner(async (session, archive, [text]) => {
   }
   const editor = await open(session, archive);
   await editor.setComment(text);
-  await (session.flags.dryRun ? session.foretell('comment', text) : commit(session, editor));
+  await commit(session, editor);
+  await session.foretell('comment', text);
 });
 
 export const compact: Runner = runner(async (session, archive) => {
   const { flags, signal } = session;
   const editor = await open(session, archive);
+  const before = editor.info.size;
+  await editor.compact({ onProgress: session.progress() });
   if (flags.dryRun) {
     if (flags.overlay) return session.foretell('compact', flags.overlay);
     const { deadSpace } = await measureLayout(editor, { signal });
     return session.foretell('compact', `${archive}, which has ${formatSize(deadSpace)} of dead space`);
   }
-  const before = editor.info.size;
-  await editor.compact({ onProgress: session.progress() });
   await session.conclude(`Reclaimed ${formatSize(Math.max(before - editor.info.size, 0))}`);
 });

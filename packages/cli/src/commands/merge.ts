@@ -1,6 +1,6 @@
 import { ZipEditor } from '@zipwright/core';
 import { Copies } from '../archives/copying.js';
-import { checkTarget, finish, openExtended, openTarget, summarizeNew } from '../archives/extending.js';
+import { checkTarget, finish, openTarget, summarizeNew } from '../archives/extending.js';
 import { naming } from '../archives/location.js';
 import { openReader } from '../archives/reading.js';
 import { Selection } from '../archives/selection.js';
@@ -33,15 +33,11 @@ async function copyAll(session: Session, location: string, given: string[], over
     });
   }
   const settings = { ...(await writingSettings(session)), comment, onProgress: copies.progress(session) };
-  if (flags.dryRun)
-    return copies.foretell(
-      session,
-      typeof target === 'string' ? await openExtended(session, target, settings) : undefined,
-    );
   const archive = await openTarget(session, target, settings);
   if (archive instanceof ZipEditor) copies.noteReplacedIn(archive);
   await copies.writeTo(session, archive);
   await finish(session, archive);
+  if (flags.dryRun) return copies.foretell(session, archive instanceof ZipEditor ? archive : undefined);
   const [first] = copies.replaced;
   if (first)
     session.warn(

@@ -19,8 +19,7 @@ async function undoEdit(session: Session, archive: string): Promise<void> {
   const undone = !session.flags.dryRun && (await storage.recover?.());
   // An archive that still does not open must not pass for repaired.
   await openReader(session, archive, await listingSettings(session));
-  if (!session.flags.dryRun)
-    await session.conclude(undone ? 'Undid an interrupted edit' : 'There is no interrupted edit to undo');
+  await session.conclude(undone ? 'Undid an interrupted edit' : 'There is no interrupted edit to undo');
 }
 
 /** Salvage keeps what it cannot check, and has modes only where the directory survives. */
@@ -66,7 +65,6 @@ async function salvageInto(session: Session, archive: string, output: string): P
   for (const name of copies.replaced) losses.push(`${name}: A later entry has this name`);
   for (const loss of losses) session.fail(new Failure(`Lost: ${loss}`));
   if (copies.count === 0 && losses.length) throw new Failure('No entry is intact, so nothing was written');
-  if (session.flags.dryRun) return copies.foretell(session);
 
   // Without a password, so that encrypted entries keep their bytes.
   const settings = {
@@ -76,6 +74,7 @@ async function salvageInto(session: Session, archive: string, output: string): P
   const writer = await openWriter(session, destination, { ...settings, comment: reader.comment });
   await copies.writeTo(session, writer);
   await writer.close();
+  if (session.flags.dryRun) await copies.foretell(session);
   if (output !== '-') await session.conclude(`Saved ${countEntries(copies.count)} to ${output}`);
 }
 
