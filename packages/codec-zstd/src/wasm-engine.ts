@@ -30,6 +30,11 @@ interface Bindings {
 const EMPTY_MODULE = [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 
 async function loadBindings(load: () => Promise<unknown>): Promise<Bindings> {
+  // The library takes typed arrays to be little-endian, and prints its failure where they are not.
+  if (new Uint8Array(Uint16Array.of(1).buffer)[0] !== 1) {
+    const message = 'On a big-endian processor, Zstandard needs Node 22.15 or later';
+    throw new ZipError('UNSUPPORTED_METHOD', message);
+  }
   try {
     // Asking first spares loading the library, which would also print its failure.
     await WebAssembly.compile(Uint8Array.from(EMPTY_MODULE));

@@ -60,8 +60,8 @@ function inflate(kernels: Kernels, job: InflateJob): Result {
   memory.set(bytes, input + carried);
 
   const outcome = calls.inflate(carried + bytes.length, before, room, deflate64);
-  const consumed = progress[0];
-  const produced = progress[1];
+  const consumed = progress.getUint32(0, true);
+  const produced = progress.getUint32(4, true);
   const content = outputOf(kernels, produced, produced ? allocate?.(produced) : undefined);
   if (!resumable || (outcome !== NEEDS_INPUT && outcome !== OUTPUT_FULL)) return { bytes: content, outcome };
 

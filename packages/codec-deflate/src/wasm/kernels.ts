@@ -18,8 +18,11 @@ export interface Kernels {
   readonly output: number;
   /** The state of the stream that is being inflated. */
   readonly state: Uint8Array;
-  /** Its first fields: the bytes that the last call consumed, and those that it produced. */
-  readonly progress: Uint32Array;
+  /**
+   * Its first fields: the bytes that the last call consumed, and those that it produced. They are
+   * little-endian on every processor, as all of WebAssembly's memory is, so no `Uint32Array` can read them.
+   */
+  readonly progress: DataView;
 }
 
 export function kernelsOf({ exports }: WebAssembly.Instance): Kernels {
@@ -31,6 +34,6 @@ export function kernelsOf({ exports }: WebAssembly.Instance): Kernels {
     input: calls.INPUT.value,
     output: calls.OUTPUT.value,
     state: new Uint8Array(buffer, calls.STATE.value, calls.STATE_SIZE.value),
-    progress: new Uint32Array(buffer, calls.STATE.value, 2),
+    progress: new DataView(buffer, calls.STATE.value, 8),
   };
 }
