@@ -13,6 +13,17 @@ export class Recipe<Origin> {
   }
 
   add(step: Uint8Array | Range<Origin>): void {
+    const last = this.#steps?.at(-1);
+    if (
+      'origin' in step &&
+      last &&
+      'origin' in last &&
+      last.origin === step.origin &&
+      last.end === step.start
+    ) {
+      last.end = step.end;
+      return;
+    }
     this.#held += 'origin' in step ? 0 : step.length;
     if (this.#held > MOST_BYTES) this.#steps = undefined;
     this.#steps?.push(step);
