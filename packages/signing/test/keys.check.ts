@@ -64,6 +64,7 @@ test.for([2048, 'P-256'])('%s: keys load from PEM, DER and PKCS#12', async (kind
       chain: [middle.certificate],
     },
     { pkcs12, password },
+    { pkcs12: p12(password, '-legacy'), password },
     { pkcs12: p12('') },
     { pkcs12: p12('', '-keypbe', 'NONE', '-certpbe', 'NONE') },
   ];
@@ -74,7 +75,7 @@ test.for([2048, 'P-256'])('%s: keys load from PEM, DER and PKCS#12', async (kind
     [{ pkcs12, password: 'other' }, 'WRONG_PASSWORD'],
     [{ certificate, key: locked }, 'PASSWORD_REQUIRED'],
     [{ certificate, key: locked, password: 'other' }, 'WRONG_PASSWORD'],
-    [{ pkcs12: p12(password, '-keypbe', 'PBE-SHA1-3DES'), password }, 'UNSUPPORTED_ENCRYPTION'],
+    [{ pkcs12: p12(password, '-legacy', '-keypbe', 'PBE-SHA1-RC4-128'), password }, 'UNSUPPORTED_ENCRYPTION'],
   ];
   for (const [identity, code] of refused) await expect(sign(identity)).rejects.toMatchObject({ code });
 });
