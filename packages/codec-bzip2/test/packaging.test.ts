@@ -6,19 +6,19 @@ import { type BuildOptions, buildSync } from 'esbuild';
 import { expect, test } from 'vitest';
 import { scratch } from '../../../test/support/scratch.js';
 
-/** Makes a round trip that asks for workers, and reports whether it worked and left `Buffer` alone. */
+/** Makes a round trip that asks for workers, and reports whether it worked and whether it touched `Buffer`. */
 const PROGRAM = `
   import { bzip2 } from '@zipwright/codec-bzip2';
-  const describe = () => [globalThis.Buffer, ...Object.values(Object.getOwnPropertyDescriptor(globalThis, 'Buffer') ?? {})];
+  const { Buffer } = globalThis;
+  let touched = false;
+  Object.defineProperty(globalThis, 'Buffer', { get: () => Buffer, set: () => void (touched = true) });
   const content = new Uint8Array(250000).map((_, at) => at % 251);
   const context = { level: 1, size: 1e8, threads: 2 };
   (async () => {
-    const before = describe();
     const output = [];
     const input = (async function* () { yield content; })();
     for await (const chunk of bzip2().decompress(bzip2().compress(input, context), context)) output.push(chunk);
-    const after = describe();
-    console.log(output.join() === content.join(), after.length === before.length && after.every((part, at) => part === before[at]));
+    console.log(output.join() === content.join(), touched);
   })();`;
 
 function bundle(contents: string, options: BuildOptions): string {
@@ -32,7 +32,7 @@ function node(...args: string[]) {
   return { status, stdout, stderr };
 }
 
-const CLEAN = { status: 0, stdout: 'true true\n', stderr: '' };
+const CLEAN = { status: 0, stdout: 'true false\n', stderr: '' };
 
 test('a program ends by itself and prints no warning', () => {
   expect(node('--input-type=module', '-e', PROGRAM)).toEqual(CLEAN);
@@ -48,7 +48,7 @@ test.for([
   expect(node(path)).toEqual({ ...CLEAN, stdout: `heard\n${CLEAN.stdout}` });
 });
 
-test('a bundle for browsers needs no Buffer and leaves none', async () => {
+test('a bundle for browsers needs no Buffer', async () => {
   const report = await new Promise((resolve) => {
     const console = { log: (...values: unknown[]) => resolve(values) };
     runInNewContext(bundle(PROGRAM, { platform: 'browser' }), {
@@ -58,7 +58,7 @@ test('a bundle for browsers needs no Buffer and leaves none', async () => {
       TextDecoder,
     });
   });
-  expect(report).toEqual([true, true]);
+  expect(report).toEqual([true, false]);
 });
 
 test.for(['browser', 'node'] as const)('a %s bundle that only reads holds no encoder', (platform) => {

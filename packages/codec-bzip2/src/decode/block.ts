@@ -1,7 +1,7 @@
-import Bunzip, { type BlockState } from 'seek-bzip';
 import { blockCrc } from '../crc.js';
 import { discard } from '../discard.js';
 import { BitReader } from './bit-reader.js';
+import Bunzip, { type BlockState } from './seek-bzip.js';
 
 export interface BlockJob {
   readonly bytes: Uint8Array;
@@ -19,22 +19,6 @@ export interface DecodedBlock {
   readonly bitCount: number;
 }
 
-/**
- * seek-bzip makes its byte arrays with `new Buffer(length)`, which browsers lack and Node warns about.
- * `Uint8Array` serves as well, and since `work` is synchronous no other code sees the exchange.
- */
-function withPlainBuffer(work: () => void): void {
-  const existed = 'Buffer' in globalThis;
-  const original = Reflect.get(globalThis, 'Buffer');
-  Reflect.set(globalThis, 'Buffer', Uint8Array);
-  try {
-    work();
-  } finally {
-    if (existed) Reflect.set(globalThis, 'Buffer', original);
-    else Reflect.deleteProperty(globalThis, 'Buffer');
-  }
-}
-
 function followRows(rows: Uint32Array, first: number, packed: Uint8Array): void {
   for (let at = 0, row = first; at < packed.length; at++) {
     const entry = rows[row];
@@ -50,7 +34,7 @@ function followRows(rows: Uint32Array, first: number, packed: Uint8Array): void 
 export function decodeBlock({ bytes, offset, capacity }: BlockJob): DecodedBlock {
   const reader = new BitReader(bytes, offset);
   const state: Partial<BlockState> = { reader, dbufSize: capacity, streamCRC: 0 };
-  withPlainBuffer(() => Bunzip.prototype._get_next_block.call(state));
+  Bunzip.prototype._get_next_block.call(state);
   const { dbuf, writePos, writeCount, targetBlockCRC } = state as BlockState;
   const packed = new Uint8Array(writeCount);
   followRows(dbuf, writePos, packed);
