@@ -115,20 +115,15 @@ function readPattern(line: string, ignoreCase: boolean): GitPattern | [] {
   const text = bare.replace(/^\//, '');
   const tokens = readTokens(text, isAnchored, ignoreCase);
   if (!tokens) return [];
-  // Most names fail on the plain text at the two ends, which is quick to look for.
-  const [start, end] = ignoreCase
-    ? ['', '']
-    : [text.split(/[*?[\\]/)[0], text.split(/[*?\]\\/]/).pop() ?? ''];
+  // Most names lack the pattern's longest plain text, which is quick to look for.
+  const plain = ignoreCase
+    ? ''
+    : text.split(/\[.*\]|[*?\\/]/s).reduce((a, b) => (b.length > a.length ? b : a));
   return {
     isException,
     matches(path, name, isFolder) {
       const subject = isAnchored ? path : name;
-      return (
-        (isFolder || !isForFolders) &&
-        subject.startsWith(start) &&
-        subject.endsWith(end) &&
-        matchesAll(tokens, subject)
-      );
+      return (isFolder || !isForFolders) && subject.includes(plain) && matchesAll(tokens, subject);
     },
   };
 }
