@@ -1,6 +1,6 @@
 // A dry run is the real run, on a storage that drops what it is given.
-import { accessSync, constants, realpathSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { accessSync, constants, lstatSync, readlinkSync, realpathSync, statSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
 import { borrowing, defineVolumes, type Storage, ZipError, type ZipTarget } from '@zipwright/core';
 import { systemCause } from '../explain.js';
 import { isObject, statOf } from './location.js';
@@ -15,22 +15,33 @@ const DROPPING = {
   abort: nothing,
 };
 
-/** A real write learns this by making its temporary file. */
-function checkWritable(location: string, isEdit: boolean): void {
+/** Where a file is written, even behind a symlink that leads nowhere yet. */
+function targetOf(path: string): string {
+  // Throws for a loop of links.
+  if (statSync(path, { throwIfNoEntry: false })) return realpathSync(path);
+  const isLink = lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();
+  return isLink ? targetOf(resolve(realpathSync(dirname(path)), readlinkSync(path))) : path;
+}
+
+function nearestExisting(folder: string): string {
+  return statOf(folder) || dirname(folder) === folder ? folder : nearestExisting(dirname(folder));
+}
+
+/** A real write learns this by making its temporary file. An overlay also makes its folder. */
+function checkWritable(location: string, isEdit: boolean, overlay: string | undefined): void {
   try {
-    const path = statOf(location) ? realpathSync(location) : undefined;
-    accessSync(`${dirname(path ?? location)}/.`, constants.W_OK);
-    if (path && isEdit) accessSync(path, constants.W_OK);
+    accessSync(`${overlay ? nearestExisting(overlay) : dirname(targetOf(location))}/.`, constants.W_OK);
+    if (isEdit && !overlay) accessSync(location, constants.W_OK);
   } catch (cause) {
-    throw new ZipError('IO_ERROR', `Cannot write ${location}: ${systemCause(cause)}`, { cause });
+    throw new ZipError('IO_ERROR', `Cannot write ${overlay ?? location}: ${systemCause(cause)}`, { cause });
   }
 }
 
-/** It does not even undo an interrupted edit. `location` is absent for an overlay, which makes its own folder. */
-export function withoutWrites(storage: Storage, location?: string): Storage {
+/** It does not even undo an interrupted edit. */
+export function withoutWrites(storage: Storage, location: string, overlay?: string): Storage {
   const { volumes } = storage;
   const begin = async (isEdit: boolean): Promise<typeof DROPPING> => {
-    if (location !== undefined && !isObject(location)) checkWritable(location, isEdit);
+    if (overlay || !isObject(location)) checkWritable(location, isEdit, overlay);
     return DROPPING;
   };
   // The symbols tell the storage's own files, which are never added.
@@ -39,7 +50,7 @@ export function withoutWrites(storage: Storage, location?: string): Storage {
     ...Object.fromEntries(marks),
     open: (options) => storage.open(options),
     begin: ({ ifVersion }) => begin(typeof ifVersion === 'string'),
-    canKeep: storage.canKeep || location === undefined,
+    canKeep: storage.canKeep || !!overlay,
     volumes: volumes && defineVolumes({ ...volumes, begin: () => begin(false) }),
   } as Storage;
 }

@@ -38,7 +38,7 @@ export async function openEditor(
   } as const;
   const open = async (): Promise<ZipEditor> => {
     const storage = await overlaid(await editableStorage(session, location, overlay), overlay, settings);
-    return ZipEditor.open(dryRun ? withoutWrites(storage, overlay ? undefined : location) : storage, options);
+    return ZipEditor.open(dryRun ? withoutWrites(storage, location, overlay) : storage, options);
   };
   const editor = session.own(await naming(location, open));
   if (!overlay && (editor.info.volumes > 1 || editor.info.zippedDirectory)) {

@@ -15,7 +15,7 @@ const files = fc.array(fc.tuple(name, fc.constantFrom('file', 'private', 'link')
   maxLength: 4,
 });
 
-const archive = fc.constantFrom('a.zip', 'a.zip', 'a.zip', 'new.zip', 'absent/new.zip');
+const archive = fc.constantFrom('a.zip', 'a.zip', 'a.zip', 'new.zip', 'absent/new.zip', 'dead.zip');
 const gathering = fc.constantFrom(
   '',
   '',
@@ -82,13 +82,14 @@ export function compareDryRuns(seed: number, numRuns: number): void {
           'a.zip',
           a.map((each) => [each, '']),
         );
+      symlinkSync('absent/new.zip', desk.path('dead.zip'));
       const before = desk.state();
       const dry = desk.run(`${command} --dry-run`);
       expect(desk.state()).toEqual(before);
       const real = desk.run(command);
       expect(dry.status, `${dry.err}${real.err}`).toBe(real.status);
       // The real run words a missing folder otherwise, and warns of what a dry merge lists.
-      if (!/absent\/|^merge/.test(command)) expect(dry.err).toBe(real.err);
+      if (!/absent\/|dead|^merge/.test(command)) expect(dry.err).toBe(real.err);
     },
   );
   fc.assert(property, { seed, numRuns, endOnFailure: true });

@@ -36,3 +36,7 @@ test.for(['', '--split 64k', '--split 64k --split-style binary'])(
     }
   },
 );
+
+test('an archive may have a name that leaves no room for the number of a volume', () => {
+  new Desk({ x: '' }).ok(`add ${'n'.repeat(250)}.zip x`);
+});

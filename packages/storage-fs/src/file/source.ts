@@ -1,5 +1,6 @@
 // Reads the last committed bytes of a file. That needs no write access and takes no lock.
 import { constants } from 'node:fs';
+import { basename } from 'node:path';
 import {
   runSteps,
   runStepsSync,
@@ -10,7 +11,7 @@ import {
   ZipError,
 } from '@zipwright/core';
 import type { Disk, Stats } from '../disk/disk.js';
-import { hasCode } from '../disk/failures.js';
+import { hasCode, isAbsent } from '../disk/failures.js';
 import { changeTag } from '../disk/identity.js';
 import { openShared } from '../disk/patience.js';
 import { fillAt, readAt } from '../disk/transfer.js';
@@ -185,7 +186,9 @@ function locateToRead(disk: Disk, path: string): Place {
   try {
     return locate(disk, path);
   } catch (error) {
-    throw hasCode(error, 'ENOENT', 'ENOTDIR') ? notFound(path, error) : error;
+    // The name of a volume may be too long where that of its archive is not.
+    const isImpossible = hasCode(error, 'ENAMETOOLONG') && Buffer.byteLength(basename(path)) > 255;
+    throw isAbsent(error) || isImpossible ? notFound(path, error) : error;
   }
 }
 
