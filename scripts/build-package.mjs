@@ -33,8 +33,10 @@ const modules = await build({
   outdir: 'dist',
   format: 'esm',
   splitting: true,
-  packages: 'external',
-  external: ['node:*'],
+  // A library among the devDependencies is built in, so that users get only the part that we call.
+  external: ['node:*', ...Object.keys({ ...dependencies, ...peerDependencies })],
+  metafile: true,
+  mainFields: ['module', 'main'],
 });
 const commonJs = await build({
   ...shared,
@@ -55,8 +57,8 @@ for (const { path, text } of [...modules.outputFiles, ...commonJs.outputFiles]) 
   writeFileSync(path, text.replace(/^import "\.\/[^"]+";\n/gm, ''));
 }
 writeFileSync('dist/cjs/package.json', '{ "type": "commonjs", "sideEffects": false }\n');
-const notices = licenceNotices(commonJs.metafile);
-if (notices) writeFileSync('dist/cjs/THIRD-PARTY-LICENSES.txt', notices);
+const notices = licenceNotices({ inputs: { ...modules.metafile.inputs, ...commonJs.metafile.inputs } });
+if (notices) writeFileSync('dist/THIRD-PARTY-LICENSES.txt', notices);
 
 process.exitCode = spawnSync('tsc', { stdio: 'inherit', shell: true }).status ?? 1;
 // TypeScript takes declarations for CommonJS or ES modules by the package.json above them. Only one set is

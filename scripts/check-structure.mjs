@@ -77,6 +77,10 @@ function mayImport(manifest, specifier) {
   if (specifier.startsWith('@zipwright/') && !manifest.bin && !SHARED.includes(specifier)) return false;
   if (specifier.startsWith(`${CORE}/`)) return false;
   const declared = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
+  // The build takes in the libraries among the devDependencies.
+  declared.push(
+    ...Object.keys(manifest.devDependencies ?? {}).filter((name) => !name.startsWith('@zipwright/')),
+  );
   return declared.some((name) => `${specifier}/`.startsWith(`${name}/`));
 }
 

@@ -34,10 +34,7 @@ describe.for(packages)('$name', ({ name, manifest }) => {
 
 test('core, deflate and memory alone compile and run a program, with the DOM lib and without', async () => {
   const cwd = projectWith(...['core', 'codec-deflate', 'storage-memory', 'threads'].map(tarball));
-  expect(readdirSync(join(cwd, 'node_modules')).filter((name) => name[0] !== '.')).toEqual([
-    '@zipwright',
-    'pako',
-  ]);
+  expect(readdirSync(join(cwd, 'node_modules')).filter((name) => name[0] !== '.')).toEqual(['@zipwright']);
   copyFileSync(join(PROJECT, 'types/few-packages.ts'), join(cwd, 'program.ts'));
   for (const options of [WITH_DOM, WITHOUT_DOM]) await compile('newest', cwd, ['program.ts'], options);
   const { stdout } = await launch(process.execPath, ['program.js'], { cwd });

@@ -1,19 +1,14 @@
-import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { deflate, deflate64 } from '@zipwright/codec-deflate';
 import { deflate as webDeflate } from '@zipwright/codec-deflate/web';
 import type { Codec } from '@zipwright/core';
+import { loadCommonJs } from '../../../test/support/commonjs.js';
 
 /** A fresh copy of a built entry point, for which `WebAssembly` is the given value. */
 export function copyWith(entry: 'node' | 'index', webAssembly: unknown) {
   const url = new URL(`../dist/cjs/${entry}.js`, import.meta.url);
-  const module = { exports: {} as Record<'deflate' | 'deflate64', () => Required<Codec>> };
-  new Function('module', 'require', 'WebAssembly', readFileSync(url, 'utf8'))(
-    module,
-    createRequire(url),
-    webAssembly,
+  return loadCommonJs<Record<'deflate' | 'deflate64', () => Required<Codec>>>(url, (source) =>
+    new Function('WebAssembly', `return ${source}`)(webAssembly),
   );
-  return module.exports;
 }
 
 export const wasm = deflate() as Required<Codec>;

@@ -1,11 +1,10 @@
-import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { inspect } from 'node:util';
-import { runInNewContext } from 'node:vm';
+import { createContext, runInContext } from 'node:vm';
 import type { Cipher } from '@zipwright/core';
 import * as onNode from '@zipwright/encryption';
 import { unzipBytes, zipBytes } from '@zipwright/storage-memory';
 import { expect, test } from 'vitest';
+import { loadCommonJs } from '../../../test/support/commonjs.js';
 import { noise } from '../../../test/support/data.js';
 import * as portable from '../src/index.js';
 
@@ -15,14 +14,10 @@ const getRandomValues = (bytes: Uint8Array) => crypto.getRandomValues(bytes);
 
 /** The CommonJS build as Jest's jsdom loads it: in a realm of its own, here without timers or TextEncoder. */
 function inBareRealm(globals: object): Cipher[] {
-  const module = { exports: {} as typeof portable };
-  const require = createRequire(import.meta.url);
-  runInNewContext(readFileSync(require.resolve('../dist/cjs/index.js'), 'utf8'), {
-    ...globals,
-    module,
-    require,
-  });
-  return [module.exports.aes(), module.exports.zipCrypto()];
+  const realm = createContext(globals);
+  const entry = new URL('../dist/cjs/index.js', import.meta.url);
+  const { aes, zipCrypto } = loadCommonJs<typeof portable>(entry, (source) => runInContext(source, realm));
+  return [aes(), zipCrypto()];
 }
 
 test.for(['aes256', 'zipcrypto'] as const)(

@@ -1,10 +1,9 @@
-import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
-import { runInNewContext } from 'node:vm';
+import { createContext, runInContext } from 'node:vm';
 import type * as signing from '@zipwright/signing';
 import { build } from 'esbuild';
 import { expect, test } from 'vitest';
+import { loadCommonJs } from '../../../test/support/commonjs.js';
 import { archive, outcome } from './archives.js';
 import { selfSigned } from './x509.js';
 
@@ -20,11 +19,11 @@ test('a browser bundle has pkijs only if it uses signatures', async () => {
 });
 
 test('in a realm like that of jsdom, digests work and signatures say what they lack', async () => {
-  const module = { exports: {} as typeof signing };
-  const require = createRequire(import.meta.url);
-  const source = readFileSync(require.resolve('../dist/cjs/commonjs.js'), 'utf8');
-  runInNewContext(source, { module, require, atob, crypto: {} });
-  const { digests, sign, verifySignatures } = module.exports;
+  const realm = createContext({ atob, crypto: {} });
+  const entry = new URL('../dist/cjs/commonjs.js', import.meta.url);
+  const { digests, sign, verifySignatures } = loadCommonJs<typeof signing>(entry, (source) =>
+    runInContext(source, realm),
+  );
   const signer = selfSigned('Ann', 0);
   const bytes = await archive([['a', Buffer.from('A')]], { extensions: [digests()] });
   expect(await outcome(Buffer.from(bytes), digests())).toBe('A');

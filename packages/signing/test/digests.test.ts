@@ -91,7 +91,11 @@ test('with a password, a zipped directory hides names and digests', async () => 
 });
 
 test('digests and zipped directories work without loading pkijs', () => {
-  const hook = `export const resolve = (name, context, next) => /pkijs|asn1js/.test(name) ? Promise.reject(new Error('loaded')) : next(name, context)`;
+  const hook = `export async function load(url, context, next) {
+    const loaded = await next(url, context);
+    if (String(loaded.source).includes('node_modules/pkijs/')) throw new Error('loaded');
+    return loaded;
+  }`;
   const script = `(await import('node:module')).register(${JSON.stringify(`data:text/javascript,${encodeURIComponent(hook)}`)});
 const { digests, zippedDirectory, sign } = await import('@zipwright/signing');
 zippedDirectory();
