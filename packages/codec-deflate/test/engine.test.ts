@@ -125,6 +125,16 @@ describe('the choice of engine', () => {
     expect(Module).toHaveBeenCalledTimes(1);
   });
 
+  test('where there is no address space for the engine, zlib works on this thread alone', async () => {
+    function refuse() {
+      throw new RangeError('Out of memory');
+    }
+    const codec = copyWith('node', { Module: refuse, instantiate: async () => refuse() }).deflate();
+    expect(same(await codec.compressBytes(data, { threads: 4 }), deflateRawSync(data))).toBe(true);
+    expect(codec.compressBytes(data, { threads: 4 })).toBeInstanceOf(Uint8Array);
+    expect(zlib.compressBytes(data, { threads: 4 })).toBeInstanceOf(Promise);
+  });
+
   test('a browser that compiles only in the background still writes the same bytes', async () => {
     function Module() {
       throw new RangeError('The buffer is larger than 4KB');

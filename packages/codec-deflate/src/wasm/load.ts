@@ -7,6 +7,8 @@ export interface Loaded {
   engine?: Engine;
   /** Set while the engine is still on its way. It never rejects. */
   pending?: Promise<void>;
+  /** Whether the engine failed for want of address space, of which its memory reserves 10 GiB. */
+  isShortOfMemory?: boolean;
 }
 
 let loaded: Loaded | undefined;
@@ -23,7 +25,11 @@ function decodeHex(text: string): Uint8Array<ArrayBuffer> {
 }
 
 async function compileLater(result: Loaded, binary: Uint8Array<ArrayBuffer>): Promise<void> {
-  result.engine = await WebAssembly.instantiate(binary).then(wasmEngine, () => undefined);
+  try {
+    result.engine = wasmEngine(await WebAssembly.instantiate(binary));
+  } catch (error) {
+    result.isShortOfMemory = error instanceof RangeError;
+  }
   result.pending = undefined;
 }
 

@@ -4,10 +4,16 @@ import { crc32 } from '@zipwright/core';
 import type { Block, Engine } from '../engine.js';
 import { inflate } from '../portable/inflate.js';
 import type { Settings } from '../settings.js';
+import { loadWasm } from '../wasm/load.js';
 import { inflateStream } from './inflate-stream.js';
 
 /** Below this, the trip to Node's thread pool costs more than it frees. */
 const SMALL = 16 * 1024;
+
+/** Each of Node's threads would reserve a heap of its own, which a process that is short of memory may need. */
+function width(threads?: number): number {
+  return loadWasm().isShortOfMemory ? 1 : (threads ?? availableParallelism());
+}
 
 function deflateBlock(
   { bytes, history, last }: Block,
@@ -22,7 +28,7 @@ function deflateBlock(
     // Room for all the output, so that it takes one call and no joining.
     chunkSize: input.length + (input.length >> 2) + zlib.constants.Z_MIN_CHUNK,
   };
-  if (input.length < SMALL || threads === 1) return zlib.deflateRawSync(input, options);
+  if (input.length < SMALL || width(threads) === 1) return zlib.deflateRawSync(input, options);
   return new Promise((resolve, reject) => {
     zlib.deflateRaw(Buffer.from(input), options, (error, output) =>
       error ? reject(error) : resolve(output),
@@ -45,7 +51,7 @@ export const zlibEngine: Engine = {
   // zlib's is absent before Node 20.15, and an empty array with no memory behind it would reset it to 0.
   crc32: (bytes, previous) => (bytes.length > 0 && zlib.crc32 ? zlib.crc32 : crc32)(bytes, previous),
   deflateBlock,
-  prepare: (_size, _settings, threads) => threads ?? availableParallelism(),
+  prepare: (_size, _settings, threads) => width(threads),
   inflate,
   inflateWhole,
   inflateStream,
