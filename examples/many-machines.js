@@ -22,7 +22,7 @@ const { positionals, values } = parseArgs({
   options: { share: { type: 'string', default: '10000' }, 'lock-ms': { type: 'string', default: '30000' } },
 });
 const client = new S3Client();
-const options = { codecs: [deflate()] };
+const options = { codecs: [deflate()], limits: { entries: 16e6, directorySize: 2 ** 31 } };
 const connection = new Redis(process.env.REDIS_URL ?? 'redis://127.0.0.1', {
   maxRetriesPerRequest: null,
   lazyConnect: true,
