@@ -85,15 +85,16 @@ test('it reads every method and cipher, and says why it cannot read Zstandard', 
   });
 });
 
-test('the command creates and extracts an entry that streams, on two threads', () => {
+test('the command creates an entry that streams, with a worker, and extracts it', () => {
   const folder = scratch();
   const large = prose(5_000_000);
-  const archive = join(folder, 'a.zip');
+  const [archive, watcher] = ['a.zip', 'watcher.cjs'].map((name) => join(folder, name));
   const zipwright = (...args: string[]) =>
-    there(join(ROOT, 'packages/cli/dist/zipwright.js'), ...args, '--threads', '2');
+    there('-r', watcher, join(ROOT, 'packages/cli/dist/zipwright.js'), ...args, '--threads', '2');
+  writeFileSync(watcher, "process.on('worker', () => console.log('A worker started.'));");
   mkdirSync(join(folder, 'docs'));
   writeFileSync(join(folder, 'docs/large'), large);
-  zipwright('create', archive, '-C', folder, 'docs');
+  expect(zipwright('create', archive, '-C', folder, 'docs')).toContain('A worker started.');
   run('7zz', ['t', archive]);
   zipwright('extract', archive, '-d', join(folder, 'out'));
   expect(sha256(readFileSync(join(folder, 'out/docs/large')))).toBe(sha256(large));
