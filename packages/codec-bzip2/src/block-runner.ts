@@ -1,6 +1,6 @@
 import { type DecompressContext, type Steps, wait } from '@zipwright/core';
 import { type Parcel, type ThreadPool, threadPool } from '@zipwright/threads';
-import { discard } from './discard.js';
+import { freeBuffer } from './free-buffer.js';
 
 /** With less content than this, starting workers costs more than they save. */
 const LARGE_ENTRY = 2_000_000;
@@ -37,18 +37,18 @@ export class BlockRunner<Job extends Parcel, Result extends Parcel> {
     this.#content += count;
   }
 
-  *#here(job: Job): Steps<Result> {
+  *#runOnThisThread(job: Job): Steps<Result> {
     // A block is long work, so the event loop gets its turn first.
     yield;
     const result = this.#work(job);
-    discard(job.bytes);
+    freeBuffer(job.bytes);
     return result;
   }
 
   /** Returns the steps that give the result. The job's bytes have a buffer to themselves, which is freed. */
   start(job: Job): Steps<Result> {
-    if (this.depth === 1) return this.#here(job);
-    const result = this.#pool.delegate(job, this.#context.threads).finally(() => discard(job.bytes));
+    if (this.depth === 1) return this.#runOnThisThread(job);
+    const result = this.#pool.delegate(job, this.#context.threads).finally(() => freeBuffer(job.bytes));
     // Nobody takes the steps of a block that was started in vain.
     result.catch(() => {});
     return wait(result);

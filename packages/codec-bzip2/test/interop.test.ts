@@ -19,34 +19,41 @@ const READERS = {
   python3: python("z = zipfile.ZipFile('a.zip')\nfor n in z.namelist(): sys.stdout.buffer.write(z.read(n))"),
 };
 
-test.for(['seekable', 'piped'])(
-  'other tools read what we write to a %s destination',
-  async (destination, t) => {
-    needTools(t, ...Object.keys(READERS));
-    const store = memory();
-    const chunks: Uint8Array[] = [];
-    const pipe = new WritableStream<Uint8Array>({ write: (chunk) => void chunks.push(chunk) });
-    const writer = await ZipWriter.create(destination === 'piped' ? pipe : store, {
-      codecs: [bzip2()],
-      level: 1,
-    });
-    await writer.add('whole', prose(5000), { level: 9 });
-    await writer.add('streamed', inChunks(content, 50_000));
-    await writer.add('empty', inChunks(new Uint8Array(0), 1));
-    await writer.close();
-    const archive = destination === 'piped' ? Buffer.concat(chunks) : store.bytes();
+async function written(destination: string): Promise<Uint8Array> {
+  const store = memory();
+  const chunks: Uint8Array[] = [];
+  const pipe = new WritableStream<Uint8Array>({ write: (chunk) => void chunks.push(chunk) });
+  const writer = await ZipWriter.create(destination === 'piped' ? pipe : store, {
+    codecs: [bzip2()],
+    level: 1,
+  });
+  await writer.add('whole', prose(5000), { level: 9 });
+  await writer.add('streamed', inChunks(content, 50_000));
+  await writer.add('empty', inChunks(new Uint8Array(0), 1));
+  await writer.close();
+  return destination === 'piped' ? Buffer.concat(chunks) : store.bytes();
+}
 
-    const reader = await ZipReader.open(memory(archive));
+const DESTINATIONS = ['seekable', 'piped'];
+
+test.for(DESTINATIONS)(
+  'entries for a %s destination name the method and its version',
+  async (destination) => {
+    const reader = await ZipReader.open(memory(await written(destination)));
     for (const name of ['whole', 'streamed']) {
       expect([reader.resolve(name).method, reader.resolve(name).versionNeeded]).toEqual([12, 46]);
     }
-    const cwd = scratch();
-    writeFileSync(join(cwd, 'a.zip'), archive);
-    for (const [tool, args] of Object.entries(READERS)) {
-      expect(sha256(run(tool, args, { cwd })), tool).toBe(sha256(Buffer.concat([prose(5000), content])));
-    }
   },
 );
+
+test.for(Object.entries(READERS))('%s reads what we write', async ([tool, args], t) => {
+  needTools(t, tool);
+  const cwd = scratch();
+  for (const destination of DESTINATIONS) {
+    writeFileSync(join(cwd, 'a.zip'), await written(destination));
+    expect(sha256(run(tool, args, { cwd })), destination).toBe(sha256(Buffer.concat([prose(5000), content])));
+  }
+});
 
 test.for([
   ['7zz', ['a', '-mm=BZip2', '-md=100k', 'a.zip', 'data']],

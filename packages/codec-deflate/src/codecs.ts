@@ -21,7 +21,7 @@ const WHOLE_SIZE = 1024 * 1024;
 const ONE_THREAD = { threads: 1 };
 
 /** The one rule: our own engine does all that it can, wherever it can run. */
-function choose<Fallback>(fallback: Fallback, settings?: Settings): Engine | Fallback {
+function chooseEngine<Fallback>(fallback: Fallback, settings?: Settings): Engine | Fallback {
   return settings && needsZlib(settings) ? fallback : (loadWasm().engine ?? fallback);
 }
 
@@ -61,7 +61,7 @@ function fitsWhole(bytes: Uint8Array, size: number): boolean {
   return bytes.length <= WHOLE_SIZE && size >= 0 && size <= WHOLE_SIZE;
 }
 
-function writing(fallback: Engine): Pick<Codec, 'compress' | 'compressSync' | 'compressBytes'> {
+function compressMembers(fallback: Engine): Pick<Codec, 'compress' | 'compressSync' | 'compressBytes'> {
   const compress = (
     input: AsyncIterable<Uint8Array>,
     context: CompressContext,
@@ -71,14 +71,14 @@ function writing(fallback: Engine): Pick<Codec, 'compress' | 'compressSync' | 'c
       // The fallback would write other bytes, so an engine that is on its way is worth the wait.
       const { pending } = loadWasm();
       if (pending) yield pending;
-      yield* deflateBlocks(chunks, choose(fallback, settings), settings, context);
+      yield* deflateBlocks(chunks, chooseEngine(fallback, settings), settings, context);
     })(input, context);
   };
   return {
     compress,
     compressSync(input, context) {
       const settings = settingsOf(context);
-      const engine = choose(fallback, settings);
+      const engine = chooseEngine(fallback, settings);
       const bytes = soleChunk(input);
       if (bytes && bytes.length < BLOCK_SIZE)
         return [engine.deflateBlock({ bytes, history: 0, last: true }, settings, 1) as Uint8Array];
@@ -88,7 +88,7 @@ function writing(fallback: Engine): Pick<Codec, 'compress' | 'compressSync' | 'c
       context.signal?.throwIfAborted();
       if (bytes.length >= BLOCK_SIZE || loadWasm().pending) return collect(compress(once(bytes), context));
       const settings = settingsOf(context);
-      return choose(fallback, settings).deflateBlock(
+      return chooseEngine(fallback, settings).deflateBlock(
         { bytes, history: 0, last: true },
         settings,
         context.threads,
@@ -104,9 +104,11 @@ function inflatingSync(
   return streamingSync((chunks, context: DecompressContext) => steps(chunks, { ...context, ...ONE_THREAD }));
 }
 
-function reading(fallback: Engine): Pick<Codec, 'decompress' | 'decompressSync' | 'decompressBytes'> {
+function decompressMembers(
+  fallback: Engine,
+): Pick<Codec, 'decompress' | 'decompressSync' | 'decompressBytes'> {
   const steps = (chunks: ChunkReader, context: DecompressContext): Steps =>
-    choose(fallback).inflate(chunks, 'deflate', context);
+    chooseEngine(fallback).inflate(chunks, 'deflate', context);
   const stream = streaming(steps);
   const streamSync = inflatingSync(steps);
   return {
@@ -114,7 +116,7 @@ function reading(fallback: Engine): Pick<Codec, 'decompress' | 'decompressSync' 
       const { size, signal } = context;
       // A caller that does not know the size depends on the exact end.
       return (
-        (size !== undefined && choose(fallback).inflateStream?.(input, size, signal)) ||
+        (size !== undefined && chooseEngine(fallback).inflateStream?.(input, size, signal)) ||
         stream(input, context)
       );
     },
@@ -124,14 +126,14 @@ function reading(fallback: Engine): Pick<Codec, 'decompress' | 'decompressSync' 
       const content =
         bytes &&
         fitsWhole(bytes, size) &&
-        choose(fallback).inflateWhole?.(bytes, size, { ...ONE_THREAD, allocate });
+        chooseEngine(fallback).inflateWhole?.(bytes, size, { ...ONE_THREAD, allocate });
       return content ? [withinSize(content as Uint8Array, size)] : streamSync(input, context);
     },
     decompressBytes(bytes, context) {
       const { size, signal } = context;
       signal?.throwIfAborted();
       const content =
-        (fitsWhole(bytes, size) && choose(fallback).inflateWhole?.(bytes, size, context)) ||
+        (fitsWhole(bytes, size) && chooseEngine(fallback).inflateWhole?.(bytes, size, context)) ||
         collect(stream(once(bytes), context), size);
       return 'then' in content ? content.then((whole) => withinSize(whole, size)) : withinSize(content, size);
     },
@@ -148,17 +150,17 @@ export function deflateCodec(fallback: Engine): Codec {
     method: 8,
     name: 'deflate',
     stopsAtEnd: true,
-    crc32: (bytes, previous) => choose(fallback).crc32(bytes, previous),
+    crc32: (bytes, previous) => chooseEngine(fallback).crc32(bytes, previous),
     flags,
-    ...allBorrowing(writing(fallback)),
-    ...allBorrowing(reading(fallback)),
+    ...allBorrowing(compressMembers(fallback)),
+    ...allBorrowing(decompressMembers(fallback)),
   };
 }
 
 /** Deflate64 (method 9), which Windows Explorer writes for large files. It only reads. */
 export function deflate64(): Codec {
   const steps = (chunks: ChunkReader, context: DecompressContext): Steps =>
-    choose<Pick<Engine, 'inflate'>>({ inflate }).inflate(chunks, 'deflate64', context);
+    chooseEngine<Pick<Engine, 'inflate'>>({ inflate }).inflate(chunks, 'deflate64', context);
   return {
     method: 9,
     name: 'deflate64',

@@ -8,17 +8,17 @@ export interface Settings {
   memLevel: number;
 }
 
-function integer(name: string, value: unknown, min: number, max: number): number {
+function checkInteger(name: string, value: unknown, min: number, max: number): number {
   if (Number.isInteger(value) && (value as number) >= min && (value as number) <= max) return value as number;
   throw new RangeError(`Deflate ${name} must be an integer from ${min} to ${max}`);
 }
 
 export function settingsOf({ level, options }: CompressContext): Settings {
   return {
-    level: integer('level', level ?? 6, 0, 9),
-    strategy: integer('strategy', options?.strategy ?? 0, 0, 4),
-    windowBits: integer('windowBits', options?.windowBits ?? 15, 9, 15),
-    memLevel: integer('memLevel', options?.memLevel ?? 8, 1, 9),
+    level: checkInteger('level', level ?? 6, 0, 9),
+    strategy: checkInteger('strategy', options?.strategy ?? 0, 0, 4),
+    windowBits: checkInteger('windowBits', options?.windowBits ?? 15, 9, 15),
+    memLevel: checkInteger('memLevel', options?.memLevel ?? 8, 1, 9),
   };
 }
 

@@ -54,7 +54,7 @@ export function dropNewest(tree: Tree, context: number): void {
 }
 
 /** Makes a context less sure of its states, after it has missed a symbol that it then could not learn. */
-export function doubt(tree: Tree, context: number): void {
+export function raiseEscape(tree: Tree, context: number): void {
   const count = tree.count(context);
   if (count === 1) {
     const state = tree.loneState(context);

@@ -1,7 +1,7 @@
 // How the model learns. Dmitry Shkarin's PPMd predicts a byte from the longest context that it has,
 // and escapes to shorter ones until one knows the byte. The contexts that missed then learn it.
 // Every constant here is part of the format, since the encoder builds the same model.
-import { cutOff, doubt, dropNewest, MAX_FREQUENCY, rescale } from './ageing.js';
+import { cutOff, dropNewest, MAX_FREQUENCY, raiseEscape, rescale } from './ageing.js';
 import { Arena } from './arena.js';
 import { LoneOdds, MaskedEscapes } from './estimates.js';
 import { FOLLOWS_HIGH_SYMBOL, HAS_HIGH_SYMBOL, ifHigh, STATE, Tree, unitsFor } from './tree.js';
@@ -146,12 +146,12 @@ export class Model {
       tree.swap(state, state - STATE);
       state -= STATE;
     }
-    this.nudge(suffix, state, 2, 32);
+    this.addFrequency(suffix, state, 2, 32);
     return state;
   }
 
   /** Adds `amount` to a state among others, or 1 to a lone state that is below `loneCeiling`. */
-  private nudge(context: number, state: number, amount: number, loneCeiling: number): void {
+  private addFrequency(context: number, state: number, amount: number, loneCeiling: number): void {
     const { tree } = this;
     const frequency = tree.frequency(state);
     if (tree.count(context) > 1) {
@@ -215,7 +215,7 @@ export class Model {
       base = tree.suffix(base);
       if (state === 0) {
         state = tree.find(base, symbol);
-        this.nudge(base, state, 1, tree.count(tree.suffix(base)) === 1 ? 24 : 0);
+        this.addFrequency(base, state, 1, tree.count(tree.suffix(base)) === 1 ? 24 : 0);
       }
       if (tree.successor(state) !== place) {
         base = tree.successor(state);
@@ -264,7 +264,7 @@ export class Model {
       if (tree.suffix(context) === 0) return context;
       context = tree.suffix(context);
       state = rewarded || tree.find(context, tree.symbol(found));
-      if (rewarded === 0) this.nudge(context, state, 2, 32);
+      if (rewarded === 0) this.addFrequency(context, state, 2, 32);
     }
     if (tree.successor(state) <= arena.textEnd)
       tree.setSuccessor(state, this.branch(context, state, 0, true));
@@ -281,7 +281,7 @@ export class Model {
     arena.clearText();
     let context = this.longest;
     for (; context !== unlearned; context = tree.suffix(context)) dropNewest(tree, context);
-    for (; context !== this.context; context = tree.suffix(context)) doubt(tree, context);
+    for (; context !== this.context; context = tree.suffix(context)) raiseEscape(tree, context);
     if (!settings.cutsOff || arena.used < arena.size / 2) {
       this.restart();
       return;

@@ -5,13 +5,11 @@ import { extractAll } from '@zipwright/storage-fs';
 import { expect, test } from 'vitest';
 import { noise } from '../../../test/support/data.js';
 import { scratch } from '../../../test/support/scratch.js';
-import { needTools } from '../../../test/support/tools.js';
 import { archive, fieldsOf, open, type Row } from './archives.js';
-import { issue } from './pki.js';
+import { selfSigned } from './x509.js';
 
-test('nothing unsigned, altered or untrusted reaches the disk', async (context) => {
-  needTools(context, 'openssl');
-  const [signer, stranger] = [issue(scratch(), 'signer'), issue(scratch(), 'stranger')];
+test('nothing unsigned, altered or untrusted reaches the disk', async () => {
+  const [signer, stranger] = [selfSigned('Ann', 0), selfSigned('Bob', 1)];
   const [extraFields, foreign] = await Promise.all(
     [signer, stranger].map(async (party) =>
       fieldsOf(await archive([['a', 'A']], { extensions: [await sign(party)] })),

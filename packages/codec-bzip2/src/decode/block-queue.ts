@@ -51,7 +51,7 @@ export class BlockQueue {
       // Neither a lost worker nor an abort says anything about the guess.
       if (error instanceof ZipError || this.#signal?.aborted) throw error;
     }
-    return yield* this.#decodeSurely(position, capacity);
+    return yield* this.#decodeWithoutGuessing(position, capacity);
   }
 
   *#guessAhead(capacity: number): Steps {
@@ -64,7 +64,7 @@ export class BlockQueue {
     }
   }
 
-  *#decodeSurely(position: number, capacity: number): Steps<DecodedBlock> {
+  *#decodeWithoutGuessing(position: number, capacity: number): Steps<DecodedBlock> {
     yield* this.#window.reach(position + MAX_BLOCK_BITS);
     try {
       return decodeBlock(this.#job(position, position + MAX_BLOCK_BITS, capacity));

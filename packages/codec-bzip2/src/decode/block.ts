@@ -1,5 +1,5 @@
 import { blockCrc } from '../crc.js';
-import { discard } from '../discard.js';
+import { freeBuffer } from '../free-buffer.js';
 import { BitReader } from './bit-reader.js';
 import Bunzip, { type BlockState } from './seek-bzip.js';
 
@@ -38,7 +38,7 @@ export function decodeBlock({ bytes, offset, capacity }: BlockJob): DecodedBlock
   const { dbuf, writePos, writeCount, targetBlockCRC } = state as BlockState;
   const packed = new Uint8Array(writeCount);
   followRows(dbuf, writePos, packed);
-  discard(dbuf);
+  freeBuffer(dbuf);
   const crc = blockCrc(packed);
   if (crc !== (targetBlockCRC | 0)) throw new Error('a block fails its CRC');
   return { bytes: packed, crc, bitCount: reader.position - offset };

@@ -1,9 +1,9 @@
 import { type ChunkReader, type DecompressContext, type Steps, ZipError } from '@zipwright/core';
 import { BlockRunner } from '../block-runner.js';
 import { combineCrc } from '../crc.js';
-import { discard } from '../discard.js';
 import { DECODE_WORKER } from '../embedded.js';
 import { BLOCK_MARK, DIGIT_ZERO, END_MARK, LEVEL_BYTES, MARK_BITS, MAX_LEVEL, SIGNATURE } from '../format.js';
+import { freeBuffer } from '../free-buffer.js';
 import { decodeBlock } from './block.js';
 import { BlockQueue } from './block-queue.js';
 import { damaged } from './damaged.js';
@@ -62,7 +62,7 @@ export function* decompress(input: ChunkReader, context: DecompressContext): Ste
         runner.advance(chunk.length);
         yield chunk;
       }
-      discard(block.bytes);
+      freeBuffer(block.bytes);
     }
     position += MARK_BITS;
     if ((yield* read(window, position, CRC_BITS)) !== crc >>> 0) throw damaged('a stream fails its CRC');

@@ -1,6 +1,6 @@
 import type { ChunkReader, Steps } from '@zipwright/core';
-import { discard } from '../discard.js';
 import { BLOCK_MARK, MARK_BITS } from '../format.js';
+import { freeBuffer } from '../free-buffer.js';
 import { bitsAt } from './bit-reader.js';
 
 /** A huge chunk is taken in by pieces of this size, so that it is never copied whole. */
@@ -91,7 +91,7 @@ export class InputWindow {
       length -= dropped;
       this.#buffer = new Uint8Array(2 * length + piece.length);
       this.#buffer.set(this.#bytes.subarray(dropped));
-      discard(this.#bytes);
+      freeBuffer(this.#bytes);
       this.#start += 8 * dropped;
     }
     this.#buffer.set(piece, length);

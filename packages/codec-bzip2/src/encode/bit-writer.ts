@@ -1,4 +1,4 @@
-import { discard } from '../discard.js';
+import { freeBuffer } from '../free-buffer.js';
 
 /** A string of bits: whole bytes, then the `restCount` low bits of `rest`. */
 export interface Bits {
@@ -61,7 +61,7 @@ export class BitWriter {
     if (this.#length + count <= this.#bytes.length) return;
     const bytes = new Uint8Array(2 * (this.#length + count));
     bytes.set(this.#bytes);
-    discard(this.#bytes);
+    freeBuffer(this.#bytes);
     this.#bytes = bytes;
   }
 }

@@ -1,7 +1,7 @@
 import type { Parcel } from '@zipwright/threads';
 import { blockCrc } from '../crc.js';
-import { discard } from '../discard.js';
 import { BLOCK_MARK } from '../format.js';
+import { freeBuffer } from '../free-buffer.js';
 import { type Bits, BitWriter } from './bit-writer.js';
 import { burrowsWheeler } from './burrows-wheeler.js';
 import { canonicalCodes } from './huffman.js';
@@ -72,7 +72,7 @@ export function encodeBlock({ bytes: packed }: Parcel): EncodedBlock {
   writeSelectors(writer, tables.selectors);
   for (const lengths of tables.lengths) writeLengths(writer, lengths);
   writeSymbols(writer, symbols, tables);
-  discard(column);
-  discard(symbols);
+  freeBuffer(column);
+  freeBuffer(symbols);
   return { ...writer.take(), crc };
 }

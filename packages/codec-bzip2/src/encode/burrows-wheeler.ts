@@ -1,5 +1,5 @@
-import { discard } from '../discard.js';
 import { LEVEL_BYTES, MAX_LEVEL } from '../format.js';
+import { freeBuffer } from '../free-buffer.js';
 import { type SuffixSorter, suffixSorter } from './suffix-sort.js';
 
 let sortSuffixes: SuffixSorter | undefined;
@@ -46,6 +46,6 @@ export function burrowsWheeler(block: Uint8Array): { column: Uint8Array; origin:
   const order = sortSuffixes(twice.subarray(start, start + length));
   const column = new Uint8Array(length);
   lastColumn(twice.subarray(start - 1), order, column);
-  discard(twice);
+  freeBuffer(twice);
   return { column, origin: order.indexOf(length - start) };
 }

@@ -1,9 +1,9 @@
 import type { ChunkReader, CompressContext, Steps } from '@zipwright/core';
 import { BlockRunner } from '../block-runner.js';
 import { combineCrc } from '../crc.js';
-import { discard } from '../discard.js';
 import { ENCODE_WORKER } from '../embedded.js';
 import { DIGIT_ZERO, END_MARK, LEVEL_BYTES, MAX_LEVEL, SIGNATURE } from '../format.js';
+import { freeBuffer } from '../free-buffer.js';
 import { BitWriter } from './bit-writer.js';
 import { type EncodedBlock, encodeBlock } from './block.js';
 import { RunPacker } from './run-packer.js';
@@ -31,7 +31,7 @@ export function* compress(input: ChunkReader, context: CompressContext): Steps {
       const block = yield* started.splice(0, 1)[0];
       crc = combineCrc(crc, block.crc);
       writer.append(block);
-      discard(block.bytes);
+      freeBuffer(block.bytes);
       yield writer.take().bytes;
     }
   }

@@ -1,13 +1,13 @@
 /** The byte values that occur in `column`, in ascending order. */
 export function usedBytes(column: Uint8Array): number[] {
   const seen = new Uint8Array(256);
-  mark(column, seen);
+  markSeen(column, seen);
   const used: number[] = [];
   for (let byte = 0; byte < 256; byte++) if (seen[byte]) used.push(byte);
   return used;
 }
 
-function mark(column: Uint8Array, seen: Uint8Array): void {
+function markSeen(column: Uint8Array, seen: Uint8Array): void {
   for (let at = 0; at < column.length; at++) seen[column[at]] = 1;
 }
 

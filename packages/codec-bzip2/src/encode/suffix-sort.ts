@@ -1,7 +1,7 @@
 // Induced sorting (SA-IS; Nong, Zhang and Chan, 2009), which takes linear time on any input.
 // A suffix is "small" when it sorts before the next one and "large" otherwise; a "valley" is a small
 // suffix after a large one. Once the valleys are in order, two sweeps place all the others.
-import { discard } from '../discard.js';
+import { freeBuffer } from '../free-buffer.js';
 
 /** Gives the starts of the suffixes of `bytes` in sorted order. The result is valid until the next call. */
 export type SuffixSorter = (bytes: Uint8Array) => Int32Array;
@@ -160,7 +160,7 @@ export function suffixSorter(capacity: number): SuffixSorter {
         writeNames(first, end);
         const reduced = text.slice(0, count);
         sort(reduced, names, first);
-        discard(reduced);
+        freeBuffer(reduced);
         namesToPositions(first, count);
         text.set(backup.subarray(0, count));
         valleys.set(order.subarray(0, count), first);
@@ -169,7 +169,7 @@ export function suffixSorter(capacity: number): SuffixSorter {
       }
     }
     induce(length, first, end, bounds, -1);
-    discard(bounds);
+    freeBuffer(bounds);
   }
 
   function dropComplements(length: number): void {

@@ -33,7 +33,7 @@ const DISTANCE_CODES = memory.data(4 * 32, 16);
 const CODES = memory.data(4 * SYMBOLS, 16);
 
 /** The bits that the block's symbols take, with one byte at `lengths` for each. */
-function weigh(lengths: usize): u32 {
+function sizeInBits(lengths: usize): u32 {
   let size: u32 = 0;
   for (let symbol: u32 = 0; symbol < SYMBOLS; symbol++) {
     size += load<u32>(symbol << 2, BLOCK_COUNTS) * load<u8>(lengths + symbol);
@@ -108,11 +108,11 @@ export function writeBlock(at: usize, end: usize, token: usize, tokenEnd: usize,
   store<u32>(END_OF_BLOCK << 2, 1, BLOCK_COUNTS);
   chooseLengths(BLOCK_COUNTS, FIRST_DISTANCE, MAX_CODE_LENGTH, LENGTHS);
   chooseLengths(BLOCK_COUNTS + 4 * FIRST_DISTANCE, 32, MAX_CODE_LENGTH, LENGTHS + FIRST_DISTANCE);
-  const dynamicSize = planHeader(LENGTHS) + weigh(LENGTHS);
-  const fixedSize = weigh(FIXED_LENGTHS);
+  const dynamicSize = planHeader(LENGTHS) + sizeInBits(LENGTHS);
+  const fixedSize = sizeInBits(FIXED_LENGTHS);
   const length = <u32>(end - at);
   const storedSize: u32 = 8 * (length + 5 * (length / MAX_STORED + 1));
-  if (storedSize <= min(dynamicSize, fixedSize) + weigh(EXTRA_BITS)) {
+  if (storedSize <= min(dynamicSize, fixedSize) + sizeInBits(EXTRA_BITS)) {
     writeStored(at, end, last);
     return;
   }

@@ -2,7 +2,15 @@ import { type ChunkReader, type DecompressContext, type Steps, wait } from '@zip
 import { threadPool } from '@zipwright/threads';
 import { WORKER } from '../embedded.js';
 import type { Engine, Format } from '../engine.js';
-import { FINISHED, type Job, NEEDS_INPUT, OUTPUT_FULL, type Result, runJob, type Saved } from './jobs.js';
+import {
+  FINISHED,
+  type Job,
+  NEEDS_INPUT,
+  OUTPUT_FULL,
+  type Result,
+  runJob,
+  type SavedStream,
+} from './jobs.js';
 import { type Kernels, kernelsOf } from './kernels.js';
 
 // Bytes per millisecond, roughly. The pool balances its threads by these.
@@ -60,7 +68,7 @@ export function wasmEngine({ module, instance }: WebAssembly.WebAssemblyInstanti
   }
 
   function* inflate(input: ChunkReader, format: Format, { threads, allocate }: DecompressContext): Steps {
-    let saved: Saved | undefined;
+    let saved: SavedStream | undefined;
     let latestJob = jobs;
     for (let outcome = NEEDS_INPUT; outcome !== FINISHED; ) {
       // After a full output, the bits in hand may be enough to reach the end.

@@ -9,7 +9,7 @@ export const NEEDS_INPUT = 1;
 export const OUTPUT_FULL = 2;
 
 /** All that a stream needs to go on where it stopped. Bringing it in and out costs a few microseconds. */
-export interface Saved {
+export interface SavedStream {
   readonly state: Uint8Array;
   /** It starts with the latest `history` bytes of output. */
   readonly window: Uint8Array;
@@ -27,7 +27,7 @@ interface InflateJob {
   readonly deflate64?: boolean;
   /** Whether the result should have `saved`, if the stream can go on. */
   readonly resumable?: boolean;
-  readonly saved?: Saved;
+  readonly saved?: SavedStream;
   /** Only for a job that stays on the calling thread. */
   readonly allocate?: (length: number) => Uint8Array;
 }
@@ -37,7 +37,7 @@ export type Job = InflateJob | (Block & { readonly level: number });
 export interface Result {
   readonly bytes: Uint8Array;
   readonly outcome?: number;
-  readonly saved?: Saved;
+  readonly saved?: SavedStream;
 }
 
 /** A copy of the output. Unlike `slice`, the constructor does not first fill the copy with zeros. */

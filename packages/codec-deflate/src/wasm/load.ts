@@ -3,7 +3,7 @@ import type { Engine } from '../engine.js';
 import { wasmEngine } from './engine.js';
 
 /** The engine, unless the runtime has no WebAssembly with SIMD or forbids it. */
-export interface Loaded {
+export interface LoadedWasm {
   engine?: Engine;
   /** Set while the engine is still on its way. It never rejects. */
   pending?: Promise<void>;
@@ -11,7 +11,7 @@ export interface Loaded {
   isShortOfMemory?: boolean;
 }
 
-let loaded: Loaded | undefined;
+let loaded: LoadedWasm | undefined;
 
 function decodeHex(text: string): Uint8Array<ArrayBuffer> {
   const bytes = new Uint8Array(text.length / 2);
@@ -24,7 +24,7 @@ function decodeHex(text: string): Uint8Array<ArrayBuffer> {
   return bytes;
 }
 
-async function compileLater(result: Loaded, binary: Uint8Array<ArrayBuffer>): Promise<void> {
+async function compileLater(result: LoadedWasm, binary: Uint8Array<ArrayBuffer>): Promise<void> {
   try {
     result.engine = wasmEngine(await WebAssembly.instantiate(binary));
   } catch (error) {
@@ -33,9 +33,9 @@ async function compileLater(result: Loaded, binary: Uint8Array<ArrayBuffer>): Pr
   result.pending = undefined;
 }
 
-function compile(): Loaded {
+function compile(): LoadedWasm {
   const binary = decodeHex(KERNELS);
-  const result: Loaded = {};
+  const result: LoadedWasm = {};
   try {
     const module = new WebAssembly.Module(binary);
     result.engine = wasmEngine({ module, instance: new WebAssembly.Instance(module) });
@@ -47,7 +47,7 @@ function compile(): Loaded {
 }
 
 /** Compiles the kernels when they are first needed, which takes about a millisecond. */
-export function loadWasm(): Loaded {
+export function loadWasm(): LoadedWasm {
   loaded ??= compile();
   return loaded;
 }

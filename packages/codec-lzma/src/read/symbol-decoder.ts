@@ -86,7 +86,7 @@ export class SymbolDecoder {
 
   private copy(bytes: Uint8Array, start: number, stop: number): number {
     const end = Math.min(stop, start + this.pending);
-    let from = this.behind(bytes, start);
+    let from = this.matchSource(bytes, start);
     for (let at = start; at < end; at++) {
       bytes[at] = bytes[from++];
       if (from === bytes.length) from = 0;
@@ -96,7 +96,7 @@ export class SymbolDecoder {
   }
 
   /** Where the newest distance points from `at`. */
-  private behind(bytes: Uint8Array, at: number): number {
+  private matchSource(bytes: Uint8Array, at: number): number {
     const from = at - (this.distances[0] >>> 0) - 1;
     return from < 0 ? from + bytes.length : from;
   }
@@ -109,7 +109,7 @@ export class SymbolDecoder {
     this.state = afterLiteral(state);
     if (state < AFTER_MATCH) return coder.tree(model, base, 8);
     // The byte that would have continued the match steers the model until a bit differs from it.
-    let guide = bytes[this.behind(bytes, at)];
+    let guide = bytes[this.matchSource(bytes, at)];
     let guided = 0x100;
     let node = 1;
     while (node < 0x100) {

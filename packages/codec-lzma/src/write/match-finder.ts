@@ -62,11 +62,12 @@ export class MatchFinder {
     this.bytes.copyWithin(0, dictionarySize, this.end);
     this.position -= dictionarySize;
     this.end -= dictionarySize;
-    for (const table of [this.pairs, this.triples, this.heads, this.links]) lower(table, dictionarySize);
+    for (const table of [this.pairs, this.triples, this.heads, this.links])
+      shiftPlaces(table, dictionarySize);
   }
 
   /** How many bytes agree at two places, given that the first `known` do, up to `limit`. */
-  private agree(earlier: number, later: number, known: number, limit: number): number {
+  private matchLength(earlier: number, later: number, known: number, limit: number): number {
     const { bytes, view } = this;
     let length = known;
     for (; length + 4 <= limit; length += 4) {
@@ -82,7 +83,7 @@ export class MatchFinder {
     const earlier = at - distance - 1;
     // The first distances of a stream are 0, which at its very start points to nothing.
     if (at >= this.end || this.bytes[earlier] !== this.bytes[at] || earlier < START) return 0;
-    return this.agree(earlier, at, 1, this.limitAt(at));
+    return this.matchLength(earlier, at, 1, this.limitAt(at));
   }
 
   /** The most that a match at `at` can cover. */
@@ -97,7 +98,7 @@ export class MatchFinder {
     if (this.count === 0) return 0;
     const last = this.count - 1;
     if (this.lengths[last] === this.effort.goodLength) {
-      this.lengths[last] = this.agree(
+      this.lengths[last] = this.matchLength(
         at - this.distances[last] - 1,
         at,
         this.lengths[last],
@@ -126,14 +127,14 @@ export class MatchFinder {
     // Nothing is longer than `limit`, so that as the best so far keeps everything off the list.
     let best = limit;
     if (listing) {
-      best = this.consider(this.pairs[pair], at, 1, limit);
+      best = this.listIfLonger(this.pairs[pair], at, 1, limit);
       if (this.triples[triple] !== this.pairs[pair])
-        best = this.consider(this.triples[triple], at, best, limit);
+        best = this.listIfLonger(this.triples[triple], at, best, limit);
     }
     const head = this.heads[hash];
     this.pairs[pair] = this.triples[triple] = this.heads[hash] = at;
-    if (this.effort.thorough) this.descend(head, at, Math.max(best, 3), limit);
-    else this.follow(head, at, Math.max(best, 3), limit);
+    if (this.effort.thorough) this.walkTree(head, at, Math.max(best, 3), limit);
+    else this.walkChain(head, at, Math.max(best, 3), limit);
   }
 
   /** Places up to this one have left the dictionary. */
@@ -142,10 +143,10 @@ export class MatchFinder {
   }
 
   /** Lists the match at `place` if it beats `best`, and returns the best length then. */
-  private consider(place: number, at: number, best: number, limit: number): number {
+  private listIfLonger(place: number, at: number, best: number, limit: number): number {
     const { bytes } = this;
     if (place <= this.floorAt(at) || best === limit || bytes[place + best] !== bytes[at + best]) return best;
-    const length = this.agree(place, at, 0, limit);
+    const length = this.matchLength(place, at, 0, limit);
     if (length <= best || length < shortestAt(at - place - 1)) return best;
     this.list(length, at - place - 1);
     return length;
@@ -156,19 +157,19 @@ export class MatchFinder {
     this.distances[this.count++] = distance;
   }
 
-  private follow(head: number, at: number, known: number, limit: number): void {
+  private walkChain(head: number, at: number, known: number, limit: number): void {
     const { links } = this;
     const mask = this.effort.dictionarySize - 1;
     const floor = this.floorAt(at);
     links[at & mask] = head;
     let best = known;
     for (let place = head, left = this.effort.depth; best < limit && place > floor && left > 0; left--) {
-      best = this.consider(place, at, best, limit);
+      best = this.listIfLonger(place, at, best, limit);
       place = links[place & mask];
     }
   }
 
-  private descend(root: number, at: number, known: number, limit: number): void {
+  private walkTree(root: number, at: number, known: number, limit: number): void {
     const { bytes, links } = this;
     const mask = this.effort.dictionarySize - 1;
     const floor = this.floorAt(at);
@@ -180,7 +181,7 @@ export class MatchFinder {
     let best = known;
     for (let place = root, left = this.effort.depth; place > floor && left > 0; left--) {
       const children = (place & mask) * 2;
-      const length = this.agree(place, at, Math.min(lesserLength, greaterLength), limit);
+      const length = this.matchLength(place, at, Math.min(lesserLength, greaterLength), limit);
       if (length > best) {
         best = length;
         this.list(length, at - place - 1);
@@ -207,7 +208,7 @@ export class MatchFinder {
   }
 }
 
-function lower(places: Int32Array, amount: number): void {
+function shiftPlaces(places: Int32Array, amount: number): void {
   for (let index = 0; index < places.length; index++) {
     const place = places[index] - amount;
     // The mask makes 0 of a place that has left the window, without a branch that could not be predicted.

@@ -24,10 +24,10 @@ export class QuickParser implements Parser {
   encodeStretch(): void {
     const { finder, symbols } = this;
     const stop = Math.min(finder.position + HORIZON, finder.end);
-    let gain = this.weigh();
+    let gain = this.findBestSymbol();
     let { length, choice } = this;
     while (length < this.goodLength && finder.position < stop) {
-      const laterGain = this.weigh();
+      const laterGain = this.findBestSymbol();
       if (gain > 0 && laterGain < gain + DELAY_PRICE) break;
       symbols.put(1, LITERAL_CHOICE);
       gain = laterGain;
@@ -38,7 +38,7 @@ export class QuickParser implements Parser {
   }
 
   /** Finds the best symbol at the match finder's place, and returns the bits that it saves. */
-  private weigh(): number {
+  private findBestSymbol(): number {
     const { finder } = this;
     const at = finder.position;
     let best = 0;

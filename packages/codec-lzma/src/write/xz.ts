@@ -15,7 +15,7 @@ export function* encodeXz(input: ChunkReader, context: CompressContext): Steps {
   yield Uint8Array.of(...XZ_MAGIC, ...STREAM_FLAGS, ...crcOf(STREAM_FLAGS), ...header);
   const blockSize = header.length + (yield* encodeLzma2(encoder));
   const blockCount = 1;
-  const index = sealed([
+  const index = withPaddingAndCrc([
     INDEX_INDICATOR,
     blockCount,
     ...groupsOfSeven(blockSize),
@@ -29,11 +29,17 @@ function blockHeader(dictionarySize: number): number[] {
   const wordsAfterFirst = 2;
   const oneFilterAndNoSizes = 0;
   const properties = [2 * (31 - Math.clz32(dictionarySize) - 12)];
-  return sealed([wordsAfterFirst, oneFilterAndNoSizes, LZMA2_FILTER, properties.length, ...properties]);
+  return withPaddingAndCrc([
+    wordsAfterFirst,
+    oneFilterAndNoSizes,
+    LZMA2_FILTER,
+    properties.length,
+    ...properties,
+  ]);
 }
 
 /** Pads a record to whole words, and adds its CRC. */
-function sealed(fields: readonly number[]): number[] {
+function withPaddingAndCrc(fields: readonly number[]): number[] {
   const padded = [...fields, ...paddingAfter(fields.length)];
   return [...padded, ...crcOf(padded)];
 }

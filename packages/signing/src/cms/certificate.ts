@@ -31,7 +31,11 @@ export function isWeaklySigned({ signatureAlgorithm }: Certificate): boolean {
 }
 
 /** Why a certificate cannot serve in a role, or `undefined` if it can. */
-export function objection(certificate: Certificate, role: 'signer' | 'issuer', at: Date): string | undefined {
+export function certificateFault(
+  certificate: Certificate,
+  role: 'signer' | 'issuer',
+  at: Date,
+): string | undefined {
   const { notBefore, notAfter, subjectPublicKeyInfo } = certificate;
   if (!(at >= notBefore.value)) return `is not valid before ${notBefore.value.toISOString()}`;
   if (!(at <= notAfter.value)) return `expired on ${notAfter.value.toISOString()}`;

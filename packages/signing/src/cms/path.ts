@@ -5,7 +5,7 @@ import { allowsNames } from './name-constraints.js';
 import { commonName, isSelfIssued } from './names.js';
 import { meetsPolicies } from './policies.js';
 
-export function blame(certificate: Certificate, fault: string): string {
+export function describeFault(certificate: Certificate, fault: string): string {
   return `the certificate of ${JSON.stringify(commonName(certificate))} ${fault}`;
 }
 
@@ -16,14 +16,17 @@ export function pathFault([signer, ...authorities]: readonly Certificate[]): str
   for (const authority of authorities) {
     const most = extension(authority, 'basicConstraints')?.pathLenConstraint;
     if (typeof most === 'number' && levels.length > most)
-      return blame(authority, 'allows fewer authorities below it');
+      return describeFault(authority, 'allows fewer authorities below it');
     const constraints = extension(authority, 'nameConstraints');
     const outsider =
       constraints && [signer, ...levels].find((below) => !allowsNames(constraints, below, below === signer));
     if (outsider)
-      return blame(outsider, `is outside the name constraints of ${JSON.stringify(commonName(authority))}`);
+      return describeFault(
+        outsider,
+        `is outside the name constraints of ${JSON.stringify(commonName(authority))}`,
+      );
     if (!isSelfIssued(authority)) levels.push(authority);
   }
   if (authorities.length && !meetsPolicies(authorities.slice(0, -1).reverse(), signer))
-    return blame(signer, 'does not meet the policy constraints on its path');
+    return describeFault(signer, 'does not meet the policy constraints on its path');
 }

@@ -72,13 +72,13 @@ export async function createSignature(signer: Signer, { digest, forEntry }: Stat
   return new Uint8Array(info.toSchema().toBER());
 }
 
-interface Opened {
+interface OpenedSignature {
   readonly statement: Statement;
   readonly signer: Certificate;
   readonly certificates: readonly Certificate[];
 }
 
-async function readSignature(signature: Uint8Array): Promise<Opened> {
+async function readSignature(signature: Uint8Array): Promise<OpenedSignature> {
   const signed = new SignedData({ schema: ContentInfo.fromBER(new Uint8Array(signature)).content });
   const { eContentType, eContent } = signed.encapContentInfo;
   const content = eContentType === ContentInfo.DATA && eContent instanceof OctetString && eContent.getValue();
@@ -111,7 +111,7 @@ async function readSignature(signature: Uint8Array): Promise<Opened> {
 }
 
 /** Fails unless the first signer's signature is right. Whether to trust that signer is left open. */
-export function openSignature(signature: Uint8Array, entry?: string): Promise<Opened> {
+export function openSignature(signature: Uint8Array, entry?: string): Promise<OpenedSignature> {
   return readSignature(signature).catch((cause) => {
     throw new ZipError('SIGNATURE_INVALID', `The signature is not valid (${cause.message})`, {
       entry,

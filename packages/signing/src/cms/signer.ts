@@ -1,7 +1,7 @@
 import { hex } from '../fields.js';
 import type { PemIdentity, Pkcs12Identity } from '../identity.js';
 import { readCertificateBlocks } from '../pem.js';
-import { MOST_CERTIFICATES, objection, parseCertificates } from './certificate.js';
+import { certificateFault, MOST_CERTIFICATES, parseCertificates } from './certificate.js';
 import { type Credentials, readPkcs12 } from './pkcs12.js';
 import { importKey, readKey } from './private-key.js';
 import { createSignature, openSignature, type Signer } from './signed-data.js';
@@ -15,7 +15,7 @@ async function readPem({ certificate, key, chain = [] }: PemIdentity, unlock: Un
 }
 
 /** Neither PEM bundles nor PKCS#12 files have a fixed order, so a trial signature finds the pair. */
-async function pair({ keys, certificates }: Credentials): Promise<Signer> {
+async function findKeyPair({ keys, certificates }: Credentials): Promise<Signer> {
   let cause: unknown;
   for (const certificate of certificates) {
     for (const block of keys) {
@@ -41,8 +41,8 @@ export async function loadSigner(identity: PemIdentity | Pkcs12Identity): Promis
   const certificates = [...new Map(all.map((each) => [hex(each.tbsView), each])).values()];
   if (Math.max(keys.length, certificates.length) > MOST_CERTIFICATES)
     throw new RangeError(`Pass at most ${MOST_CERTIFICATES} certificates, and no more keys than that`);
-  const signer = await pair({ keys, certificates });
-  const fault = objection(signer.certificate, 'signer', new Date());
+  const signer = await findKeyPair({ keys, certificates });
+  const fault = certificateFault(signer.certificate, 'signer', new Date());
   if (fault) throw new RangeError(`The signer's certificate ${fault}`);
   return signer;
 }

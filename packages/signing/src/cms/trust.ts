@@ -4,10 +4,10 @@ import { ZipError } from '@zipwright/core';
 import type { Certificate } from 'pkijs';
 import { hex } from '../fields.js';
 import type { Block } from '../pem.js';
-import { isWeaklySigned, MOST_CERTIFICATES, objection, parseCertificates } from './certificate.js';
+import { certificateFault, isWeaklySigned, MOST_CERTIFICATES, parseCertificates } from './certificate.js';
 import { engine } from './engine.js';
 import { commonName, nameKey } from './names.js';
-import { blame, pathFault } from './path.js';
+import { describeFault, pathFault } from './path.js';
 import { openSignature, type Statement } from './signed-data.js';
 
 /** Bounds the work that one signature can cause, since a few certificates can form very many paths. */
@@ -32,19 +32,20 @@ function candidateOf(certificate: Certificate, isRoot: boolean): Candidate {
 /** Why a path cannot go on through its last certificate, or end there if that is a root. */
 function lastFault(path: readonly Candidate[], at: Date): string | undefined {
   const { certificate, isRoot } = path[path.length - 1];
-  const fault = objection(certificate, path.length === 1 ? 'signer' : 'issuer', at);
-  if (fault) return blame(certificate, fault);
+  const fault = certificateFault(certificate, path.length === 1 ? 'signer' : 'issuer', at);
+  if (fault) return describeFault(certificate, fault);
   if (isRoot) return pathFault(path.map((step) => step.certificate));
-  if (isWeaklySigned(certificate)) return blame(certificate, 'is signed with a weak or unknown algorithm');
+  if (isWeaklySigned(certificate))
+    return describeFault(certificate, 'is signed with a weak or unknown algorithm');
 }
 
 /** Whether the path has already passed this authority with this key. */
-function loops(path: readonly Candidate[], { subject, key, isRoot }: Candidate): boolean {
+function wouldLoop(path: readonly Candidate[], { subject, key, isRoot }: Candidate): boolean {
   return !isRoot && path.slice(1).some((step) => step.subject === subject && step.key === key);
 }
 
 /** Why the signer is not trusted, or `undefined` if it is. */
-async function distrust(
+async function trustFault(
   signer: Certificate,
   carried: readonly Certificate[],
   roots: Roots,
@@ -68,7 +69,7 @@ async function distrust(
     if (isRoot) return;
     const name = nameKey(certificate.issuer);
     for (const issuer of issuers) {
-      if (issuer.subject !== name || loops(path, issuer) || ++links > MOST_LINKS) continue;
+      if (issuer.subject !== name || wouldLoop(path, issuer) || ++links > MOST_LINKS) continue;
       if (await certificate.verify(issuer.certificate, engine()).catch(() => false))
         paths.push([...path, issuer]);
     }
@@ -86,7 +87,7 @@ export function signatureVerifier(
   return async (signature, at, entry) => {
     const { statement, signer, certificates } = await openSignature(signature, entry);
     // pkijs parses parts of a certificate only when they are used.
-    const reason = await distrust(signer, certificates, roots, at).catch(() => 'a certificate is damaged');
+    const reason = await trustFault(signer, certificates, roots, at).catch(() => 'a certificate is damaged');
     if (!reason) return statement;
     const details = { entry, actual: commonName(signer) };
     throw new ZipError('SIGNATURE_UNTRUSTED', `The signer is not trusted: ${reason}`, details);

@@ -1,10 +1,10 @@
 import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { type SignOptions, sign, verifySignatures } from '@zipwright/signing';
 import { beforeEach, expect, test } from 'vitest';
-import { scratch } from '../../../test/support/scratch.js';
-import { needTools, run } from '../../../test/support/tools.js';
-import { archive, digestOf, fieldsOf, hashOf, outcome, SIGNATURE } from './archives.js';
-import { AUTHORITY, issue, opensslSign, type Party } from './pki.js';
+import { scratch } from '../../../../test/support/scratch.js';
+import { needTools, run } from '../../../../test/support/tools.js';
+import { archive, digestOf, fieldsOf, hashOf, outcome, SIGNATURE } from '../archives.js';
+import { AUTHORITY, issue, opensslSign, type Party } from '../pki.js';
 
 beforeEach((context) => needTools(context, 'openssl'));
 

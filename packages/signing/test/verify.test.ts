@@ -1,3 +1,5 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { deflate } from '@zipwright/codec-deflate';
 import {
   copyEntry,
@@ -11,7 +13,7 @@ import {
 import { aes } from '@zipwright/encryption';
 import { digests, sign, verifySignatures, zippedDirectory } from '@zipwright/signing';
 import { memory } from '@zipwright/storage-memory';
-import { beforeEach, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { scratch } from '../../../test/support/scratch.js';
 import { needTools } from '../../../test/support/tools.js';
 import {
@@ -25,18 +27,20 @@ import {
   type Row,
   SIGNATURE,
 } from './archives.js';
-import { issue, opensslSign, type Party } from './pki.js';
-import { oid } from './x509.js';
+import { opensslSign } from './pki.js';
+import { oid, selfSigned } from './x509.js';
 
-let signer: Party;
+const signer = selfSigned('Ann', 0);
 const verifier = (required?: boolean | 'directory'): Extension =>
   verifySignatures({ roots: signer.certificate, required });
 const unchecked = { checks: { crc: false } };
 
-beforeEach((context) => {
-  needTools(context, 'openssl');
-  signer = issue(scratch(), 'signer');
-});
+function signedByOpenssl(content: Uint8Array, flags: string[] = []): Uint8Array {
+  const [certificateFile, keyFile] = ['signer.pem', 'signer.key'].map((name) => join(scratch(), name));
+  writeFileSync(certificateFile, signer.certificate);
+  writeFileSync(keyFile, signer.key);
+  return opensslSign({ ...signer, certificateFile, keyFile }, content, flags);
+}
 
 /** Seals the zipped directory with the given fields, and entries with none. */
 function sealListing(fields: (content: Uint8Array) => ExtraField[]): Extension {
@@ -49,7 +53,7 @@ function sealListing(fields: (content: Uint8Array) => ExtraField[]): Extension {
 }
 
 test('unsigned, altered and untrusted entries are refused', async () => {
-  const by = async (party: Party) =>
+  const by = async (party: typeof signer) =>
     fieldsOf(await archive([['a', 'A']], { extensions: [await sign(party)] }));
   const [digest, signature] = await by(signer);
   const signed = (data: Uint8Array): ExtraField[] => [{ id: SIGNATURE, data }];
@@ -70,14 +74,21 @@ test('unsigned, altered and untrusted entries are refused', async () => {
     ['A', signed(flipped), 'SIGNATURE_INVALID'],
     ['A', signed(signature.data.subarray(0, 99)), 'SIGNATURE_INVALID'],
     ['A', signed(new Uint8Array()), 'SIGNATURE_INVALID'],
-    ['A', signed(opensslSign(signer, hashOf('A', 'sha1'))), 'SIGNATURE_INVALID'],
-    ['A', signed(opensslSign(signer, hashOf('A'), ['-md', 'sha1'])), 'SIGNATURE_INVALID'],
-    ['A', await by(issue(scratch(), 'signer')), 'SIGNATURE_UNTRUSTED'],
+    ['A', await by(selfSigned('Ann', 1)), 'SIGNATURE_UNTRUSTED'],
   ];
   for (const [index, [content, extraFields, required, optional = required]] of cases.entries()) {
     const bytes = await archive([['a', content, { extraFields }]]);
     const found = [await outcome(bytes, verifier()), await outcome(bytes, verifier(false))];
     expect(found, `case ${index}`).toEqual([required, optional]);
+  }
+});
+
+test('a signature that rests on SHA-1 is refused', async (context) => {
+  needTools(context, 'openssl');
+  for (const data of [signedByOpenssl(hashOf('A', 'sha1')), signedByOpenssl(hashOf('A'), ['-md', 'sha1'])]) {
+    const bytes = await archive([['a', 'A', { extraFields: [{ id: SIGNATURE, data }] }]]);
+    for (const required of [true, false])
+      expect(await outcome(bytes, verifier(required))).toBe('SIGNATURE_INVALID');
   }
 });
 
@@ -137,10 +148,9 @@ test('entries taken out of a signed directory lose its cover', async () => {
   expect(await outcome(await repack([], once), verifier('directory'))).toBe('A');
 });
 
-test("openssl's signature on a directory covers only entries with a SHA-256 digest", async () => {
-  const extensions = [
-    sealListing((content) => [{ id: SIGNATURE, data: opensslSign(signer, hashOf(content)) }]),
-  ];
+test("openssl's signature on a directory covers only entries with a SHA-256 digest", async (context) => {
+  needTools(context, 'openssl');
+  const extensions = [sealListing((content) => [{ id: SIGNATURE, data: signedByOpenssl(hashOf(content)) }])];
   const rows: Row[] = [
     ['a', 'A', { extraFields: [digestOf('A')] }],
     ['weak', 'A', { extraFields: [digestOf('A', 'sha1')] }],
@@ -179,9 +189,10 @@ test('an editor signs what it adds, and keeps the signatures that are there', as
   ]);
 });
 
-test('the field of a zipped directory does not excuse an entry from a signed one', async () => {
+test('the field of a zipped directory does not excuse an entry from a signed one', async (context) => {
+  needTools(context, 'openssl');
   const extraFields = [
-    { id: SIGNATURE, data: opensslSign(signer, hashOf('A')) },
+    { id: SIGNATURE, data: signedByOpenssl(hashOf('A')) },
     { id: 0xcdcd, data: new Uint8Array(8) },
   ];
   const bytes = await archive([
@@ -191,9 +202,10 @@ test('the field of a zipped directory does not excuse an entry from a signed one
   expect(await outcome(bytes, verifier('directory'))).toBe('SIGNATURE_MISSING');
 });
 
-test('a signed file cannot pass for the directory by its name and field', async () => {
+test('a signed file cannot pass for the directory by its name and field', async (context) => {
+  needTools(context, 'openssl');
   const marked = [{ id: 0xcdcd, data: new Uint8Array(8) }];
-  const extraFields = [...marked, { id: SIGNATURE, data: opensslSign(signer, hashOf('A')) }];
+  const extraFields = [...marked, { id: SIGNATURE, data: signedByOpenssl(hashOf('A')) }];
   const bytes = await archive([['__cdcd__', 'A', { extraFields }], ['other/']]);
   expect(await outcome(bytes, verifier('directory'), '__cdcd__')).toBe('SIGNATURE_MISSING');
 });
@@ -238,8 +250,9 @@ test('salvage takes no name from a local header under a signed directory', async
   await expect(rebuilt).rejects.toMatchObject({ code: 'SIGNATURE_MISSING' });
 });
 
-test('a signature on another type of content cannot be relabelled as one on data', async () => {
-  const data = Buffer.from(opensslSign(signer, hashOf('A'), ['-econtent_type', '1.2.840.113549.1.7.5']));
+test('a signature on another type of content cannot be relabelled as one on data', async (context) => {
+  needTools(context, 'openssl');
+  const data = Buffer.from(signedByOpenssl(hashOf('A'), ['-econtent_type', '1.2.840.113549.1.7.5']));
   const type = oid('1.2.840.113549.1.7.5');
   data[data.indexOf(type) + type.length - 1] = 1;
   const bytes = await archive([['a', 'A', { extraFields: [{ id: SIGNATURE, data }] }]]);

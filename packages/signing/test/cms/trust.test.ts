@@ -1,9 +1,9 @@
 import { verifySignatures } from '@zipwright/signing';
 import { beforeEach, expect, test } from 'vitest';
-import { scratch } from '../../../test/support/scratch.js';
-import { needTools } from '../../../test/support/tools.js';
-import { archive, hashOf, outcome, SIGNATURE } from './archives.js';
-import { AUTHORITY, issue, opensslSign, type Party, type Profile } from './pki.js';
+import { scratch } from '../../../../test/support/scratch.js';
+import { needTools } from '../../../../test/support/tools.js';
+import { archive, hashOf, outcome, SIGNATURE } from '../archives.js';
+import { AUTHORITY, issue, opensslSign, type Party, type Profile } from '../pki.js';
 
 beforeEach((context) => needTools(context, 'openssl'));
 

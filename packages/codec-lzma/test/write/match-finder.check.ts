@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { xz } from '@zipwright/codec-lzma/write';
 import { expect, test } from 'vitest';
-import { collect, inChunks, sha256 } from '../../../test/support/data.js';
-import { needTools } from '../../../test/support/tools.js';
-import { contentOf } from './samples.js';
+import { collect, inChunks, sha256 } from '../../../../test/support/data.js';
+import { needTools } from '../../../../test/support/tools.js';
+import { contentOf } from '../samples.js';
 
 test('the trees survive a window that slides', async (context) => {
   needTools(context, 'xz');

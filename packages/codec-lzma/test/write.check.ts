@@ -3,12 +3,10 @@ import * as reading from '@zipwright/codec-lzma';
 import { lzma, xz } from '@zipwright/codec-lzma/write';
 import { build } from 'esbuild';
 import fc from 'fast-check';
-import { beforeEach, describe, expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { collect, inChunks, noise, prose, sha256 } from '../../../test/support/data.js';
 import { needTools } from '../../../test/support/tools.js';
 import { contentOf, xzOf } from './samples.js';
-
-beforeEach((context) => needTools(context, 'xz'));
 
 const encoded = (codec, content, context = {}) => Buffer.concat([...codec.compressSync([content], context)]);
 
@@ -17,17 +15,20 @@ const program = readFileSync('/bin/sh').subarray(0, 100_000);
 const mixed = Buffer.concat([noise(60_000), prose(20_000), noise(110_000, 2), new Uint8Array(9000), program]);
 
 describe.for([lzma(), xz()])('$name', (codec) => {
-  test.for([0, 3, 4, 6, 9])('the xz tool reads level %i', (level) => {
+  test.for([0, 3, 4, 6, 9])('the xz tool reads level %i', (level, context) => {
+    needTools(context, 'xz');
     expect(sha256(contentOf(codec, encoded(codec, mixed, { level })))).toBe(sha256(mixed));
   });
 
-  test('the xz tool reads the shortest contents', () => {
+  test('the xz tool reads the shortest contents', (context) => {
+    needTools(context, 'xz');
     for (const text of ['', '\0', '\0\0\0\0\0\0', 'ab', 'aaaaa']) {
       expect(`${contentOf(codec, encoded(codec, Buffer.from(text)))}`).toBe(text);
     }
   });
 
-  test('gives the same bytes in either form and for any chunking, while its window slides', async () => {
+  test('gives the same bytes in either form and for any chunking, while its window slides', async (context) => {
+    needTools(context, 'xz');
     // Level 0 has a dictionary of 256 KiB. These repeats lie just within it, and just outside.
     const near = Buffer.concat([noise(20_000), Buffer.alloc(2 ** 18 - 20_001, prose(999))]);
     const content = Buffer.concat([near, near, near, Buffer.of(1), near, near]);
@@ -64,7 +65,8 @@ describe.for([lzma(), xz()])('$name', (codec) => {
   });
 });
 
-test('by default comes within 2% of xz -6, and does worse at level 1', () => {
+test('by default comes within 2% of xz -6, and does worse at level 1', (context) => {
+  needTools(context, 'xz');
   for (const content of [program, prose(100_000)]) {
     const { length } = encoded(xz(), content);
     expect(length).toBeLessThan(xzOf(content, '-6').length * 1.02);

@@ -7,7 +7,7 @@ let closedPort: MessagePort | undefined;
  * Frees the buffer behind `array` now, by sending it to a closed port. Left to the collector, dead
  * blocks pile up by tens of megabytes in every thread. Nothing else may still use the buffer.
  */
-export function discard({ buffer }: ArrayBufferView): void {
+export function freeBuffer({ buffer }: ArrayBufferView): void {
   if (buffer.byteLength < LARGE_BUFFER) return;
   try {
     if (!closedPort) {

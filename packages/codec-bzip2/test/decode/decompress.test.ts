@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { collect, inChunks, noise, prose, sha256 } from '../../../test/support/data.js';
-import { needTools } from '../../../test/support/tools.js';
-import { bitsAt } from '../src/decode/bit-reader.js';
-import { BLOCK_MARK } from '../src/format.js';
-import { codec, decode, encode, realEncode, spellingTheMark } from './samples.js';
+import { collect, inChunks, noise, prose, sha256 } from '../../../../test/support/data.js';
+import { needTools } from '../../../../test/support/tools.js';
+import { bitsAt } from '../../src/decode/bit-reader.js';
+import { BLOCK_MARK } from '../../src/format.js';
+import { codec, decode, encode, realEncode, spellingTheMark } from '../samples.js';
 
 const BAD_DATA = { code: 'BAD_DATA' };
 

@@ -47,16 +47,27 @@ const FORMS = [
   })),
 ];
 
-describe.for(FORMS)('$name', ({ method, flags = 0, encode, tools = [] }) => {
+const archiveOf = ({ method, flags = 0, encode }) =>
+  rawZip([{ name: 'a', content: mixed, data: encode(mixed), method, flags }]);
+
+test.for([
+  ['7zz', 't'],
+  ['unzip', '-t'],
+])('%s reads what the encoders of these tests write', ([tool, command], context) => {
+  needTools(context, tool);
+  const path = join(scratch(), 'a.zip');
+  for (const form of FORMS.filter(({ tools }) => tools?.includes(tool))) {
+    writeFileSync(path, archiveOf(form));
+    run(tool, [command, path]);
+  }
+});
+
+describe.for(FORMS)('$name', ({ method, flags = 0, encode }) => {
   const codec = codecs.find((each) => each.method === method || each.aliases?.includes(method));
 
-  test('reads an archive, as other tools do', async (context) => {
-    const archive = rawZip([{ name: 'a', content: mixed, data: encode(mixed), method, flags }]);
+  test('reads an archive', async () => {
+    const archive = archiveOf({ method, flags, encode });
     expect(sha256(await (await opened(archive, { codecs })).bytes('a'))).toBe(sha256(mixed));
-    needTools(context, ...tools);
-    const path = join(scratch(), 'a.zip');
-    writeFileSync(path, archive);
-    for (const tool of tools) run(tool, [tool === 'unzip' ? '-t' : 't', path]);
   });
 
   test('reports a cut at any byte as TRUNCATED', () => {

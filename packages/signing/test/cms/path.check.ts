@@ -1,6 +1,6 @@
 import { test } from 'vitest';
-import { needTools } from '../../../test/support/tools.js';
-import { expectOpensslAgrees, FAMILIES } from './chains.js';
+import { needTools } from '../../../../test/support/tools.js';
+import { expectOpensslAgrees, FAMILIES } from '../chains.js';
 
 test.for(Object.entries(FAMILIES))(
   '%s: openssl verify agrees on many chains',

@@ -76,32 +76,44 @@ const ENGINES = [
   ...('createZstdCompress' in zlib ? [['node:zlib', zstd()]] : []),
 ];
 
+function inEachPlace(odd) {
+  return joined([[odd], [odd, start], [start, odd, start], [start, odd]].map((blocks) => frameOf(blocks)));
+}
+
+function oddSeries() {
+  // The zstd tool, up to 1.5.4 at least, refuses this one. 7-Zip refuses blocks longer than a frame's stated size.
+  const { 'no sequences, in two bytes': _, ...accepted } = BLOCKS;
+  const blocks = fc.array(fc.constantFrom(...Object.values(accepted)), { minLength: 1, maxLength: 5 });
+  const frame = fc
+    .tuple(blocks, fc.constantFrom(...Object.values(HEADERS)))
+    .map((parts) => frameOf(...parts));
+  const other = fc.constantFrom('502a4d18 00000000', '5f2a4d18 01000000 28', '28b52ffd 20 00 010000');
+  const any = fc.oneof(
+    frame,
+    other.map((text) => ({ content: hex(''), data: hex(text) })),
+  );
+  return joined(fc.sample(any, { seed: 93, numRuns: 200 }));
+}
+
+test('7-Zip finds the same content in each odd block', (context) => {
+  needTools(context, '7zz');
+  for (const [name, odd] of Object.entries(BLOCKS)) {
+    const { content, data } = inEachPlace(odd);
+    expect(sha256(run('7zz', ['x', '-tzstd', '-si', '-so'], { input: data })), name).toBe(sha256(content));
+  }
+});
+
 describe.for(ENGINES)('%s', ([, codec]) => {
   const read = (data, context = {}) => collect(codec.decompress(inChunks(data, 9001), context));
 
-  test.for(Object.entries(BLOCKS))('reads %s: alone, first, between and last', async ([, odd], context) => {
-    needTools(context, '7zz');
-    const { content, data } = joined(
-      [[odd], [odd, start], [start, odd, start], [start, odd]].map((blocks) => frameOf(blocks)),
-    );
-    expect(sha256(run('7zz', ['x', '-tzstd', '-si', '-so'], { input: data }))).toBe(sha256(content));
+  test.for(Object.entries(BLOCKS))('reads %s: alone, first, between and last', async ([, odd]) => {
+    const { content, data } = inEachPlace(odd);
     expect(sha256(await read(data, { size: content.length }))).toBe(sha256(content));
   });
 
   test('reads any series of odd blocks, headers and skippable frames', async (context) => {
     needTools(context, 'zstd');
-    // The zstd tool, up to 1.5.4 at least, refuses this one. 7-Zip refuses blocks longer than a frame's stated size.
-    const { 'no sequences, in two bytes': _, ...accepted } = BLOCKS;
-    const blocks = fc.array(fc.constantFrom(...Object.values(accepted)), { minLength: 1, maxLength: 5 });
-    const frame = fc
-      .tuple(blocks, fc.constantFrom(...Object.values(HEADERS)))
-      .map((parts) => frameOf(...parts));
-    const other = fc.constantFrom('502a4d18 00000000', '5f2a4d18 01000000 28', '28b52ffd 20 00 010000');
-    const any = fc.oneof(
-      frame,
-      other.map((text) => ({ content: hex(''), data: hex(text) })),
-    );
-    const { content, data } = joined(fc.sample(any, { seed: 93, numRuns: 200 }));
+    const { content, data } = oddSeries();
     expect(sha256(run('zstd', ['-dc'], { input: data }))).toBe(sha256(content));
     expect(sha256(await read(data))).toBe(sha256(content));
   });

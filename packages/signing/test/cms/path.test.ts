@@ -1,8 +1,8 @@
 import { sign } from '@zipwright/signing';
 import { expect, test } from 'vitest';
-import { needTools } from '../../../test/support/tools.js';
-import { expectOpensslAgrees, FAMILIES, type Link, makeChain, verdict } from './chains.js';
-import * as x509 from './x509.js';
+import { needTools } from '../../../../test/support/tools.js';
+import { expectOpensslAgrees, FAMILIES, type Link, makeChain, verdict } from '../chains.js';
+import * as x509 from '../x509.js';
 
 const ca = (...extensions: Uint8Array[]): Link => ({ extensions: [x509.authority(), ...extensions] });
 const last: Link = { extensions: [x509.authority(0)] };

@@ -2,11 +2,11 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { noise, prose, sha256 } from '../../../test/support/data.js';
-import { needTools } from '../../../test/support/tools.js';
-import { burrowsWheeler } from '../src/encode/burrows-wheeler.js';
-import { codeLengths, MAX_CODE_LENGTH } from '../src/encode/huffman.js';
-import { decode, encode, realDecode, realEncode } from './samples.js';
+import { noise, prose, sha256 } from '../../../../test/support/data.js';
+import { needTools } from '../../../../test/support/tools.js';
+import { burrowsWheeler } from '../../src/encode/burrows-wheeler.js';
+import { codeLengths, MAX_CODE_LENGTH } from '../../src/encode/huffman.js';
+import { decode, encode, realDecode, realEncode } from '../samples.js';
 
 async function check(content: Uint8Array, level = 1): Promise<void> {
   const encoded = await encode(content, { level, threads: 1 });
@@ -77,7 +77,7 @@ test('skewed counts give a complete code within the length limit', () => {
 });
 
 function sourceText(): Uint8Array {
-  const folder = join(import.meta.dirname, '../../../node_modules/@types/node');
+  const folder = join(import.meta.dirname, '../../../../node_modules/@types/node');
   const names = readdirSync(folder).filter((name) => name.endsWith('.ts'));
   return Buffer.concat(names.map((name) => readFileSync(join(folder, name)))).subarray(0, 1_000_000);
 }

@@ -2,8 +2,8 @@ import { createPrivateKey } from 'node:crypto';
 import { inspect } from 'node:util';
 import { digests, type SignOptions, sign, verifySignatures } from '@zipwright/signing';
 import { expect, test, vi } from 'vitest';
-import { archive, outcome } from './archives.js';
-import { der, oid, selfSigned, sequence } from './x509.js';
+import { archive, outcome } from '../archives.js';
+import { der, oid, selfSigned, sequence } from '../x509.js';
 
 const signer = selfSigned('Ann', 0);
 const { certificate } = signer;
