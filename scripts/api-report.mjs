@@ -34,7 +34,16 @@ function configure(folder, types, reportFileName, reportTempFolder) {
   });
 }
 
-function messageCallback(message) {
+function messageCallback(message, mainReport) {
+  // A second entry point may use the types that the package's main one exports.
+  const [, name] = message.messageId === 'ae-forgotten-export' ? /"(\w+)"/.exec(message.text) : [];
+  if (
+    name &&
+    mainReport &&
+    new RegExp(`^export [a-z ]+ ${name}\\b`, 'm').test(readFileSync(mainReport, 'utf8'))
+  ) {
+    message.logLevel = 'none';
+  }
   if (message.logLevel === 'info') message.handled = true;
   if (['console-api-report-not-copied', 'console-api-report-folder-missing'].includes(message.messageId)) {
     message.text = 'The report is out of date. If the change is meant, run `npm run api:update`.';
@@ -65,7 +74,8 @@ try {
       const { succeeded } = Extractor.invoke(configure(folder, types, report, temporary), {
         localBuild: update,
         printApiReportDiff: !update,
-        messageCallback,
+        messageCallback: (message) =>
+          messageCallback(message, subpath !== '.' && join(folder, `etc/${name}.api.md`)),
       });
       console.log(`${succeeded ? 'ok    ' : 'FAILED'} packages/${name}/etc/${report}.api.md`);
       if (!succeeded) process.exitCode = 1;

@@ -17,6 +17,14 @@ function isRequirable(name) {
   return type !== 'module' || JSON.stringify(exports ?? {}).includes('"require"');
 }
 
+function write({ outputFiles }) {
+  for (const { path, text } of outputFiles) {
+    mkdirSync(dirname(path), { recursive: true });
+    // No chunk has side effects, so an import for their sake only costs load time and bundler warnings.
+    writeFileSync(path, text.replace(/^import "\.\/[^"]+";\n/gm, ''));
+  }
+}
+
 const { dependencies, peerDependencies } = readManifest('.');
 const shared = {
   entryPoints: process.argv.slice(2),
@@ -38,24 +46,28 @@ const modules = await build({
   metafile: true,
   mainFields: ['module', 'main'],
 });
+const needed = Object.keys({ ...dependencies, ...peerDependencies });
+/** The ES files one by one, so that entry points share their code and its state in CommonJS too. */
+const sameFiles = {
+  entryPoints: modules.outputFiles.map(({ path }) => path),
+  outbase: 'dist',
+  bundle: false,
+};
+const withInlined = { mainFields: ['module', 'main'], external: ['node:*', ...needed.filter(isRequirable)] };
+
+rmSync('dist', { recursive: true, force: true });
+write(modules);
 const commonJs = await build({
   ...shared,
   outdir: 'dist/cjs',
   format: 'cjs',
-  mainFields: ['module', 'main'],
-  external: ['node:*', ...Object.keys({ ...dependencies, ...peerDependencies }).filter(isRequirable)],
+  ...(needed.every(isRequirable) ? sameFiles : withInlined),
   // Jest runs `import()` only behind a flag.
   supported: { 'dynamic-import': false },
   logOverride: { 'empty-import-meta': 'silent' },
   metafile: true,
 });
-
-rmSync('dist', { recursive: true, force: true });
-for (const { path, text } of [...modules.outputFiles, ...commonJs.outputFiles]) {
-  mkdirSync(dirname(path), { recursive: true });
-  // No chunk has side effects, so an import for their sake only costs load time and bundler warnings.
-  writeFileSync(path, text.replace(/^import "\.\/[^"]+";\n/gm, ''));
-}
+write(commonJs);
 writeFileSync('dist/cjs/package.json', '{ "type": "commonjs", "sideEffects": false }\n');
 const notices = licenceNotices({ inputs: { ...modules.metafile.inputs, ...commonJs.metafile.inputs } });
 if (notices) writeFileSync('dist/THIRD-PARTY-LICENSES.txt', notices);

@@ -9,7 +9,7 @@ const SHARED = [CORE, '@zipwright/threads'];
 
 /** Core's folders from the top down. `.` stands for the files beside index.ts. */
 const LAYERS = [
-  ['index.ts'],
+  ['index.ts', 'plugin.ts'],
   ['salvage'],
   ['validate'],
   ['volumes', 'layers', 'forward'],
@@ -57,7 +57,7 @@ function* cycles(graph) {
 }
 
 function layerOf(file) {
-  const folder = file === 'index.ts' || file.includes('/') ? file.split('/')[0] : '.';
+  const folder = LAYERS[0].includes(file) || file.includes('/') ? file.split('/')[0] : '.';
   return LAYERS.findIndex((layer) => layer.includes(folder));
 }
 
@@ -72,9 +72,10 @@ function* upwardImports(graph) {
 
 function mayImport(manifest, specifier) {
   if (manifest.name === CORE) return false;
-  if (specifier.startsWith('node:') || specifier === CORE) return true;
-  // Only the packages with a command put plug-ins together.
-  if (specifier.startsWith('@zipwright/') && !manifest.bin && !SHARED.includes(specifier)) return false;
+  if (specifier.startsWith('node:') || specifier === CORE || specifier === `${CORE}/plugin`) return true;
+  // Only the table, and the packages with a command, put plug-ins together.
+  const putsTogether = manifest.bin || manifest.name === '@zipwright/plugins';
+  if (specifier.startsWith('@zipwright/') && !putsTogether && !SHARED.includes(specifier)) return false;
   if (specifier.startsWith(`${CORE}/`)) return false;
   const declared = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
   // The build takes in the libraries among the devDependencies.

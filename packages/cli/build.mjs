@@ -7,6 +7,7 @@ import { build } from 'esbuild';
 
 const INLINED = [
   '@zipwright/core',
+  '@zipwright/plugins',
   '@zipwright/storage-fs',
   '@zipwright/codec-deflate',
   '@zipwright/threads',
@@ -44,9 +45,9 @@ const standIns = {
         ? standIn(path, `module.exports = require('./${basename(path)}')`)
         : undefined,
     );
-    // The file storage imports this for its synchronous functions alone, and it loads the ES module loader.
+    // Only Node before 20.16 needs this, and it loads the ES module loader.
     onResolve({ filter: /^node:module$/ }, ({ path }) =>
-      standIn(path, `exports.createRequire = (from) => require('${path}').createRequire(from)`),
+      standIn(path, `exports.Module = { createRequire: (from) => require('${path}').createRequire(from) }`),
     );
     onLoad({ filter: /./, namespace: 'stand-in' }, ({ pluginData }) => ({ contents: pluginData }));
   },

@@ -2,13 +2,13 @@
 import { type Limits, ZipError, type ZipErrorCode } from '@zipwright/core';
 import { Failure, UsageError } from './failure.js';
 
-const LIMIT_FLAGS: Record<keyof Limits | 'maxDownload', string> = {
-  entries: '--max-entries',
-  directorySize: '--max-directory-size',
-  readSize: '--max-read-size',
-  totalSize: '--max-size',
-  codecMemory: '--max-codec-memory',
-  pathDepth: '--max-depth',
+const LIMIT_FLAGS: Record<`limits.${keyof Limits}` | 'maxDownload', string> = {
+  'limits.entries': '--max-entries',
+  'limits.directorySize': '--max-directory-size',
+  'limits.readSize': '--max-read-size',
+  'limits.totalSize': '--max-size',
+  'limits.codecMemory': '--max-codec-memory',
+  'limits.pathDepth': '--max-depth',
   maxDownload: '--max-download',
 };
 
@@ -38,51 +38,32 @@ const WAYS_OUT: Partial<Record<ZipErrorCode, string>> = {
 
 const AWS_CREDENTIALS = 'AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or AWS_PROFILE';
 
-/** Messages whose way out is not that of their code. What the pattern matches is dropped. */
-const SPECIAL: readonly [RegExp, string | undefined][] = [
-  [/; (use|open it with) ZipReader$/, 'This archive cannot be read from a pipe. Name it as a file.'],
-  [/(?<=a folder is never replaced)$/, 'Move that folder away, or use --skip-existing.'],
-  [/(?<=where a folder is needed)$/, 'Move that file away, or leave the entry out with --exclude.'],
-  [/(?<=^The slice runs past the end)$/, 'Check --offset.'],
-  [/; check the credentials and their permissions/, `Check ${AWS_CREDENTIALS}, and what they allow.`],
-  [/(?<=load credentials from any providers\))/, `Set ${AWS_CREDENTIALS}.`],
-  [/; check the region of the client| than the one that the client is set to/, 'Check AWS_REGION.'],
-  [
-    /; try again later, or raise the maxAttempts of the client/,
-    'Try again later, or raise AWS_MAX_ATTEMPTS.',
-  ],
-];
-
-/** The library ends a refusal with "Set OPTION to …". These are the same ways out, by flags. */
-const OPTION_FLAGS: Record<string, string> = {
+/** By the kind of an error's remedy, which comes before its code. */
+const REMEDIES: Record<string, string> = {
   existing: WAYS_OUT.FILE_EXISTS as string,
   onError: 'Leave it out with --exclude, or every such file with --keep-going.',
   oddNames: 'Use --odd-names store to escape the name, or --odd-names skip.',
   symlinks: 'If you trust the archive, use --symlinks any. Otherwise use --symlinks skip or --symlinks text.',
+  noSymlinks: 'Use --symlinks skip or --symlinks text.',
   followExistingSymlinks: 'If the link is your own, use --follow-existing-symlinks.',
   rename: 'Leave it out with --exclude, or every such entry with --keep-going.',
   strategy: 'An edit with --in-place writes into the file itself.',
+  file: 'This archive cannot be read from a pipe. Name it as a file.',
+  folderInTheWay: 'Move that folder away, or use --skip-existing.',
+  fileInTheWay: 'Move that file away, or leave the entry out with --exclude.',
+  offset: 'Check --offset.',
+  credentials: `Set ${AWS_CREDENTIALS}, to credentials that are valid.`,
+  permissions: `Check ${AWS_CREDENTIALS}, and what they allow.`,
+  region: 'Check AWS_REGION.',
+  maxAttempts: 'Try again later, or raise AWS_MAX_ATTEMPTS.',
 };
 
-const ADVICE = /^(.*)[.;] Set (\w+) to (.*)$/s;
-
-/** For a command that has none of those flags. */
-export function withoutAdvice({ code, message }: ZipError): ZipError {
-  return new ZipError(code, message.replace(ADVICE, '$1'));
-}
-
-function explainZipError({ code, message }: ZipError): Failure {
-  const [, cause, option, values] = ADVICE.exec(message) ?? [];
-  if (option === 'symlinks' && !values.includes('any'))
-    return new Failure(cause, 'Use --symlinks skip or --symlinks text.');
-  if (Object.hasOwn(OPTION_FLAGS, option)) return new Failure(cause, OPTION_FLAGS[option]);
-  const limit = /limits\.(\w+)(?=, which is)|the (maxDownload) option/.exec(message);
-  const flag = limit && LIMIT_FLAGS[(limit[1] ?? limit[2]) as keyof Limits];
-  if (code === 'LIMIT_EXCEEDED' && flag) {
-    return new Failure(message.replace(limit[0], flag), `If you trust the archive, raise ${flag}.`);
-  }
-  const [pattern, wayOut] = SPECIAL.find(([pattern]) => pattern.test(message)) ?? ['', WAYS_OUT[code]];
-  return new Failure(message.replace(pattern, ''), wayOut);
+function explainZipError({ code, message, problem, remedy }: ZipError): Failure {
+  const kind = remedy?.kind ?? '';
+  if (Object.hasOwn(REMEDIES, kind)) return new Failure(problem, REMEDIES[kind]);
+  if (!Object.hasOwn(LIMIT_FLAGS, kind)) return new Failure(message, WAYS_OUT[code]);
+  const flag = LIMIT_FLAGS[kind as keyof typeof LIMIT_FLAGS];
+  return new Failure(problem.replace(kind, flag), `If you trust the archive, raise ${flag}.`);
 }
 
 /** Any error as a cause, a way out and an exit status. */

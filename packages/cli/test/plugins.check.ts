@@ -1,7 +1,8 @@
+import { deflate, deflate64 } from '@zipwright/codec-deflate';
 import { expect, test } from 'vitest';
 import { prose } from '../../../test/support/data.js';
 import { needTools } from '../../../test/support/tools.js';
-import { BUILT_IN } from '../src/plugins/built-in.js';
+import { builtInCodecs } from '../src/plugins/built-in.js';
 import { Desk } from './command.js';
 
 const BROTLI = `import { buffer } from 'node:stream/consumers';
@@ -24,11 +25,17 @@ test('--plugin takes a file or a package of the working folder', () => {
   desk.fails(2, 'list a.zip --plugin ./other.mjs');
 });
 
-test('each stand-in says what its codec says', async () => {
-  for (const { facts, load } of BUILT_IN) {
-    const { name, method, aliases, versionNeeded, stopsAtEnd } = await load(false);
-    expect(facts).toEqual({ name, method, aliases, versionNeeded, stopsAtEnd });
-  }
+test('the stand-ins for deflate say what their codecs say', async () => {
+  const factsOf = ({ name, method, aliases, versionNeeded, stopsAtEnd }) => ({
+    name,
+    method,
+    aliases,
+    versionNeeded,
+    stopsAtEnd,
+  });
+  expect((await builtInCodecs(false)).slice(0, 2).map(factsOf)).toEqual(
+    [deflate(), deflate64()].map(factsOf),
+  );
 });
 
 test("a codec's package loads only for an entry that needs it, and its errors keep their code", (context) => {

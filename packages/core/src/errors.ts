@@ -38,6 +38,14 @@ export type ZipErrorCode =
   | 'TIMEOUT'
   | 'IO_ERROR';
 
+/** A way out of an error, for a program that words it in its own terms. */
+export interface Remedy {
+  /** The name of the option that helps, such as `existing` or `limits.totalSize`, or another stable word. */
+  readonly kind: string;
+  /** The sentence that ends the error's message, if one does. */
+  readonly advice?: string;
+}
+
 /** The evidence that a {@link ZipError} carries. */
 export interface ZipErrorDetails {
   /** The name of the entry concerned. */
@@ -48,6 +56,8 @@ export interface ZipErrorDetails {
   actual?: string | number;
   /** The underlying failure. */
   cause?: unknown;
+  /** The way out, where the code alone does not tell it. */
+  remedy?: Remedy;
 }
 
 /** A fault of the archive or of I/O. A caller's mistake is a `TypeError` or `RangeError` instead. */
@@ -63,6 +73,9 @@ export class ZipError extends Error {
   /** The value that was found. */
   readonly actual: string | number | undefined;
 
+  /** The way out, where the code alone does not tell it. */
+  declare readonly remedy?: Remedy;
+
   /** Makes `instanceof` hold for the errors of another copy of this package too, such as a plug-in's. */
   static override [Symbol.hasInstance](value: unknown): value is ZipError {
     return (value as Error | undefined)?.name === 'ZipError';
@@ -70,11 +83,19 @@ export class ZipError extends Error {
 
   /** Plug-ins leave `details.entry` out: core adds the entry's name. */
   constructor(code: ZipErrorCode, message: string, details: ZipErrorDetails = {}) {
-    super(details.entry === undefined ? message : `${details.entry}: ${message}`, details);
+    const { entry, remedy } = details;
+    const text = remedy?.advice ? `${message}. ${remedy.advice}` : message;
+    super(entry === undefined ? text : `${entry}: ${text}`, details);
+    if (remedy) this.remedy = remedy;
     this.code = code;
-    this.entry = details.entry;
+    this.entry = entry;
     this.expected = details.expected;
     this.actual = details.actual;
+  }
+
+  /** The message without the remedy's advice. */
+  get problem(): string {
+    return this.remedy?.advice ? this.message.replace(`. ${this.remedy.advice}`, '') : this.message;
   }
 }
 
@@ -87,8 +108,8 @@ export function toZipError(error: unknown, code: ZipErrorCode, entry?: string): 
     });
   }
   if (entry === undefined || error.entry !== undefined) return error;
-  const { expected, actual, cause } = error;
-  return new ZipError(error.code, error.message, { entry, expected, actual, cause });
+  const { message, problem = message, expected, actual, cause, remedy } = error;
+  return new ZipError(error.code, problem, { entry, expected, actual, cause, remedy });
 }
 
 export function isMissing(error: unknown): boolean {

@@ -15,7 +15,7 @@ export type { ContentOptions } from './entry/decode.js';
 export type { ZipEntry } from './entry/entry.js';
 export { type EntryFilter, entryMatcher, type MatcherOptions } from './entry/filter.js';
 export type { ArchiveOptions, Checks, ReadingOptions } from './entry/settings.js';
-export { ZipError, type ZipErrorCode, type ZipErrorDetails } from './errors.js';
+export { type Remedy, ZipError, type ZipErrorCode, type ZipErrorDetails } from './errors.js';
 export { normalizeName } from './format/names.js';
 export { type StreamInput, ZipStreamReader } from './forward/stream-reader.js';
 export { layered } from './layers/layered.js';

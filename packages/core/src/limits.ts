@@ -42,6 +42,7 @@ export function checkLimit(limits: Limits, name: keyof Limits, actual: number, e
       entry,
       expected,
       actual,
+      remedy: { kind: `limits.${name}` },
     });
   }
 }

@@ -1,7 +1,8 @@
 // An option of the wrong shape would be misread without a word, so each is checked where it comes in.
 
-/** What an option must be: a `typeof`, `array`, `password`, `signal`, or one of some words. */
-export type Shape = string | readonly string[];
+/** What an option must be: a `typeof`, `array`, `password` or `signal`; one of some words; or what passes a test. */
+export type Shape =
+  string | readonly string[] | { readonly description: string; fits(value: unknown): boolean };
 
 /** The options of every way of reading. */
 export const READING_SHAPES: Readonly<Record<string, Shape>> = {
@@ -69,21 +70,33 @@ export function plainOptions<Options extends object>(options: Options): Options 
   return plain as Options;
 }
 
-/** Options that `shapes` does not know pass, since one object often serves several calls. */
-export function checkOptions(
-  options: object,
-  shapes: Readonly<Record<string, Shape>> = READING_SHAPES,
-): void {
-  for (const name in plainOptions(options)) {
-    const value = (options as Record<string, unknown>)[name];
-    const shape = shapes[name];
-    if (!shape || value == null) continue;
-    if (typeof shape === 'string') {
-      if (!fits(value, shape)) throw new TypeError(`${name} must be ${WORDS[shape] ?? `of type ${shape}`}`);
-    } else if (!shape.includes(value as string)) {
-      throw new (typeof value === 'string' ? RangeError : TypeError)(
-        `${name} must be '${shape.join("' or '")}'`,
-      );
-    }
+function checkShape(name: string, value: NonNullable<unknown>, shape: Shape): void {
+  if (typeof shape === 'string') {
+    if (!fits(value, shape)) throw new TypeError(`${name} must be ${WORDS[shape] ?? `of type ${shape}`}`);
+  } else if ('fits' in shape) {
+    if (!shape.fits(value)) throw new TypeError(`${name} must be ${shape.description}`);
+  } else if (!shape.includes(value as string)) {
+    throw new (typeof value === 'string' ? RangeError : TypeError)(
+      `${name} must be '${shape.join("' or '")}'`,
+    );
   }
+}
+
+/**
+ * Checks a caller's options, and gives them as {@link plainOptions} does. A callback may be `false`, as in
+ * `isVerbose && log`, and is then absent from the result. Options that `shapes` does not know pass, since one object
+ * often serves several calls. Without `shapes`, it checks the options of reading.
+ */
+export function checkOptions<Options extends object>(
+  given: Options,
+  shapes: Readonly<Record<string, Shape | undefined>> = READING_SHAPES,
+): Options {
+  let options = plainOptions(given);
+  for (const name in options) {
+    const value = options[name];
+    const shape = shapes[name];
+    if (shape === 'function' && value === false) options = { ...options, [name]: undefined };
+    else if (shape && value != null) checkShape(name, value, shape);
+  }
+  return options;
 }

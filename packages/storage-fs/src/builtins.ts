@@ -1,6 +1,7 @@
 // Node's modules that are slow to load, and that most runs never need.
-import { createRequire } from 'node:module';
+import { Module } from 'node:module';
 import { type Crc32, crc32 as portableCrc32 } from '@zipwright/core';
+import { loadBuiltin } from '@zipwright/core/plugin';
 
 interface Builtins {
   'node:crypto': typeof import('node:crypto');
@@ -9,7 +10,7 @@ interface Builtins {
 }
 
 export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name] {
-  return process.getBuiltinModule?.(name) ?? createRequire(process.execPath)(name);
+  return loadBuiltin(name, Module) as Builtins[Name];
 }
 
 let fastest: Crc32 | undefined;

@@ -4,6 +4,7 @@ export type { AddPathOptions, NamingOptions } from './add/options.js';
 export { type ZipFolderOptions, zipFolder, zipFolderSync } from './add/zip-folder.js';
 export { type Difference, type DiffOptions, diff } from './compare/diff.js';
 export { type UpdatePathOptions, type UpdateResult, updatePath } from './compare/update.js';
+export type { ExtractPreview } from './extract/dry-run.js';
 export {
   extractAll,
   extractEntry,
@@ -20,7 +21,6 @@ export type {
   ExtractResult,
   PlacingOptions,
 } from './extract/options.js';
-export type { ExtractPreview } from './extract/preview.js';
 export { fileHandle } from './file/handle.js';
 export { file, needsRecovery } from './file/storage.js';
 export { overlay } from './overlay/overlay.js';

@@ -1,16 +1,13 @@
 // The synchronous and the asynchronous API run the same code, which is written as core's steps. Where an
 // async function would `await`, steps say `yield`, or `yield* wait()` if they need the result.
 import type { Steps } from '@zipwright/core';
+import { isPromise } from '@zipwright/core/plugin';
 
 /** What a call gives that blocks in a synchronous job, and may be asynchronous in any other. */
 export type Awaitable<T> = T | Promise<T>;
 
 /** The same for a call without a result. Steps can simply `yield` it. */
 export type Pending = Promise<void> | undefined;
-
-export function isPromise<T>(value: Awaitable<T>): value is Promise<T> {
-  return typeof (value as Promise<T> | undefined)?.then === 'function';
-}
 
 /** Runs a step whose failure changes nothing for the caller, and says whether it worked. */
 export function* attempt(step: () => unknown): Steps<boolean> {
@@ -22,17 +19,4 @@ export function* attempt(step: () => unknown): Steps<boolean> {
   } catch {
     return false;
   }
-}
-
-/** Settles as `value` does, or with the signal's reason if that comes first. */
-export function unlessAborted<T>(value: Awaitable<T>, signal: AbortSignal | undefined): Awaitable<T> {
-  if (!signal || !isPromise(value)) return value;
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal.reason);
-    if (signal.aborted) abort();
-    signal.addEventListener('abort', abort);
-    void Promise.resolve(value)
-      .then(resolve, reject)
-      .then(() => signal.removeEventListener('abort', abort));
-  });
 }

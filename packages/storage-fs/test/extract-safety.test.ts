@@ -269,13 +269,10 @@ test('a bad name or too large a total is found before anything is written', asyn
 test('two names for one file collide, as they do on a disk that folds case', async () => {
   const out = plant({ readme: 'first' });
   linkSync(join(out, 'readme'), join(out, 'alias'));
-  const [entry] = (await openSeekable(forge([['alias']]))).entries();
-  const clashes = new Clashes({ existing: 'overwrite' });
-  expect(await runSteps(clashes.judge(join(out, 'alias'), entry))).toBe('overwrite');
+  const clashes = new Clashes();
+  expect(await runSteps(clashes.occupantOf(join(out, 'alias')))).toBe('old');
   clashes.wrote(join(out, 'readme'));
-  await expect(runSteps(clashes.judge(join(out, 'alias'), entry))).rejects.toMatchObject({
-    code: 'DUPLICATE_NAME',
-  });
+  expect(await runSteps(clashes.occupantOf(join(out, 'alias')))).toBe('own');
 });
 
 test.each([

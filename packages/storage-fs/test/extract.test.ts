@@ -319,3 +319,11 @@ test('wrong options are refused before anything is made', async () => {
   await expect(extractAll(reader, '')).rejects.toThrow(TypeError);
   expect(existsSync(out)).toBe(false);
 });
+
+test('the first failure ends the extraction: all files before it are there, and none after it', async () => {
+  const files = (folder) => Array.from({ length: 200 }, (_, index) => [`${folder}/${index}`, `${index}`]);
+  const out = scratch();
+  const reader = await openSeekable(forge([...files('before'), ['bad', 'x', { crc: 1 }], ...files('after')]));
+  await expect(extractAll(reader, out)).rejects.toMatchObject({ code: 'CRC_MISMATCH' });
+  expect(survey(out)).toEqual(Object.fromEntries(files('before')));
+});

@@ -190,8 +190,11 @@ export class RemoteFile {
     const expected = this.#maxDownload;
     const bytes = this.size > expected ? undefined : await reply.read(expected + 1, this.size);
     if (!bytes || bytes.length > expected) {
-      const predicate = `is not served in ranges, and is larger than the maxDownload option, which is ${expected}`;
-      throw this.#client.endpoint.fault('LIMIT_EXCEEDED', predicate, { expected });
+      const predicate = `is not served in ranges, and is larger than maxDownload, which is ${expected}`;
+      throw this.#client.endpoint.fault('LIMIT_EXCEEDED', predicate, {
+        expected,
+        remedy: { kind: 'maxDownload' },
+      });
     }
     if (this.#state.size === undefined && !isFramed(reply)) this.#observe(await this.#head());
     return bytes;

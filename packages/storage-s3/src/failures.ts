@@ -1,5 +1,5 @@
 // Turns what the SDK throws into a ZipError.
-import { ZipError, type ZipErrorCode, type ZipErrorDetails } from '@zipwright/core';
+import { type Remedy, ZipError, type ZipErrorCode, type ZipErrorDetails } from '@zipwright/core';
 import { fault, type Place } from './place.js';
 
 /** What matters here of an error from the SDK or the network. */
@@ -8,22 +8,29 @@ export interface SdkError extends Error {
   readonly $metadata?: { readonly httpStatusCode?: number; readonly requestId?: string };
 }
 
-const THROTTLED = 'is throttled by the server; try again later, or raise the maxAttempts of the client';
-const ELSEWHERE = 'lies in another region than the one that the client is set to';
+type Meaning = [code: ZipErrorCode, predicate: string, remedy?: Remedy];
+
+const REGION = { kind: 'region', advice: 'Check the region of the client.' };
+const PERMISSIONS = { kind: 'permissions', advice: 'Check the credentials and their permissions.' };
+const THROTTLED: Meaning = [
+  'IO_ERROR',
+  'is throttled by the server',
+  { kind: 'maxAttempts', advice: 'Try again later, or raise the maxAttempts of the client.' },
+];
 
 /** By the name of the server's error or, for a reply without a body, by its status. */
-const MEANINGS: Record<string, [code: ZipErrorCode, predicate: string]> = {
+const MEANINGS: Record<string, Meaning> = {
   NoSuchBucket: ['NOT_FOUND', 'lies in a bucket that does not exist'],
   NoSuchVersion: ['NOT_FOUND', 'has no such version'],
   NoSuchUpload: ['IO_ERROR', 'could not be written, because something else aborted the upload'],
   InvalidObjectState: ['IO_ERROR', 'is archived, and must be restored before it can be read'],
   RequestTimeout: ['TIMEOUT', 'could not be written, because the server tired of waiting for the data'],
-  SlowDown: ['IO_ERROR', THROTTLED],
-  AuthorizationHeaderMalformed: ['IO_ERROR', 'was refused; check the region of the client'],
-  301: ['IO_ERROR', ELSEWHERE],
-  403: ['IO_ERROR', 'cannot be used: access is denied; check the credentials and their permissions'],
+  SlowDown: THROTTLED,
+  AuthorizationHeaderMalformed: ['IO_ERROR', 'was refused', REGION],
+  301: ['IO_ERROR', 'lies in another region', REGION],
+  403: ['IO_ERROR', 'cannot be used: access is denied', PERMISSIONS],
   404: ['NOT_FOUND', 'does not exist'],
-  429: ['IO_ERROR', THROTTLED],
+  429: THROTTLED,
 };
 
 /** By Amazon's error names, and the SDK's own for credentials that it cannot renew. R2 answers with status 401. */
@@ -53,6 +60,7 @@ export function describeFailure(place: Place, thrown: unknown): ZipError {
     return fault(place, 'IO_ERROR', predicate, {
       actual: status,
       cause: Object.assign(cause, { code: KEY_EXPIRED }),
+      remedy: { kind: 'credentials' },
     });
   }
   if (status === undefined) {
@@ -61,12 +69,12 @@ export function describeFailure(place: Place, thrown: unknown): ZipError {
     const reason = message || systemCode || name;
     return fault(place, timedOut ? 'TIMEOUT' : 'IO_ERROR', `could not be reached (${reason})`, { cause });
   }
-  const [code, predicate] = MEANINGS[name] ??
+  const [code, predicate, remedy] = MEANINGS[name] ??
     MEANINGS[status] ?? ['IO_ERROR', 'could not be used: the request failed'];
   // The SDK fills the gaps of a reply with the word "Unknown".
   const words = [name, message].filter((text) => text && !/^Unknown(Error)?$/.test(text));
   const said = [`status ${status}`, ...new Set(words)].join(': ');
-  return fault(place, code, `${predicate} (${said})`, { actual: status, cause });
+  return fault(place, code, `${predicate} (${said})`, { actual: status, cause, remedy });
 }
 
 /** The HTTP status behind an error from `describeFailure`. */

@@ -1,5 +1,6 @@
 // Node's modules are loaded late, since most runs start no worker and would lose some milliseconds to them.
-import * as nodeModule from 'node:module';
+import { Module } from 'node:module';
+import { loadBuiltin } from '@zipwright/core/plugin';
 
 interface Builtins {
   'node:fs': typeof import('node:fs');
@@ -8,6 +9,5 @@ interface Builtins {
 }
 
 export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name] {
-  // Node before 20.16 needs the second way. webpack would rewrite a `createRequire` that is imported by name.
-  return process.getBuiltinModule?.(name) ?? nodeModule.createRequire(process.execPath)(name);
+  return loadBuiltin(name, Module) as Builtins[Name];
 }

@@ -1,4 +1,5 @@
 import { ZipError } from '@zipwright/core';
+import { returnMemory, takeMemory } from '@zipwright/core/plugin';
 import type { Batch, Parcel, Report } from './messages.js';
 import type { Platform, Port } from './platform.js';
 
@@ -41,7 +42,7 @@ export class Thread<Job extends Parcel, Result extends Parcel> {
   readonly #onEnd: () => void;
   /** One for each job without an answer, in order. */
   readonly #tickets: Ticket<Result>[] = [];
-  readonly #spareBuffers: ArrayBuffer[] = [];
+
   #open: OpenBatch<Job> | undefined;
 
   constructor(platform: Platform, script: string, onEnd: () => void) {
@@ -65,7 +66,12 @@ export class Thread<Job extends Parcel, Result extends Parcel> {
     if (this.#open && this.#open.length + length > this.#open.buffer.byteLength) this.#send();
     // That batch may have ended the worker, and then no answer would come.
     if (this.ended) return Promise.reject(lost());
-    this.#open ??= { jobs: [], buffer: this.#bufferFor(length), length: 0, cost: 0 };
+    this.#open ??= {
+      jobs: [],
+      buffer: takeMemory(Math.max(length, BATCH_BYTES)).buffer as ArrayBuffer,
+      length: 0,
+      cost: 0,
+    };
     const batch = this.#open;
     const bytes = new Uint8Array(batch.buffer, batch.length, length);
     bytes.set(job.bytes);
@@ -78,12 +84,6 @@ export class Thread<Job extends Parcel, Result extends Parcel> {
       if (wasIdle) this.#port.ref?.();
       if (wasIdle || batch.cost >= BATCH_MS) this.#send();
     });
-  }
-
-  #bufferFor(length: number): ArrayBuffer {
-    const spare = this.#spareBuffers.pop();
-    if (spare && spare.byteLength >= length) return spare;
-    return new ArrayBuffer(BATCH_BYTES * Math.ceil(length / BATCH_BYTES));
   }
 
   #send(): void {
@@ -110,7 +110,7 @@ export class Thread<Job extends Parcel, Result extends Parcel> {
   }
 
   #settle(results: (Result | string)[], buffer: ArrayBuffer): void {
-    this.#spareBuffers.push(buffer);
+    returnMemory(new Uint8Array(buffer));
     this.#send();
     for (const [index, { cost, resolve, reject }] of this.#tickets.splice(0, results.length).entries()) {
       const result = results[index];
@@ -127,7 +127,7 @@ export class Thread<Job extends Parcel, Result extends Parcel> {
   #end(cause?: unknown): void {
     if (this.ended) return;
     this.ended = true;
-    this.#spareBuffers.length = 0;
+
     this.#onEnd();
     for (const { reject } of this.#tickets.splice(0)) reject(lost(cause));
     this.#port.terminate();

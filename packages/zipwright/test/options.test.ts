@@ -144,3 +144,20 @@ describe.each([
     },
   );
 });
+
+test('a callback that is false is absent, in every call', async () => {
+  const absent = {
+    onProgress: false,
+    onWarning: false,
+    onError: false,
+    onWrongPassword: false,
+    filter: false,
+    ciphers: [aes()],
+    password: 'p',
+  };
+  for (const call of [...Object.values(WRITING), ...Object.values(READING)]) await call(absent);
+  const reader = await openZip(LOCKED, absent);
+  expect(await reader.text('a', absent)).toBe('A');
+  expect(await diff(reader, folder(), absent)).toEqual([]);
+  await edited((editor) => updatePath(editor, folder(), absent).then(() => editor.commit(absent)));
+});

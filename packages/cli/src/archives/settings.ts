@@ -1,7 +1,8 @@
 // From flags to the library's options.
 import type { Codec, ReaderOptions } from '@zipwright/core';
+import { lateCiphers } from '@zipwright/plugins';
 import { readingPassword } from '../arguments/passwords.js';
-import { builtInCiphers, builtInCodecs, digestChecker } from '../plugins/built-in.js';
+import { builtInCodecs, digestChecker } from '../plugins/built-in.js';
 import { loadCharset } from '../plugins/charset.js';
 import type { Session } from '../session.js';
 
@@ -11,7 +12,7 @@ async function loadCodecs({ flags }: Session, wanted: readonly string[]): Promis
   for (const specifier of flags.plugin ?? []) {
     codecs.push(...(await (await import('../plugins/third-party.js')).loadPlugin(specifier)));
   }
-  return [...codecs, ...(await builtInCodecs(wanted))];
+  return [...codecs, ...(await builtInCodecs(wanted.includes('deflate')))];
 }
 
 /** What reading and writing share. `wanted` names the codecs that are sure to be used. */
@@ -19,7 +20,7 @@ export async function archiveSettings(session: Session, wanted: readonly string[
   const { flags, signal, onWarning } = session;
   return {
     codecs: await loadCodecs(session, wanted),
-    ciphers: builtInCiphers(),
+    ciphers: lateCiphers(),
     encoding: await loadCharset(flags.encoding),
     threads: flags.threads,
     limits: {

@@ -11,7 +11,7 @@ import { nameToPath } from '@zipwright/storage-fs';
 import { isStreamed, openArchive } from '../archives/reading.js';
 import { Selection } from '../archives/selection.js';
 import { contentSettings } from '../archives/settings.js';
-import { explain, withoutAdvice } from '../explain.js';
+import { explain } from '../explain.js';
 import { type Runner, runner } from '../runner.js';
 import type { Session } from '../session.js';
 import { printJsonArray } from '../terminal/json-array.js';
@@ -87,7 +87,8 @@ function withNameChecked(session: Session, verdict: Verdict): Verdict {
     nameToPath(name, '.');
   } catch (error) {
     if (!(error instanceof ZipError)) throw error;
-    if (session.flags.strict) return { ...verdict, error: verdict.error ?? withoutAdvice(error) };
+    if (session.flags.strict)
+      return { ...verdict, error: verdict.error ?? new ZipError(error.code, error.problem) };
     session.warn(
       isOnlyAbsolute(name)
         ? `${name}: The name is an absolute path, whose start extraction drops`

@@ -19,7 +19,7 @@ export function onAbort(signal: AbortSignal, callback: (reason: unknown) => void
   return () => callbacks.delete(callback);
 }
 
-/** Settles as `promise` does, or with the signal's reason if that comes first. */
+/** Settles as `promise` does, or with the signal's reason if that comes first. Any number may share one signal. */
 export function unlessAborted<T>(promise: T | PromiseLike<T>, signal: AbortSignal | undefined): Promise<T> {
   return new Promise((resolve, reject) => {
     const cancel = signal && onAbort(signal, reject);

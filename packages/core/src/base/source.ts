@@ -2,7 +2,7 @@ import { toZipError, ZipError } from '../errors.js';
 import type { Source, SyncSource } from '../plugins/storage.js';
 import { ignore } from './abort.js';
 import { CHUNK_SIZE, EMPTY } from './bytes.js';
-import { RING_CHUNKS } from './ring.js';
+
 import { type Awaitable, isPromise, type Steps, wait } from './steps.js';
 
 /** The source of either API. */
@@ -47,6 +47,9 @@ export function readExact(
     : EMPTY;
   return isPromise<Uint8Array | number>(result) ? result.then(check) : check(result);
 }
+
+/** A ring is memory for three chunks: one being read, one in use, and the one before that. */
+export const RING_CHUNKS = 3;
 
 /**
  * Puts out a range in order. It reads one chunk ahead, so that the storage works while the consumer does. With a

@@ -18,6 +18,7 @@ export type Chunks = Iterator<Uint8Array> | AsyncIterator<Uint8Array>;
 
 type Step<Result> = IteratorResult<Uint8Array | Promise<unknown> | undefined, Result>;
 
+/** Whether a value has to be waited for. */
 export function isPromise<T>(value: T | PromiseLike<T>): value is Promise<T> {
   return typeof (value as Promise<T> | undefined)?.then === 'function';
 }

@@ -13,7 +13,7 @@ export interface GlobOptions {
    * still matches all that it would without this.
    */
   readonly groups?: boolean;
-  /** Tests each name by itself, for a walk that meets its folders too. `logs/*` then does not match `logs/`. */
+  /** Tests each path by itself and as it is spelled, for a walk that meets its folders too. `logs/*` then does not match `logs/`. */
   readonly wholeName?: boolean;
 }
 
@@ -45,6 +45,8 @@ export function nameMatcher(
   isExact?: (glob: string) => boolean,
 ): (name: string) => boolean {
   const { ignoreCase, groups, wholeName } = options;
+  // On a disk, a backslash is part of a name.
+  const asOnDisk = (name: string): string => (ignoreCase ? name.toLowerCase() : name).normalize();
   const toPath = (name: string): string => nameKey(name, { ignoreCase }) + (/[\\/]$/.test(name) ? '/' : '');
   const files = new Set<MapKey>();
   const folders = new Set<MapKey>();
@@ -55,6 +57,7 @@ export function nameMatcher(
     const path = toPath(glob);
     const folder = path.endsWith('/') ? path : `${path}/`;
     files.add(mapKey(path));
+    if (wholeName) files.add(mapKey(asOnDisk(glob)));
     (wholeName ? files : folders).add(mapKey(folder));
     lengths.add(folder.length);
     const hasGroups = groups && /[?*+@!]\(|\]\+/.test(glob);
@@ -63,7 +66,7 @@ export function nameMatcher(
     if (hasGroups) tests.push(pathTest(glob, true, options));
   }
   return (name) => {
-    const path = toPath(name);
+    const path = wholeName ? asOnDisk(name) : toPath(name);
     for (let end = path.indexOf('/') + 1; end > 0; end = path.indexOf('/', end) + 1) {
       if (lengths.has(end) && folders.has(mapKey(path.slice(0, end)))) return true;
     }

@@ -4,7 +4,7 @@ import type { ZipEntry } from '../entry/entry.js';
 import { entryMatcher } from '../entry/filter.js';
 import { resolveSettings, type Settings } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
-import { checkOptions, plainOptions } from '../options.js';
+import { checkOptions } from '../options.js';
 import type { Storage } from '../plugins/storage.js';
 import type { OperationOptions } from '../progress.js';
 import type { ReaderOptions } from '../reader/open.js';
@@ -102,14 +102,14 @@ export class ZipEditor extends ZipView implements ZipTarget {
     this.#changes = new ChangeLog(base.snapshot);
   }
 
-  /** The options that it was opened with. They are the defaults of new entries. */
-  get options(): EditorOptions {
+  /** The options that it was opened with, which are the defaults of new entries. A getter would print their password. */
+  options(): EditorOptions {
     return this.#options;
   }
 
   /** Opens an archive, or starts one if there is none. It first undoes an edit that a crash interrupted. */
-  static async open(storage: Storage, options: EditorOptions = {}): Promise<ZipEditor> {
-    checkOptions(options, WRITING_SHAPES);
+  static async open(storage: Storage, given: EditorOptions = {}): Promise<ZipEditor> {
+    const options = checkOptions(given, WRITING_SHAPES);
     checkWritable(storage);
     const settings = resolveSettings(options, storage);
     await unlessAborted(
@@ -208,14 +208,14 @@ export class ZipEditor extends ZipView implements ZipTarget {
 
   /** Applies the pending changes, all or none. `CONFLICT` means that another writer came first: see `refresh`. */
   commit(options: OperationOptions = {}): Promise<void> {
-    return this.#operate(options, async () => {
-      if (this.#changes.count || !this.#base.exists) await this.#commit(this.#options.strategy, options);
+    return this.#operate(options, async (checked) => {
+      if (this.#changes.count || !this.#base.exists) await this.#commit(this.#options.strategy, checked);
     });
   }
 
   /** Commits by rewriting, whatever the strategy, which drops the dead space of in-place edits. */
   compact(options: OperationOptions = {}): Promise<void> {
-    return this.#operate(options, () => this.#commit('rewrite', options));
+    return this.#operate(options, (checked) => this.#commit('rewrite', checked));
   }
 
   /**
@@ -250,12 +250,12 @@ export class ZipEditor extends ZipView implements ZipTarget {
   }
 
   /** An abort ends the wait for the turn too. The task then fails by the same signal. */
-  async #operate(options: OperationOptions, task: () => Promise<void>): Promise<void> {
-    checkOptions(options);
+  async #operate(given: OperationOptions, task: (options: OperationOptions) => Promise<void>): Promise<void> {
+    const options = checkOptions(given);
     const waiting = unlessAborted(this.#turn, options.signal);
     const result = this.#inTurn(async () => {
       await unlessAborted(Promise.all(this.#holding), options.signal);
-      await task();
+      await task(options);
     });
     await waiting;
     await result;
@@ -382,11 +382,7 @@ export class ZipEditor extends ZipView implements ZipTarget {
 
   async #reload(signal: AbortSignal | undefined): Promise<void> {
     const old = this.snapshot;
-    const base = await loadBase(
-      this.storage,
-      { ...plainOptions(this.#options), signal },
-      { ...this.#settings, signal },
-    );
+    const base = await loadBase(this.storage, { ...this.#options, signal }, { ...this.#settings, signal });
     Object.assign(base.snapshot.settings, this.#settings);
     try {
       this.#changes.rebase(base.snapshot);

@@ -6,11 +6,11 @@ import { iterateAsync, runSteps } from '../base/steps.js';
 import { gather } from '../entry/gather.js';
 import { toZipError, ZipError } from '../errors.js';
 import type { Limits } from '../limits.js';
-import { plainOptions } from '../options.js';
+import { checkOptions, plainOptions } from '../options.js';
 import type { ExtraField } from '../plugins/extension.js';
 import { openContent, openInput } from '../writer/input/content.js';
 import type { EntryInput } from '../writer/input/input.js';
-import { type AddOptions, withDefaults } from '../writer/options.js';
+import { type AddOptions, WRITING_SHAPES, withDefaults } from '../writer/options.js';
 import type { Added } from './plan.js';
 
 /** Bytes are copied, since the caller may reuse its buffer. */
@@ -25,7 +25,7 @@ function holdFields(fields: readonly ExtraField[]): ExtraField[] {
 
 /** Options that have been checked, with a copy of all that the caller could change before the commit. */
 export function holdOptions<Options extends AddOptions>(given: Options): Options {
-  const options = plainOptions(given);
+  const options = checkOptions(given, WRITING_SHAPES);
   const { mtime, atime, birthtime, extraFields, localExtraFields, password, raw, codecOptions } = options;
   return withDefaults(options, {
     mtime: mtime && new Date(+mtime),

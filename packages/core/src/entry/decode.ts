@@ -67,13 +67,28 @@ export function codecContext(
 }
 
 function explain(error: unknown, entry: ZipEntry, place: string | undefined): ZipError {
-  const { code, message, expected, actual, cause } = toZipError(error, 'BAD_DATA');
+  const {
+    code,
+    problem: message,
+    expected,
+    actual,
+    cause,
+    remedy,
+  } = toZipError(error, 'BAD_DATA', entry.name);
+  const isCodecMemory =
+    !remedy && code === 'LIMIT_EXCEEDED' && expected === entry.settings.limits.codecMemory;
   const damage = /BAD_DATA|(CRC|SIZE)_MISMATCH|AUTH/.test(code);
   let text = message.startsWith(`${entry.name}: `) ? message.slice(entry.name.length + 2) : message;
   if (!(error instanceof ZipError)) text = `The compressed data is damaged (${text})`;
   if (damage && entry.encryption === 'zipcrypto') text += '; the password may be wrong';
   if (damage && place) text += `; check volume ${place}`;
-  return new ZipError(code, text, { entry: entry.name, expected, actual, cause });
+  return new ZipError(code, text, {
+    entry: entry.name,
+    expected,
+    actual,
+    cause,
+    remedy: isCodecMemory ? { kind: 'limits.codecMemory' } : remedy,
+  });
 }
 
 /** Puts out the content. The chunk that completes it comes only after every check has passed. */

@@ -20,9 +20,10 @@ export interface MatcherOptions extends Omit<GlobOptions, 'wholeName'> {
 
 /** Turns a filter into a predicate. Without a filter, every entry passes. */
 export function entryMatcher(
-  filter: EntryFilter = () => true,
+  filter?: EntryFilter,
   { archive, ignoreCase, groups }: MatcherOptions = {},
 ): (entry: ZipEntry) => boolean {
+  if (filter === undefined || (filter as unknown) === false) return () => true;
   if (typeof filter === 'function') {
     return (entry) => {
       const answer: unknown = filter(entry);

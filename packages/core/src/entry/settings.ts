@@ -90,8 +90,8 @@ function checkPlugins(option: string, plugins: readonly unknown[], member?: stri
   }
 }
 
-export function resolveSettings(options: ReadingOptions, storage: { readonly crc32?: Crc32 } = {}): Settings {
-  checkOptions(options);
+export function resolveSettings(given: ReadingOptions, storage: { readonly crc32?: Crc32 } = {}): Settings {
+  const options = checkOptions(given);
   const { codecs = [], ciphers = [], extensions = [], checks = {}, password, threads, signal } = options;
   checkPlugins('codecs', codecs, 'method');
   checkPlugins('ciphers', ciphers, 'schemes');

@@ -1,6 +1,7 @@
 // Telling records from other bytes, when no directory says where they are.
 import { u16, u32 } from '../base/bytes.js';
 import { findCodec, type Settings } from '../entry/settings.js';
+import type { Remedy } from '../errors.js';
 import { ZipError } from '../errors.js';
 import {
   CENTRAL_LENGTH,
@@ -33,6 +34,9 @@ export const SAMPLE_LENGTH = 128;
 export function startsRecord(bytes: Uint8Array, at: number): boolean {
   return RECORD_SIGNATURES.includes(u32(bytes, at));
 }
+
+/** For an archive that no stream can give. */
+export const NEEDS_FILE: Remedy = { kind: 'file', advice: 'Open it with ZipReader.' };
 
 export function truncated(entry?: string): ZipError {
   return new ZipError('TRUNCATED', 'The archive is truncated', { entry });

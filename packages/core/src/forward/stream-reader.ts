@@ -13,12 +13,12 @@ import { type ReadingOptions, resolveSettings, type Settings } from '../entry/se
 import { streamFailure, ZipError } from '../errors.js';
 import { FLAG_DESCRIPTOR, FLAG_MASKED, LOCAL_SIGNATURE } from '../format/constants.js';
 import { checkLimit, type Limits } from '../limits.js';
-import { checkOptions, plainOptions } from '../options.js';
+import { checkOptions } from '../options.js';
 import { openContent } from '../writer/input/content.js';
 import { acceptInput } from '../writer/input/input.js';
 import { Cursor } from './cursor.js';
 import { Ledger } from './ledger.js';
-import { isFiller, readLocalHeader, seekRecord, truncated } from './records.js';
+import { isFiller, NEEDS_FILE, readLocalHeader, seekRecord, truncated } from './records.js';
 import { StreamedEntry } from './streamed-entry.js';
 import { readHead, readTail, type Tail } from './tail.js';
 
@@ -49,8 +49,8 @@ export class ZipStreamReader {
   }
 
   /** Takes over the input and reads up to the first entry. Extensions are refused: they need the directory first. */
-  static async open(input: StreamInput, options: ReadingOptions = {}): Promise<ZipStreamReader> {
-    checkOptions(options);
+  static async open(input: StreamInput, given: ReadingOptions = {}): Promise<ZipStreamReader> {
+    const options = checkOptions(given);
     if (typeof input !== 'object') throw new TypeError('Pass a stream or an iterable of bytes');
     if (options.extensions?.length) {
       throw new TypeError('Extensions need the central directory before the content; use ZipReader');
@@ -58,7 +58,7 @@ export class ZipStreamReader {
     acceptInput(input);
     const stop = new AbortController();
     const { signal } = stop;
-    const settings = resolveSettings({ ...plainOptions(options), signal });
+    const settings = resolveSettings({ ...options, signal });
     const content = await io(
       () => runSteps(openContent(input, { isSync: false }), options.signal),
       options.signal,
@@ -130,7 +130,7 @@ export class ZipStreamReader {
         const header = await readLocalHeader(cursor);
         if (isFiller(header)) continue;
         if (header.flags & FLAG_MASKED) {
-          throw new ZipError('UNSUPPORTED_OPERATION', 'The local headers are masked; use ZipReader');
+          throw new ZipError('UNSUPPORTED_OPERATION', 'The local headers are masked', { remedy: NEEDS_FILE });
         }
         if (Math.max(header.size, header.compressedSize) >= 2 ** 53 && !(header.flags & FLAG_DESCRIPTOR)) {
           throw new ZipError('BAD_HEADER', 'A size is past 2^53');
@@ -189,8 +189,7 @@ export class ZipStreamReader {
 
   /** The same as an iterator, which costs less than a stream. */
   chunks(entry: string | ZipEntry, options: ContentOptions = {}): AsyncIterableIterator<Uint8Array> {
-    checkOptions(options);
-    return this.#resolve(entry).content(options);
+    return this.#resolve(entry).content(checkOptions(options));
   }
 
   /** Releases the input. Reads still in progress fail with `CANCELLED`. */

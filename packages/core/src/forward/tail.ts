@@ -22,7 +22,7 @@ import { checkLimit } from '../limits.js';
 import type { Source } from '../plugins/storage.js';
 import type { Cursor } from './cursor.js';
 import type { Ledger } from './ledger.js';
-import { truncated } from './records.js';
+import { NEEDS_FILE, truncated } from './records.js';
 
 /** The central directory of a stream, checked against its entries. */
 export interface Tail {
@@ -85,7 +85,7 @@ export async function readTail(
     throw error.code === 'NOT_A_ZIP' ? truncated() : error;
   });
   if (end.volume > 0 && end.volume !== MAX16) {
-    throw new ZipError('MISSING_VOLUME', `This is volume ${end.volume + 1} of a set; open it with ZipReader`);
+    throw new ZipError('MISSING_VOLUME', `This is volume ${end.volume + 1} of a set`, { remedy: NEEDS_FILE });
   }
   const { directory } = await runSteps(loadDirectory(source, end, undefined, settings));
   const indexes = await ledger.reconcile(directory);

@@ -2,8 +2,8 @@
 
 import { ignore, unlessAborted } from '../base/abort.js';
 import { CHUNK_SIZE } from '../base/bytes.js';
-import { withRing } from '../base/ring.js';
 import { type AnySource, readExact } from '../base/source.js';
+import { withMemory } from '../base/spare-memory.js';
 import { type Awaitable, isPromise, type Steps, unlessFailed, wait } from '../base/steps.js';
 import type { ContentOptions } from '../entry/decode.js';
 import { decodesWhole, decodeWhole, wholeCall } from '../entry/decode-whole.js';
@@ -20,8 +20,9 @@ export interface BatchOptions extends Pick<ContentOptions, 'allocate' | 'signal'
 
 /** Reading over a gap of this length costs less than another read. */
 const LONGEST_GAP = 0x4000;
-/** Fewer bytes than this are not worth a ring. */
-const LEAST_FOR_RING = 0x10000;
+/** Between these lengths, a batch is read into spare memory. */
+const LEAST_LENT = 0x10000;
+const MOST_LENT = 0x400000;
 
 /** An entry of the batch, at its `place` in the caller's list. */
 interface Member {
@@ -31,7 +32,7 @@ interface Member {
 }
 
 /** Members that lie next to each other, and take one read. */
-interface Run {
+interface Span {
   readonly start: number;
   end: number;
   readonly members: Member[];
@@ -52,10 +53,10 @@ function isChecked({ settings, checkContext }: Snapshot, entry: ZipEntry): boole
   });
 }
 
-function runsOf(snapshot: Snapshot, entries: readonly ZipEntry[]): Run[] {
+function spansOf(snapshot: Snapshot, entries: readonly ZipEntry[]): Span[] {
   const { source, directory, settings } = snapshot;
-  const runs: Run[] = [];
-  let run: Run | undefined;
+  const spans: Span[] = [];
+  let span: Span | undefined;
   let room = Math.min(settings.limits.readSize, settings.limits.totalSize);
   for (let place = 0; place < entries.length; place++) {
     const entry = entries[place];
@@ -66,14 +67,14 @@ function runsOf(snapshot: Snapshot, entries: readonly ZipEntry[]): Run[] {
     if (isChecked(snapshot, entry)) break;
     const extent = likelyExtent(source, directory, entry, entry.compressedSize);
     const { start, end } = extent;
-    if (!run || start < run.start || start > run.end + LONGEST_GAP || end - run.start > 2 * CHUNK_SIZE) {
-      run = { start, end, members: [] };
-      runs.push(run);
+    if (!span || start < span.start || start > span.end + LONGEST_GAP || end - span.start > 2 * CHUNK_SIZE) {
+      span = { start, end, members: [] };
+      spans.push(span);
     }
-    run.end = Math.max(run.end, end);
-    run.members.push({ entry, place, extent });
+    span.end = Math.max(span.end, end);
+    span.members.push({ entry, place, extent });
   }
-  return runs;
+  return spans;
 }
 
 /** Gives the results, and waits only if some are promises. */
@@ -83,17 +84,17 @@ function* all<T>(results: Awaitable<T>[], signal: AbortSignal | undefined): Step
   );
 }
 
-/** Starts all reads, side by side into `room` as far as that reaches. */
-function readRuns(
+/** Starts all reads, side by side into `room` if there is one. */
+function readSpans(
   source: AnySource,
-  runs: readonly Run[],
+  spans: readonly Span[],
   room: Uint8Array | undefined,
 ): Awaitable<Content>[] {
   let used = 0;
-  return runs.map(({ start, end }) => {
+  return spans.map(({ start, end }) => {
     const length = end - start;
     used += length;
-    const buffer = room && used <= room.length ? room.subarray(used - length, used) : undefined;
+    const buffer = room?.subarray(used - length, used);
     return unlessFailed(() => readExact(source, start, length, buffer));
   });
 }
@@ -112,14 +113,14 @@ function unpack(
 
 function* readAll(
   source: AnySource,
-  runs: readonly Run[],
-  ring: Uint8Array | undefined,
+  spans: readonly Span[],
+  memory: Uint8Array | undefined,
   contents: Awaitable<Content>[],
   options: BatchOptions,
 ): Steps<Content[]> {
-  const spans = yield* all(readRuns(source, runs, ring), options.signal);
-  for (const [at, { start, members }] of runs.entries()) {
-    const span = spans[at];
+  const read = yield* all(readSpans(source, spans, memory), options.signal);
+  for (const [at, { start, members }] of spans.entries()) {
+    const span = read[at];
     if (!span) continue;
     for (const member of members) {
       yield;
@@ -145,22 +146,22 @@ export function* readBatch(
   entries: readonly ZipEntry[],
   options: BatchOptions = {},
 ): Steps<(Uint8Array | undefined)[]> {
-  checkOptions(options);
   if (!Array.isArray(entries)) throw new TypeError('entries must be an array of entries');
   const { snapshot } = archive;
   const { source, settings } = snapshot;
-  const { allocate, signal = settings.signal } = options;
+  const { allocate, signal = settings.signal } = checkOptions(options);
   signal?.throwIfAborted();
   const contents: Awaitable<Content>[] = entries.map(() => undefined);
-  const runs = 'starts' in source ? [] : runsOf(snapshot, entries);
-  const isBorrowed = runs.every(({ members }) =>
+  const spans = 'starts' in source ? [] : spansOf(snapshot, entries);
+  const isBorrowed = spans.every(({ members }) =>
     members.map(({ entry }) => wholeCall(entry)).every((call) => !call || borrows(call)),
   );
-  const isLong = runs.reduce((sum, { start, end }) => sum + end - start, 0) >= LEAST_FOR_RING;
-  const read = (ring?: Uint8Array) => readAll(source, runs, ring, contents, { allocate, signal });
+  const length = spans.reduce((sum, { start, end }) => sum + end - start, 0);
+  const isLent = isBorrowed && source.readInto && length >= LEAST_LENT && length <= MOST_LENT;
+  const read = (memory?: Uint8Array) => readAll(source, spans, memory, contents, { allocate, signal });
   const release = snapshot.use();
   try {
-    return yield* isBorrowed && isLong && source.readInto ? withRing(read) : read();
+    return yield* isLent ? withMemory(length, read) : read();
   } finally {
     release();
   }

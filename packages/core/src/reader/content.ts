@@ -2,7 +2,8 @@
 
 import { CHUNK_SIZE, inOwnBuffer } from '../base/bytes.js';
 import { copies, eachChunk } from '../base/chunks.js';
-import { withRing } from '../base/ring.js';
+import { RING_CHUNKS } from '../base/source.js';
+import { withMemory } from '../base/spare-memory.js';
 import { type Chunks, nextChunk, type Steps, wait } from '../base/steps.js';
 import { decrypted, type PasswordTrial } from '../entry/ciphers.js';
 import { type ContentOptions, decode, decodes } from '../entry/decode.js';
@@ -14,7 +15,7 @@ import { findCodec } from '../entry/settings.js';
 import { METHOD_STORE } from '../format/constants.js';
 import { agrees } from '../format/local-header.js';
 import { checkLimit } from '../limits.js';
-import { checkOptions, plainOptions } from '../options.js';
+import { checkOptions } from '../options.js';
 import { borrows } from '../plugins/borrowing.js';
 import type { ContentObserver } from '../plugins/extension.js';
 import type { Snapshot } from './snapshot.js';
@@ -31,6 +32,9 @@ export interface ReadOptions extends ContentOptions {
   /** Gives the data as stored: still compressed and encrypted, and unchecked. */
   readonly raw?: boolean;
 }
+
+/** Its chunks are short, since stored bytes grow several times when they are decompressed. */
+const RING_LENGTH = RING_CHUNKS * 0x80000;
 
 function* slice(chunks: Chunks, start: number, end: number, readAll: boolean): Steps {
   try {
@@ -97,12 +101,13 @@ function streamed(
     const stored = iterate(storedBytes(located, dataStart, dataEnd, ring));
     // Bytes straight from the storage are copied, since the caller may change what it gets.
     const input = verbatim ? iterate(copies(stored, allocate)) : stored;
-    return decode(input, entry, { ...plainOptions(options), allocate, observers, trial, place });
+    return decode(input, entry, { ...options, allocate, observers, trial, place });
   };
   const call = findCodec(settings, entry.method)?.[settings.isSync ? 'decompressSync' : 'decompress'];
   const isBorrowed = verbatim || (!entry.encryption && borrows(call));
   const isLong = !partial && entry.compressedSize > CHUNK_SIZE;
-  const content = isBorrowed && isLong && source.readInto ? withRing(decodeThrough) : decodeThrough();
+  const content =
+    isBorrowed && isLong && source.readInto ? withMemory(RING_LENGTH, decodeThrough) : decodeThrough();
   return partial ? slice(iterate(content), start, end, guarded || end >= entry.size) : content;
 }
 
@@ -110,12 +115,12 @@ function streamed(
 function* startReading(
   snapshot: Snapshot,
   entry: ZipEntry,
-  options: ReadOptions,
+  given: ReadOptions,
   known?: Located,
 ): Steps<Uint8Array | Steps> {
+  const options = checkOptions(given);
   const { settings, checkContext } = snapshot;
   const { start = 0, end = Infinity, raw } = options;
-  checkOptions(options);
   if (!(Number.isInteger(start) && start >= 0 && Math.floor(end) === end && end >= start)) {
     throw new RangeError('start and end must be whole numbers from 0, in that order');
   }

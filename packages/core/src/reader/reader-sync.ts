@@ -3,6 +3,7 @@ import { iterateSync, notSynchronous, runStepsSync } from '../base/steps.js';
 import { decodeContent } from '../base/utf8.js';
 import type { ZipEntry } from '../entry/entry.js';
 import { resolveSettings, synchronous } from '../entry/settings.js';
+import { checkOptions } from '../options.js';
 import type { Storage, SyncSource } from '../plugins/storage.js';
 import { ZipCatalog } from './catalog.js';
 import { type ReadOptions, readBytes, readChunks } from './content.js';
@@ -19,7 +20,8 @@ export class ZipReaderSync extends ZipCatalog {
   }
 
   /** Reads the central directory. Entries' data is read only when asked for. */
-  static open(storage: Storage, options: ReaderOptions = {}): ZipReaderSync {
+  static open(storage: Storage, given: ReaderOptions = {}): ZipReaderSync {
+    const options = checkOptions(given);
     const settings = synchronous(resolveSettings(options, storage));
     const { signal, onWarning } = options;
     const open = (): SyncSource => {

@@ -1,5 +1,6 @@
 import { runSteps } from '../base/steps.js';
 import { resolveSettings } from '../entry/settings.js';
+import { checkOptions } from '../options.js';
 import type { Storage } from '../plugins/storage.js';
 import { openSnapshot, type ReaderOptions } from './open.js';
 import type { Snapshot } from './snapshot.js';
@@ -12,7 +13,8 @@ export class ZipReader extends ZipView {
   }
 
   /** Reads the central directory. Entries' data is read only when asked for. */
-  static async open(storage: Storage, options: ReaderOptions = {}): Promise<ZipReader> {
+  static async open(storage: Storage, given: ReaderOptions = {}): Promise<ZipReader> {
+    const options = checkOptions(given);
     return new ZipReader(
       await runSteps(openSnapshot(storage, options, resolveSettings(options, storage)), options.signal),
     );

@@ -21,7 +21,11 @@ export function slice(storage: Storage, { offset, length }: SliceRange): Storage
       const expected = offset + (length ?? 0);
       if (expected > source.size) {
         await source.close();
-        throw new ZipError('TRUNCATED', 'The slice runs past the end', { expected, actual: source.size });
+        throw new ZipError('TRUNCATED', 'The slice runs past the end', {
+          expected,
+          actual: source.size,
+          remedy: { kind: 'offset' },
+        });
       }
       return {
         size: length ?? source.size - offset,

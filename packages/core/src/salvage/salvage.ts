@@ -10,7 +10,7 @@ import { FLAG_MASKED, LOCAL_SIGNATURE } from '../format/constants.js';
 import { readName } from '../format/entry-name.js';
 import type { Header } from '../format/header.js';
 import { checkLimit } from '../limits.js';
-import { plainOptions } from '../options.js';
+import { checkOptions } from '../options.js';
 import type { Source, Storage } from '../plugins/storage.js';
 import type { OperationOptions } from '../progress.js';
 import { openSnapshot, openSource, type ReaderOptions } from '../reader/open.js';
@@ -161,8 +161,9 @@ async function recover(
  * Opens what is left of a damaged archive, reading all of it. A missing or damaged directory is rebuilt
  * from the local headers. The storage is not changed: copy the reader's entries to a new archive.
  */
-export async function salvage(storage: Storage, options: SalvageOptions = {}): Promise<Salvaged> {
-  const settings = resolveSettings({ ...plainOptions(options), strict: false }, storage);
+export async function salvage(storage: Storage, given: SalvageOptions = {}): Promise<Salvaged> {
+  const options = checkOptions(given);
+  const settings = resolveSettings({ ...options, strict: false }, storage);
   const { signal } = settings;
   const opened = await runSteps(openSnapshot(storage, options, settings), signal).catch(asDamage);
   // These are about a zipped directory, without which the masked local headers are of no use.

@@ -152,9 +152,9 @@ async function* validateStream(
  */
 export async function* validate(
   archive: ZipView | ZipStreamReader,
-  options: ValidateOptions = {},
+  given: ValidateOptions = {},
 ): AsyncIterableIterator<ValidationResult> {
-  checkOptions(options);
+  const options = checkOptions(given);
   if ('directory' in archive) return yield* validateStream(archive, options);
   const matches = entryMatcher(options.filter, { archive });
   const { snapshot } = archive;

@@ -117,8 +117,8 @@ function spannedSets(storage: Storage, options: SpannedOptions): VolumeSets {
  * A storage for a set whose volumes bear one name on successive media, for writing and for reading.
  * Each medium is committed when it is full, so a failed write leaves the earlier ones written.
  */
-export function spanned(storage: Storage, options: SpannedOptions): Storage {
-  checkOptions(options);
+export function spanned(storage: Storage, given: SpannedOptions): Storage {
+  const options = checkOptions(given);
   if (options.size !== undefined) checkVolumeSize(options.size);
   return {
     crc32: storage.crc32,

@@ -80,8 +80,8 @@ async function beginSet(
  * A storage to which a {@link ZipWriter} writes a set of volumes. The set replaces the old archive or set
  * as a whole, and becomes an ordinary archive if it fits one volume. Reading a set needs no wrapper.
  */
-export function split(storage: Storage, options: SplitOptions): Storage {
-  checkOptions(options);
+export function split(storage: Storage, given: SplitOptions): Storage {
+  const options = checkOptions(given);
   const { volumes } = storage;
   checkVolumeSize(options.size);
   if (![undefined, 'zip', 'binary'].includes(options.style))

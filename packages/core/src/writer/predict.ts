@@ -56,8 +56,8 @@ function* measure(
   return { size: source.size, repeatable };
 }
 
-function* predict(entries: Iterable<PlannedEntry>, options: PredictOptions): Steps<SizePrediction> {
-  checkOptions(options, WRITING_SHAPES);
+function* predict(entries: Iterable<PlannedEntry>, given: PredictOptions): Steps<SizePrediction> {
+  const options = checkOptions(given, WRITING_SHAPES);
   checkOptions(options, { destination: ['stream', 'storage'] });
   const settings = resolveSettings(options);
   if (settings.extensions.some(({ seal, listing }) => seal ?? listing)) {

@@ -67,8 +67,8 @@ export class ZipWriterSync {
   }
 
   /** Starts an archive in a storage, which gets it whole on `close`, or not at all. */
-  static create(storage: Storage, options: WriterOptions = {}): ZipWriterSync {
-    checkOptions(options, WRITING_SHAPES);
+  static create(storage: Storage, given: WriterOptions = {}): ZipWriterSync {
+    const options = checkOptions(given, WRITING_SHAPES);
     checkWritable(storage);
     const { prefix, replace, signal, onWarning } = options;
     const settings = synchronous(resolveSettings(options, storage));

@@ -40,9 +40,9 @@ export class ZipWriter implements ZipTarget {
   /** Starts an archive in a storage, or on a web or Node stream, which `close` ends. */
   static async create(
     destination: Storage | WritableStream<Uint8Array> | NodeWritable,
-    options: WriterOptions = {},
+    given: WriterOptions = {},
   ): Promise<ZipWriter> {
-    checkOptions(options, WRITING_SHAPES);
+    const options = checkOptions(given, WRITING_SHAPES);
     const { prefix, replace, onWarning } = options;
     const isStream = 'getWriter' in Object(destination) || 'end' in Object(destination);
     const storage = isStream ? undefined : (destination as Storage);

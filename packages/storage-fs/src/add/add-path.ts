@@ -9,14 +9,15 @@ import {
   type ZipTarget,
   type ZipWriter,
 } from '@zipwright/core';
+import { checkOptions, isPromise, unlessAborted } from '@zipwright/core/plugin';
 import { checkHas } from '../arguments.js';
 import { hidesEntries, matchEntries } from '../compare/match.js';
 import { hasCode } from '../disk/failures.js';
-import { type Awaitable, isPromise, unlessAborted } from '../steps.js';
+import type { Awaitable } from '../steps.js';
 import { type FileData, FileInput } from './file-input.js';
 import { listPaths, warnOfLongPath } from './listing.js';
 import { BARE, findMimetype } from './mimetype.js';
-import type { AddPathOptions } from './options.js';
+import { ADD_SHAPES, type AddPathOptions } from './options.js';
 import type { Found } from './walk.js';
 
 /** A writer or an editor, be it synchronous or not. */
@@ -120,7 +121,7 @@ class Feed {
     const fewer = new Promise<void>((resolve) => {
       this.#onFewer = () => this.#waiting <= count && resolve();
     });
-    return Promise.resolve(unlessAborted(fewer, this.options.signal));
+    return unlessAborted(fewer, this.options.signal);
   }
 
   #add(found: Found, options: AddOptions): void {
@@ -209,8 +210,9 @@ function* addToEditor(editor: ZipEditor, listed: Found[], options: AddPathOption
 export async function addPath(
   target: ZipTarget,
   paths: string | URL | readonly (string | URL)[],
-  options: AddPathOptions = {},
+  given: AddPathOptions = {},
 ): Promise<void> {
+  const options = checkOptions(given, ADD_SHAPES);
   checkHas(target, 'add', 'target must be a ZipWriter or a ZipEditor. Did you forget to await it?');
   const { found } = await runSteps(listPaths(paths, target.storage, options));
   const { signal } = options;
@@ -247,8 +249,9 @@ export interface AddPreview {
 /** Lists what {@link addPath} would add, in that order, without reading the files. */
 export async function previewAdd(
   paths: string | URL | readonly (string | URL)[],
-  options: AddPathOptions = {},
+  given: AddPathOptions = {},
 ): Promise<AddPreview[]> {
+  const options = checkOptions(given, ADD_SHAPES);
   const { found } = await runSteps(listPaths(paths, undefined, options));
   return arrange(found, options).ordered.map(({ name, path, type, size }) => ({ name, path, type, size }));
 }

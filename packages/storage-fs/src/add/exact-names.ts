@@ -1,6 +1,6 @@
 // As in an archive, a glob that is the name of something means that alone: `[id]` is then neither `i` nor `d`.
 import { type Dirent, lstatSync, readdirSync } from 'node:fs';
-import { entryMatcher, globMatcher, plainOptions, type Steps, type ZipView } from '@zipwright/core';
+import { entryMatcher, globMatcher, type Steps, type ZipView } from '@zipwright/core';
 import { below, joinNames } from './names.js';
 import type { AddPathOptions } from './options.js';
 import { isAnchored, Selection, type Top, withoutAnchor } from './selection.js';
@@ -24,7 +24,7 @@ export function* withExactNames<Options extends AddPathOptions>(options: Options
     return globs ? all : undefined;
   }
   const include = yield* escapeNames(options.include);
-  return { ...plainOptions(options), include, exclude: yield* escapeNames(options.exclude) };
+  return { ...options, include, exclude: yield* escapeNames(options.exclude) };
 }
 
 function childrenOf(folder: string): Dirent[] {

@@ -180,7 +180,10 @@ export class FileInput {
     const { name: entry, size } = this.file;
     if (this.options.growing !== 'truncate') {
       const what = `${hasGrown ? 'grew' : 'changed'} while it was being added`;
-      throw this.#changed(what, "Set growing to 'truncate' to store it all the same.");
+      throw this.#changed(what, {
+        kind: 'growing',
+        advice: "Set growing to 'truncate' to store it all the same.",
+      });
     }
     if (this.#warned) return;
     this.#warned = true;
@@ -190,7 +193,10 @@ export class FileInput {
     this.options.onWarning?.({ code: 'SIZE_CHANGED', message, entry });
   }
 
-  #changed(what: string, advice = 'Try again when nothing writes to it.'): ZipError {
-    return new ZipError('SOURCE_CHANGED', `${this.file.path} ${what}. ${advice}`);
+  #changed(
+    what: string,
+    remedy = { kind: 'retry', advice: 'Try again when nothing writes to it.' },
+  ): ZipError {
+    return new ZipError('SOURCE_CHANGED', `${this.file.path} ${what}`, { remedy });
   }
 }

@@ -3,7 +3,7 @@
 import { lstatSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 import { type Steps, type Storage, ZipError } from '@zipwright/core';
-import { checkHas, checkOptions } from '../arguments.js';
+import { checkHas } from '../arguments.js';
 import { isAbsent } from '../disk/failures.js';
 import { absolute, asPath, IS_WINDOWS, isLocation, realPath } from '../disk/paths.js';
 import { type OwnFiles, ownFilesOf, ownFileUnder } from '../file/own-files.js';
@@ -19,7 +19,7 @@ import {
   topName,
   whyOdd,
 } from './names.js';
-import { ADD_SHAPES, type AddPathOptions } from './options.js';
+import type { AddPathOptions } from './options.js';
 import { Selection } from './selection.js';
 import { leaveOut, unreadable } from './unreadable.js';
 import { type Found, type Route, walk } from './walk.js';
@@ -141,7 +141,6 @@ export function* listPaths(
   options: AddPathOptions,
   isSync = false,
 ): Steps<Listing> {
-  checkOptions(options, ADD_SHAPES);
   if (!isLocation(paths) && !Array.isArray(paths)) {
     throw new TypeError('paths must be a path, a file: URL or an array of these.');
   }

@@ -1,6 +1,6 @@
 import { isAbsolute, normalize, parse, relative, resolve, sep } from 'node:path';
 import { normalizeName, ZipError } from '@zipwright/core';
-import { checkOptions } from '../arguments.js';
+import { checkOptions } from '@zipwright/core/plugin';
 import { builtin } from '../builtins.js';
 import { asPath } from '../disk/paths.js';
 import { NAMING_SHAPES, type NamingOptions } from './options.js';
@@ -76,8 +76,8 @@ export function whyOdd(name: string): string {
 }
 
 export function oddName(name: string): ZipError {
-  const message = `The file name ${whyOdd(name)}. Set oddNames to 'store' or 'skip' to go on.`;
-  return new ZipError('UNSAFE_NAME', message, { entry: name });
+  const remedy = { kind: 'oddNames', advice: "Set oddNames to 'store' or 'skip' to go on." };
+  return new ZipError('UNSAFE_NAME', `The file name ${whyOdd(name)}`, { entry: name, remedy });
 }
 
 /**

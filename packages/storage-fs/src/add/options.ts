@@ -1,6 +1,6 @@
 import type { Stats } from 'node:fs';
 import type { EntryFormat, OperationOptions, Storage, ZipError, ZipWarning } from '@zipwright/core';
-import { OPERATION_SHAPES, type Shapes } from '../arguments.js';
+import { GLOBS, LOCATION, OPERATION_SHAPES, type Shapes } from '../arguments.js';
 
 /** How a path becomes a name: `root` or `name` applies first, then `flatten`, then `namePrefix`. */
 export interface NamingOptions {
@@ -64,8 +64,8 @@ export interface AddPathOptions extends NamingOptions, EntryFormat, OperationOpt
 }
 
 export const NAMING_SHAPES: Shapes<NamingOptions> = {
-  cwd: 'location',
-  root: 'location',
+  cwd: LOCATION,
+  root: LOCATION,
   name: 'string',
   flatten: 'boolean',
   namePrefix: 'string',
@@ -74,8 +74,8 @@ export const NAMING_SHAPES: Shapes<NamingOptions> = {
 export const ADD_SHAPES: Shapes<AddPathOptions> = {
   ...NAMING_SHAPES,
   ...OPERATION_SHAPES,
-  include: 'globs',
-  exclude: 'globs',
+  include: GLOBS,
+  exclude: GLOBS,
   ignoreCase: 'boolean',
   dotFiles: 'boolean',
   gitignore: 'boolean',

@@ -7,12 +7,11 @@ type Options = Pick<AddPathOptions, 'onError'>;
 
 /** Turns a failed system call into a `ZipError`. Any other failure is given back as it is. */
 export function explainRead(cause: unknown, path: string, { onError }: Options): unknown {
-  const advice = onError ? undefined : 'Set onError to leave such files out.';
+  const remedy = onError ? undefined : { kind: 'onError', advice: 'Set onError to leave such files out.' };
   if (!hasCode(cause, 'ENOENT', 'ENOTDIR', 'ELOOP')) {
-    return fromSystemError(cause, `read ${(cause as NodeJS.ErrnoException)?.path ?? path}`, { advice });
+    return fromSystemError(cause, `read ${(cause as NodeJS.ErrnoException)?.path ?? path}`, { remedy });
   }
-  const message = `${path} vanished while it was being added.`;
-  return new ZipError('SOURCE_CHANGED', advice ? `${message} ${advice}` : message, { cause });
+  return new ZipError('SOURCE_CHANGED', `${path} vanished while it was being added`, { cause, remedy });
 }
 
 /** Throws, unless the caller wants to go on without the file. */

@@ -1,5 +1,4 @@
 import {
-  plainOptions,
   runSteps,
   runStepsSync,
   type Steps,
@@ -8,7 +7,7 @@ import {
   ZipWriter,
   ZipWriterSync,
 } from '@zipwright/core';
-import { checkOptions } from '../arguments.js';
+import { checkOptions } from '@zipwright/core/plugin';
 import { asPath } from '../disk/paths.js';
 import { file } from '../file/storage.js';
 import { addListed } from './add-path.js';
@@ -22,8 +21,7 @@ export interface ZipFolderOptions
 
 /** Checks the arguments before anything is written, and shares the options out. */
 function prepare(folder: string | URL, archivePath: string | URL, given: ZipFolderOptions) {
-  const options = plainOptions(given);
-  checkOptions<AddPathOptions>(options, ADD_SHAPES);
+  const options = checkOptions(given, ADD_SHAPES);
   const root = asPath(folder, 'folder');
   const storage = file(asPath(archivePath, 'archivePath'));
   const { onError } = options;

@@ -1,10 +1,11 @@
 import { checkLimit, type EntryType, pace, runSteps, type ZipEntry, type ZipView } from '@zipwright/core';
+import { checkOptions } from '@zipwright/core/plugin';
 import { inArchives, withExactNames } from '../add/exact-names.js';
 import { listPaths } from '../add/listing.js';
 import { below, keyOf, namer } from '../add/names.js';
 import { ADD_SHAPES, type AddPathOptions } from '../add/options.js';
 import { Selection } from '../add/selection.js';
-import { checkHas, checkOptions } from '../arguments.js';
+import { checkHas } from '../arguments.js';
 import { isLocation } from '../disk/paths.js';
 import { type Content, contentOfEntry, contentOfFile, isSameContent } from './content.js';
 import { pairs } from './match.js';
@@ -106,9 +107,9 @@ async function isSame(a: Item, b: Item, signal: AbortSignal | undefined): Promis
 export async function diff(
   a: ZipView | string | URL,
   b: ZipView | string | URL,
-  options: DiffOptions = {},
+  given: DiffOptions = {},
 ): Promise<Difference[]> {
-  checkOptions<AddPathOptions>(options, ADD_SHAPES);
+  const options = checkOptions(given, ADD_SHAPES);
   const [first, second] = await sidesOf([a, b], options);
   const holdsAny = folderTest([...first.values(), ...second.values()].map(({ name }) => name.normalize()));
   const differences: Difference[] = [];

@@ -2,18 +2,19 @@ import {
   type EditorOptions,
   globMatcher,
   pace,
-  plainOptions,
   runSteps,
   type ZipEditor,
   type ZipEntry,
   ZipError,
 } from '@zipwright/core';
+import { checkOptions } from '@zipwright/core/plugin';
 import { addListed, formatOf } from '../add/add-path.js';
 import { listPaths } from '../add/listing.js';
 import { findMimetype } from '../add/mimetype.js';
 import type { AddPathOptions } from '../add/options.js';
+import { ADD_SHAPES } from '../add/options.js';
 import type { Found } from '../add/walk.js';
-import { checkHas, checkOptions } from '../arguments.js';
+import { checkHas } from '../arguments.js';
 import { hasCode } from '../disk/failures.js';
 import { IS_WINDOWS } from '../disk/paths.js';
 import { checksum, contentOfEntry, contentOfFile, isSameContent } from './content.js';
@@ -111,7 +112,7 @@ async function findUnchanged(
   matches: ReadonlyMap<Found, ZipEntry>,
   options: UpdatePathOptions,
 ): Promise<Set<Found>> {
-  const format = { ...plainOptions(editor.options), ...formatOf(options) };
+  const format = { ...editor.options(), ...formatOf(options) };
   const bare = options.mimetypeFirst ? findMimetype([...matches.keys()]) : undefined;
   const isPending = pendingTest(editor);
   let hasWarned = false;
@@ -165,10 +166,10 @@ async function findUnchanged(
 export async function updatePath(
   editor: ZipEditor,
   paths: string | URL | readonly (string | URL)[],
-  options: UpdatePathOptions = {},
+  given: UpdatePathOptions = {},
 ): Promise<UpdateResult> {
   checkHas(editor, 'pending', 'editor must be a ZipEditor. Did you forget to await it?');
-  checkOptions(options, { delete: 'boolean', compare: ['time', 'content'] });
+  const options = checkOptions(given, { ...ADD_SHAPES, delete: 'boolean', compare: ['time', 'content'] });
   if (options.delete && options.flatten) {
     throw new TypeError('delete cannot be used with flatten, since a name then does not tell its file.');
   }
@@ -186,6 +187,6 @@ export async function updatePath(
   const [added, changed]: string[][] = [[], []];
   for (const found of adding) (matches.has(found) ? changed : added).push(found.name);
   if (removing.length > 0) await editor.remove(removing);
-  await runSteps(addListed(editor, adding, { ...plainOptions(options), replace: true }, matches));
+  await runSteps(addListed(editor, adding, { ...options, replace: true }, matches));
   return { added, changed, removed: removing.map(({ name }) => name), unchanged: unchanged.size };
 }

@@ -1,4 +1,6 @@
 // What the errors of system calls mean.
+
+import type { Remedy } from '@zipwright/core';
 import { type Steps, ZipError, type ZipWarning } from '@zipwright/core';
 
 export function hasCode(error: unknown, ...codes: string[]): boolean {
@@ -14,14 +16,15 @@ export function isAbsent(error: unknown): boolean {
 export function fromSystemError(
   cause: unknown,
   action: string,
-  { entry, advice }: { entry?: string; advice?: string } = {},
+  { entry, remedy, reason: known }: { entry?: string; remedy?: Remedy; reason?: string } = {},
 ): unknown {
   const { syscall, message } = Object(cause) as NodeJS.ErrnoException;
   if (!syscall && !hasCode(cause, 'ERR_ACCESS_DENIED')) return cause;
   // The rest of the message names a temporary file, or none at all.
   const [reason] = message.split(`, ${syscall}`);
-  return new ZipError('IO_ERROR', `Cannot ${action}: ${advice ? `${reason}. ${advice}` : reason}`, {
+  return new ZipError('IO_ERROR', `Cannot ${action}: ${known ? `${reason}. ${known}` : reason}`, {
     entry,
+    remedy,
     cause,
   });
 }

@@ -1,9 +1,9 @@
 // Decides about paths that are taken.
 import { type Steps, wait, type ZipEntry, ZipError } from '@zipwright/core';
+import { isPromise, unlessAborted } from '@zipwright/core/plugin';
 import { blockingDisk, type Stats } from '../disk/disk.js';
 import { fileId, leadToOneFile } from '../disk/identity.js';
 import { folded } from '../disk/paths.js';
-import { unlessAborted } from '../steps.js';
 import type { ExistingAction, ExtractEntryOptions } from './options.js';
 
 /** What becomes of an entry: it takes a free path, replaces what is there, or is left out. */
@@ -27,17 +27,24 @@ export function* decide(
   const existing = options.existing ?? 'error';
   const details = { entry: entry.name };
   if (occupant === 'folder' && existing !== 'skip') {
-    throw new ZipError('FILE_EXISTS', `${path} is a folder, and a folder is never replaced`, details);
+    throw new ZipError('FILE_EXISTS', `${path} is a folder, and a folder is never replaced`, {
+      ...details,
+      remedy: { kind: 'folderInTheWay' },
+    });
   }
   const answer = typeof existing === 'function' ? existing(entry, path) : existing;
-  const action = yield* wait(unlessAborted(answer, options.signal));
+  const action = yield* wait(isPromise(answer) ? unlessAborted(answer, options.signal) : answer);
   checkAction(action);
   if (occupant === 'own' && (action === 'error' || existing === 'overwrite')) {
-    const message = `Another entry has been extracted to ${path}. Set existing to 'skip' to keep the first.`;
-    throw new ZipError('DUPLICATE_NAME', message, details);
+    const remedy = { kind: 'existing', advice: "Set existing to 'skip' to keep the first." };
+    throw new ZipError('DUPLICATE_NAME', `Another entry has been extracted to ${path}`, {
+      ...details,
+      remedy,
+    });
   }
   if (action === 'error') {
-    throw new ZipError('FILE_EXISTS', `${path} exists. Set existing to 'overwrite' or 'skip'.`, details);
+    const remedy = { kind: 'existing', advice: "Set existing to 'overwrite' or 'skip'." };
+    throw new ZipError('FILE_EXISTS', `${path} exists`, { ...details, remedy });
   }
   if (occupant === 'own') {
     const message = `${entry.name}: Two entries lead to ${path}; the ${action === 'skip' ? 'later' : 'earlier'} one is left out`;
@@ -56,17 +63,15 @@ export class Clashes {
   /** Own paths, by themselves, by their folded form and by their id. */
   readonly #own = new Map<string, string[]>();
 
-  constructor(private readonly options: ExtractEntryOptions) {}
-
   wrote(path: string): void {
     this.#unindexed.push(path);
   }
 
-  *judge(path: string, entry: ZipEntry): Steps<Verdict> {
+  *occupantOf(path: string): Steps<Occupant | undefined> {
     const found = blockingDisk.lstat(path);
-    if (!found) return 'free';
-    const occupant = found.isDirectory() ? 'folder' : (yield* this.#isOwn(path, found)) ? 'own' : 'old';
-    return yield* decide(occupant, path, entry, this.options);
+    if (!found) return undefined;
+    if (found.isDirectory()) return 'folder';
+    return (yield* this.#isOwn(path, found)) ? 'own' : 'old';
   }
 
   *#isOwn(path: string, found: Stats): Steps<boolean> {

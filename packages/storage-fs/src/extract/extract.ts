@@ -1,4 +1,5 @@
 import { basename, dirname, resolve } from 'node:path';
+import type { ZipCatalog } from '@zipwright/core';
 import {
   type ReaderOptions,
   runSteps,
@@ -10,27 +11,54 @@ import {
   type ZipStreamReader,
   type ZipView,
 } from '@zipwright/core';
-import { checkHas, checkOptions } from '../arguments.js';
+import { checkOptions, type Steps } from '@zipwright/core/plugin';
+import { checkHas } from '../arguments.js';
+import type { Disk } from '../disk/disk.js';
 import { blockingDisk, nodeDisk } from '../disk/disk.js';
 import { absolute, asPath } from '../disk/paths.js';
 import { file } from '../file/storage.js';
+
 import { checkAction } from './clashes.js';
+import { DryRun, type ExtractPreview } from './dry-run.js';
+import { Extraction } from './extraction.js';
 import { Failures } from './failures.js';
-import { extractCurrent, extractStream, readDirectory } from './from-stream.js';
-import { extractView } from './from-view.js';
+import { extractCurrent, extractStream, skim } from './from-stream.js';
+import { type EntryReader, ViewExtraction } from './from-view.js';
+import { OnDisk } from './on-disk.js';
 import {
   EXTRACT_SHAPES,
   type ExtractEntryOptions,
   type ExtractOptions,
   type ExtractResult,
 } from './options.js';
+import type { Select } from './plan.js';
 import { makePlan, revisit, selector } from './plan.js';
-import { type ExtractPreview, rehearse } from './preview.js';
 
-function checkExtractOptions(options: ExtractOptions): void {
-  checkOptions(options, EXTRACT_SHAPES);
+function checkExtractOptions<Options extends ExtractOptions>(given: Options): Options {
+  const options = checkOptions(given, EXTRACT_SHAPES);
   if (typeof options.existing !== 'function') checkAction(options.existing ?? 'error');
   options.signal?.throwIfAborted();
+  return options;
+}
+
+function* extractView(
+  disk: Disk,
+  archive: ZipCatalog & EntryReader,
+  entries: Iterable<ZipEntry>,
+  root: string,
+  select: Select,
+  options: ExtractOptions,
+): Steps<ExtractResult> {
+  const failures = new Failures(options);
+  const plan = yield* makePlan(entries, archive.limits, select, failures, options);
+  const extraction = new Extraction(new OnDisk(disk, options), root, archive.limits, plan, options);
+  // The volumes of a set may be on media that take turns in one drive, so they are read in order.
+  const batching = { archive, overlaps: disk.overlaps && archive.info.volumes === 1 };
+  yield* extraction.complete(
+    new ViewExtraction(archive, extraction, failures, batching).run(revisit(archive, plan)),
+  );
+  failures.conclude();
+  return extraction.counts;
 }
 
 /** No `instanceof`: the reader may come from another copy of core. */
@@ -52,9 +80,9 @@ function isStream(archive: ZipView | ZipStreamReader): archive is ZipStreamReade
 export async function extractAll(
   archive: ZipView | ZipStreamReader,
   folder: string | URL,
-  options: ExtractOptions = {},
+  given: ExtractOptions = {},
 ): Promise<ExtractResult> {
-  checkExtractOptions(options);
+  const options = checkExtractOptions(given);
   const destination = absolute(folder, 'folder');
   if (isStream(archive)) {
     return runSteps(
@@ -66,25 +94,29 @@ export async function extractAll(
 }
 
 /**
- * Tells what {@link extractAll} would do, and writes nothing. It fails as that would over names, sizes,
- * symlinks and files that are in the way, but does not read the content. A stream is used up, and the
+ * Tells what {@link extractAll} would do, and writes nothing. It fails as that would over names, sizes, symlinks,
+ * files that are in the way, permissions, passwords and methods, but does not look for damage. A stream is used up, and the
  * targets of its symlinks go unchecked. With `onError`, it gives the entries that remain.
  */
 export async function previewExtract(
   archive: ZipView | ZipStreamReader,
   folder: string | URL,
-  options: ExtractOptions = {},
+  given: ExtractOptions = {},
 ): Promise<ExtractPreview[]> {
-  checkExtractOptions(options);
-  const { password, signal } = options;
+  const options = checkExtractOptions(given);
   const destination = absolute(folder, 'folder');
   const failures = new Failures(options);
   const view = isStream(archive) ? undefined : archive;
   const select = selector(archive.limits, view, options);
-  const directory = view ?? (await runSteps(readDirectory(archive as ZipStreamReader, signal)));
+  const directory = view ?? (await runSteps(skim(archive as ZipStreamReader, options)));
   const plan = await runSteps(makePlan(directory.entries(), archive.limits, select, failures, options));
-  const readTarget = (entry: ZipEntry) => view?.bytes(entry, { password, signal });
-  return runSteps(rehearse(revisit(directory, plan), readTarget, destination, failures, options));
+  const dryRun = new DryRun();
+  const extraction = new Extraction(dryRun, destination, archive.limits, plan, {
+    ...options,
+    onProgress: undefined,
+  });
+  await runSteps(new ViewExtraction(directory, extraction, failures).run(revisit(directory, plan)));
+  return dryRun.previews;
 }
 
 /**
@@ -96,9 +128,9 @@ export async function extractEntry(
   archive: ZipView | ZipStreamReader,
   entry: string | ZipEntry,
   path: string | URL,
-  options: ExtractEntryOptions = {},
+  given: ExtractEntryOptions = {},
 ): Promise<ExtractResult> {
-  checkExtractOptions(options);
+  const options = checkExtractOptions(given);
   const full = resolve(asPath(path, 'path'));
   const name = typeof entry === 'string' ? entry : entry?.name;
   if (typeof name !== 'string') throw new TypeError('entry must be an entry of the archive, or its name.');
@@ -121,9 +153,9 @@ export interface UnzipFileOptions
 export async function unzipFile(
   archivePath: string | URL,
   folder: string | URL,
-  options: UnzipFileOptions = {},
+  given: UnzipFileOptions = {},
 ): Promise<ExtractResult> {
-  checkExtractOptions(options);
+  const options = checkExtractOptions(given);
   const reader = await ZipReader.open(file(asPath(archivePath, 'archivePath')), options);
   try {
     return await extractAll(reader, folder, options);
@@ -136,9 +168,9 @@ export async function unzipFile(
 export function unzipFileSync(
   archivePath: string | URL,
   folder: string | URL,
-  options: UnzipFileOptions = {},
+  given: UnzipFileOptions = {},
 ): ExtractResult {
-  checkExtractOptions(options);
+  const options = checkExtractOptions(given);
   const destination = absolute(folder, 'folder');
   const reader = ZipReaderSync.open(file(asPath(archivePath, 'archivePath')), options);
   try {

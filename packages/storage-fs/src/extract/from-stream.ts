@@ -4,11 +4,15 @@ import { chmodSync, lstatSync, readFileSync, unlinkSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { checkLimit, type Steps, wait, type ZipEntry, type ZipStreamReader } from '@zipwright/core';
 import { nodeDisk } from '../disk/disk.js';
-import { type Content, Extraction, SMALL_ENTRY, TEXT_MODE } from './extraction.js';
+import { checkOpens } from './dry-run.js';
+import { Extraction, TEXT_MODE } from './extraction.js';
 import { Failures } from './failures.js';
+import { FileContent } from './file-content.js';
 import { parentOf } from './folders.js';
+import type { EntryReader } from './from-view.js';
 import { LONGEST_TARGET } from './link-targets.js';
 import { permittedMode, replaceWith, setTimes, temporaryBeside, unlessRefused } from './new-files.js';
+import { OnDisk } from './on-disk.js';
 import type { ExtractEntryOptions, ExtractOptions, ExtractResult } from './options.js';
 import { type Directory, type Placed, type Select, skipSymlink } from './plan.js';
 import { makeSymlinks } from './symlinks.js';
@@ -25,39 +29,8 @@ interface Provisional {
   state: 'file' | 'folder' | 'undecided' | 'replaced';
 }
 
-/** The size may be unknown and the data passes once, so only reading shows whether an entry is small. */
-function currentContent(reader: ZipStreamReader, entry: ZipEntry, { options, buffers }: Extraction): Content {
-  const { password, signal, keepBroken } = options;
-  const held: Uint8Array[] = [];
-  let rest: AsyncIterableIterator<Uint8Array>;
-  let failure: { readonly error: unknown } | undefined;
-  let isLarge = false;
-  // Only the chunks of a large entry come back to the buffers.
-  const allocate = (length: number): Uint8Array =>
-    isLarge ? buffers.allocate(length) : new Uint8Array(length);
-  return {
-    async whole() {
-      rest = reader.chunks(entry, { password, signal, keepBroken, allocate });
-      try {
-        for (let size = 0; size <= SMALL_ENTRY; ) {
-          const { done, value } = await rest.next();
-          if (done) return held.length === 1 ? held[0] : Buffer.concat(held);
-          held.push(value);
-          size += value.length;
-        }
-      } catch (error) {
-        if (!keepBroken) throw error;
-        failure = { error };
-      }
-      return undefined;
-    },
-    async *chunks() {
-      isLarge = true;
-      yield* held.splice(0);
-      if (failure) throw failure.error;
-      yield* rest;
-    },
-  };
+function currentContent(reader: ZipStreamReader, entry: ZipEntry, options: ExtractOptions): FileContent {
+  return new FileContent(entry, options, (given) => reader.chunks(entry, given));
 }
 
 /** Runs a task for each item of an asynchronous sequence, and ends the sequence however that goes. */
@@ -96,6 +69,7 @@ class StreamExtraction {
   constructor(
     private readonly reader: ZipStreamReader,
     private readonly extraction: Extraction,
+    private readonly onDisk: OnDisk,
     private readonly select: Select,
     private readonly failures: Failures,
   ) {
@@ -140,8 +114,8 @@ class StreamExtraction {
     } else if (entry.size === 0 && lstatSync(spot.path, { throwIfNoEntry: false })?.isDirectory()) {
       made.state = 'undecided';
     } else {
-      const content = currentContent(this.reader, entry, extraction);
-      if (!(yield* extraction.file(entry, spot, content, PROVISIONAL_MODE))) return;
+      const chunks = currentContent(this.reader, entry, extraction.options);
+      if (!(yield* extraction.write(entry, spot.path, PROVISIONAL_MODE, chunks))) return;
       this.#noteFile(made);
     }
     this.#provisional.set(entry.index, made);
@@ -173,7 +147,7 @@ class StreamExtraction {
       relative = entry.name === made.name ? made.relative : this.select(entry);
     } finally {
       if (relative !== made.relative)
-        folders.doubt(made.state === 'file' ? parentOf(made.relative) : made.relative);
+        folders.markRemoveIfEmpty(made.state === 'file' ? parentOf(made.relative) : made.relative);
       if (!relative && made.state === 'file') this.#withdraw(made);
     }
     if (!relative) return;
@@ -183,7 +157,7 @@ class StreamExtraction {
       if (made.state !== 'folder') extraction.countFolder(entry);
     } else if (made.state !== 'file') {
       // A folder has its place, which is refused or skipped as it would be from a file.
-      yield* extraction.claim(entry, made.path);
+      yield* extraction.claim(entry, made.path, entry.mode);
     } else if (entry.type === 'symlink' && options.symlinks !== 'text') this.#holdLink(entry, made, relative);
     else yield* this.#finishFile(entry, made, relative);
   }
@@ -193,7 +167,7 @@ class StreamExtraction {
     const target = entry.size <= LONGEST_TARGET ? readFileSync(made.path) : new Uint8Array();
     this.#withdraw(made);
     if (options.symlinks === 'skip') {
-      this.extraction.folders.doubt(parentOf(made.relative));
+      this.extraction.folders.markRemoveIfEmpty(parentOf(made.relative));
       skipSymlink(entry, options);
       return;
     }
@@ -203,7 +177,7 @@ class StreamExtraction {
   }
 
   *#finishFile(entry: ZipEntry, made: Provisional, relative: string): Steps {
-    const { refused } = this.extraction;
+    const { refused } = this.onDisk;
     const path = relative === made.relative ? made.path : yield* this.#move(entry, made, relative);
     if (path === undefined) return;
     setTimes(path, entry, refused);
@@ -219,9 +193,9 @@ class StreamExtraction {
     let moved: string | undefined;
     try {
       const { path } = extraction.folders.prepare(relative, entry);
-      if ((yield* extraction.claim(entry, path)) === 'skip') return undefined;
-      yield* replaceWith(extraction.disk, made.path, path, true);
-      extraction.clashes.wrote(path);
+      if (!(yield* extraction.claim(entry, path, entry.mode))) return undefined;
+      yield* replaceWith(nodeDisk, made.path, path, true);
+      this.onDisk.clashes.wrote(path);
       this.#files.delete(made.path);
       this.#noteFile({ ...made, path });
       moved = path;
@@ -239,8 +213,9 @@ export function* extractStream(
   options: ExtractOptions,
 ): Steps<ExtractResult> {
   const failures = new Failures(options);
-  const extraction = new Extraction(nodeDisk, destination, reader.limits, {}, options);
-  yield* extraction.complete(new StreamExtraction(reader, extraction, select, failures).run());
+  const onDisk = new OnDisk(nodeDisk, options);
+  const extraction = new Extraction(onDisk, destination, reader.limits, {}, options);
+  yield* extraction.complete(new StreamExtraction(reader, extraction, onDisk, select, failures).run());
   failures.conclude();
   return extraction.counts;
 }
@@ -252,16 +227,13 @@ export function* extractCurrent(
   path: string,
   options: ExtractEntryOptions,
 ): Steps<ExtractResult> {
-  const extraction = new Extraction(nodeDisk, dirname(path), reader.limits, {}, options);
+  const extraction = new Extraction(new OnDisk(nodeDisk, options), dirname(path), reader.limits, {}, options);
   const { folders } = extraction;
   function* write(): Steps {
     try {
-      if (entry.type === 'directory') {
-        folders.add(basename(path), entry);
-        return extraction.countFolder(entry);
-      }
-      const content = currentContent(reader, entry, extraction);
-      yield* extraction.file(entry, folders.prepare(basename(path), entry), content, entry.mode);
+      if (entry.type === 'directory') return extraction.addFolder(entry, basename(path));
+      const spot = folders.prepare(basename(path), entry);
+      yield* extraction.write(entry, spot.path, entry.mode, currentContent(reader, entry, options));
     } catch (error) {
       new Failures({ signal: options.signal }).note(error, entry);
     }
@@ -270,13 +242,32 @@ export function* extractCurrent(
   return extraction.counts;
 }
 
-/** Skips the entries, and gives the central directory. */
-export function* readDirectory(
+/** For a dry run, passes over the entries and gives the central directory. An entry that would not open fails in its turn. */
+export function* skim(
   reader: ZipStreamReader,
-  signal: AbortSignal | undefined,
-): Steps<Pick<Directory, 'entries' | 'entryAt'>> {
+  options: ExtractOptions,
+): Steps<Pick<Directory, 'entries' | 'entryAt'> & EntryReader> {
   const entries = new Map<number, ZipEntry>();
-  const reading = forEach(reader.directory(), (entry) => wait(void entries.set(entry.index, entry)));
-  yield* closingOnAbort(reader, signal, reading);
-  return { entries: () => entries.values(), entryAt: (index) => entries.get(index) };
+  const failures = new Map<number, unknown>();
+  function* tryToOpen(entry: ZipEntry): Steps {
+    try {
+      yield* checkOpens(entry, currentContent(reader, entry, options));
+    } catch (error) {
+      failures.set(entry.index, error);
+    }
+  }
+  function* read(): Steps {
+    yield* forEach(reader.entries(), tryToOpen);
+    yield* forEach(reader.directory(), (entry) => wait(void entries.set(entry.index, entry)));
+  }
+  yield* closingOnAbort(reader, options.signal, read());
+  return {
+    entries: () => entries.values(),
+    entryAt: (index) => entries.get(index),
+    bytes: () => undefined,
+    chunks({ index }) {
+      if (failures.has(index)) throw failures.get(index);
+      return [].values();
+    },
+  };
 }

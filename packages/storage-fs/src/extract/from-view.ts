@@ -1,161 +1,124 @@
-// Extracts from an archive whose directory is at hand.
-
-import { type Steps, type ZipEntry, ZipError } from '@zipwright/core';
-import type { Disk } from '../disk/disk.js';
-import { Background } from './background.js';
-import type { Verdict } from './clashes.js';
-import { Crew } from './crew.js';
-import { type Chunks, Extraction, TEXT_MODE } from './extraction.js';
-import { Failures } from './failures.js';
-import type { Spot } from './folders.js';
-import type { ExtractOptions, ExtractResult } from './options.js';
-import { makePlan, type Placed, type Plan, revisit, type Select } from './plan.js';
-import { type Archive, ReadAhead, type Reading } from './read-ahead.js';
+// Extracts from an archive whose directory is at hand. Entries are written in order, and symlinks come last.
+import { type ContentOptions, readBatch, type ZipCatalog, type ZipEntry } from '@zipwright/core';
+import { returnMemory, type Steps, takeMemory } from '@zipwright/core/plugin';
+import type { Awaitable } from '../steps.js';
+import { type Extraction, TEXT_MODE } from './extraction.js';
+import type { Failures } from './failures.js';
+import { FileContent, type OpenChunks, SMALL_ENTRY } from './file-content.js';
+import type { Placed } from './plan.js';
 import { makeSymlinks } from './symlinks.js';
 
-async function* whileWanted(chunks: Chunks, background: Background): AsyncGenerator<Uint8Array> {
-  for await (const chunk of chunks) {
-    if (background.failed) throw new ZipError('CANCELLED', 'The extraction has ended.');
-    yield chunk;
-  }
+/** Where the content comes from: a reader or an editor, synchronous or not. */
+export interface EntryReader {
+  /** `undefined` stands for a symlink's target that cannot be read. */
+  bytes(entry: ZipEntry, options: ContentOptions): Awaitable<Uint8Array | undefined>;
+  chunks(entry: ZipEntry, options: ContentOptions): ReturnType<OpenChunks>;
 }
 
-/** Small files are written on the spot or by the crew, large ones in the background, and symlinks last. */
-class ViewExtraction {
-  readonly #overlaps: boolean;
-  readonly #background = new Background();
-  readonly #crew: Crew;
+/** How small files are read together. */
+export interface Batching {
+  readonly archive: ZipCatalog;
+  /** Whether those that a batch leaves out, such as encrypted ones, are read side by side. */
+  readonly overlaps: boolean;
+}
+
+const BATCH_ENTRIES = 128;
+
+function isSmallFile({ type, size, compressedSize }: ZipEntry): boolean {
+  return type === 'file' && Math.max(size, compressedSize) <= SMALL_ENTRY;
+}
+
+/** Cuts the entries into batches whose small files together are no larger than one may be. */
+function* batchesOf(entries: Iterable<Placed>): Generator<Placed[]> {
+  let batch: Placed[] = [];
+  let room = SMALL_ENTRY;
+  for (const placed of entries) {
+    const { entry } = placed;
+    const size = isSmallFile(entry) ? Math.max(entry.size, entry.compressedSize) : 0;
+    if (size > room || batch.length === BATCH_ENTRIES) {
+      yield batch;
+      [batch, room] = [[], SMALL_ENTRY];
+    }
+    batch.push(placed);
+    room -= size;
+  }
+  yield batch;
+}
+
+export class ViewExtraction {
   readonly #links: Placed[] = [];
 
   constructor(
-    private readonly archive: Archive,
+    private readonly reader: EntryReader,
     private readonly extraction: Extraction,
     private readonly failures: Failures,
-  ) {
-    // The volumes of a set may be on media that take turns in one drive, so they are read in order.
-    this.#overlaps = extraction.disk.overlaps && archive.info.volumes === 1;
-    this.#crew = new Crew(extraction, this.#overlaps ? (extraction.options.threads ?? undefined) : 1);
-  }
+    private readonly batching?: Batching,
+  ) {}
 
-  *run(plan: Plan): Steps {
-    const { archive, extraction, failures } = this;
-    const { password, signal } = extraction.options;
-    const background = this.#background;
-    const ahead = new ReadAhead(archive, revisit(archive, plan), this.#overlaps, extraction.options);
-    this.#crew.expect(plan.items.length);
-    try {
-      for (let batch = yield* ahead.next(); batch.length && !background.failed; batch = yield* ahead.next()) {
-        yield* this.#writeAll(batch);
-        this.#crew.send();
-        this.#crew.report();
-      }
-      yield* this.#catchUp();
-    } catch (error) {
-      background.fail(error);
-    }
-    yield* ahead.settle();
-    yield* this.#crew.settle();
-    yield* background.finish();
-    const readTarget = ({ entry }: Placed) => archive.bytes(entry, { password, signal });
-    yield* makeSymlinks(extraction, this.#links, readTarget, failures);
-  }
-
-  *#writeAll(readings: readonly Reading[]): Steps {
-    for (const reading of readings) {
-      if (this.#crew.hasLeftovers || this.#crew.isInTheWay(reading.relative)) yield* this.#catchUp();
-      if (this.#background.failed) return;
-      try {
-        this.extraction.options.signal?.throwIfAborted();
-        const rest = this.#begin(reading);
-        if (rest) yield* rest;
-      } catch (error) {
-        // Earlier entries come first, and so do their failures.
-        yield* this.#catchUp();
-        this.failures.note(error, reading.entry);
-      }
-      yield;
-    }
-  }
-
-  /** Waits for the crew, and writes what it could not. */
-  *#catchUp(): Steps {
+  *run(entries: Iterable<Placed>): Steps {
     const { password, signal } = this.extraction.options;
-    const leftovers = (yield* this.#crew.leftovers()).map(({ entry, relative }) => ({
-      entry,
-      relative,
-      whole: () => this.archive.bytes(entry, { password, signal }),
-    }));
-    yield* this.#writeAll(leftovers);
+    const memory = takeMemory(SMALL_ENTRY);
+    for (const batch of batchesOf(entries)) yield* this.#writeAll(batch, yield* this.#read(batch, memory));
+    returnMemory(memory);
+    const readTarget = ({ entry }: Placed) => this.reader.bytes(entry, { password, signal });
+    yield* makeSymlinks(this.extraction, this.#links, readTarget, this.failures);
   }
 
-  /** Does what needs no wait, which is nearly everything, and gives the steps for the rest. */
-  #begin(reading: Reading): Steps | undefined {
+  /** The content of a batch's small files. It lies in `memory`, where there is room. */
+  *#read(batch: readonly Placed[], memory: Uint8Array): Steps<Map<ZipEntry, Uint8Array | FileContent>> {
+    const contents = new Map<ZipEntry, Uint8Array | FileContent>();
+    if (!this.batching) return contents;
+    const { archive, overlaps } = this.batching;
+    const small = batch.map(({ entry }) => entry).filter(isSmallFile);
+    let used = 0;
+    const allocate = (length: number): Uint8Array => {
+      used += length;
+      return used > memory.length ? new Uint8Array(length) : memory.subarray(used - length, used);
+    };
+    const read = yield* readBatch(archive, small, { allocate, signal: this.extraction.options.signal });
+    const reading: Promise<unknown>[] = [];
+    for (const [at, entry] of small.entries()) {
+      const content = read[at] ?? this.#contentOf(entry);
+      contents.set(entry, content);
+      if (overlaps && content instanceof FileContent) reading.push(content.readAhead());
+    }
+    if (reading.length > 0) yield Promise.all(reading);
+    return contents;
+  }
+
+  *#writeAll(batch: readonly Placed[], contents: ReadonlyMap<ZipEntry, Uint8Array | FileContent>): Steps {
     const { extraction } = this;
-    const { entry, relative, bytes } = reading;
-    if (entry.type === 'symlink' && extraction.options.symlinks !== 'text') {
-      this.#links.push({ entry, relative });
-      return;
-    }
-    if (entry.type === 'directory') {
-      extraction.folders.add(relative, entry);
-      extraction.countFolder(entry);
-      return;
-    }
-    const spot = extraction.folders.prepare(relative, entry);
-    if (bytes && spot.folder.madeWith !== undefined && !this.#background.jobAt(spot.path)) {
-      if (this.#crew.takes(reading, spot.path, bytes)) return;
-      if (extraction.writeIfFree(entry, spot.path, bytes, entry.mode)) return;
-    }
-    return this.#writeFile(reading, spot);
-  }
-
-  *#writeFile({ entry, bytes, whole }: Reading, spot: Spot): Steps {
-    const { extraction } = this;
-    const earlier = this.#background.jobAt(spot.path);
-    if (earlier) yield earlier;
-    if (this.#background.failed) return;
-    if (bytes || whole || !this.#overlaps || entry.type === 'symlink') {
-      const content = { whole: whole ?? (() => bytes), chunks: () => this.#chunksOf(entry) };
-      yield* extraction.file(entry, spot, content, entry.type === 'symlink' ? TEXT_MODE : entry.mode);
-      return;
-    }
-    const verdict = yield* extraction.claim(entry, spot.path);
-    if (verdict !== 'skip') this.#background.add(spot.path, this.#writeLarge(entry, spot.path, verdict));
-  }
-
-  *#writeLarge(entry: ZipEntry, path: string, verdict: Verdict): Steps {
     try {
-      const chunks = whileWanted(this.#chunksOf(entry), this.#background);
-      yield* this.extraction.writeLarge(entry, path, chunks, entry.mode, verdict);
-    } catch (error) {
-      if (!this.#background.failed) this.failures.note(error, entry);
+      for (const placed of batch) {
+        const { entry, relative } = placed;
+        yield;
+        try {
+          extraction.options.signal?.throwIfAborted();
+          if (entry.type === 'directory') extraction.addFolder(entry, relative);
+          else if (entry.type === 'symlink' && extraction.options.symlinks !== 'text')
+            this.#links.push(placed);
+          else {
+            const spot = extraction.folders.prepare(relative, entry);
+            const content = contents.get(entry) ?? this.#contentOf(entry);
+            if (!(content instanceof FileContent) && extraction.writeIfFree(entry, spot, content)) continue;
+            yield* extraction.write(
+              entry,
+              spot.path,
+              entry.type === 'file' ? entry.mode : TEXT_MODE,
+              content,
+            );
+          }
+        } catch (error) {
+          this.failures.note(error, entry);
+        }
+      }
+    } finally {
+      for (const content of contents.values()) if (content instanceof FileContent) yield* content.close();
     }
   }
 
-  #chunksOf(entry: ZipEntry): Chunks {
-    const { password, signal, keepBroken } = this.extraction.options;
-    return this.archive.chunks(entry, {
-      password,
-      signal,
-      keepBroken,
-      allocate: this.extraction.buffers.allocate,
-    });
+  #contentOf(entry: ZipEntry): FileContent {
+    const { options } = this.extraction;
+    return new FileContent(entry, options, (given) => this.reader.chunks(entry, given));
   }
-}
-
-export function* extractView(
-  disk: Disk,
-  archive: Archive,
-  entries: Iterable<ZipEntry>,
-  destination: string,
-  select: Select,
-  options: ExtractOptions,
-): Steps<ExtractResult> {
-  const failures = new Failures(options);
-  const plan = yield* makePlan(entries, archive.limits, select, failures, options);
-  const totals = { totalBytes: plan.totalBytes, totalEntries: plan.items.length };
-  const extraction = new Extraction(disk, destination, archive.limits, totals, options);
-  yield* extraction.complete(new ViewExtraction(archive, extraction, failures).run(plan));
-  failures.conclude();
-  return extraction.counts;
 }

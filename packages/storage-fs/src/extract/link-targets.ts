@@ -1,9 +1,7 @@
-// Tells whether a symlink stays inside the destination.
-import { lstatSync, readlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { ZipError } from '@zipwright/core';
-import { hasCode } from '../disk/failures.js';
 import { IS_WINDOWS, inFolder } from '../disk/paths.js';
+import type { Look } from './destination.js';
 import type { Spot } from './folders.js';
 import { windowsObjection } from './names.js';
 
@@ -12,23 +10,6 @@ export const LONGEST_TARGET = 4096;
 
 /** More than any system follows, so a longer chain leads nowhere. */
 const MOST_HOPS = 64;
-
-/** What is at a path. A symlink is given by its target. */
-export type Look = (path: string) => 'folder' | { readonly target: string } | 'other';
-
-export const lookOnDisk: Look = (path) => {
-  try {
-    const stats = lstatSync(path, { throwIfNoEntry: false });
-    return stats?.isDirectory()
-      ? 'folder'
-      : stats?.isSymbolicLink()
-        ? { target: readlinkSync(path) }
-        : 'other';
-  } catch (error) {
-    if (hasCode(error, 'ENOTDIR', 'ENAMETOOLONG')) return 'other';
-    throw error;
-  }
-};
 
 /** Follows a target as the system would. */
 class Trail {
@@ -77,14 +58,17 @@ class Trail {
 }
 
 function outward(target: string, entry: string): ZipError {
-  const message = `The symlink to "${target}" may lead out of the destination, so it is not extracted. Set symlinks to 'any', 'skip' or 'text'.`;
-  return new ZipError('UNSAFE_NAME', message, { entry, actual: target });
+  const message = `The symlink to "${target}" may lead out of the destination, so it is not extracted`;
+  const remedy = { kind: 'symlinks', advice: "Set symlinks to 'any', 'skip' or 'text'." };
+  return new ZipError('UNSAFE_NAME', message, { entry, actual: target, remedy });
 }
 
 export function impossibleTarget(entry: string): ZipError {
-  const message =
-    "No symlink can have this target, so it is not extracted. Set symlinks to 'skip' or 'text'.";
-  return new ZipError('UNSAFE_NAME', message, { entry });
+  const remedy = { kind: 'noSymlinks', advice: "Set symlinks to 'skip' or 'text'." };
+  return new ZipError('UNSAFE_NAME', 'No symlink can have this target, so it is not extracted', {
+    entry,
+    remedy,
+  });
 }
 
 /** Throws `UNSAFE_NAME` unless a symlink can have this target and, without `anywhere`, stays inside. */
@@ -93,7 +77,7 @@ export function checkTarget(
   target: string,
   entry: string,
   anywhere: boolean,
-  look = lookOnDisk,
+  look: Look,
 ): void {
   if (!target || target.includes('\0')) throw impossibleTarget(entry);
   if (anywhere || new Trail(folder.fence, look).follow(folder.path, target) !== undefined) return;
@@ -101,9 +85,9 @@ export function checkTarget(
 }
 
 /** The same for a link that has been made. */
-export function checkMade({ path, folder }: Spot, entry: string): void {
-  const found = lookOnDisk(path);
+export function checkMade({ path, folder }: Spot, entry: string, look: Look): void {
+  const found = look(path);
   if (typeof found !== 'object') return;
-  if (new Trail(folder.fence, lookOnDisk).followOnDisk(folder.path, found.target) !== undefined) return;
+  if (new Trail(folder.fence, look).followOnDisk(folder.path, found.target) !== undefined) return;
   throw outward(found.target, entry);
 }

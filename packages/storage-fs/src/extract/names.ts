@@ -1,7 +1,7 @@
 // Turns an entry's name into a path that stays inside the destination.
 import { join, sep } from 'node:path';
 import { ZipError } from '@zipwright/core';
-import { checkOptions } from '../arguments.js';
+import { checkOptions } from '@zipwright/core/plugin';
 import { asPath, IS_WINDOWS } from '../disk/paths.js';
 import { PLACING_SHAPES, type PlacingOptions } from './options.js';
 
@@ -23,8 +23,12 @@ export function windowsObjection(segment: string): string | undefined {
   return /[. ]$/.test(segment) ? 'has a part that ends in a dot or a space, which Windows drops' : undefined;
 }
 
-function refusal(why: string, entry: string, advice = 'Set rename to give it another name.'): ZipError {
-  return new ZipError('UNSAFE_NAME', `The name ${why}, so it is not extracted. ${advice}`, { entry });
+function refusal(
+  why: string,
+  entry: string,
+  remedy = { kind: 'rename', advice: 'Set rename to give it another name.' },
+): ZipError {
+  return new ZipError('UNSAFE_NAME', `The name ${why}, so it is not extracted`, { entry, remedy });
 }
 
 /** Splits a name that stays inside its folder, and throws `UNSAFE_NAME`, naming `entry`, for any other. */
@@ -34,7 +38,10 @@ export function safeSegments(name: string, windows: boolean, entry: string = nam
   if (name.includes('\0')) throw refusal('holds a NUL', entry);
   if (/(^|[\\/])\.\.([\\/]|$)/.test(name)) throw refusal('has a ".." segment', entry);
   if (rootLength(name) > 0) {
-    throw refusal('is an absolute path', entry, "Set absoluteNames to 'strip' to put it in the destination.");
+    throw refusal('is an absolute path', entry, {
+      kind: 'absoluteNames',
+      advice: "Set absoluteNames to 'strip' to put it in the destination.",
+    });
   }
   const segments = name.split(windows ? /[\\/]/ : '/').filter((segment) => segment && segment !== '.');
   for (const segment of windows ? segments : []) {

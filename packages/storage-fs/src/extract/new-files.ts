@@ -1,26 +1,12 @@
-// Every file is created exclusively, so none is ever written through a symlink or a hard link. Its
-// mode is set then, which applies the umask, and is without setuid, setgid and sticky.
+// Gives new files their names, times and modes, on disks that may refuse or be busy.
 
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { runStepsSync, type Steps, wait, type ZipEntry } from '@zipwright/core';
-import { blockingDisk, byDescriptorOrPath, type Disk } from '../disk/disk.js';
+import { blockingDisk, type Disk } from '../disk/disk.js';
 import { hasCode, isRefusal, type Refused } from '../disk/failures.js';
 import { patiently, unlink } from '../disk/patience.js';
-import { WriteBehind, writeAt } from '../disk/transfer.js';
 import { type Awaitable, attempt } from '../steps.js';
-import type { Buffers } from './buffers.js';
-import { createWhole } from './whole-files.js';
-
-/** Gives the next piece of some content, or `undefined` at its end. */
-export type NextChunk = () => Steps<Uint8Array | undefined>;
-
-/** What a new file gets besides its content. */
-export interface Finish {
-  readonly entry: ZipEntry;
-  readonly mode: number;
-  readonly refused: Refused;
-}
 
 /** A name beside `path` that does not grow with it, as that may be as long as the disk allows. */
 export function temporaryBeside(path: string): string {
@@ -50,47 +36,6 @@ export function unlessRefused(refused: Refused, what: 'time' | 'mode', path: str
 
 export function setTimes(path: string, { atime, mtime }: ZipEntry, refused: Refused): void {
   unlessRefused(refused, 'time', path, () => fs.lutimesSync(path, atime ?? mtime, mtime));
-}
-
-function setTimesOfOpen(fd: number, path: string, { entry, refused }: Finish): void {
-  const { mtime, atime = mtime } = entry;
-  unlessRefused(refused, 'time', entry.name, () =>
-    byDescriptorOrPath(
-      () => fs.futimesSync(fd, atime, mtime),
-      () => fs.lutimesSync(path, atime, mtime),
-    ),
-  );
-}
-
-export function writeWhole(path: string, bytes: Uint8Array, finish: Finish): void {
-  createWhole(path, bytes, finish.mode, (fd) => setTimesOfOpen(fd, path, finish));
-}
-
-/** Writes each chunk while the next is decoded. After a failure the caller finds what came so far. */
-export function* writeChunks(
-  disk: Disk,
-  path: string,
-  next: NextChunk,
-  finish: Finish,
-  buffers: Buffers,
-): Steps {
-  const fd = fs.openSync(path, 'wx', finish.mode & 0o777);
-  const writes = new WriteBehind(disk);
-  function* write(position: number, chunk: Uint8Array): Steps {
-    yield* writeAt(disk, fd, position, chunk);
-    buffers.release(chunk);
-  }
-  try {
-    for (let position = 0, chunk = yield* next(); chunk; position += chunk.length, chunk = yield* next()) {
-      yield* writes.start(write(position, chunk));
-      yield;
-    }
-    yield* writes.finish();
-    setTimesOfOpen(fd, path, finish);
-  } finally {
-    yield* writes.settle();
-    fs.closeSync(fd);
-  }
 }
 
 /**

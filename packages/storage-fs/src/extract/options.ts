@@ -1,5 +1,5 @@
 import type { ContentOptions, EntryFilter, ZipEntry, ZipError, ZipWarning } from '@zipwright/core';
-import { OPERATION_SHAPES, type Shapes } from '../arguments.js';
+import { COUNT, OPERATION_SHAPES, type Shapes } from '../arguments.js';
 
 /** How a name becomes a path: `rename` applies first, then `absoluteNames`, `strip` and `flatten`. */
 export interface PlacingOptions {
@@ -53,7 +53,7 @@ export interface ExtractOptions extends ExtractEntryOptions, PlacingOptions {
   readonly ignoreCase?: boolean;
   /** Writes into folders that are symlinks, if they were in the destination before. */
   readonly followExistingSymlinks?: boolean;
-  /** The most threads that write files. Default: one for each core, up to 4. */
+  /** Has no effect, since files are written on the calling thread. The reader's `threads` bounds those of a codec. */
   readonly threads?: number;
   /**
    * Makes the extraction go on past a bad entry. It still fails in the end, with the first failure's
@@ -88,6 +88,6 @@ export const EXTRACT_SHAPES: Shapes<ExtractOptions> = {
   ignoreCase: 'boolean',
   symlinks: ['safe', 'any', 'skip', 'text'],
   followExistingSymlinks: 'boolean',
-  threads: 'count',
+  threads: COUNT,
   onError: 'function',
 };

@@ -29,6 +29,7 @@ export interface Plan {
   /** Holds no entry objects, as those are several times larger. */
   readonly items: readonly { readonly index: number; readonly name: string; readonly relative: string }[];
   readonly totalBytes: number;
+  readonly totalEntries: number;
 }
 
 /** `directory` is absent for a stream. */
@@ -87,7 +88,7 @@ export function* makePlan(
     }
   }
   checkLimit(limits, 'totalSize', totalBytes);
-  return { items, totalBytes };
+  return { items, totalBytes, totalEntries: items.length };
 }
 
 export function* revisit(

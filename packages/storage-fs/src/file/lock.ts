@@ -61,8 +61,8 @@ function* createMarkerFile(place: Place, path: string): Steps<number> {
 
 function explainFolder({ path, folder }: Place, cause: unknown): unknown {
   if (!hasCode(cause, 'EACCES', 'EPERM', 'EROFS', 'ERR_ACCESS_DENIED')) return cause;
-  const advice = `Writing ${path} needs temporary files beside it. Make the folder writable, or use another.`;
-  return fromSystemError(cause, `create files in the folder ${folder}`, { advice });
+  const reason = `Writing ${path} needs temporary files beside it. Make the folder writable, or use another.`;
+  return fromSystemError(cause, `create files in the folder ${folder}`, { reason });
 }
 
 export class Marker {

@@ -68,13 +68,15 @@ function* tryToReplace(place: Place, draft: Draft): Steps {
   }
 }
 
-function adviceFor(error: unknown): string | undefined {
+const IN_PLACE = { kind: 'strategy', advice: "Set strategy to 'in-place' to edit it where it lies." };
+
+function reasonFor(error: unknown): string | undefined {
   if (hasCode(error, 'EBUSY', 'EXDEV') && !IS_WINDOWS) {
-    return "It is a mounted file, or in use on its share, so it can only be edited where it lies. Set strategy to 'in-place'.";
+    return 'It is a mounted file, or in use on its share';
   }
   if (hasCode(error, 'EBUSY')) return 'Another program has it open. Close it there, and try again.';
   if (!hasCode(error, ...IN_THE_WAY)) return undefined;
-  return "Another program has it open, or its folder lets only its owner replace it. Set strategy to 'in-place' to edit it where it lies.";
+  return 'Another program has it open, or its folder lets only its owner replace it';
 }
 
 /** It needs the lock. If it fails, the old archive stays. */
@@ -82,7 +84,8 @@ export function* replaceArchive(place: Place, draft: Draft, signal: AbortSignal 
   try {
     yield* patiently(place.disk, () => tryToReplace(place, draft), signal);
   } catch (error) {
-    throw fromSystemError(error, `replace ${place.path}`, { advice: adviceFor(error) });
+    const reason = reasonFor(error);
+    throw fromSystemError(error, `replace ${place.path}`, reason ? { reason, remedy: IN_PLACE } : {});
   }
 }
 

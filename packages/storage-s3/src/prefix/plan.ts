@@ -58,8 +58,8 @@ async function replacesEarlier(
     typeof existing === 'function' ? await existing(entry, key) : existing === 'skip' ? 'skip' : 'error';
   checkAction(action);
   if (action === 'error') {
-    const message = `Another entry leads to ${key}. Set existing to 'skip' to keep the first.`;
-    throw new ZipError('DUPLICATE_NAME', message, { entry: entry.name });
+    const remedy = { kind: 'existing', advice: "Set existing to 'skip' to keep the first." };
+    throw new ZipError('DUPLICATE_NAME', `Another entry leads to ${key}`, { entry: entry.name, remedy });
   }
   const message = `${entry.name}: Two entries lead to ${key}; the ${action === 'skip' ? 'later' : 'earlier'} one is left out`;
   onWarning?.({ code: 'SKIPPED', message, entry: entry.name });

@@ -198,7 +198,10 @@ class Unzipping {
 }
 
 function inTheWay(place: Place, { name: entry }: ZipEntry): ZipError {
-  return fault(place, 'FILE_EXISTS', "exists. Set existing to 'overwrite' or 'skip'.", { entry });
+  return fault(place, 'FILE_EXISTS', 'exists', {
+    entry,
+    remedy: { kind: 'existing', advice: "Set existing to 'overwrite' or 'skip'." },
+  });
 }
 
 async function unzipping<T>(

@@ -101,11 +101,11 @@ export class NewEntry {
   constructor(
     given: string,
     input: EntryInput | SyncEntryInput | undefined,
-    own: AddOptions,
+    ownOptions: AddOptions,
     defaults: WritingOptions,
     readonly settings: Settings,
   ) {
-    checkOptions(own, WRITING_SHAPES);
+    const own = checkOptions(ownOptions, WRITING_SHAPES);
     if (input !== undefined) acceptInput(input);
     const name = nameForType(given, own.type);
     const type = own.type ?? (name.endsWith('/') ? 'directory' : 'file');

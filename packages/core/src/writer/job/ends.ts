@@ -3,7 +3,6 @@
 import { concat } from '../../base/bytes.js';
 import type { Steps } from '../../base/steps.js';
 import type { Settings } from '../../entry/settings.js';
-import { plainOptions } from '../../options.js';
 import { NewEntry } from '../draft/new-entry.js';
 import { type Content, openContent, openInput } from '../input/content.js';
 import { type EntryInput, releaseInput, type SyncEntryInput } from '../input/input.js';
@@ -21,7 +20,7 @@ export function startContext(
   signal?: AbortSignal,
 ): WriteContext {
   const listing = settings.extensions.find((extension) => extension.listing)?.listing;
-  return { settings, output, signal, listing, meter: new Meter(plainOptions(options).onProgress, output) };
+  return { settings, output, signal, listing, meter: new Meter(options.onProgress, output) };
 }
 
 export function prefixJob(prefix: EntryInput | SyncEntryInput): Job {

@@ -1,7 +1,7 @@
 import { ignore } from '../../base/abort.js';
 import { CHUNK_SIZE, EMPTY } from '../../base/bytes.js';
-import { newRing } from '../../base/ring.js';
-import { type AnySource, io, readRange } from '../../base/source.js';
+import { type AnySource, io, RING_CHUNKS, readRange } from '../../base/source.js';
+import { returnMemory, takeMemory } from '../../base/spare-memory.js';
 import {
   type Awaitable,
   type Chunks,
@@ -42,7 +42,7 @@ export class Output {
   readonly #transaction: SyncTransaction & Omit<SplitTransaction, keyof SyncTransaction>;
   #buffer: Uint8Array = EMPTY;
   #filled = 0;
-  /** The last two buffers, oldest first, when they can be used again. */
+  /** The last two buffers, oldest first, when they are spare memory. */
   readonly #used: Uint8Array[] = [];
   /** A range that waits to be copied. It comes after what is in the buffer. */
   #range: { readonly source: AnySource; readonly offset: number; length: number } | undefined;
@@ -74,7 +74,7 @@ export class Output {
 
   /** Memory for a large input's chunks on their way here. */
   readonly ring = (): Uint8Array => {
-    this.#ring ??= newRing(CHUNK_SIZE);
+    this.#ring ??= takeMemory(RING_CHUNKS * CHUNK_SIZE);
     return this.#ring;
   };
 
@@ -135,6 +135,7 @@ export class Output {
 
   /** The caller has settled the output first. */
   commit(): Awaitable<void> {
+    for (const memory of [...this.#used, this.#ring]) if (memory) returnMemory(memory);
     return io(() => this.#transaction.commit());
   }
 
@@ -170,7 +171,8 @@ export class Output {
   #nextBuffer(): Uint8Array {
     const size = Math.min(this.position + FIRST_BUFFER_SIZE, CHUNK_SIZE);
     if (!this.borrows || size < CHUNK_SIZE) return new Uint8Array(size);
-    const buffer = (this.#used.length === 2 && this.#used.shift()) || new Uint8Array(size);
+    if (this.#used.length === 2) returnMemory(this.#used.shift() as Uint8Array);
+    const buffer = takeMemory(size);
     this.#used.push(buffer);
     return buffer;
   }

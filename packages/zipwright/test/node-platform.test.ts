@@ -23,7 +23,9 @@ test('every codec of every package is there, with the facts and the abilities of
   for (const folder of readdirSync(join(import.meta.dirname, '../..')).filter((name) =>
     name.startsWith('codec-'),
   )) {
-    for (const [name, make] of Object.entries(await import(`@zipwright/${folder}`))) {
+    for (const [name, make] of Object.entries(
+      await import(`@zipwright/${folder.replace('lzma', 'lzma/write')}`),
+    )) {
       if (make().name === name) real.push(describe(make()));
     }
   }

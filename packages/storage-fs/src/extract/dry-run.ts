@@ -1,0 +1,119 @@
+// A destination that only imagines: it is the disk as it is, plus what would have been written so far.
+import { accessSync, constants, lstatSync, statSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import type { EntryType, ZipEntry } from '@zipwright/core';
+import { type Steps, wait } from '@zipwright/core/plugin';
+import { blockingDisk } from '../disk/disk.js';
+import { leadToOneFile } from '../disk/identity.js';
+import { folded, inFolder, realPath } from '../disk/paths.js';
+import type { Occupant, Verdict } from './clashes.js';
+import type { Destination, Folder, Look, NewFile } from './destination.js';
+import { FileContent } from './file-content.js';
+import { lookOnDisk } from './on-disk.js';
+
+/** What {@link extractAll} would do with one entry. */
+export interface ExtractPreview {
+  /** The entry's name. */
+  readonly name: string;
+  /** Where it would go. */
+  readonly path: string;
+  /** What it would be on disk. */
+  readonly type: EntryType;
+  /** The length of its content. */
+  readonly size: number;
+  /** A folder that is there already is merged, and counts as `skip`. */
+  readonly action: 'create' | 'overwrite' | 'skip';
+}
+
+/** Fails as reading would for want of a password, a cipher or a codec. Other content is not read. */
+export function* checkOpens(entry: ZipEntry, content: FileContent): Steps {
+  if (entry.isReadable && !entry.encryption) return;
+  yield* content.next();
+  yield* content.close();
+}
+
+function nearestOnDisk(path: string): string {
+  let at = path;
+  while (at !== dirname(at) && !lstatSync(at, { throwIfNoEntry: false })) at = dirname(at);
+  return at;
+}
+
+/** Whether a folder's disk takes names that differ in case for one. The folder's own name has to show that. */
+function foldsCase(folder: string): boolean {
+  const name = basename(folder);
+  const other = name === name.toUpperCase() ? name.toLowerCase() : name.toUpperCase();
+  if (other !== name) return leadToOneFile(blockingDisk, folder, join(dirname(folder), other));
+  return dirname(folder) !== folder && foldsCase(dirname(folder));
+}
+
+export class DryRun implements Destination {
+  readonly previews: ExtractPreview[] = [];
+  readonly #made = new Map<string, ReturnType<Look>>();
+  #keyOf = (path: string): string => path;
+
+  readonly look: Look = (path) => this.#made.get(this.#keyOf(path)) ?? lookOnDisk(path);
+
+  makeRoot(destination: string): Folder {
+    const isThere = statSync(inFolder(destination, '.'), { throwIfNoEntry: false });
+    const wanted = isThere ? realPath(destination) : resolve(destination);
+    const nearest = nearestOnDisk(wanted);
+    const path = join(realPath(nearest), wanted.slice(nearest.length));
+    if (!isThere) this.#make(path, 'folder');
+    if (foldsCase(realPath(nearest))) this.#keyOf = folded;
+    return { path, fence: path, madeWith: isThere ? undefined : 0o777 };
+  }
+
+  makeFolder(path: string): boolean {
+    if (this.#occupantOf(path)) return false;
+    this.#make(path, 'folder');
+    return true;
+  }
+
+  occupantOf(path: string): Steps<Occupant | undefined> {
+    return wait(this.#occupantOf(path));
+  }
+
+  writeIfFree(): boolean {
+    return false;
+  }
+
+  *write({ entry, path }: NewFile, content: Uint8Array | FileContent): Steps {
+    if (content instanceof FileContent) yield* checkOpens(entry, content);
+    this.#make(path, 'other');
+  }
+
+  makeLink({ path }: NewFile, target: Buffer): Steps<boolean> {
+    this.#make(path, { target: `${target}` });
+    return wait(true);
+  }
+
+  removeLink(path: string): void {
+    this.#made.set(this.#keyOf(path), 'other');
+    this.previews.splice(
+      this.previews.findLastIndex((preview) => preview.path === path),
+      1,
+    );
+  }
+
+  onPlaced({ name, size }: ZipEntry, path: string, type: EntryType, verdict: Verdict): void {
+    const action = verdict === 'free' ? 'create' : verdict;
+    this.previews.push({ name, path, type, size: type === 'directory' ? 0 : size, action });
+  }
+
+  *finish(): Steps {}
+
+  #occupantOf(path: string): Occupant | undefined {
+    const made = this.#made.get(this.#keyOf(path));
+    if (made) return made === 'folder' ? 'folder' : 'own';
+    const stats = lstatSync(path, { throwIfNoEntry: false });
+    return stats && (stats.isDirectory() ? 'folder' : 'old');
+  }
+
+  /** Fails as the disk would, if the folder may not be written to or the name is too long. */
+  #make(path: string, what: ReturnType<Look>): void {
+    const folder = nearestOnDisk(dirname(path));
+    accessSync(folder, constants.W_OK);
+    lstatSync(inFolder(folder, basename(path)), { throwIfNoEntry: false });
+    this.#made.set(this.#keyOf(path), what);
+  }
+}

@@ -1,4 +1,0 @@
-import { serve } from '@zipwright/threads';
-import { writeFiles } from './whole-files.js';
-
-serve(() => writeFiles);
