@@ -1,7 +1,16 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import type { TestContext } from 'vitest';
+import { type TestContext, TestRunner } from 'vitest';
+
+declare module 'vitest' {
+  /** What a test leaves for `skip-reporter.ts`. */
+  interface TaskMeta {
+    /** The tools, or other things, that the test did not find. */
+    absent?: string[];
+    skippedCrossChecks?: number;
+  }
+}
 
 /** The full path of a program, or `undefined` when it is not installed. */
 export function findTool(name: string): string | undefined {
@@ -9,15 +18,32 @@ export function findTool(name: string): string | undefined {
   return folders.map((folder) => join(folder, name)).find((path) => existsSync(path));
 }
 
-/** Skips the test with a reason. Under CI nothing may be absent, so there it fails. */
-export function absent(context: TestContext, what: string): never {
-  if (process.env.CI) throw new Error(`${what} is required under CI`);
-  return context.skip(`${what} is absent`);
+/** Under CI nothing may be absent, so there it fails. */
+function noteAbsent({ meta }: TestContext['task'], things: string[]): void {
+  if (process.env.CI) throw new Error(`${things.join(' and ')} must be there under CI`);
+  meta.absent = [...(meta.absent ?? []), ...things];
 }
 
-/** Declares the outside programs that a test runs. */
+/** Skips the test for want of these things. */
+export function absent(context: TestContext, ...things: string[]): never {
+  noteAbsent(context.task, things);
+  return context.skip(`for want of ${things.join(' and ')}`);
+}
+
+/** Declares the outside programs without which a test means nothing. Where it still does, use {@link crossCheck}. */
 export function needTools(context: TestContext, ...names: string[]): void {
-  for (const name of names) if (!findTool(name)) absent(context, name);
+  const missing = names.filter((name) => !findTool(name));
+  if (missing.length) absent(context, ...missing);
+}
+
+/** Runs the part of a test that needs outside programs. Without them, only that part is skipped. */
+export function crossCheck<T>(tools: string | string[], check: () => T): T | undefined {
+  const missing = [tools].flat().filter((name) => !findTool(name));
+  if (missing.length === 0) return check();
+  const test = TestRunner.getCurrentTest();
+  if (!test) throw new Error('A cross-check belongs inside a test');
+  noteAbsent(test, missing);
+  test.meta.skippedCrossChecks = (test.meta.skippedCrossChecks ?? 0) + 1;
 }
 
 /** Runs a program, throws unless it exits with 0, and returns its standard output. */

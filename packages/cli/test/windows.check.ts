@@ -5,7 +5,7 @@ import { expect, type TestContext, test } from 'vitest';
 import { noise } from '../../../test/support/data.js';
 import { needTools } from '../../../test/support/tools.js';
 import { runOnWindows, windowsPath } from '../../../test/support/windows.js';
-import { COMMAND, Desk } from './command.js';
+import { COMMAND, Desk } from './support/command.js';
 
 /** A string is a line for cmd.exe. `write` makes a file first. */
 type Job = { run: string | string[]; write?: [name: string, content: string] };
@@ -13,7 +13,7 @@ type Job = { run: string | string[]; write?: [name: string, content: string] };
 async function runJobs<Name extends string>(context: TestContext, desk: Desk, jobs: Record<Name, Job>) {
   needTools(context, 'unzip');
   const list = new Desk({ 'jobs.json': JSON.stringify(jobs) }).path('jobs.json');
-  const script = join(import.meta.dirname, 'windows-jobs.mjs');
+  const script = join(import.meta.dirname, './support/windows-jobs.mjs');
   const { stdout, stderr } = await runOnWindows(context, [script, COMMAND, list].map(windowsPath), {
     cwd: desk.folder,
   });

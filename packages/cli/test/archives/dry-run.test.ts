@@ -1,8 +1,6 @@
 import { test } from 'vitest';
-import { needTools } from '../../../../test/support/tools.js';
-import { compareDryRuns } from './dry-runs.js';
+import { compareDryRuns } from '../support/dry-runs.js';
 
-test('a dry run ends as the real run does, and writes nothing', (context) => {
-  needTools(context, 'python3');
+test('a dry run ends as the real run does, and writes nothing', () => {
   compareDryRuns(1, 3);
 });

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { noise } from '../../../../test/support/data.js';
-import { Desk } from '../command.js';
+import { Desk } from '../support/command.js';
 
 /** Refuses to rename onto the archive, as Windows does while it is open, and dies once it has been moved away. */
 const CRASH = `const fs = require('fs');

@@ -1,7 +1,7 @@
 // Presses Tab in the real shells.
 import { expect, test } from 'vitest';
-import { needTools } from '../../../test/support/tools.js';
-import { Desk } from './command.js';
+import { needTools } from '../../../../test/support/tools.js';
+import { Desk } from '../support/command.js';
 
 /** What is typed before Tab, and the line that results. */
 const COMPLETIONS = [

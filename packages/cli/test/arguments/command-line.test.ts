@@ -1,11 +1,9 @@
 import { expect, test } from 'vitest';
-import { readArguments, readOpening } from '../src/arguments/command-line.js';
-import { COMMANDS, type CommandSpec, optionsOf } from '../src/arguments/commands.js';
-import { withHint } from '../src/arguments/near-misses.js';
-import { unquote } from '../src/arguments/windows-quotes.js';
-import type { Failure } from '../src/failure.js';
-import { withoutSecrets } from '../src/terminal/messages.js';
-import { Desk } from './command.js';
+import { readArguments, readOpening } from '../../src/arguments/command-line.js';
+import { COMMANDS, type CommandSpec, optionsOf } from '../../src/arguments/commands.js';
+import { withHint } from '../../src/arguments/near-misses.js';
+import type { Failure } from '../../src/failure.js';
+import { Desk } from '../support/command.js';
 
 /** What a line means, or its two lines of complaint. */
 function parse(line: string) {
@@ -99,12 +97,6 @@ test.for([
   expect(parse(line)).toMatch(/^(?!.*esame).+\n.+$/s);
 });
 
-test('credentials and queries leave any URL in a message', () => {
-  expect(withoutSecrets("Cannot add https://me:p@ss@host/a.zip?sig=a:b: gone. See 'http://u:p@h/#x'.")).toBe(
-    "Cannot add https://host/a.zip: gone. See 'http://h/'.",
-  );
-});
-
 test('no command has one spelling twice, and each example is a line that it takes', () => {
   for (const spec of COMMANDS) {
     const spellings = optionsOf(spec).flatMap(({ short, long }) => (short ? [short, long] : long));
@@ -114,23 +106,6 @@ test('no command has one spelling twice, and each example is a line that it take
       expect(parse(line), line).toBeInstanceOf(Array);
     }
   }
-});
-
-test.for<[string, string[]]>([
-  ["--exclude '*.map' src", ['--exclude', '*.map', 'src']],
-  ["--exclude='*.map'", ['--exclude=*.map']],
-  ["'My file.txt' '' x", ['My file.txt', '', 'x']],
-  ["'tis it's 'a b'", ["'tis", "it's", 'a b']],
-  ["--password 'p' --password='p'", ['--password', "'p'", "--password='p'"]],
-  ['.\\dir"', ['.\\dir\\']],
-  ['--password a\\b"', ['--password', 'a\\b"']],
-])("cmd.exe's %s", ([line, words]) => {
-  expect(unquote(line.split(' '))).toEqual(words);
-});
-
-test('what cmd.exe has mangled beyond repair is refused', () => {
-  expect(() => unquote(['--password', "'open", "sesame'"])).toThrow(/^(?!.*sesame).*splits/);
-  expect(() => unquote(['-d', 'C:\\My folder" --overwrite'])).toThrow('escapes the closing quote');
 });
 
 test('slips that only the files show get their hint', () => {

@@ -8,10 +8,10 @@ import {
   S3Client,
 } from '@aws-sdk/client-s3';
 import { afterAll, expect, type TestContext, test, vi } from 'vitest';
-import { CEPH_TOOLS, startCeph } from '../../../scripts/ceph.mjs';
-import { noise } from '../../../test/support/data.js';
-import { needTools } from '../../../test/support/tools.js';
-import { COMMAND, Desk, outcomeOf } from './command.js';
+import { CEPH_TOOLS, startCeph } from '../../../../scripts/ceph.mjs';
+import { noise } from '../../../../test/support/data.js';
+import { needTools } from '../../../../test/support/tools.js';
+import { COMMAND, Desk, outcomeOf } from '../support/command.js';
 
 const Bucket = 'command';
 

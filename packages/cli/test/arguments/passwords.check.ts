@@ -1,6 +1,6 @@
 import { beforeEach, expect, test } from 'vitest';
-import { needTools } from '../../../test/support/tools.js';
-import { Desk } from './command.js';
+import { needTools } from '../../../../test/support/tools.js';
+import { Desk } from '../support/command.js';
 
 beforeEach((context) => needTools(context, '7zz', 'python3'));
 

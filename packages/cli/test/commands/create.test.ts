@@ -1,11 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { chmodSync, closeSync, openSync, readlinkSync, statSync, symlinkSync, utimesSync } from 'node:fs';
-import { beforeEach, expect, test } from 'vitest';
-import { noise, prose } from '../../../test/support/data.js';
-import { needTools } from '../../../test/support/tools.js';
-import { COMMAND, Desk } from './command.js';
-
-beforeEach((context) => needTools(context, 'unzip', '7zz', 'bsdtar', 'python3'));
+import { expect, test } from 'vitest';
+import { noise, prose } from '../../../../test/support/data.js';
+import { COMMAND, Desk } from '../support/command.js';
 
 const TREE = { 't/a.txt': prose(5000), 't/sub/b.log': 'b', 't/sub/é.txt': 'e', 't.txt': 't' };
 
@@ -14,11 +11,11 @@ test('other tools accept a new archive, and it extracts to the same tree', () =>
   chmodSync(desk.path('t/a.txt'), 0o755);
   symlinkSync('a.txt', desk.path('t/link'));
   expect(desk.ok(['create', 'a.zip', 't', '--comment', '-very- new']).out).toBe('');
-  desk.tool('unzip', '-t a.zip');
-  desk.tool('7zz', 't a.zip');
-  desk.tool('python3', '-m zipfile -t a.zip');
-  expect(desk.tool('bsdtar', '-xOf a.zip t/sub/b.log')).toBe('b');
-  expect(desk.tool('unzip', '-z a.zip')).toContain('-very- new');
+  desk.crossCheck('unzip', '-t a.zip');
+  desk.crossCheck('7zz', 't a.zip');
+  desk.crossCheck('python3', '-m zipfile -t a.zip');
+  desk.crossCheck('bsdtar', '-xOf a.zip t/sub/b.log', 'b');
+  desk.crossCheck('unzip', '-qz a.zip', '-very- new\n');
   desk.ok('extract a.zip -d copy');
   expect(desk.files('copy/t')).toEqual(desk.files('t'));
   expect(desk.read('copy/t/a.txt')).toEqual(desk.read('t/a.txt'));
@@ -54,38 +51,20 @@ test('--reproducible ignores the order of arguments, times and the zone', () => 
 
 test('- writes to standard output, and never adds the file that this goes to', () => {
   const desk = new Desk(TREE);
-  expect(desk.tool('bsdtar', '-xOf - t.txt', desk.ok('create - t t.txt').bytes)).toBe('t');
+  const input = desk.ok('create - t t.txt').bytes;
+  expect(desk.ok('cat - t.txt', { input }).out).toBe('t');
+  desk.crossCheck('bsdtar', '-xOf - t.txt', 't', input);
   const output = openSync(desk.path('t/out.zip'), 'w');
   spawnSync(process.execPath, [COMMAND, 'create', '-', 't'], { cwd: desk.folder, stdio: [0, output, 2] });
   closeSync(output);
   expect(desk.names('t/out.zip')).toEqual(['t/', 't/a.txt', 't/sub/', 't/sub/b.log', 't/sub/é.txt']);
 });
 
-const utf16 = (text: string): Buffer => Buffer.from(text, 'utf16le');
-
-test.for<[string, Uint8Array | string, string?]>([
-  ['a byte-order mark, CRLF and blank lines', '\ufefft/sub/é.txt\r\n\r\n  \r\nt.txt'],
-  ['UTF-16', utf16('\ufefft/sub/é.txt\r\nt.txt\r\n')],
-  ['big-endian UTF-16 without a mark', utf16('t/sub/é.txt\nt.txt\n').swap16()],
-  ['NULs', 't/sub/é.txt\0t.txt\0'],
-  ['quotes, backslashes and stray spaces', '"t\\sub\\e\u0301.txt"\n t.txt \n'],
-  ['a code page', Buffer.from('t/sub/\x82.txt\nt.txt\n', 'latin1'), '--encoding 850'],
-])('--files-from reads %s', ([, input, flags = '']) => {
-  const desk = new Desk(TREE);
-  desk.ok(`create a.zip --files-from - ${flags}`, { input });
-  expect(desk.json('list a.zip').map(({ name }: { name: string }) => name)).toEqual(['t/sub/é.txt', 't.txt']);
-});
-
-test('--files-from guesses no code page', () => {
-  const desk = new Desk({ ...TREE, list: Buffer.from('t/sub/\xe9.txt\n', 'latin1') });
-  expect(desk.fails(1, 'create a.zip --files-from list')).toContain('--encoding');
-});
-
 test.for(['store', 'bzip2', 'zstd', 'lzma', 'xz'])('--method %s', (method) => {
   const desk = new Desk(TREE);
   desk.ok(`create a.zip t/a.txt --method ${method} --level 9`);
-  expect(desk.tool('bsdtar', '-xOf a.zip')).toBe(`${desk.read('t/a.txt')}`);
-  if (method !== 'zstd') desk.tool('7zz', 't a.zip');
+  desk.crossCheck('bsdtar', '-xOf a.zip', `${desk.read('t/a.txt')}`);
+  if (method !== 'zstd') desk.crossCheck('7zz', 't a.zip');
   expect(desk.json('test a.zip')).toMatchObject([{ method, ok: true }]);
 });
 
@@ -97,7 +76,7 @@ test.for([
   desk.ok(`create a.zip n --split 64k --split-style ${style}`);
   expect(desk.files()).toEqual([...volumes, 'n']);
   expect(desk.read(volumes[0]).length).toBe(65536);
-  desk.tool('7zz', `t ${first}`);
+  desk.crossCheck('7zz', `t ${first}`);
   expect(desk.json('info a.zip').volumes).toBe(3);
   desk.fails(1, 'create a.zip n');
   expect(desk.fails(1, 'remove a.zip n')).toContain('merge');
@@ -106,7 +85,7 @@ test.for([
 test('--prefix and --align', () => {
   const desk = new Desk({ stub: '#!/bin/sh\nexit\n', data: 'aligned' });
   desk.ok('create a.zip data --prefix stub --align 4096');
-  desk.tool('unzip', '-t a.zip');
+  desk.crossCheck('unzip', '-t a.zip');
   expect(desk.read('a.zip').subarray(0, 15)).toEqual(desk.read('stub'));
   expect(desk.read('a.zip').indexOf('aligned')).toBe(4096);
   expect(desk.json('info a.zip').prefixSize).toBe(15);

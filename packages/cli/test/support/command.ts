@@ -5,11 +5,14 @@ import { lstatSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from '
 import { dirname, join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { stripVTControlCharacters } from 'node:util';
+import { ZipReaderSync } from '@zipwright/core';
+import { memory } from '@zipwright/storage-memory';
 import { expect } from 'vitest';
-import { scratch } from '../../../test/support/scratch.js';
-import { run } from '../../../test/support/tools.js';
+import { scratch } from '../../../../test/support/scratch.js';
+import { crossCheck, run } from '../../../../test/support/tools.js';
+import { rawZip } from '../../../core/test/support/raw-zip.js';
 
-export const COMMAND = join(import.meta.dirname, '../dist/zipwright.js');
+export const COMMAND = join(import.meta.dirname, '../../dist/zipwright.js');
 
 /** Without the caller's passwords and settings. */
 const ENV = { PATH: process.env.PATH, TZ: 'UTC', TERM: 'xterm' };
@@ -51,8 +54,7 @@ export function visible(screen: string): string[] {
     .map((line) => stripVTControlCharacters(line.split('\r\x1b[K').at(-1) as string));
 }
 
-/** Python is slow to start, and many tests want the same archive. */
-const pythonArchives = new Map<string, Buffer>();
+const FLAG_UTF8 = 0x800;
 
 /** A folder to work in. */
 export class Desk {
@@ -120,9 +122,16 @@ export class Desk {
     return `${run(name, words(line), { cwd: this.folder, input })}`;
   }
 
-  /** An archive's names, according to Info-ZIP. */
+  /** Has another program, if it is installed, succeed here, and print `expected` if that is given. */
+  crossCheck(name: string, line: Line, expected?: string, input?: Uint8Array): void {
+    crossCheck(name, () => expect(this.tool(name, line, input)).toEqual(expected ?? expect.any(String)));
+  }
+
+  /** An archive's names. Info-ZIP must agree. */
   names(archive: string): string[] {
-    return this.tool('unzip', ['-Z1', archive]).trimEnd().split('\n');
+    const names = Array.from(ZipReaderSync.open(memory(this.read(archive))).entries(), ({ name }) => name);
+    this.crossCheck('unzip', ['-Z1', archive], `${names.join('\n')}\n`);
+    return names;
   }
 
   /** Every file with its content and time, to show that nothing was written. */
@@ -133,18 +142,14 @@ export class Desk {
     });
   }
 
-  /** Has Python write stored entries with exactly these names. */
-  pythonZip(archive: string, entries: [name: string, content: string][], comment = ''): void {
-    const script = `import json, sys, zipfile
-entries, comment = json.load(sys.stdin)
-with zipfile.ZipFile(sys.argv[1], 'w') as z:
-    z.comment = comment.encode()
-    for name, content in entries: z.writestr(name, content)`;
-    const request = JSON.stringify([entries, comment]);
-    const known = pythonArchives.get(request);
-    if (known) this.write(archive, known);
-    else this.tool('python3', ['-W', 'ignore', '-c', script, archive], Buffer.from(request));
-    pythonArchives.set(request, this.read(archive));
+  /** Writes stored entries with exactly these names, without the library. */
+  rawZip(archive: string, entries: [name: string | Uint8Array, content: string][], comment = ''): void {
+    const raw = entries.map(([name, content]) => {
+      const isText = typeof name === 'string';
+      const flags = isText && /[^\0-\x7f]/.test(name) ? FLAG_UTF8 : 0;
+      return { name, content, flags, mode: isText && name.endsWith('/') ? 0o40775 : 0o600 };
+    });
+    this.write(archive, rawZip(raw, { comment }));
   }
 
   /** Changes the first byte of the first occurrence of some stored text. */

@@ -2,7 +2,7 @@
 import { chmodSync, rmSync, symlinkSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect } from 'vitest';
-import { Desk } from '../command.js';
+import { Desk } from './command.js';
 
 const NAMES = ['x', 'x/y', 'X', '\u00e9', 'e\u0301', 'e\u0301/y', '[x]', 'a\\b'];
 const name = fc.constantFrom(...NAMES.map((each) => `d/${each}`));
@@ -72,13 +72,13 @@ export function compareDryRuns(seed: number, numRuns: number): void {
         if (kind === 'private') chmodSync(desk.path(path), 0o600);
         if (kind === 'link') symlinkSync('nowhere', desk.path(`${path}.${at}`));
       }
-      desk.pythonZip(
+      desk.rawZip(
         'b.zip',
         b.map((each) => [each, '']),
       );
       if (isSecret) desk.run('create a.zip d --password secret');
       else
-        desk.pythonZip(
+        desk.rawZip(
           'a.zip',
           a.map((each) => [each, '']),
         );

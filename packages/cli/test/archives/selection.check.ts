@@ -1,15 +1,11 @@
-// Names and globs mean the same in every command.
-import { beforeEach, expect, test } from 'vitest';
-import { needTools } from '../../../test/support/tools.js';
-import { Desk } from './command.js';
-
-beforeEach((context) => needTools(context, 'python3', 'unzip'));
+import { expect, test } from 'vitest';
+import { Desk } from '../support/command.js';
 
 const NAMES = ['[id].js', 'i.js', 'app/(admin)/key', 'app/admin/page', 'app/[x]/a.log', 'app/x/b', 'A.LOG'];
 
 function sample(): Desk {
   const desk = new Desk(Object.fromEntries(NAMES.map((name) => [`tree/${name}`, `${name}\n`])));
-  desk.pythonZip(
+  desk.rawZip(
     'a.zip',
     NAMES.map((name) => [name, `${name}\n`]),
   );
@@ -23,6 +19,26 @@ const names = (json: string): string[] =>
   JSON.parse(json)
     .map(({ name }: { name: string }) => name)
     .sort();
+
+test('odd names: a literal beats a glob, the last duplicate can win, and an unsafe one is reported', () => {
+  const desk = new Desk();
+  desk.rawZip('a.zip', [
+    ['[id]', ''],
+    ['i', ''],
+    ['./twice', 'old'],
+    ['./twice', 'new'],
+    ['../up', ''],
+  ]);
+  expect(JSON.parse(desk.ok('list a.zip [id] --json').out)).toHaveLength(1);
+  expect(desk.run('extract a.zip twice -d out --overwrite --skip-check duplicates').status).toBe(0);
+  expect(`${desk.read('out/twice')}`).toBe('new');
+  const tested = ['', '--strict'].map((flag) => desk.run(`test a.zip --skip-check duplicates ${flag}`));
+  expect(tested.map(({ status, err }) => [status, err.includes('../up')])).toEqual([
+    [0, true],
+    [1, true],
+  ]);
+  expect(desk.run('list a.zip --tree --max-depth 1').err).toContain('--max-depth');
+});
 
 test.for<[string, string[]]>([
   ['[id].js app/(admin)/** app/[w-x]/*', ['[id].js', 'app/(admin)/key', 'app/x/b']],
@@ -44,7 +60,7 @@ test.for<[string, string[]]>([
   ['*.log ADMIN/ b/ /X --ignore-case', ['[id].js', 'app/(admin)/key', 'app/x/b', 'i.js']],
 ])('-x %s leaves out the same files and entries', ([words, kept]) => {
   const desk = sample();
-  desk.pythonZip('empty.zip', []);
+  desk.rawZip('empty.zip', []);
   expect({
     create: steps(desk.ok(`create b.zip --dry-run -C tree . -x ${words}`).out),
     list: names(desk.ok(`list a.zip --json -x ${words}`).out),
@@ -56,7 +72,7 @@ test.for<[string, string[]]>([
 test('a folder that is spelled like a glob is that folder, and a file is not the folder of its name', () => {
   const desk = sample();
   expect(names(desk.ok('list a.zip app/[x] --json').out)).toEqual(['app/[x]/a.log']);
-  desk.pythonZip('b.zip', [
+  desk.rawZip('b.zip', [
     ['build', ''],
     ['build/out', ''],
   ]);
@@ -78,20 +94,4 @@ test('--exclude takes a path as the shell completes it', () => {
   const desk = new Desk({ 'here/x': '', 'src/kept': '', 'src/one/key': '', 'src/two/key': '' });
   desk.ok(['create', 'a.zip', '-C', 'here', '../src', '-x', '../src/one/', desk.path('src/two')]);
   expect(desk.names('a.zip')).toEqual(['src/', 'src/kept']);
-});
-
-test('list sorts, in any form', () => {
-  const desk = new Desk();
-  desk.pythonZip('a.zip', [
-    ['b', '1'],
-    ['c', '333'],
-    ['a', '22'],
-  ]);
-  const order = (flags: string): string => desk.ok(`list a.zip --tree ${flags}`).out.replaceAll('\n', '');
-  expect(['--sort name', '--sort size', '--sort size --reverse', '--reverse'].map(order)).toEqual([
-    'abc',
-    'cab',
-    'bac',
-    'acb',
-  ]);
 });

@@ -1,0 +1,20 @@
+import { expect, test } from 'vitest';
+import { withSample } from '../support/samples.js';
+
+test('extract replaces a file only when told', () => {
+  const desk = withSample();
+  desk.write('three.md', 'mine');
+  expect(desk.fails(1, 'extract a.zip three.md')).toMatch(/--overwrite.*--skip-existing/);
+  desk.ok('extract a.zip --skip-existing');
+  expect(`${desk.read('three.md')}${desk.read('d/one.txt')}`).toBe('minefirst');
+  desk.ok('extract a.zip --overwrite');
+  expect(`${desk.read('three.md')}`).toBe('third');
+});
+
+test('extract flattens, strips and reads a pipe', () => {
+  const desk = withSample();
+  desk.ok('extract a.zip **/*.txt --flatten -d flat');
+  expect(desk.files('flat')).toEqual(['one.txt', 'two.txt']);
+  desk.ok('extract - --strip 1 -d stripped', { input: desk.read('a.zip') });
+  expect(desk.files('stripped')).toEqual(['e', 'e/two.txt', 'one.txt']);
+});
