@@ -54,6 +54,7 @@ const REMEDIES: Record<string, string> = {
   offset: 'Check --offset.',
   credentials: `Set ${AWS_CREDENTIALS}, to credentials that are valid.`,
   permissions: `Check ${AWS_CREDENTIALS}, and what they allow.`,
+  partSize: 'Choose the size of the parts with --part-size.',
   region: 'Check AWS_REGION.',
   maxAttempts: 'Try again later, or raise AWS_MAX_ATTEMPTS.',
 };
@@ -64,6 +65,13 @@ function explainZipError({ code, message, problem, remedy }: ZipError): Failure 
   if (!Object.hasOwn(LIMIT_FLAGS, kind)) return new Failure(message, WAYS_OUT[code]);
   const flag = LIMIT_FLAGS[kind as keyof typeof LIMIT_FLAGS];
   return new Failure(problem.replace(kind, flag), `If you trust the archive, raise ${flag}.`);
+}
+
+/** Expired credentials are no entry's fault, and would fail every later one too. */
+export function hasLostAccess(error: unknown): boolean {
+  return (
+    error instanceof ZipError && (error.cause as NodeJS.ErrnoException | undefined)?.code === 'EKEYEXPIRED'
+  );
 }
 
 /** Any error as a cause, a way out and an exit status. */

@@ -138,8 +138,11 @@ export class MultipartUpload {
 
   async #nextPart(held: number): Promise<Part> {
     if (this.#count === MOST_PARTS) {
-      const predicate = `would need more than the ${MOST_PARTS} parts that an upload may have; set a larger partSize`;
-      throw fault(this.#place, 'LIMIT_EXCEEDED', predicate, { expected: MOST_PARTS });
+      const predicate = `would need more than the ${MOST_PARTS} parts that an upload may have`;
+      throw fault(this.#place, 'LIMIT_EXCEEDED', predicate, {
+        expected: MOST_PARTS,
+        remedy: { kind: 'partSize', advice: 'Set a larger partSize.' },
+      });
     }
     const UploadId = await this.#create();
     const running = this.#running;

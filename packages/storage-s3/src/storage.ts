@@ -8,11 +8,12 @@ import { sourceOf } from './source.js';
 import { isSameTag, openObject } from './stored-object.js';
 import { ObjectTransaction, type Written } from './transaction.js';
 
-const places = /* @__PURE__ */ new WeakMap<Storage, Place>();
+/** A mark on the storage itself survives a wrapper that copies it, and another copy of this package. */
+const ADDRESS: unique symbol = /* @__PURE__ */ Symbol.for('zipwright.s3.address');
 
-/** The object that a storage stands for, if this package made it. */
-export function placeBehind(storage: Storage | undefined): Place | undefined {
-  return storage && places.get(storage);
+/** The object that a storage writes, if this package made it. */
+export function addressBehind(storage: Storage | undefined): Pick<Place, 'bucket' | 'key'> | undefined {
+  return storage && Reflect.get(storage, ADDRESS);
 }
 
 /**
@@ -60,6 +61,5 @@ export function s3(options: S3Options): Storage {
     },
   };
   if (etag || versionId) return { open: storage.open };
-  places.set(storage, place);
-  return storage;
+  return Object.assign(storage, { [ADDRESS]: { bucket: place.bucket, key: place.key } });
 }

@@ -204,9 +204,12 @@ export class ObjectTransaction implements Transaction {
     noteUnequalPartsRefused(this.#place.client);
     if (!recipe.isWhole) {
       const { actual, cause } = error as ZipError;
-      const predicate =
-        'lies in a store that demands parts of one size; write it again with the partSize option';
-      throw fault(this.#place, 'IO_ERROR', predicate, { actual, cause });
+      const predicate = 'lies in a store that demands parts of one size';
+      throw fault(this.#place, 'IO_ERROR', predicate, {
+        actual,
+        cause,
+        remedy: { kind: 'partSize', advice: 'Write it again with partSize.' },
+      });
     }
     this.#isPublishing = false;
     await this.#parts.upload.discard();

@@ -1,13 +1,15 @@
 // The paths of `create`, `add` and `update`, and the flags that choose among their files.
 import { lstatSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
-import type { Progress, ZipError } from '@zipwright/core';
-import { type AddPathOptions, pathToName } from '@zipwright/storage-fs';
+import type { Progress, ZipError, ZipTarget } from '@zipwright/core';
+import { type AddPathOptions, addPath, pathToName } from '@zipwright/storage-fs';
 import { fileGlobs } from '../arguments/globs.js';
 import { expandWildcards } from '../arguments/wildcards.js';
 import { explain, systemCause } from '../explain.js';
 import { Failure, UsageError } from '../failure.js';
 import type { Session } from '../session.js';
+import { checkIsPath } from './location.js';
+import { addFromBucket, isInBucket } from './prefixes.js';
 
 const KEEP_GOING = 'To add the rest without it, use --keep-going.';
 
@@ -65,6 +67,9 @@ export async function collectInputs(session: Session, given: readonly string[]):
     paths = paths.concat(await (await import('../arguments/file-list.js')).readFileList(session, list));
   if (paths.length === 0) throw new Failure(`--files-from ${filesFrom.join(', ')} names no path`);
   const found = (reproducible ? sorted(paths) : paths).filter((path) => {
+    if (isInBucket(path, session.flags)) return true;
+    for (const each of [path, directory ?? ''])
+      checkIsPath(each, 'Name a file, a folder, or s3://BUCKET/PREFIX.');
     const failure = obstacle(path, directory);
     if (failure && keepGoing) session.fail(failure);
     else if (failure)
@@ -73,6 +78,19 @@ export async function collectInputs(session: Session, given: readonly string[]):
   });
   if (found.length === 0) throw new Failure('No file is left to add');
   return found;
+}
+
+/** Adds the files on disk, and then what lies in buckets. */
+export async function addInputs(
+  session: Session,
+  target: ZipTarget,
+  inputs: string[],
+  options: AddPathOptions,
+): Promise<void> {
+  const onDisk = inputs.filter((path) => !isInBucket(path, session.flags));
+  if (onDisk.length > 0) await addPath(target, onDisk, options);
+  for (const path of inputs)
+    if (isInBucket(path, session.flags)) await addFromBucket(session, target, path, options);
 }
 
 /** Follows the files on their way into an archive. */

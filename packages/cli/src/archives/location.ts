@@ -1,8 +1,9 @@
 // What an <archive> argument can stand for.
 import { type Stats, statSync } from 'node:fs';
 import { ZipError } from '@zipwright/core';
+import { hasScheme } from '../arguments/values.js';
 import { explain } from '../explain.js';
-import { Failure } from '../failure.js';
+import { Failure, UsageError } from '../failure.js';
 
 export function isUrl(location: string): boolean {
   return /^https?:\/\//i.test(location);
@@ -10,6 +11,11 @@ export function isUrl(location: string): boolean {
 
 export function isObject(location: string): boolean {
   return /^s3:\/\//i.test(location);
+}
+
+/** A URL is never taken for a local path, which would make or look for a folder such as `gs:`. */
+export function checkIsPath(path: string, wayOut: string): void {
+  if (hasScheme(path)) throw new UsageError(`${labelOf(path)} is a URL that cannot be used here`, wayOut);
 }
 
 const OTHER_FORMATS: readonly [tool: string, ending: RegExp][] = [
@@ -47,7 +53,9 @@ export function isPipe(location: string): boolean {
 /** For messages. A URL loses its credentials and its query, which may hold a token. */
 export function labelOf(location: string): string {
   if (location === '-') return 'standard input';
-  return isUrl(location) ? location.replace(/\/\/[^/]*@/, '//').replace(/[?#].*/s, '') : location;
+  return hasScheme(location) && !isObject(location)
+    ? location.replace(/\/\/[^/]*@/, '//').replace(/[?#].*/s, '')
+    : location;
 }
 
 function volumeOfSet(label: string, first: string): Failure {

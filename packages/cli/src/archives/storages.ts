@@ -3,26 +3,26 @@ import { type ReaderOptions, type Source, type Storage, ZipError } from '@zipwri
 import { file } from '@zipwright/storage-fs';
 import { Failure } from '../failure.js';
 import type { Session } from '../session.js';
-import { isObject, isPipe, isUrl } from './location.js';
+import { checkIsPath, isObject, isPipe, isUrl } from './location.js';
 
-async function objectAt(session: Session, location: string): Promise<Storage> {
-  const objects = await import('./objects.js').catch((error) => {
+export function loadObjects(): Promise<typeof import('./objects.js')> {
+  return import('./objects.js').catch((error) => {
     if (error?.code !== 'MODULE_NOT_FOUND') throw error;
     throw new Failure(
       'An s3:// archive needs the AWS SDK, which is not installed',
       'Run npm install @aws-sdk/client-s3 where Zipwright is installed, with --global if it is global.',
     );
   });
-  return objects.objectAt(session, location);
 }
 
 /** A pipe is saved to a file first. */
 export async function storageAt(session: Session, location: string): Promise<Storage> {
-  if (isObject(location)) return objectAt(session, location);
+  if (isObject(location)) return (await loadObjects()).objectAt(session, location);
   if (isUrl(location)) {
     const { http } = await import('@zipwright/storage-http');
     return http(location, { maxDownload: session.flags.maxDownload });
   }
+  checkIsPath(location, 'An archive is a file, or starts with s3://, https:// or http://.');
   return file(isPipe(location) ? await (await import('./pipe.js')).spool(session, location) : location);
 }
 

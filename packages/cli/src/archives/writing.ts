@@ -30,7 +30,12 @@ function checkStandardOutput({ flags }: Session): void {
 
 async function mayReplace(session: Session, location: string): Promise<boolean> {
   if (session.flags.force) return true;
-  if (!(await archiveExists(session, location))) return false;
+  const exists = await archiveExists(session, location).catch((error) => {
+    // Who may write but not list is denied an absent object. The write is conditional, so that must do.
+    if (isObject(location) && error?.cause?.name === 'AccessDenied') return false;
+    throw error;
+  });
+  if (!exists) return false;
   // With the archive's name forgotten, the first of the files to add stands in its place.
   const isZip = /\.zip$/i.test(location) || isObject(location);
   const label = isZip ? location : `${location}, which is to be the archive,`;

@@ -1,4 +1,5 @@
 import type { Flags } from './flags.js';
+import { hasScheme } from './values.js';
 
 /** Finds a flag that would be ignored, or two claims on standard input. `read` are the archives to be read. */
 export function flagProblem(flags: Flags, read: readonly string[]): string | undefined {
@@ -18,6 +19,8 @@ export function flagProblem(flags: Flags, read: readonly string[]): string | und
     prefix,
     trust,
   ];
+  if ([...inputs.slice(1), flags.overlay].flat().some((path) => path && hasScheme(path)))
+    return 'a flag that takes a file or a folder was given a URL';
   if (inputs.flat().filter((path) => path === '-').length > 1)
     return 'standard input (-) can be read only once';
 }

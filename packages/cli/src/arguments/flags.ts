@@ -19,6 +19,7 @@ export interface Flags {
   readonly maxCodecMemory?: number;
   readonly maxDepth?: number;
   readonly maxDownload?: number;
+  readonly partSize?: number;
 
   readonly offset?: number;
   readonly ignoreDiskNumbers?: boolean;

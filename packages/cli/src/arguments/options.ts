@@ -156,6 +156,7 @@ export const writing: Flag[] = [
   }),
   flag('--split <size>', 'write volumes of this size, such as 64k or 100m', { parse: volumeSize }),
   flag('--split-style <style>', 'a.z01 … a.zip (default), or a.zip.001 …', { choices: ['zip', 'binary'] }),
+  flag('--part-size <size>', 'upload to S3 in parts of this one size', { parse: size }),
   flag('--prefix <file>', 'put this file, such as a self-extractor, first'),
   flag('--align <n>', "start each entry's data at a multiple of n", { parse: alignment }),
   ...group(

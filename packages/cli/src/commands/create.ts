@@ -1,10 +1,12 @@
 import type { EditorOptions, ZipEditor } from '@zipwright/core';
-import { addPath, updatePath } from '@zipwright/storage-fs';
+import { updatePath } from '@zipwright/storage-fs';
 import { skipContent } from '../archives/dry-run.js';
 import { commit } from '../archives/editing.js';
 import { checkTarget, openExtended, summarizeNew } from '../archives/extending.js';
-import { collectInputs, Gathering } from '../archives/gathering.js';
+import { addInputs, collectInputs, Gathering } from '../archives/gathering.js';
+import { isInBucket } from '../archives/prefixes.js';
 import { checkDestination, type Destination, openWriter, writingSettings } from '../archives/writing.js';
+import { UsageError } from '../failure.js';
 import { type Runner, runner } from '../runner.js';
 import type { Session } from '../session.js';
 import { describeTotals, totalsOf } from '../terminal/totals.js';
@@ -23,7 +25,7 @@ async function start(session: Session, destination: Destination, paths: string[]
   const gathering = new Gathering(session);
   // The shell may have pointed standard output at a file inside the tree.
   const archive = writer.storage ?? STANDARD_OUTPUT;
-  await addPath(writer, inputs, { ...gathering.options(session.progress()), archive });
+  await addInputs(session, writer, inputs, { ...gathering.options(session.progress()), archive });
   gathering.checkNotEmpty();
   await writer.close();
   for (const name of gathering.names) await session.foretell('add', name);
@@ -58,7 +60,7 @@ export const add: Runner = runner(async (session, location, paths) => {
   const inputs = await collectInputs(session, paths);
   const editor = await openForAdding(session, location);
   const gathering = new Gathering(session);
-  await addPath(editor, inputs, gathering.options());
+  await addInputs(session, editor, inputs, gathering.options());
   gathering.checkNotEmpty();
   await commit(session, editor);
   for (const name of gathering.names) await session.foretell(editor.find(name) ? 'replace' : 'add', name);
@@ -70,6 +72,8 @@ export const update: Runner = runner(async (session, location, paths) => {
   const target = await checkTarget(session, location);
   if (typeof target !== 'string') return start(session, target, paths);
   const inputs = await collectInputs(session, paths);
+  if (inputs.some((path) => isInBucket(path, flags)))
+    throw new UsageError('update compares only files on disk', 'Use add for objects in S3.');
   const editor = await openForAdding(session, location);
   const gathering = new Gathering(session);
   const { added, changed, removed, unchanged } = await updatePath(editor, inputs, {

@@ -1,11 +1,12 @@
 import { relative, resolve } from 'node:path';
 import { type Progress, ZipError, type ZipErrorCode, ZipReader, type ZipStreamReader } from '@zipwright/core';
 import { type ExtractOptions, type ExtractResult, extractAll, previewExtract } from '@zipwright/storage-fs';
-import { statOf } from '../archives/location.js';
-import { openArchive } from '../archives/reading.js';
+import { checkIsPath, isObject, statOf } from '../archives/location.js';
+import { extractToBucket } from '../archives/prefixes.js';
+import { openArchive, openReader } from '../archives/reading.js';
 import { noMatch, Selection } from '../archives/selection.js';
 import { contentSettings } from '../archives/settings.js';
-import { explain } from '../explain.js';
+import { explain, hasLostAccess } from '../explain.js';
 import { Failure } from '../failure.js';
 import { type Runner, runner } from '../runner.js';
 import type { Session } from '../session.js';
@@ -40,7 +41,7 @@ const WAYS_OUT: Partial<Record<ZipErrorCode, string>> = {
 };
 
 function explainEntry(error: unknown, goesOn: boolean): unknown {
-  if (!(error instanceof ZipError) || error.entry === undefined) return error;
+  if (!(error instanceof ZipError) || error.entry === undefined || hasLostAccess(error)) return error;
   const { message, wayOut } = explain(error);
   const best = WAYS_OUT[error.code] ?? wayOut ?? 'To go on past it, use --keep-going.';
   return new Failure(message, goesOn && best.includes('--keep-going') ? undefined : best);
@@ -89,7 +90,11 @@ async function write(
   options: ExtractOptions,
 ): Promise<void> {
   const { directory = '.', strip } = session.flags;
-  const result = await extractAll(archive, directory, { ...options, onProgress: reporter(session) });
+  const watched = { ...options, onProgress: reporter(session) };
+  const result = await (isObject(directory)
+    ? extractToBucket(session, archive as ZipReader, watched)
+    : extractAll(archive, directory, watched));
+  if (!result) return;
   if (strip && result.files + result.folders + result.symlinks + result.skipped === 0)
     session.warn(`Nothing was extracted: no name is left after --strip ${strip}`);
   if (session.isWatched) summarize(session, archive, selection, result);
@@ -102,7 +107,13 @@ async function foretell(session: Session, archive: Archive, options: ExtractOpti
 
 export const extract: Runner = runner(async (session, location, globs) => {
   const { flags, signal, onWarning } = session;
-  const archive = await openArchive(session, location, await contentSettings(session), globs);
+  const toBucket = isObject(flags.directory ?? '');
+  if (!toBucket) checkIsPath(flags.directory ?? '', 'Extract into a folder, or into s3://BUCKET/PREFIX.');
+  const settings = await contentSettings(session);
+  // Objects are written side by side, for which a pipe will not do.
+  const archive = await (toBucket
+    ? openReader(session, location, settings, flags.overlay)
+    : openArchive(session, location, settings, globs));
   const selection = new Selection(flags, globs, archive);
   // A mistyped glob then writes nothing. A pipe cannot tell before its end.
   if (globs.length && archive instanceof ZipReader) {
@@ -112,6 +123,7 @@ export const extract: Runner = runner(async (session, location, globs) => {
   const goesOn = !!(flags.keepGoing || flags.keepBroken);
   const reported = new Set<unknown>();
   const onError = (error: unknown): void => {
+    if (hasLostAccess(error)) throw error;
     reported.add(error);
     session.fail(explainEntry(error, true));
   };
@@ -129,7 +141,7 @@ export const extract: Runner = runner(async (session, location, globs) => {
     onWarning,
     signal,
   };
-  await (flags.dryRun
+  await (flags.dryRun && !toBucket
     ? foretell(session, archive, options)
     : write(session, archive, selection, options)
   ).catch((error) => {

@@ -11,7 +11,7 @@ import { nameToPath } from '@zipwright/storage-fs';
 import { isStreamed, openArchive } from '../archives/reading.js';
 import { Selection } from '../archives/selection.js';
 import { contentSettings } from '../archives/settings.js';
-import { explain } from '../explain.js';
+import { explain, hasLostAccess } from '../explain.js';
 import { type Runner, runner } from '../runner.js';
 import type { Session } from '../session.js';
 import { printJsonArray } from '../terminal/json-array.js';
@@ -52,6 +52,7 @@ async function* check(
     onProgress: session.progress(),
   };
   for await (const { entry, error } of validate(archive, options)) {
+    if (hasLostAccess(error)) throw error;
     // Real tools write a name twice when they append, and both entries can be read.
     const isTolerated = error?.code === 'DUPLICATE_NAME' && !strict;
     if (isTolerated) session.warn(error.message);

@@ -67,6 +67,10 @@ test('an object is created, edited and read, whatever its key', async (context) 
   ok(`diff s3://${Bucket}/copy.zip fetched.zip`);
   ok('extract OBJECT -d out');
   expect(desk.read('out/d/large').equals(desk.read('d/large'))).toBe(true);
+  ok(`extract OBJECT -d s3://${Bucket}/out/`);
+  ok(`create again.zip -C s3://${Bucket}/out .`);
+  desk.tool('unzip', '-t again.zip');
+  expect(desk.names('again.zip')).toEqual(['d/large', 'd/one', 'three']);
   const byName = { ...env, AWS_ENDPOINT_URL: env.AWS_ENDPOINT_URL.replace('127.0.0.1', 'localhost') };
   expect(desk.ok(`${object} -q`, { env: byName }).out).toContain('d/large');
 });

@@ -14,7 +14,7 @@ import { hasLostAccess } from '../failures.js';
 import { fault, type Place } from '../place.js';
 import { Scope } from '../scope.js';
 import { sourceOf } from '../source.js';
-import { placeBehind } from '../storage.js';
+import { addressBehind } from '../storage.js';
 import { Downloads, PIECE_SIZE } from './downloads.js';
 import { isAfter, type Listed, listObjects } from './listing.js';
 import { type ChoosingOptions, chooser, folderFrom, type S3Prefix } from './options.js';
@@ -67,7 +67,7 @@ async function choose(
 ): Promise<Listed[]> {
   const { filter, startAfter, endAt, onError } = options;
   const isChosen = chooser(options);
-  const own = placeBehind(target.storage);
+  const own = addressBehind(target.storage);
   const objects: Listed[] = [];
   let exists = false;
   let refusal: unknown;

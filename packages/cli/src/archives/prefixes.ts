@@ -1,0 +1,109 @@
+// A prefix in S3 in the place of a folder: as what is added, and as where entries are extracted to.
+import { posix } from 'node:path';
+import { ZipError, type ZipReader, type ZipTarget } from '@zipwright/core';
+import type { AddPathOptions, ExtractOptions, ExtractResult } from '@zipwright/storage-fs';
+import type { AddPrefixOptions, UnzipToPrefixOptions } from '@zipwright/storage-s3';
+import type { Flags } from '../arguments/flags.js';
+import { UsageError } from '../failure.js';
+import type { Session } from '../session.js';
+import { isObject } from './location.js';
+import { loadObjects } from './storages.js';
+
+/** Whether a path of `create` or `add` lies in a bucket, by itself or through --directory. */
+export function isInBucket(path: string, { directory = '' }: Flags): boolean {
+  return isObject(path) || isObject(directory);
+}
+
+function refuse(flags: Record<string, unknown>): void {
+  const flag = Object.keys(flags).find((name) => flags[name]);
+  if (flag) throw new UsageError(`${flag} does not work with objects in S3`, 'Leave it out.');
+}
+
+/** The flags that a walk on disk follows, for a name below the prefix. */
+function isWanted(inside: string, { noDotFiles, noFolderEntries }: Flags): boolean {
+  return !(noDotFiles && /(^|\/)\./.test(inside)) && !(noFolderEntries && inside.endsWith('/'));
+}
+
+/** For a dry run, which fetches no object. */
+function withoutContent(target: ZipTarget): ZipTarget {
+  return {
+    storage: target.storage,
+    writable: (name, options) => target.writable(name, options),
+    add: (name, input, options) => target.add(name, input && '', { ...options, size: undefined }),
+  };
+}
+
+/** Adds a prefix or one object. As on disk, the names start with the path as it was given, less the bucket. */
+export async function addFromBucket(
+  session: Session,
+  real: ZipTarget,
+  path: string,
+  given: AddPathOptions,
+): Promise<void> {
+  const { flags } = session;
+  refuse({ '--gitignore': flags.gitignore, '--no-recursion': flags.noRecursion });
+  const { prefixAt, addPrefix } = await loadObjects();
+  const target = flags.dryRun ? withoutContent(real) : real;
+  const named = isObject(path)
+    ? path.replace(/^s3:\/\/[^/]*\/?/i, '')
+    : posix.normalize(path).replace(/^\.(\/|$)/, '');
+  const from = await prefixAt(
+    session,
+    isObject(path) ? path : `${flags.directory?.replace(/\/$/, '')}/${named}`,
+  );
+  const { include, exclude, ignoreCase, onError, onProgress, signal } = given;
+  const options: AddPrefixOptions = {
+    include,
+    exclude,
+    ignoreCase,
+    onError,
+    onProgress,
+    signal,
+    method: flags.method?.toLowerCase(),
+  };
+  const filter = (name: string): boolean => isWanted(name.slice(named.length).replace(/^\//, ''), flags);
+  try {
+    await addPrefix(target, from, { ...options, namePrefix: named, filter });
+  } catch (error) {
+    if (!(error instanceof ZipError && error.code === 'NOT_FOUND' && /[^/]$/.test(named))) throw error;
+    // It is no folder, so it may be one object.
+    const key = from.prefix;
+    const folderOf = (name: string): string => name.replace(/[^/]*$/, '');
+    let exists = false;
+    await addPrefix(
+      target,
+      { ...from, prefix: folderOf(key) },
+      {
+        ...options,
+        namePrefix: folderOf(named),
+        startAfter: [...key].slice(0, -1).join('') || undefined,
+        endAt: key,
+        filter(name) {
+          exists ||= name === named;
+          return name === named;
+        },
+      },
+    );
+    if (!exists) throw error;
+  }
+}
+
+/** Extracts into the prefix of --directory, or lists what that would do. */
+export async function extractToBucket(
+  session: Session,
+  archive: ZipReader,
+  given: ExtractOptions,
+): Promise<ExtractResult | undefined> {
+  const { directory = '', symlinks, keepBroken, dryRun } = session.flags;
+  refuse({ '--keep-broken': keepBroken, '--symlinks any': symlinks === 'any' });
+  const { prefixAt, previewUnzipToPrefix, unzipToPrefix } = await loadObjects();
+  const to = await prefixAt(session, directory);
+  const { filter, flatten, strip, existing, absoluteNames, onError, onProgress, onWarning, signal } = given;
+  const options: UnzipToPrefixOptions = {
+    ...{ filter, flatten, strip, existing, absoluteNames, onError, onProgress, onWarning, signal },
+    symlinks: symlinks === 'text' ? 'text' : 'skip',
+  };
+  if (!dryRun) return { ...(await unzipToPrefix(archive, to, options)), symlinks: 0 };
+  for (const { action, key } of await previewUnzipToPrefix(archive, to, options))
+    await session.foretell(action, `s3://${to.bucket}/${key}`);
+}
