@@ -1,5 +1,5 @@
 import type { Source, Storage } from '@zipwright/core';
-import { cacheRanges, plainOptions } from '@zipwright/core';
+import { cacheRanges, plainOptions } from '@zipwright/core/plugin';
 import { Client } from './client.js';
 import { parseEndpoint } from './endpoint.js';
 import { RemoteFile } from './remote-file.js';

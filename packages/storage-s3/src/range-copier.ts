@@ -1,6 +1,7 @@
 // Moves ranges of stored objects into an upload, and makes sure that they all come from the versions meant.
 import { UploadPartCopyCommand } from '@aws-sdk/client-s3';
-import { cacheRanges, type Source } from '@zipwright/core';
+import type { Source } from '@zipwright/core';
+import { cacheRanges } from '@zipwright/core/plugin';
 import { changed, conflict, hasLostAccess, isRefusal, statusOf } from './failures.js';
 import type { MultipartUpload, Part, SendPart } from './multipart-upload.js';
 import type { Range } from './part-planner.js';

@@ -1,4 +1,5 @@
-import { cacheRanges, type Source, ZipError } from '@zipwright/core';
+import { type Source, ZipError } from '@zipwright/core';
+import { cacheRanges } from '@zipwright/core/plugin';
 import { conflict } from './failures.js';
 import { fault } from './place.js';
 import { Scope } from './scope.js';

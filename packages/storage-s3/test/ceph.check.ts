@@ -1,15 +1,15 @@
 // The suites share one file so that they share one cluster.
 import { describe } from 'vitest';
 import { attributeSuite } from './ceph/attributes.js';
-import { useCeph } from './ceph/cluster.js';
-import { contractSuite } from './ceph/contract.js';
-import { editingSuite } from './ceph/editing.js';
-import { faultSuite } from './ceph/faults.js';
-import { prefixSuite } from './ceph/prefixes.js';
+import { writingSuite } from './ceph/multipart-upload.js';
+import { prefixSuite } from './ceph/prefix.js';
 import { programSuite } from './ceph/programs.js';
-import { readingSuite } from './ceph/reading.js';
-import { rivalSuite } from './ceph/rivals.js';
-import { writingSuite } from './ceph/writing.js';
+import { rivalSuite } from './ceph/publish.js';
+import { editingSuite } from './ceph/range-copier.js';
+import { faultSuite } from './ceph/request.js';
+import { readingSuite } from './ceph/source.js';
+import { contractSuite } from './ceph/storage.js';
+import { useCeph } from './support/cluster.js';
 
 useCeph();
 describe('the contract of a storage', contractSuite);

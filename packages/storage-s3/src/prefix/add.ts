@@ -3,13 +3,13 @@ import {
   type NodeWritable,
   normalizeName,
   type OperationOptions,
-  plainOptions,
   type Storage,
   type WriterOptions,
   type ZipError,
   type ZipTarget,
   ZipWriter,
 } from '@zipwright/core';
+import { checkOptions, plainOptions } from '@zipwright/core/plugin';
 import { hasLostAccess } from '../failures.js';
 import { fault, type Place } from '../place.js';
 import { Scope } from '../scope.js';
@@ -17,7 +17,7 @@ import { sourceOf } from '../source.js';
 import { addressBehind } from '../storage.js';
 import { Downloads, PIECE_SIZE } from './downloads.js';
 import { isAfter, type Listed, listObjects } from './listing.js';
-import { type ChoosingOptions, chooser, folderFrom, type S3Prefix } from './options.js';
+import { type ChoosingOptions, chooser, folderFrom, type S3Prefix, SHARED_SHAPES } from './options.js';
 
 /** What {@link addPrefix} takes. */
 export interface AddPrefixOptions extends ChoosingOptions, EntryFormat, OperationOptions {
@@ -180,8 +180,15 @@ export async function addPrefix(
 ): Promise<void> {
   if (typeof target?.add !== 'function') throw new TypeError('target must be a ZipWriter or a ZipEditor');
   const folder = folderFrom(from);
+  const checked = checkOptions(options, {
+    ...SHARED_SHAPES,
+    filter: 'function',
+    namePrefix: 'string',
+    startAfter: 'string',
+    endAt: 'string',
+  });
   const scope = new Scope();
-  await scope.run(options.signal, () => addAll(target, folder, scope, plainOptions(options)));
+  await scope.run(checked.signal, () => addAll(target, folder, scope, checked));
 }
 
 /** Writes the objects under a prefix to a new archive, whole or not at all. Without `codecs`, they are stored. */

@@ -1,5 +1,6 @@
 // What zipping a prefix and unzipping into one have in common.
 import { globMatcher } from '@zipwright/core';
+import type { Shape } from '@zipwright/core/plugin';
 import { type BucketOptions, placeFrom } from '../options.js';
 import type { Place } from '../place.js';
 
@@ -19,6 +20,13 @@ export interface ChoosingOptions {
   readonly ignoreCase?: boolean;
 }
 
+export const SHARED_SHAPES: Record<string, Shape> = {
+  ignoreCase: 'boolean',
+  onError: 'function',
+  onProgress: 'function',
+  signal: 'signal',
+};
+
 /** How many objects travel at once, unless the caller says. */
 export const OBJECTS_AT_ONCE = 32;
 
@@ -37,7 +45,7 @@ export function chooser({ include, exclude, ignoreCase }: ChoosingOptions): (...
     if (globs.some((glob) => typeof glob !== 'string'))
       throw new TypeError('include and exclude must be globs');
     const anchored = globs.map((glob) => (/\/[^/]/.test(glob) ? glob : `**/${glob}`));
-    return globs.length > 0 ? globMatcher(anchored, { ignoreCase }) : undefined;
+    return globs.length > 0 ? globMatcher(anchored, { ignoreCase, groups: true }) : undefined;
   });
   return (...names) => (!included || names.some(included)) && !(excluded && names.some(excluded));
 }

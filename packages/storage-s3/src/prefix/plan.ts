@@ -1,13 +1,6 @@
 // Decides which entries become objects, and under which keys, before anything is written.
-import {
-  checkLimit,
-  entryMatcher,
-  normalizeName,
-  pace,
-  type ZipEntry,
-  ZipError,
-  type ZipView,
-} from '@zipwright/core';
+import { entryMatcher, normalizeName, type ZipEntry, ZipError, type ZipView } from '@zipwright/core';
+import { checkLimit, pace } from '@zipwright/core/plugin';
 import type { Place } from '../place.js';
 import type { Scope } from '../scope.js';
 import { chooser } from './options.js';

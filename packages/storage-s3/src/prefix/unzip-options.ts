@@ -6,7 +6,8 @@ import type {
   ZipEntry,
   ZipError,
 } from '@zipwright/core';
-import type { ChoosingOptions } from './options.js';
+import { checkOptions } from '@zipwright/core/plugin';
+import { type ChoosingOptions, SHARED_SHAPES } from './options.js';
 
 /** What {@link unzipToPrefix} takes. The options of a reader count only when it opens the archive itself. */
 export interface UnzipToPrefixOptions extends ReaderOptions, ChoosingOptions, OperationOptions {
@@ -69,22 +70,24 @@ export interface UnzipPreview {
   readonly action: 'create' | 'overwrite' | 'skip';
 }
 
-function checkWord(name: string, value: unknown, words: readonly string[]): void {
-  if (!words.includes(value as string)) throw new RangeError(`${name} must be '${words.join("' or '")}'`);
+const ACTIONS = ['error', 'overwrite', 'skip'];
+
+export function checkAction(existing: unknown): void {
+  checkOptions({ existing: existing ?? '' }, { existing: ACTIONS });
 }
 
-export function checkAction(action: unknown): void {
-  checkWord('existing', action, ['error', 'overwrite', 'skip']);
-}
-
-export function checkUnzipOptions(options: UnzipToPrefixOptions): void {
-  const { existing = 'error', symlinks = 'skip', absoluteNames = 'error', strip = 0 } = options;
-  if (typeof existing !== 'function') checkAction(existing);
-  checkWord('symlinks', symlinks, ['skip', 'text']);
-  checkWord('absoluteNames', absoluteNames, ['error', 'strip']);
+export function checkUnzipOptions(given: UnzipToPrefixOptions): UnzipToPrefixOptions {
+  const options = checkOptions(given, {
+    ...SHARED_SHAPES,
+    existing: typeof given?.existing === 'function' ? undefined : ACTIONS,
+    symlinks: ['skip', 'text'],
+    absoluteNames: ['error', 'strip'],
+    flatten: 'boolean',
+    rename: 'function',
+    contentType: 'function',
+    onWarning: 'function',
+  });
+  const strip = options.strip ?? 0;
   if (!(Number.isInteger(strip) && strip >= 0)) throw new RangeError('strip must be a whole number');
-  for (const name of ['rename', 'contentType', 'onError', 'onProgress', 'onWarning'] as const) {
-    if (options[name] != null && typeof options[name] !== 'function')
-      throw new TypeError(`${name} must be a function`);
-  }
+  return options;
 }

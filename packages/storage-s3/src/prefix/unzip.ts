@@ -1,12 +1,5 @@
-import {
-  checkLimit,
-  plainOptions,
-  type Storage,
-  type ZipEntry,
-  ZipError,
-  ZipReader,
-  type ZipView,
-} from '@zipwright/core';
+import { type Storage, type ZipEntry, ZipError, ZipReader, type ZipView } from '@zipwright/core';
+import { checkLimit } from '@zipwright/core/plugin';
 import { type Attributes, chosenAttributes } from '../attributes.js';
 import { hasLostAccess, isRefusal } from '../failures.js';
 import { Gate } from '../gate.js';
@@ -210,8 +203,7 @@ async function unzipping<T>(
   given: UnzipToPrefixOptions,
   work: (unzipping: Unzipping) => Promise<T>,
 ): Promise<T> {
-  const options = plainOptions(given);
-  checkUnzipOptions(options);
+  const options = checkUnzipOptions(given);
   if ('entryAt' in Object(archive)) return work(new Unzipping(archive as ZipView, to, options));
   const reader = await ZipReader.open(archive as Storage, options);
   try {

@@ -3,9 +3,9 @@ import { ZipEditor, ZipReader } from '@zipwright/core';
 import { expect, test } from 'vitest';
 import { KMS_KEY_ID, STORAGE_CLASS } from '../../../../scripts/ceph.mjs';
 import { noise, sha256 } from '../../../../test/support/data.js';
-import { pythonListings } from '../../../../test/support/outside.js';
+import { archiveOf, direct, MIB, site, write } from '../support/cluster.js';
+import { listings } from '../support/cross-checks.js';
 import { refusal } from '../support/proxy.js';
-import { archiveOf, direct, MIB, site, write } from './cluster.js';
 
 async function addNote(storage): Promise<void> {
   await using editor = await ZipEditor.open(storage);
@@ -47,7 +47,7 @@ export function attributeSuite(): void {
     await check();
     await addNote(object.storage());
     await check();
-    expect(pythonListings(await object.saved())).toEqual([listingWith(noise(size))]);
+    expect(listings(await object.saved())).toEqual([listingWith(noise(size))]);
   });
 
   test('that cannot be set after a commit cost a warning, not the commit', async () => {
@@ -109,7 +109,7 @@ export function attributeSuite(): void {
     await write(object.storage({ customerKey }), { a: noise(size) });
     await addNote(object.storage({ customerKey }));
     const path = await object.saved({ SSECustomerAlgorithm: 'AES256', SSECustomerKey: customerKey });
-    expect(pythonListings(path)).toEqual([listingWith(noise(size))]);
+    expect(listings(path)).toEqual([listingWith(noise(size))]);
     await expect(ZipReader.open(object.storage())).rejects.toMatchObject({ code: 'IO_ERROR', actual: 400 });
   });
 }

@@ -6,9 +6,9 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { noise, prose, sha256 } from '../../../../test/support/data.js';
-import { checkWithTools, pythonListings } from '../../../../test/support/outside.js';
 import { scratch } from '../../../../test/support/scratch.js';
-import { MIB, type Site, site, write } from './cluster.js';
+import { MIB, type Site, site, write } from '../support/cluster.js';
+import { crossCheck, listings } from '../support/cross-checks.js';
 
 const root = join(import.meta.dirname, '../../../..');
 const old = noise(100);
@@ -44,7 +44,7 @@ export function programSuite(): void {
       expect(await object.bytes()).toEqual(old);
       expect(await object.unfinished()).toHaveLength(fate === 'is killed' ? 1 : 0);
       await write(object.storage(), { next: old });
-      expect(pythonListings(await object.saved())).toEqual([[['next', sha256(old)]]]);
+      expect(listings(await object.saved())).toEqual([[['next', sha256(old)]]]);
     },
   );
 
@@ -68,8 +68,8 @@ export function programSuite(): void {
     await target.put(old);
     await promisify(execFile)(process.execPath, [...example, '--into', target.key]);
     for (const path of [download, await target.saved()]) {
-      checkWithTools(path);
-      expect(pythonListings(path)).toEqual([expected]);
+      crossCheck(path);
+      expect(listings(path)).toEqual([expected]);
     }
   });
 }

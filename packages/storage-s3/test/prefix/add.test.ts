@@ -54,6 +54,7 @@ test('stores a large object when there is no codec', async () => {
 
 test('chooses and names as for a folder', async () => {
   const { zip } = await bucketWith(['in/a.JPG', 'in/b.txt', 'in/raw/c.jpg', 'in/raw/d.txt']);
+  expect(await zip({ exclude: '*.+(txt|jpg)' })).toEqual(['a.JPG']);
   expect(await zip({ include: '*.jpg' })).toEqual(['raw/c.jpg']);
   expect(await zip({ include: '*.jpg', ignoreCase: true, exclude: 'raw' })).toEqual(['a.JPG']);
   expect(await zip({ include: 'in/raw/*.txt', namePrefix: 'x' })).toEqual(['x/raw/d.txt']);

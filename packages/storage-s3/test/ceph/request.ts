@@ -2,9 +2,9 @@ import { inspect } from 'node:util';
 import { ZipEditor, ZipReader } from '@zipwright/core';
 import { expect, test, vi } from 'vitest';
 import { noise, sha256 } from '../../../../test/support/data.js';
-import { pythonListings } from '../../../../test/support/outside.js';
+import { archiveOf, clientFor, MIB, type Site, site, VERSIONED, write } from '../support/cluster.js';
+import { listings } from '../support/cross-checks.js';
 import { type Interceptor, refusal } from '../support/proxy.js';
-import { archiveOf, clientFor, MIB, type Site, site, VERSIONED, write } from './cluster.js';
 
 const content = noise(5 * MIB);
 
@@ -43,7 +43,7 @@ export function faultSuite(): void {
       object.proxy.reset((call) => (call.nth === 1 ? FAULTS[name](call) : undefined));
       await edit(object);
       expect(object.proxy.operations()).toContain(size > MIB ? 'copy' : 'put');
-      expect(pythonListings(await object.saved())).toEqual([
+      expect(listings(await object.saved())).toEqual([
         [
           ['kept', sha256(kept)],
           ['note', sha256(Buffer.from('new'))],

@@ -18,7 +18,7 @@ import { afterAll, beforeAll, beforeEach, expect, onTestFinished, vi } from 'vit
 import { CEPH_TOOLS, startCeph } from '../../../../scripts/ceph.mjs';
 import { scratch } from '../../../../test/support/scratch.js';
 import { findTool, needTools } from '../../../../test/support/tools.js';
-import { startProxy } from '../support/proxy.js';
+import { startProxy } from './proxy.js';
 
 export const MIB = 1 << 20;
 export const VERSIONED = 'versioned';
@@ -50,7 +50,7 @@ export function useCeph(): void {
       new PutBucketVersioningCommand({ Bucket: VERSIONED, VersioningConfiguration: { Status: 'Enabled' } }),
     );
   });
-  beforeEach((context) => needTools(context, ...CEPH_TOOLS, 'python3', 'unzip', '7zz'));
+  beforeEach((context) => needTools(context, ...CEPH_TOOLS));
   afterAll(async () => {
     direct?.destroy();
     vi.unstubAllEnvs();

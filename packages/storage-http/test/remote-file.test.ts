@@ -10,6 +10,7 @@ import { expect, onTestFinished, type TestContext, test, vi } from 'vitest';
 import { noise, sha256 } from '../../../test/support/data.js';
 import { scratch } from '../../../test/support/scratch.js';
 import { findTool, needTools } from '../../../test/support/tools.js';
+import { serve } from './server.js';
 
 const large = noise(6_000_000);
 const contentOf = (index: number): Uint8Array => large.subarray(index, index + 2000);
@@ -23,7 +24,7 @@ async function archiveOf(count: number): Promise<Uint8Array> {
   return store.bytes();
 }
 
-/** Serves `archive` as a.zip from nginx on loopback, and counts the requests that `open` leads to. */
+/** Serves `archive` as a.zip from nginx on loopback. */
 async function nginx(context: TestContext, archive: Uint8Array) {
   needTools(context, 'nginx');
   const folder = scratch();
@@ -54,14 +55,10 @@ async function nginx(context: TestContext, archive: Uint8Array) {
   });
   await vi.waitFor(() => fetch(`http://127.0.0.1:${port}/a.zip`, { method: 'HEAD' }), 20_000);
 
-  const counted = vi.fn(fetch);
   return {
     folder,
-    requests: () => counted.mock.calls.length,
     async open(path: string, credentials = '') {
-      const reader = await ZipReader.open(
-        http(`http://${credentials}127.0.0.1:${port}/${path}`, { fetch: counted }),
-      );
+      const reader = await ZipReader.open(http(`http://${credentials}127.0.0.1:${port}/${path}`));
       onTestFinished(() => reader.close());
       return reader;
     },
@@ -71,26 +68,23 @@ async function nginx(context: TestContext, archive: Uint8Array) {
 test.for([
   { count: 200, toOpen: 1 },
   { count: 3000, toOpen: 2 },
-])(
-  'opens $count entries in $toOpen requests, and reads one in one more',
-  async ({ count, toOpen }, context) => {
-    const server = await nginx(context, await archiveOf(count));
-    const reader = await server.open('a.zip');
-    expect(server.requests()).toBe(toOpen);
-    expect(await reader.bytes('folder/7')).toEqual(contentOf(7));
-    expect(server.requests()).toBe(toOpen + 1);
-  },
-);
+])('opens $count entries in $toOpen requests, and reads one in one more', async ({ count, toOpen }) => {
+  const server = await serve(await archiveOf(count));
+  await using reader = await ZipReader.open(http(server.url));
+  expect(server.log.length).toBe(toOpen);
+  expect(await reader.bytes('folder/7')).toEqual(contentOf(7));
+  expect(server.log.length).toBe(toOpen + 1);
+});
 
-test.for([1, 16])('merges the ranges of 3001 entries read %i at a time', async (lanes, context) => {
-  const server = await nginx(context, await archiveOf(3000));
-  const reader = await server.open('a.zip');
+test.for([1, 16])('merges the ranges of 3001 entries read %i at a time', async (lanes) => {
+  const server = await serve(await archiveOf(3000));
+  await using reader = await ZipReader.open(http(server.url));
   const queue = [...reader.entries()].values();
   const lane = async () => {
     for (const entry of queue) expect(await reader.bytes(entry)).toHaveLength(entry.size);
   };
   await Promise.all(Array.from({ length: lanes }, lane));
-  expect(server.requests()).toBeLessThan(20);
+  expect(server.log.length).toBeLessThan(20);
 });
 
 test('reads without ranges, with gzip on, behind a password and after a redirect', async (context) => {

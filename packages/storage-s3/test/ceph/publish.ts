@@ -1,9 +1,9 @@
 import { copyEntry, ZipEditor, ZipReader, ZipWriter } from '@zipwright/core';
 import { expect, test } from 'vitest';
 import { noise, sha256 } from '../../../../test/support/data.js';
-import { pythonListings } from '../../../../test/support/outside.js';
+import { archiveOf, MIB, type Site, site, VERSIONED } from '../support/cluster.js';
+import { listings } from '../support/cross-checks.js';
 import { type Interceptor, refusal } from '../support/proxy.js';
-import { archiveOf, MIB, type Site, site, VERSIONED } from './cluster.js';
 
 const NAMES = ['ada', 'bo', 'cy', 'di', 'ed'];
 
@@ -26,7 +26,7 @@ async function race(object: Site): Promise<string[]> {
   await Promise.all(editors.map(run));
   await object.expectNoUpload();
   // Python checks every entry's CRC.
-  return pythonListings(await object.saved())[0]
+  return listings(await object.saved())[0]
     .map(([name]) => name)
     .filter((name) => name !== 'base')
     .sort();
@@ -130,7 +130,7 @@ export function rivalSuite(): void {
       return forward().finally(() => object.remove({ VersionId }));
     });
     expect(outcome).toBe('committed');
-    expect(pythonListings(await object.saved())[0][1]).toEqual(['base', sha256(noise(6 * MIB, 1))]);
+    expect(listings(await object.saved())[0][1]).toEqual(['base', sha256(noise(6 * MIB, 1))]);
   });
 
   test('a commit checks the version again before it repeats its last request', async () => {

@@ -1,6 +1,6 @@
 import { testStorage } from '@zipwright/testkit';
 import { test } from 'vitest';
-import { type Site, site } from './cluster.js';
+import { type Site, site } from '../support/cluster.js';
 
 export function contractSuite(): void {
   const sites = new WeakMap<object, Site>();

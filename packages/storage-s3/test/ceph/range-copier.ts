@@ -3,9 +3,9 @@ import { memory } from '@zipwright/storage-memory';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { noise, sha256 } from '../../../../test/support/data.js';
-import { checkWithTools, pythonListings } from '../../../../test/support/outside.js';
+import { archiveOf, MIB, site, VERSIONED, write } from '../support/cluster.js';
+import { crossCheck, listings } from '../support/cross-checks.js';
 import { refusal } from '../support/proxy.js';
-import { archiveOf, MIB, site, VERSIONED, write } from './cluster.js';
 
 const mtime = new Date(1e12);
 const listingOf = (entries: Record<string, Uint8Array>) =>
@@ -42,8 +42,8 @@ export function editingSuite(): void {
       expect(object.proxy.calls.length).toBeLessThan(20);
     }
     const path = await object.saved();
-    checkWithTools(path);
-    expect(pythonListings(path)).toEqual([listingOf(entries)]);
+    crossCheck(path);
+    expect(listings(path)).toEqual([listingOf(entries)]);
   });
 
   test('does not download the directory that it has just written', async () => {
@@ -96,7 +96,7 @@ export function editingSuite(): void {
     await editor.setComment('changed');
     await editor.commit();
     expect(object.proxy.count('copy')).toBe(1);
-    expect(pythonListings(await object.saved())).toEqual([listingOf(entries)]);
+    expect(listings(await object.saved())).toEqual([listingOf(entries)]);
   });
 
   test('never copies from the object whose key is its own decoded once more', async () => {
@@ -106,7 +106,7 @@ export function editingSuite(): void {
     await using editor = await ZipEditor.open(object.storage());
     await editor.setComment('changed');
     await editor.commit();
-    expect(pythonListings(await object.saved())).toEqual([listingOf(entries)]);
+    expect(listings(await object.saved())).toEqual([listingOf(entries)]);
   });
 
   test('copies from a key with a question mark where the server checks the tag', async () => {
@@ -125,7 +125,7 @@ export function editingSuite(): void {
     await editor.setComment('changed');
     await editor.commit();
     expect(object.proxy.moved).toBeLessThan(MIB);
-    checkWithTools(await object.saved());
+    crossCheck(await object.saved());
   });
 
   test("copies another archive's entries on the server, though their reader closes first", async () => {
@@ -138,7 +138,7 @@ export function editingSuite(): void {
     await reader.close();
     await writer.close();
     expect(target.proxy.moved).toBeLessThan(MIB);
-    expect(pythonListings(await target.saved())).toEqual([listingOf(entries)]);
+    expect(listings(await target.saved())).toEqual([listingOf(entries)]);
   });
 
   test.for([
@@ -154,6 +154,6 @@ export function editingSuite(): void {
     await editor.setComment('changed');
     await editor.commit();
     expect(object.proxy.moved).toBeLessThan(most);
-    expect(pythonListings(await object.saved())).toEqual([listingOf(entries)]);
+    expect(listings(await object.saved())).toEqual([listingOf(entries)]);
   });
 }

@@ -10,10 +10,10 @@ import { unzipToPrefix, zipPrefix } from '@zipwright/storage-s3';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { freePorts } from '../../../../scripts/ceph.mjs';
 import { noise, prose, sha256 } from '../../../../test/support/data.js';
-import { checkWithTools, pythonListings } from '../../../../test/support/outside.js';
 import { scratch } from '../../../../test/support/scratch.js';
 import { needTools } from '../../../../test/support/tools.js';
-import { archiveOf, direct, MIB, type Site, site, VERSIONED } from './cluster.js';
+import { archiveOf, direct, MIB, type Site, site, VERSIONED } from '../support/cluster.js';
+import { crossCheck, listings } from '../support/cross-checks.js';
 
 const EXAMPLE = join(import.meta.dirname, '../../../../examples/many-machines.js');
 const options = { codecs: [deflate()] };
@@ -80,7 +80,7 @@ export function prefixSuite(): void {
     });
     await zipPrefix(to, object.storage(), options);
     const path = await object.saved();
-    expect(pythonListings(path)).toEqual([digests({ ...files, 'empty/': new Uint8Array() })]);
+    expect(listings(path)).toEqual([digests({ ...files, 'empty/': new Uint8Array() })]);
   });
 
   test('reads an earlier version by its id, and edits in equal parts', async () => {
@@ -91,7 +91,7 @@ export function prefixSuite(): void {
     await editor.remove('gone');
     await editor.commit();
     expect(object.proxy.count('copy')).toBe(4);
-    expect(pythonListings(await object.saved())).toEqual([digests({ a: files.a, b: files.b })]);
+    expect(listings(await object.saved())).toEqual([digests({ a: files.a, b: files.b })]);
     await using reader = await ZipReader.open(object.storage({ versionId, etag }));
     expect(await reader.bytes('gone')).toEqual(files.gone);
     await expect(object.storage({ etag }).open()).rejects.toMatchObject({ code: 'SOURCE_CHANGED' });
@@ -121,7 +121,7 @@ export function prefixSuite(): void {
     const single = await site();
     await zipPrefix({ client: direct, bucket, prefix: from }, single.storage(), options);
     expect(sha256(await object.bytes())).toBe(sha256(await single.bytes()));
-    checkWithTools(await object.saved());
+    crossCheck(await object.saved());
     const { Contents } = await direct.send(
       new ListObjectsV2Command({ Bucket: bucket, Prefix: folderOf(object) }),
     );

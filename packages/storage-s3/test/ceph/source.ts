@@ -1,7 +1,7 @@
 import { ZipReader } from '@zipwright/core';
 import { expect, test, vi } from 'vitest';
 import { noise, sha256 } from '../../../../test/support/data.js';
-import { archiveOf, MIB, site, VERSIONED } from './cluster.js';
+import { archiveOf, MIB, site, VERSIONED } from '../support/cluster.js';
 
 const data = noise(MIB);
 const contentOf = (index: number) => data.subarray(index, index + 2000);

@@ -2,9 +2,9 @@ import { deflate } from '@zipwright/codec-deflate';
 import { ZipWriter } from '@zipwright/core';
 import { expect, test, vi } from 'vitest';
 import { inChunks, noise, prose, sha256 } from '../../../../test/support/data.js';
-import { checkWithTools, pythonListings } from '../../../../test/support/outside.js';
+import { MIB, site, write } from '../support/cluster.js';
+import { crossCheck, listings } from '../support/cross-checks.js';
 import { refusal } from '../support/proxy.js';
-import { MIB, site, write } from './cluster.js';
 
 const old = noise(100);
 
@@ -13,7 +13,7 @@ export function writingSuite(): void {
     const object = await site();
     await write(object.storage(), { 'a.txt': prose(100_000) }, { codecs: [deflate()] });
     expect(object.proxy.operations()).toEqual(['put']);
-    expect(pythonListings(await object.saved())).toEqual([[['a.txt', sha256(prose(100_000))]]]);
+    expect(listings(await object.saved())).toEqual([[['a.txt', sha256(prose(100_000))]]]);
   });
 
   test('uploads a stream of unknown size four parts at a time, and reads no further ahead', async () => {
@@ -39,8 +39,8 @@ export function writingSuite(): void {
     release();
     await writing;
     const path = await object.saved();
-    checkWithTools(path);
-    expect(pythonListings(path)).toEqual([[['large', sha256(content)]]]);
+    crossCheck(path);
+    expect(listings(path)).toEqual([[['large', sha256(content)]]]);
     expect(await object.unfinished()).toEqual([]);
   });
 
