@@ -3,7 +3,7 @@ import { ZipWriter } from '@zipwright/core';
 import { expect, test, vi } from 'vitest';
 import { inChunks, noise, prose, sha256 } from '../../../../test/support/data.js';
 import { MIB, site, write } from '../support/cluster.js';
-import { crossCheck, listings } from '../support/cross-checks.js';
+import { checkOutside, listings } from '../support/cross-checks.js';
 import { refusal } from '../support/proxy.js';
 
 const old = noise(100);
@@ -39,7 +39,7 @@ export function writingSuite(): void {
     release();
     await writing;
     const path = await object.saved();
-    crossCheck(path);
+    checkOutside(path);
     expect(listings(path)).toEqual([[['large', sha256(content)]]]);
     expect(await object.unfinished()).toEqual([]);
   });

@@ -13,7 +13,7 @@ import { noise, prose, sha256 } from '../../../../test/support/data.js';
 import { scratch } from '../../../../test/support/scratch.js';
 import { needTools } from '../../../../test/support/tools.js';
 import { archiveOf, direct, MIB, type Site, site, VERSIONED } from '../support/cluster.js';
-import { crossCheck, listings } from '../support/cross-checks.js';
+import { checkOutside, listings } from '../support/cross-checks.js';
 
 const EXAMPLE = join(import.meta.dirname, '../../../../examples/many-machines.js');
 const options = { codecs: [deflate()] };
@@ -121,7 +121,7 @@ export function prefixSuite(): void {
     const single = await site();
     await zipPrefix({ client: direct, bucket, prefix: from }, single.storage(), options);
     expect(sha256(await object.bytes())).toBe(sha256(await single.bytes()));
-    crossCheck(await object.saved());
+    checkOutside(await object.saved());
     const { Contents } = await direct.send(
       new ListObjectsV2Command({ Bucket: bucket, Prefix: folderOf(object) }),
     );

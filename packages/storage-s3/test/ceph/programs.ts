@@ -8,7 +8,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { noise, prose, sha256 } from '../../../../test/support/data.js';
 import { scratch } from '../../../../test/support/scratch.js';
 import { MIB, type Site, site, write } from '../support/cluster.js';
-import { crossCheck, listings } from '../support/cross-checks.js';
+import { checkOutside, listings } from '../support/cross-checks.js';
 
 const root = join(import.meta.dirname, '../../../..');
 const old = noise(100);
@@ -68,7 +68,7 @@ export function programSuite(): void {
     await target.put(old);
     await promisify(execFile)(process.execPath, [...example, '--into', target.key]);
     for (const path of [download, await target.saved()]) {
-      crossCheck(path);
+      checkOutside(path);
       expect(listings(path)).toEqual([expected]);
     }
   });

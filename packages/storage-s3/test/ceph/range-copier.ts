@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { noise, sha256 } from '../../../../test/support/data.js';
 import { archiveOf, MIB, site, VERSIONED, write } from '../support/cluster.js';
-import { crossCheck, listings } from '../support/cross-checks.js';
+import { checkOutside, listings } from '../support/cross-checks.js';
 import { refusal } from '../support/proxy.js';
 
 const mtime = new Date(1e12);
@@ -42,7 +42,7 @@ export function editingSuite(): void {
       expect(object.proxy.calls.length).toBeLessThan(20);
     }
     const path = await object.saved();
-    crossCheck(path);
+    checkOutside(path);
     expect(listings(path)).toEqual([listingOf(entries)]);
   });
 
@@ -125,7 +125,7 @@ export function editingSuite(): void {
     await editor.setComment('changed');
     await editor.commit();
     expect(object.proxy.moved).toBeLessThan(MIB);
-    crossCheck(await object.saved());
+    checkOutside(await object.saved());
   });
 
   test("copies another archive's entries on the server, though their reader closes first", async () => {
