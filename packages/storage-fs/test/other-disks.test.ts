@@ -273,3 +273,16 @@ test("under Node's permission model all is kept, and a writer that nobody closes
     modeOf(folder, 'tree/a'),
   ]);
 });
+
+test('the archive is known by its descriptor where a path gives another device, as on recent Windows', async () => {
+  const cwd = plant({ a: '' });
+  const archive = fs.openSync(join(cwd, 'out.zip'), 'w');
+  patchFs(['readlinkSync'], refusing('ENOENT'));
+  patchFs(['lstatSync'], (real, ...args) => {
+    const stats = real(...args);
+    return stats && Object.assign(stats, { dev: typeof stats.dev === 'bigint' ? 0n : 0 });
+  });
+  const names = (await previewAdd('.', { cwd, archive })).map(({ name }) => name);
+  fs.closeSync(archive);
+  expect(names).toEqual(['a']);
+});

@@ -55,7 +55,10 @@ export function ownFileUnder(fd: number): OwnFiles {
   const { ino } = blockingDisk.stat(fd);
   return (candidate) => {
     const stats = blockingDisk.lstat(candidate);
-    return stats?.ino === ino && isSameFile(stats, blockingDisk.stat(fd));
+    if (stats?.ino !== ino) return false;
+    const own = blockingDisk.stat(fd);
+    // On recent Windows, libuv 1.49 and 1.50 give a path and its descriptor different devices.
+    return isSameFile({ ...stats, dev: own.dev }, own);
   };
 }
 
