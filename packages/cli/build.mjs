@@ -1,88 +1,92 @@
-// Builds the command for a quick start. Loaded as separate ES modules, its packages take twice as long as
-// Node itself to start. So the argument parser is one CommonJS file, and each command another, which holds
-// just the parts of core and the file storage that it uses. What few runs need is in further files.
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
-import { build } from 'esbuild';
+// Builds the command for a quick start. Loaded as separate ES modules, its packages take twice as long as Node itself
+// to start. So they are built in, as CommonJS, and cut into files by the commands that need them: no code is shipped
+// twice, and a run loads little that it does not use. Rolldown does that, since esbuild can split only ES modules.
+import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { build } from 'rolldown';
+import { licenceNotices } from '../../scripts/licence-notices.mjs';
 
-const INLINED = [
+const BUILT_IN = [
+  '@zipwright/charsets',
   '@zipwright/core',
   '@zipwright/plugins',
   '@zipwright/storage-fs',
   '@zipwright/codec-deflate',
   '@zipwright/threads',
-  'commander',
   'get-east-asian-width',
 ];
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+const external = ['@aws-sdk/client-s3', ...Object.keys(dependencies)].filter(
+  (name) => !BUILT_IN.includes(name),
+);
 
-/** Each becomes a file, which `import()` loads. */
-const PARTS = [
-  'zipwright.ts',
-  ...readdirSync('src/commands').map((name) => `commands/${name}`),
-  'archives/objects.ts',
-  'archives/overlay.ts',
-  'archives/skimming.ts',
-  'arguments/help.ts',
-  'arguments/text-file.ts',
-  'terminal/messages.ts',
-  'arguments/windows-quotes.ts',
-  'completion/completion.ts',
-  'plugins/deflate.ts',
-  'plugins/third-party.ts',
-  'terminal/prompt.ts',
-].map((path) => resolve('src', path));
+/** A module goes into a file whole, and these packages are built to a module or two. So their sources are taken. */
+const alias = {
+  '@zipwright/core/plugin': resolve('../core/src/plugin.ts'),
+  '@zipwright/core': resolve('../core/src/index.ts'),
+  '@zipwright/storage-fs': resolve('../storage-fs/src/index.ts'),
+};
 
-/** What stands in for a module, as CommonJS. */
-const standIns = {
-  name: 'stand-ins',
-  setup({ onResolve, onLoad }) {
-    const standIn = (path, contents) => ({ path, namespace: 'stand-in', pluginData: contents });
-    onResolve({ filter: /./, namespace: 'stand-in' }, ({ path }) => ({ path, external: true }));
-    // `import()` would start Node's ES module loader.
-    onResolve({ filter: /^\.\.?\// }, ({ path, resolveDir, kind }) =>
-      kind === 'dynamic-import' && PARTS.includes(resolve(resolveDir, path.replace(/\.js$/, '.ts')))
-        ? standIn(path, `module.exports = require('./${basename(path)}')`)
-        : undefined,
-    );
-    // Only Node before 20.16 needs this, and it loads the ES module loader.
-    onResolve({ filter: /^node:module$/ }, ({ path }) =>
-      standIn(path, `exports.Module = { createRequire: (from) => require('${path}').createRequire(from) }`),
-    );
-    onLoad({ filter: /./, namespace: 'stand-in' }, ({ pluginData }) => ({ contents: pluginData }));
+/** `node:module` starts Node's ES module loader, so it waits until something calls it. */
+const lateNodeModule = {
+  name: 'late-node-module',
+  resolveId: {
+    filter: { id: /^node:module$/ },
+    handler: (_, importer) => (importer === '\0node-module' ? false : '\0node-module'),
+  },
+  load: {
+    filter: { id: /^\0node-module$/ },
+    handler: () =>
+      `export const Module = { createRequire: (from) => require('node:module').createRequire(from) }`,
   },
 };
 
-const { metafile, outputFiles } = await build({
-  entryPoints: PARTS,
-  entryNames: '[name]',
-  outdir: 'dist',
-  bundle: true,
-  minify: true,
-  format: 'cjs',
+const options = {
+  input: 'src/zipwright.ts',
   platform: 'node',
-  target: 'node20',
-  external: ['@aws-sdk/client-s3', ...Object.keys(dependencies)].filter((name) => !INLINED.includes(name)),
-  plugins: [standIns],
-  // The inlined packages then take `__filename`, as their own CommonJS builds do. What they load from there
-  // must be a dependency of this package too.
-  define: { 'import.meta.url': 'undefined' },
-  metafile: true,
-  write: false,
-});
+  external: (id) => external.some((name) => `${id}/`.startsWith(`${name}/`)),
+  resolve: { alias },
+  plugins: [lateNodeModule],
+  preserveEntrySignatures: false,
+  // The packages then take `__filename`, as their own CommonJS builds do. What they load from there must be a
+  // dependency of this package too.
+  transform: { target: 'node20', define: { 'import.meta.url': 'undefined' } },
+  treeshake: { moduleSideEffects: (_, isExternal) => (isExternal ? false : undefined) },
+  output: {
+    dir: 'dist',
+    format: 'cjs',
+    chunkFileNames: '[name].js',
+    dynamicImportInCjs: false,
+    comments: false,
+    // V8 reads a source faster if it is all ASCII.
+    minify: { compress: true, mangle: true, codegen: { removeWhitespace: true, asciiOnly: true } },
+  },
+};
 
-rmSync('dist', { recursive: true, force: true });
-for (const { path, contents } of outputFiles) {
-  mkdirSync(dirname(path), { recursive: true });
-  writeFileSync(path, contents, { mode: basename(path) === 'zipwright.js' ? 0o755 : 0o644 });
+/** The modules that a command loads, beyond those of the argument parser. */
+function modulesOf(command, chunks) {
+  const files = new Set([
+    chunks.find(
+      ({ facadeModuleId }) =>
+        facadeModuleId && resolve(facadeModuleId) === resolve(`src/commands/${command}.ts`),
+    ),
+  ]);
+  for (const { imports } of files)
+    for (const chunk of chunks) if (!chunk.isEntry && imports.includes(chunk.fileName)) files.add(chunk);
+  return new Set([...files].flatMap(({ moduleIds }) => moduleIds));
 }
-writeFileSync('dist/package.json', '{ "type": "commonjs" }\n');
 
-const strangers = new Set(
-  Object.keys(metafile.inputs).flatMap((path) => /^.*node_modules\/[^/]+/.exec(path) ?? []),
-);
-const notices = [...strangers].map((folder) => {
-  const licence = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
-  return `${basename(folder)}\n\n${readFileSync(join(folder, licence), 'utf8')}`;
-});
-writeFileSync('dist/THIRD-PARTY-LICENSES.txt', notices.join('\n\n'));
+// Each file costs time too. So a first cut shows what the commands need, and the second joins the pieces.
+const { output: pieces } = await build({ ...options, write: false });
+const [listing, creating, extracting] = ['list', 'create', 'extract'].map((name) => modulesOf(name, pieces));
+const groups = [
+  { name: 'reading', test: (id) => listing.has(id) },
+  { name: 'writing', test: (id) => creating.has(id) && !extracting.has(id) },
+];
+rmSync('dist', { recursive: true, force: true });
+const codeSplitting = { groups, includeDependenciesRecursively: false };
+const { output } = await build({ ...options, output: { ...options.output, codeSplitting } });
+chmodSync('dist/zipwright.js', 0o755);
+writeFileSync('dist/package.json', '{ "type": "commonjs" }\n');
+const inputs = Object.assign({}, ...output.map(({ modules }) => modules));
+writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licenceNotices({ inputs }));

@@ -76,7 +76,7 @@ export function hasLostAccess(error: unknown): boolean {
 
 /** Any error as a cause, a way out and an exit status. */
 export function explain(error: unknown): Failure {
-  if (Failure.is(error)) return error;
+  if (error instanceof Failure) return error;
   if (error instanceof ZipError) return explainZipError(error);
   if (error instanceof TypeError || error instanceof RangeError) return new UsageError(error.message);
   return new Failure(error instanceof Error ? error.message : String(error));

@@ -9,11 +9,6 @@ export class Failure extends Error {
   ) {
     super(message);
   }
-
-  /** Each file of the built command has its own copy of this class, so `instanceof` will not do. */
-  static is(error: unknown): error is Failure {
-    return error instanceof Error && 'wayOut' in error;
-  }
 }
 
 /** Arguments that make no sense. */

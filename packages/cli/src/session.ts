@@ -36,7 +36,11 @@ export class Session {
   readonly #cleanUps: (() => unknown)[] = [];
   readonly #said = new Set<string>();
   #bar: ProgressBar | undefined;
-  #secondsInDialogue = 0;
+  /** The archive that messages are about, where there are several. */
+  #subject: string | undefined;
+  /** Time spent in dialogues, and on earlier archives. */
+  #uncountedSeconds = 0;
+  #hasLostReader = false;
   #lastError: string | undefined;
 
   constructor(readonly flags: Flags) {}
@@ -51,23 +55,25 @@ export class Session {
       this.#controller.abort();
     };
     for (const name of SIGNALS) process.on(name, stop);
-    const attempt = async (step: () => unknown): Promise<void> => {
-      try {
-        await step();
-      } catch (error) {
-        // A writer reports what its destination threw as the cause of an error of its own.
-        const isClosedPipe = ((error as Error)?.cause ?? error) instanceof OutputClosed;
-        if (!received && !isClosedPipe) this.fail(error);
-      }
-    };
-    await attempt(command);
-    await attempt(() => this.output.flush());
-    for (const cleanUp of this.#cleanUps.reverse()) await attempt(cleanUp);
-    this.#bar?.clear();
+    await this.#attempt(command);
+    await this.#finish(0);
     // Dying of the signal, unlike exiting, tells a shell to stop its loop or script as well.
     // Windows cannot send SIGHUP, which there stands for a console that was closed.
     if (received) process.kill(process.pid, process.platform === 'win32' ? 'SIGINT' : received);
     for (const name of SIGNALS) process.off(name, stop);
+  }
+
+  /** Works on one of several archives. Messages name it, and its failure does not end the command. */
+  async runPart(subject: string, work: () => Promise<void>): Promise<void> {
+    const earlierCleanUps = this.#cleanUps.length;
+    this.#subject = subject;
+    await this.#attempt(work);
+    await this.#finish(earlierCleanUps);
+    this.#subject = undefined;
+    this.#bar = undefined;
+    this.#uncountedSeconds = process.uptime();
+    this.signal.throwIfAborted();
+    if (this.#hasLostReader) throw new OutputClosed();
   }
 
   /** Has something released when the command ends, however it ends. */
@@ -83,7 +89,8 @@ export class Session {
 
   /** Reports an error and makes the command end in failure. Each way out is given once. */
   fail(error: unknown): void {
-    const { message, wayOut, status } = explain(error);
+    const { message: cause, wayOut, status } = explain(error);
+    const message = this.#withSubject(cause);
     process.exitCode ||= status;
     // A pipe that is cut short fails its entry, and then the whole, in the same words.
     if (message !== this.#lastError) this.#say(message, 'error');
@@ -92,13 +99,13 @@ export class Session {
   }
 
   warn(message: string): void {
-    if (!this.flags.quiet) this.#say(message, 'warning');
+    if (!this.flags.quiet) this.#say(this.#withSubject(message), 'warning');
   }
 
   readonly onWarning = ({ code, message }: ZipWarning): void => {
     if (code === 'REWRITTEN') this.warn(`${message}. To edit in place all the same, use --always-in-place.`);
     else if (code !== 'GUESSED_ENCODING') this.warn(message);
-    else if (this.#isNew(code))
+    else if (this.#isNew(`${code} ${this.#subject}`))
       this.warn(`${message}. If names look wrong, try --encoding, as in --encoding 866.`);
   };
 
@@ -112,7 +119,9 @@ export class Session {
   /** Prints the outcome of a real run, unless --quiet. */
   async conclude(message: string): Promise<void> {
     if (!this.flags.quiet && !this.flags.dryRun)
-      await this.output.line(wrap(escapeText(message), terminalWidth('stdout')).join('\n'));
+      await this.output.line(
+        wrap(escapeText(this.#withSubject(message)), terminalWidth('stdout')).join('\n'),
+      );
   }
 
   /** Lists a step, if this is a dry run. */
@@ -128,13 +137,13 @@ export class Session {
 
   /** The time that the work has taken, as it ends a closing line. */
   get elapsed(): string {
-    const seconds = process.uptime() - this.#secondsInDialogue;
+    const seconds = process.uptime() - this.#uncountedSeconds;
     return `in ${seconds < 60 ? `${seconds.toFixed(seconds < 1 ? 2 : 1)} s` : formatDuration(seconds)}`;
   }
 
   /** The closing line of a real run, which only a terminal gets. */
   summarize(deed: string): void {
-    if (this.isWatched && !this.flags.dryRun) this.#say(`${deed} ${this.elapsed}`);
+    if (this.isWatched && !this.flags.dryRun) this.#say(this.#withSubject(`${deed} ${this.elapsed}`));
   }
 
   /** A listener that draws the progress bar, where there is a terminal for one. */
@@ -150,12 +159,36 @@ export class Session {
     try {
       return await (this.#bar ? this.#bar.hiddenDuring(dialogue) : dialogue());
     } finally {
-      this.#secondsInDialogue += process.uptime() - since;
+      this.#uncountedSeconds += process.uptime() - since;
     }
   }
 
+  async #attempt(step: () => unknown): Promise<void> {
+    try {
+      await step();
+    } catch (error) {
+      // A writer reports what its destination threw as the cause of an error of its own.
+      if (((error as Error)?.cause ?? error) instanceof OutputClosed) this.#hasLostReader = true;
+      else if (!this.signal.aborted) this.fail(error);
+    }
+  }
+
+  /** Flushes the output, and runs all clean-ups but the first `kept`. */
+  async #finish(kept: number): Promise<void> {
+    await this.#attempt(() => this.output.flush());
+    for (const cleanUp of this.#cleanUps.splice(kept).reverse()) await this.#attempt(cleanUp);
+    this.#bar?.clear();
+  }
+
+  #withSubject(message: string): string {
+    const subject = this.#subject;
+    return subject === undefined || message.startsWith(`${subject}: `) ? message : `${subject}: ${message}`;
+  }
+
   #isNew(message: string): boolean {
-    return this.#said.size < this.#said.add(message).size;
+    if (this.#said.has(message)) return false;
+    this.#said.add(message);
+    return true;
   }
 
   #say(message: string, kind?: 'error' | 'warning'): void {

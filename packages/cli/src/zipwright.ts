@@ -39,7 +39,7 @@ async function main(given: string[]): Promise<void> {
     opening = readOpening(isWindows ? (await import('./arguments/windows-quotes.js')).unquote(given) : given);
     await run(opening);
   } catch (error) {
-    if (!Failure.is(error)) throw error;
+    if (!(error instanceof Failure)) throw error;
     const { message, wayOut, status } = withHint(error, opening?.spec, given);
     const { say } = await import('./terminal/messages.js');
     process.exitCode = status;

@@ -1,4 +1,4 @@
-import { type ReaderOptions, type Storage, slice, ZipReader, ZipStreamReader } from '@zipwright/core';
+import { type ReaderOptions, type Storage, slice, ZipReader } from '@zipwright/core';
 import type { Session } from '../session.js';
 import { isPipe, naming, statOf } from './location.js';
 import { overlaid, storageAt } from './storages.js';
@@ -29,27 +29,4 @@ export function isStreamed({ flags }: Session, location: string, globs: readonly
   // A pipe brings the directory last. Digests and signatures are in it, and only it tells whether `[id].js` is a name.
   const needsDirectory = trust || digest || [...globs, ...exclude].some((glob) => /[[{]/.test(glob));
   return !offset && !overlay && !needsDirectory && isPipe(location);
-}
-
-export async function openStreamReader(
-  session: Session,
-  location: string,
-  settings: ReaderOptions,
-): Promise<ZipStreamReader> {
-  const { openPipe } = await import('./pipe.js');
-  const open = async (): Promise<ZipStreamReader> =>
-    ZipStreamReader.open(openPipe(session, location), { ...settings, extensions: [] });
-  return session.own(await naming(location, open));
-}
-
-/** Opens the command's own archive, in whichever way suits it. */
-export function openArchive(
-  session: Session,
-  location: string,
-  settings: ReaderOptions,
-  globs: readonly string[],
-): Promise<ZipReader | ZipStreamReader> {
-  return isStreamed(session, location, globs)
-    ? openStreamReader(session, location, settings)
-    : openReader(session, location, settings, session.flags.overlay);
 }

@@ -13,7 +13,8 @@ export function noMatch(globs: readonly string[]): Failure {
   let wayOut = 'To see the names, run: zipwright list ARCHIVE';
   if (shallow) wayOut = `A * stays within one folder. To search them all, use '**/${shallow}'.`;
   else if (globs.every((glob) => /\.zip$/i.test(glob)))
-    wayOut = 'What follows the archive names entries in it. Run the command once for each archive.';
+    wayOut =
+      'What follows the archive names entries in it. For several archives, put a glob in quotes: "*.zip"';
   return new Failure(`No entry matches ${globs.join(', ')}`, wayOut);
 }
 

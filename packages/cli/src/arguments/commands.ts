@@ -44,7 +44,12 @@ export const COMMANDS: readonly CommandSpec[] = [
       ...options.locating,
       ...options.checking,
     ],
-    examples: ['site.zip -d out', "site.zip '**/*.png' --flatten", '- --strip 1 < release.zip'],
+    examples: [
+      'site.zip -d out',
+      "site.zip '**/*.png' --flatten",
+      '- --strip 1 < release.zip',
+      "'takeout-*.zip' -d photos",
+    ],
     load: async () => (await import('../commands/extract.js')).extract,
   },
   {

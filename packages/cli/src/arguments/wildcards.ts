@@ -1,7 +1,11 @@
-// Windows shells pass `*.txt` on as it is, and leave it to each program to find the files.
-import { lstatSync, readdirSync } from 'node:fs';
+// Finds the files that a glob stands for. Windows shells leave that to each program, and all shells do for a quoted one.
+import { existsSync, readdirSync } from 'node:fs';
 import { join, parse, resolve, sep } from 'node:path';
 import { globMatcher } from '@zipwright/core';
+import { withSlashes } from './globs.js';
+
+const IS_WINDOWS = sep === '\\';
+const WILDCARD = IS_WINDOWS ? /[*?]/ : /[*?[{]/;
 
 /** A pattern that leads through a file, or through a folder that is not there, has no match. */
 function namesIn(folder: string, foldersOnly = false): string[] {
@@ -14,31 +18,44 @@ function namesIn(folder: string, foldersOnly = false): string[] {
   }
 }
 
+/** A test of names, by the rules of this system's shells. */
+function segmentMatcher(segment: string): (name: string) => boolean {
+  // On Windows brackets are ordinary, case does not count, and `*.*` needs no dot.
+  if (IS_WINDOWS) {
+    const matches = globMatcher(segment === '*.*' ? '*' : segment.toLowerCase().replace(/[[{]/g, '\\$&'));
+    return (name) => matches(name.toLowerCase());
+  }
+  const matches = globMatcher(segment);
+  return (name) => name === segment || (matches(name) && (segment.startsWith('.') || !name.startsWith('.')));
+}
+
 function matchesBelow(base: string, path: string, segments: readonly string[]): string[] {
   const [segment, ...rest] = segments;
   const full = resolve(base, path);
-  if (segment === undefined) return lstatSync(full, { throwIfNoEntry: false }) ? [path] : [];
-  if (!/[*?]/.test(segment)) return matchesBelow(base, join(path, segment), rest);
+  if (segment === undefined) return existsSync(full) ? [path] : [];
+  if (!WILDCARD.test(segment)) return matchesBelow(base, join(path, segment), rest);
   if (segment === '**' && rest.length) {
     const deeper = namesIn(full, true).flatMap((name) => matchesBelow(base, join(path, name), segments));
     return [...matchesBelow(base, path, rest), ...deeper];
   }
-  // As everywhere on Windows, brackets are ordinary, case does not count, and `*.*` needs no dot.
-  const matches = globMatcher(segment === '*.*' ? '*' : segment.toLowerCase().replace(/[[{]/g, '\\$&'));
   return namesIn(full)
-    .filter((name) => matches(name.toLowerCase()))
+    .filter(segmentMatcher(segment))
     .flatMap((name) => matchesBelow(base, join(path, name), rest));
 }
 
-/** The paths that each argument stands for, relative to `base`. One without a match stays, to be reported. */
+/** The paths that a glob matches, in order and relative to `base`. Anything but a glob matches none. */
+export function matchingPaths(glob: string, base = '.'): string[] {
+  // The root may hold a question mark, as in \\?\C:\, and so may a URL.
+  const { root } = parse(glob);
+  const below = glob.slice(root.length);
+  if (!WILDCARD.test(below) || below.includes('://')) return [];
+  return matchesBelow(base, root, withSlashes(below).split('/').filter(Boolean));
+}
+
+/** Does on Windows what the shell has done elsewhere. An argument without a match stays, to be reported. */
 export function expandWildcards(paths: readonly string[], base = '.'): string[] {
-  if (sep !== '\\') return [...paths];
   return paths.flatMap((path) => {
-    // The root may hold a question mark, as in \\?\C:\, and so may a URL.
-    const { root } = parse(path);
-    const below = path.slice(root.length);
-    if (!/[*?]/.test(below) || below.includes('://')) return path;
-    const matches = matchesBelow(base, root, below.split(/[\\/]/).filter(Boolean));
+    const matches = IS_WINDOWS ? matchingPaths(path, base) : [];
     return matches.length ? matches : path;
   });
 }

@@ -1,7 +1,8 @@
 import { checkLimit, type ZipEntry, ZipReader, type ZipStreamReader } from '@zipwright/core';
-import { openArchive, openReader } from '../archives/reading.js';
+import { openReader } from '../archives/reading.js';
 import { fileNamed, Selection } from '../archives/selection.js';
 import { contentSettings } from '../archives/settings.js';
+import { openArchive } from '../archives/streaming.js';
 import { withSlashes } from '../arguments/globs.js';
 import { Failure, UsageError } from '../failure.js';
 import { type Runner, runner } from '../runner.js';

@@ -12,7 +12,7 @@ import { type Runner, runner } from '../runner.js';
 import type { Session } from '../session.js';
 import { paint } from '../terminal/colour.js';
 import { escapeText } from '../terminal/escape.js';
-import { printJsonArray } from '../terminal/json-array.js';
+import { JsonArray } from '../terminal/json-array.js';
 import { countEntries } from '../terminal/quantities.js';
 
 const COLOURS = { added: 'green', removed: 'red', changed: 'yellow' } as const;
@@ -57,7 +57,11 @@ async function compare(session: Session, first: string, second: string): Promise
     signal,
   });
   if (found.length) process.exitCode = 1;
-  if (flags.json) return printJsonArray(output, found, ({ name, kind }) => ({ name, kind }));
+  if (flags.json) {
+    const array = new JsonArray(output);
+    await array.add(found, ({ name, kind }) => ({ name, kind }));
+    return array.end();
+  }
   for (const { name, kind } of flags.quiet ? [] : found)
     await output.line(`${paint('stdout', COLOURS[kind], kind.padEnd(7))} ${escapeText(name)}`);
   await output.flush();

@@ -2,10 +2,12 @@ import { relative, resolve } from 'node:path';
 import { type Progress, ZipError, type ZipErrorCode, ZipReader, type ZipStreamReader } from '@zipwright/core';
 import { type ExtractOptions, type ExtractResult, extractAll, previewExtract } from '@zipwright/storage-fs';
 import { checkIsPath, isObject, statOf } from '../archives/location.js';
+import { MatchingArchives } from '../archives/matching.js';
 import { extractToBucket } from '../archives/prefixes.js';
-import { openArchive, openReader } from '../archives/reading.js';
+import { openReader } from '../archives/reading.js';
 import { noMatch, Selection } from '../archives/selection.js';
 import { contentSettings } from '../archives/settings.js';
+import { openArchive } from '../archives/streaming.js';
 import { explain, hasLostAccess } from '../explain.js';
 import { Failure } from '../failure.js';
 import { type Runner, runner } from '../runner.js';
@@ -48,13 +50,12 @@ function explainEntry(error: unknown, goesOn: boolean): unknown {
 }
 
 /** Other tools take the destination after the archive. */
-function checkAllMatched({ flags }: Session, { unmatched }: Selection, globs: readonly string[]): void {
-  if (unmatched.length === 0) return;
+function noMatchOrFolder({ flags }: Session, unmatched: string[], globs: readonly string[]): Failure {
   const failure = noMatch(unmatched);
   const last = globs[globs.length - 1];
   const mayBeFolder = statOf(last)?.isDirectory() || !/[*?]|\.\w+$/.test(last);
-  if (flags.directory !== undefined || unmatched[0] !== last || !mayBeFolder) throw failure;
-  throw new Failure(failure.message, `To extract into that folder, use -d ${last}`);
+  if (flags.directory !== undefined || unmatched[0] !== last || !mayBeFolder) return failure;
+  return new Failure(failure.message, `To extract into that folder, use -d ${last}`);
 }
 
 /** A path as short as it can be, from the working folder. */
@@ -105,21 +106,13 @@ async function foretell(session: Session, archive: Archive, options: ExtractOpti
     await session.foretell(action, shown(path) + (type === 'directory' ? '/' : ''));
 }
 
-export const extract: Runner = runner(async (session, location, globs) => {
+async function extractArchive(
+  session: Session,
+  archive: Archive,
+  selection: Selection,
+  existing: ExtractOptions['existing'],
+): Promise<void> {
   const { flags, signal, onWarning } = session;
-  const toBucket = isObject(flags.directory ?? '');
-  if (!toBucket) checkIsPath(flags.directory ?? '', 'Extract into a folder, or into s3://BUCKET/PREFIX.');
-  const settings = await contentSettings(session);
-  // Objects are written side by side, for which a pipe will not do.
-  const archive = await (toBucket
-    ? openReader(session, location, settings, flags.overlay)
-    : openArchive(session, location, settings, globs));
-  const selection = new Selection(flags, globs, archive);
-  // A mistyped glob then writes nothing. A pipe cannot tell before its end.
-  if (globs.length && archive instanceof ZipReader) {
-    totalsOf(archive.entries(selection.has));
-    checkAllMatched(session, selection, globs);
-  }
   const goesOn = !!(flags.keepGoing || flags.keepBroken);
   const reported = new Set<unknown>();
   const onError = (error: unknown): void => {
@@ -131,7 +124,7 @@ export const extract: Runner = runner(async (session, location, globs) => {
     filter: selection.has,
     flatten: flags.flatten,
     strip: flags.strip,
-    existing: existingAction(session, location),
+    existing,
     absoluteNames: 'strip',
     symlinks: flags.symlinks,
     followExistingSymlinks: flags.followExistingSymlinks,
@@ -141,11 +134,35 @@ export const extract: Runner = runner(async (session, location, globs) => {
     onWarning,
     signal,
   };
-  await (flags.dryRun && !toBucket
+  await (flags.dryRun && !isObject(flags.directory ?? '')
     ? foretell(session, archive, options)
     : write(session, archive, selection, options)
   ).catch((error) => {
     throw reported.has(error?.cause) ? new Failure(error.message) : explainEntry(error, goesOn);
   });
-  checkAllMatched(session, selection, globs);
+}
+
+export const extract: Runner = runner(async (session, given, globs) => {
+  const { directory = '', overlay } = session.flags;
+  if (!isObject(directory)) checkIsPath(directory, 'Extract into a folder, or into s3://BUCKET/PREFIX.');
+  const archives = new MatchingArchives(session, given, (unmatched) =>
+    noMatchOrFolder(session, unmatched, globs),
+  );
+  const settings = await contentSettings(session);
+  // Made once, so that an answer for all files holds for all archives.
+  const existing = existingAction(session, given);
+  await archives.visit(async (location) => {
+    // Objects are written side by side, for which a pipe will not do.
+    const archive = await (isObject(directory)
+      ? openReader(session, location, settings, overlay)
+      : openArchive(session, location, settings, globs));
+    const selection = new Selection(session.flags, globs, archive);
+    // A mistyped glob then writes nothing. A pipe cannot tell before its end.
+    if (globs.length && archive instanceof ZipReader) {
+      for (const entry of archive.entries()) selection.has(entry);
+      archives.checkAllMatched(selection);
+    }
+    await extractArchive(session, archive, selection, existing);
+    archives.checkAllMatched(selection);
+  });
 });

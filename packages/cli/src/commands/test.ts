@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import {
+  type ReaderOptions,
   type ValidationResult,
   validate,
   type ZipEntry,
@@ -8,13 +9,14 @@ import {
   type ZipStreamReader,
 } from '@zipwright/core';
 import { nameToPath } from '@zipwright/storage-fs';
-import { isStreamed, openArchive } from '../archives/reading.js';
+import { MatchingArchives } from '../archives/matching.js';
+import { isStreamed } from '../archives/reading.js';
 import { Selection } from '../archives/selection.js';
 import { contentSettings } from '../archives/settings.js';
+import { openArchive } from '../archives/streaming.js';
 import { explain, hasLostAccess } from '../explain.js';
 import { type Runner, runner } from '../runner.js';
 import type { Session } from '../session.js';
-import { printJsonArray } from '../terminal/json-array.js';
 import { entryRecord } from '../terminal/listing.js';
 import { countEntries } from '../terminal/quantities.js';
 import { isTerminal } from '../terminal/standard-streams.js';
@@ -106,10 +108,14 @@ function verdictRecord({ entry, error, sha256 }: Verdict): Record<string, unknow
   return { ...entryRecord(entry), ok: !error, ...outcome };
 }
 
-export const test: Runner = runner(async (session, location, globs) => {
-  const { flags, output } = session;
-  output.outlivesReader = true;
-  const settings = await contentSettings(session);
+async function testArchive(
+  session: Session,
+  archives: MatchingArchives,
+  location: string,
+  globs: string[],
+  settings: ReaderOptions,
+): Promise<void> {
+  const { flags } = session;
   // What extracts cleanly must pass, and only extraction from a pipe reads the descriptors.
   const checks =
     flags.strict || isStreamed(session, location, globs)
@@ -129,13 +135,20 @@ export const test: Runner = runner(async (session, location, globs) => {
     if (verdict.error && !found.error) session.fail(verdict.error);
     return verdict;
   };
-  if (flags.json) await printJsonArray(output, verdicts, (verdict) => verdictRecord(tally(verdict)));
+  if (flags.json) await archives.printJson(verdicts, (verdict) => verdictRecord(tally(verdict)));
   else for await (const verdict of verdicts) tally(verdict);
-  selection.checkAllMatched();
+  archives.checkAllMatched(selection);
   if (flags.json) return;
   const sound = `${countEntries(totals.count)} OK${flags.headersOnly ? ' (headers only)' : ''}`;
   const outcome = failed ? `${failed} of ${countEntries(totals.count)} failed` : sound;
   await session.conclude(
     isTerminal('stdout') ? `${outcome}: ${describeSizes(totals)} ${session.elapsed}` : outcome,
   );
+}
+
+export const test: Runner = runner(async (session, given, globs) => {
+  session.output.outlivesReader = true;
+  const archives = new MatchingArchives(session, given);
+  const settings = await contentSettings(session);
+  await archives.visit((location) => testArchive(session, archives, location, globs, settings));
 });

@@ -1,19 +1,27 @@
 import { toJson } from './escape.js';
 import type { Output } from './output.js';
 
-/** Prints an array one element a line, without holding it. It is closed even after a failure. */
-export async function printJsonArray<T>(
-  output: Output,
-  items: Iterable<T> | AsyncIterable<T>,
-  record: (item: T) => unknown,
-): Promise<void> {
-  let previous: string | undefined;
-  try {
+/** Prints an array one element a line, without holding it. */
+export class JsonArray {
+  #isStarted = false;
+  #previous: string | undefined;
+
+  constructor(private readonly output: Output) {}
+
+  /** From now on, `end` prints an array even if it is empty. */
+  start(): void {
+    this.#isStarted = true;
+  }
+
+  async add<T>(items: Iterable<T> | AsyncIterable<T>, record: (item: T) => unknown): Promise<void> {
+    this.start();
     for await (const item of items) {
-      await output.line(previous ? `${previous},` : '[');
-      previous = `  ${toJson(record(item))}`;
+      await this.output.line(this.#previous ? `${this.#previous},` : '[');
+      this.#previous = `  ${toJson(record(item))}`;
     }
-  } finally {
-    await output.line(previous ? `${previous}\n]` : '[]');
+  }
+
+  async end(): Promise<void> {
+    if (this.#isStarted) await this.output.line(this.#previous ? `${this.#previous}\n]` : '[]');
   }
 }

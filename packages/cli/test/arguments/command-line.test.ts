@@ -118,7 +118,7 @@ test('slips that only the files show get their hint', () => {
     /warning: d\/b.log is added.*quotes/,
   );
   expect(desk.fails(1, 'extract a.zip out')).toContain('-d out');
-  expect(desk.fails(1, 'test a.zip b.zip')).toContain('once for each archive');
+  expect(desk.fails(1, 'test a.zip b.zip')).toContain('glob in quotes');
   expect(desk.fails(1, 'create d/a.log d/b.log')).toContain('comes first');
   expect(desk.fails(1, 'old.tar.gz')).toContain('with tar');
   expect(desk.run('create new.7z d')).toMatchObject({

@@ -5,10 +5,6 @@ import { needTools } from '../../../../test/support/tools.js';
 import { builtInCodecs } from '../../src/plugins/built-in.js';
 import { Desk } from '../support/command.js';
 
-const _BROTLI = `import { buffer } from 'node:stream/consumers';
-const whole = (code) => async function* (input) { yield code(await buffer(input)); };
-const codec = { name: 'brotli', method: 0xb707, compress: whole(brotliCompressSync), decompress: whole(brotliDecompressSync) };`;
-
 test('the stand-ins for deflate say what their codecs say', async () => {
   const factsOf = ({ name, method, aliases, versionNeeded, stopsAtEnd }) => ({
     name,

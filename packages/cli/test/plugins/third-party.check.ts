@@ -3,6 +3,7 @@ import { prose } from '../../../../test/support/data.js';
 import { Desk } from '../support/command.js';
 
 const BROTLI = `import { buffer } from 'node:stream/consumers';
+import { brotliCompressSync, brotliDecompressSync } from 'node:zlib';
 const whole = (code) => async function* (input) { yield code(await buffer(input)); };
 const codec = { name: 'brotli', method: 0xb707, compress: whole(brotliCompressSync), decompress: whole(brotliDecompressSync) };`;
 
