@@ -81,8 +81,8 @@ export class Session {
     this.#cleanUps.push(cleanUp);
   }
 
-  /** The same for an open archive. One that was not committed is discarded. */
-  own<T extends AsyncDisposable>(archive: T): T {
+  /** Closes an archive when the command ends. Changes that were not committed are discarded. */
+  closeAtEnd<T extends AsyncDisposable>(archive: T): T {
     this.atEnd(() => archive[Symbol.asyncDispose]());
     return archive;
   }
@@ -110,14 +110,14 @@ export class Session {
   };
 
   /** Tells of a step under --verbose. */
-  detail(message: string): void {
+  printVerbose(message: string): void {
     if (!this.flags.verbose || this.flags.dryRun) return;
     this.#bar?.clear();
     standardStream('stderr').write(`${escapeText(message)}\n`);
   }
 
   /** Prints the outcome of a real run, unless --quiet. */
-  async conclude(message: string): Promise<void> {
+  async printOutcome(message: string): Promise<void> {
     if (!this.flags.quiet && !this.flags.dryRun)
       await this.output.line(
         wrap(escapeText(this.#withSubject(message)), terminalWidth('stdout')).join('\n'),
@@ -125,13 +125,13 @@ export class Session {
   }
 
   /** Lists a step, if this is a dry run. */
-  async foretell(step: keyof typeof STEPS, subject: string): Promise<void> {
+  async listDryStep(step: keyof typeof STEPS, subject: string): Promise<void> {
     if (this.flags.dryRun)
       await this.output.line(`${paint('stdout', STEPS[step], step)} ${escapeText(subject)}`);
   }
 
   /** Whether a person sees standard error, and wants more than errors there. */
-  get isWatched(): boolean {
+  get showsSummary(): boolean {
     return !this.flags.quiet && isTerminal('stderr');
   }
 
@@ -142,13 +142,13 @@ export class Session {
   }
 
   /** The closing line of a real run, which only a terminal gets. */
-  summarize(deed: string): void {
-    if (this.isWatched && !this.flags.dryRun) this.#say(this.#withSubject(`${deed} ${this.elapsed}`));
+  printSummary(summary: string): void {
+    if (this.showsSummary && !this.flags.dryRun) this.#say(this.#withSubject(`${summary} ${this.elapsed}`));
   }
 
   /** A listener that draws the progress bar, where there is a terminal for one. */
   progress(): ((progress: Progress) => void) | undefined {
-    if (!this.isWatched || process.env.TERM === 'dumb') return;
+    if (!this.showsSummary || process.env.TERM === 'dumb') return;
     this.#bar ??= new ProgressBar(standardStream('stderr'));
     return (progress) => this.#bar?.update(progress);
   }

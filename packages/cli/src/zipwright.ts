@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import manifest from '../package.json' with { type: 'json' };
-import { type Opening, readArguments, readOpening, UnknownCommand } from './arguments/command-line.js';
+import { type CommandLine, readArguments, readCommand, UnknownCommand } from './arguments/command-line.js';
 import { type CommandSpec, findCommand } from './arguments/commands.js';
 import { withHint } from './arguments/near-misses.js';
 import { Failure } from './failure.js';
@@ -17,12 +17,12 @@ async function showHelp(
   standardStream(stream).write((await import('./arguments/help.js')).helpText(spec, stream));
 }
 
-async function run(opening: Opening): Promise<void> {
-  const { spec } = opening;
-  if (opening.flags.version) return print(`${manifest.version}\n`);
-  if (!spec && !opening.flags.help) process.exitCode = 2;
-  if (!spec) return showHelp(undefined, opening.flags.help ? 'stdout' : 'stderr');
-  const { flags, operands } = readArguments(spec, opening);
+async function run(line: CommandLine): Promise<void> {
+  const { spec } = line;
+  if (line.flags.version) return print(`${manifest.version}\n`);
+  if (!spec && !line.flags.help) process.exitCode = 2;
+  if (!spec) return showHelp(undefined, line.flags.help ? 'stdout' : 'stderr');
+  const { flags, operands } = readArguments(spec, line);
   const [first, ...rest] = operands;
   if (flags.help) return showHelp(spec);
   if (spec.load) return (await spec.load())(flags, first, rest);
@@ -33,14 +33,14 @@ async function run(opening: Opening): Promise<void> {
 }
 
 async function main(given: string[]): Promise<void> {
-  let opening: Opening | undefined;
+  let line: CommandLine | undefined;
   try {
     const isWindows = process.platform === 'win32';
-    opening = readOpening(isWindows ? (await import('./arguments/windows-quotes.js')).unquote(given) : given);
-    await run(opening);
+    line = readCommand(isWindows ? (await import('./arguments/windows-quotes.js')).unquote(given) : given);
+    await run(line);
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
-    const { message, wayOut, status } = withHint(error, opening?.spec, given);
+    const { message, wayOut, status } = withHint(error, line?.spec, given);
     const { say } = await import('./terminal/messages.js');
     process.exitCode = status;
     say(message, 'error');

@@ -46,9 +46,9 @@ export class Copies {
   }
 
   /** Lists what copying to a new archive, or to this one, would do. */
-  async foretell(session: Session, archive?: ZipView): Promise<void> {
+  async listDryRun(session: Session, archive?: ZipView): Promise<void> {
     for (const name of this.#byName.keys())
-      await session.foretell(archive?.find(name) ? 'replace' : 'add', name);
+      await session.listDryStep(archive?.find(name) ? 'replace' : 'add', name);
   }
 
   /** A writer's `onProgress`, with the total that the writer cannot know. */
@@ -65,7 +65,7 @@ export class Copies {
       copies.sort(([a], [b]) => (a === marker || (b !== marker && a < b) ? -1 : 1));
     for (let start = 0; start < copies.length; start += WINDOW) {
       const batch = copies.slice(start, start + WINDOW);
-      for (const [name] of batch) session.detail(name);
+      for (const [name] of batch) session.printVerbose(name);
       await Promise.all(
         batch.map(([name, { source, entry }]) =>
           copyEntry(target, source, entry, name === marker ? { align: 1, timestamps: 'dos' } : {}),

@@ -6,7 +6,7 @@ import { systemCause } from '../explain.js';
 import { isObject, statOf } from './location.js';
 
 const nothing = async (): Promise<void> => {};
-const DROPPING = {
+const DISCARDING_TRANSACTION = {
   write: borrowing(async () => {}),
   copy: nothing,
   patch: nothing,
@@ -37,12 +37,12 @@ function checkWritable(location: string, isEdit: boolean, overlay: string | unde
   }
 }
 
-/** It does not even undo an interrupted edit. */
+/** The storage for a dry run. It has no `recover`, since undoing an interrupted edit is a write too. */
 export function withoutWrites(storage: Storage, location: string, overlay?: string): Storage {
   const { volumes } = storage;
-  const begin = async (isEdit: boolean): Promise<typeof DROPPING> => {
+  const begin = async (isEdit: boolean): Promise<typeof DISCARDING_TRANSACTION> => {
     if (overlay || !isObject(location)) checkWritable(location, isEdit, overlay);
-    return DROPPING;
+    return DISCARDING_TRANSACTION;
   };
   // The symbols tell the storage's own files, which are never added.
   const marks = Object.getOwnPropertySymbols(storage).map((key) => [key, Reflect.get(storage, key)]);

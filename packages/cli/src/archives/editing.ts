@@ -2,8 +2,8 @@ import { type EditorOptions, type Storage, ZipEditor, ZipError } from '@zipwrigh
 import { Failure, UsageError } from '../failure.js';
 import type { Session } from '../session.js';
 import { withoutWrites } from './dry-run.js';
-import { isPipe, isUrl, labelOf, naming } from './location.js';
-import { archiveExists, overlaid, storageAt } from './storages.js';
+import { isPipe, isUrl, labelOf, withArchiveName } from './location.js';
+import { archiveExists, storageAt, withOverlay } from './storages.js';
 
 const MOST_ATTEMPTS = 20;
 
@@ -37,10 +37,10 @@ export async function openEditor(
     strategy: inPlace || alwaysInPlace ? 'in-place' : 'rewrite',
   } as const;
   const open = async (): Promise<ZipEditor> => {
-    const storage = await overlaid(await editableStorage(session, location, overlay), overlay, settings);
+    const storage = await withOverlay(await editableStorage(session, location, overlay), overlay, settings);
     return ZipEditor.open(dryRun ? withoutWrites(storage, location, overlay) : storage, options);
   };
-  const editor = session.own(await naming(location, open));
+  const editor = session.closeAtEnd(await withArchiveName(location, open));
   if (!overlay && (editor.info.volumes > 1 || editor.info.zippedDirectory)) {
     const kind = editor.info.zippedDirectory ? 'has a zipped directory' : 'is a set of volumes';
     throw new Failure(
@@ -51,7 +51,7 @@ export async function openEditor(
   return editor;
 }
 
-/** Commits, on top of whatever rivals commit meanwhile. */
+/** Commits. If another process has committed meanwhile, the changes are laid over its result. */
 export async function commit(session: Session, editor: ZipEditor): Promise<void> {
   for (let attempt = 1; ; attempt++) {
     try {

@@ -63,7 +63,7 @@ function volumeOfSet(label: string, first: string): Failure {
 }
 
 /** Puts the archive's name on a failure to open it, unless it is there. */
-export async function naming<T>(location: string, open: () => Promise<T>): Promise<T> {
+export async function withArchiveName<T>(location: string, open: () => Promise<T>): Promise<T> {
   try {
     return await open();
   } catch (error) {

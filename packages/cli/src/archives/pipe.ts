@@ -20,7 +20,7 @@ export function openPipe(session: Session, location: string): Readable {
 }
 
 /** Saves a pipe to a temporary file, for work that needs to seek. Gives the path. */
-export async function spool(session: Session, location: string): Promise<string> {
+export async function saveToTemporaryFile(session: Session, location: string): Promise<string> {
   const input = openPipe(session, location);
   try {
     const folder = mkdtempSync(join(tmpdir(), 'zipwright-'));

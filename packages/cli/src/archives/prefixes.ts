@@ -105,5 +105,5 @@ export async function extractToBucket(
   };
   if (!dryRun) return { ...(await unzipToPrefix(archive, to, options)), symlinks: 0 };
   for (const { action, key } of await previewUnzipToPrefix(archive, to, options))
-    await session.foretell(action, `s3://${to.bucket}/${key}`);
+    await session.listDryStep(action, `s3://${to.bucket}/${key}`);
 }

@@ -1,7 +1,7 @@
 import { type ReaderOptions, type Storage, slice, ZipReader } from '@zipwright/core';
 import type { Session } from '../session.js';
-import { isPipe, naming, statOf } from './location.js';
-import { overlaid, storageAt } from './storages.js';
+import { isPipe, statOf, withArchiveName } from './location.js';
+import { storageAt, withOverlay } from './storages.js';
 
 export async function readableStorage(session: Session, location: string): Promise<Storage> {
   const { offset } = session.flags;
@@ -19,8 +19,8 @@ export async function openReader(
   if (overlay && !statOf(overlay))
     session.warn(`The overlay ${overlay} does not exist, so it changes nothing`);
   const open = async (): Promise<ZipReader> =>
-    ZipReader.open(await overlaid(await readableStorage(session, location), overlay, settings), settings);
-  return session.own(await naming(location, open));
+    ZipReader.open(await withOverlay(await readableStorage(session, location), overlay, settings), settings);
+  return session.closeAtEnd(await withArchiveName(location, open));
 }
 
 /** Whether the archive is a pipe that can be read as it comes. `globs` are those that will choose its entries. */

@@ -23,11 +23,13 @@ export async function storageAt(session: Session, location: string): Promise<Sto
     return http(location, { maxDownload: session.flags.maxDownload });
   }
   checkIsPath(location, 'An archive is a file, or starts with s3://, https:// or http://.');
-  return file(isPipe(location) ? await (await import('./pipe.js')).spool(session, location) : location);
+  return file(
+    isPipe(location) ? await (await import('./pipe.js')).saveToTemporaryFile(session, location) : location,
+  );
 }
 
 /** The storage under the folder of an overlay, if there is one. */
-export async function overlaid(
+export async function withOverlay(
   storage: Storage,
   folder: string | undefined,
   settings: ReaderOptions,

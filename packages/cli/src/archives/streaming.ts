@@ -1,7 +1,7 @@
 // Reading a pipe as it comes. It is a file of its own, so that listing a file does without the reader for pipes.
 import { type ReaderOptions, type ZipReader, ZipStreamReader } from '@zipwright/core';
 import type { Session } from '../session.js';
-import { naming } from './location.js';
+import { withArchiveName } from './location.js';
 import { isStreamed, openReader } from './reading.js';
 
 async function openStreamReader(
@@ -12,7 +12,7 @@ async function openStreamReader(
   const { openPipe } = await import('./pipe.js');
   const open = async (): Promise<ZipStreamReader> =>
     ZipStreamReader.open(openPipe(session, location), { ...settings, extensions: [] });
-  return session.own(await naming(location, open));
+  return session.closeAtEnd(await withArchiveName(location, open));
 }
 
 /** Opens the command's own archive, in whichever way suits it. */
@@ -34,6 +34,6 @@ export async function readToDirectory(
   settings: ReaderOptions,
 ): Promise<ZipStreamReader> {
   const reader = await openStreamReader(session, location, settings);
-  await naming(location, async () => reader.entries(() => false).next());
+  await withArchiveName(location, async () => reader.entries(() => false).next());
   return reader;
 }

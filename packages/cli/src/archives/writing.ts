@@ -4,7 +4,7 @@ import { writingPassword } from '../arguments/passwords.js';
 import { METHODS } from '../arguments/values.js';
 import { Failure, UsageError } from '../failure.js';
 import type { Session } from '../session.js';
-import { confirmReplacing, isAttended } from '../terminal/overwriting.js';
+import { canAskUser, confirmReplacing } from '../terminal/overwriting.js';
 import { withoutWrites } from './dry-run.js';
 import { isObject, isPipe, isUrl, labelOf, otherFormat, statOf } from './location.js';
 import { openPipe } from './pipe.js';
@@ -39,7 +39,7 @@ async function mayReplace(session: Session, location: string): Promise<boolean> 
   // With the archive's name forgotten, the first of the files to add stands in its place.
   const isZip = /\.zip$/i.test(location) || isObject(location);
   const label = isZip ? location : `${location}, which is to be the archive,`;
-  if (!session.flags.dryRun && isAttended() && (await confirmReplacing(session, label))) return true;
+  if (!session.flags.dryRun && canAskUser() && (await confirmReplacing(session, label))) return true;
   const wayOut = isZip
     ? 'Use --force to replace it.'
     : "The archive's name comes first. If that is it, use --force.";
@@ -88,10 +88,10 @@ export async function writingSettings(session: Session, method?: string): Promis
   const password = flags.decrypt ? undefined : await writingPassword(session);
   if (password && flags.reproducible)
     session.warn('Encryption takes random salts, so --reproducible cannot fix the bytes');
-  const seals = flags.digest || flags.zipDirectory || flags.sign !== undefined;
+  const needsSigning = flags.digest || flags.zipDirectory || flags.sign !== undefined;
   return {
     ...settings,
-    extensions: seals ? await (await import('../plugins/signing.js')).sealingExtensions(session) : [],
+    extensions: needsSigning ? await (await import('../plugins/signing.js')).signingExtensions(session) : [],
     password,
     encryption: flags.decrypt ? false : flags.encrypt,
     method,
@@ -135,5 +135,5 @@ export async function openWriter(
     session.warn(`${error.message}, so it is left out`);
     return uncommented;
   });
-  return session.own(writer);
+  return session.closeAtEnd(writer);
 }

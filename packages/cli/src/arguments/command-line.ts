@@ -13,8 +13,8 @@ export class UnknownCommand extends UsageError {
   }
 }
 
-/** A command line as far as its command. */
-export interface Opening {
+/** A command line that has been read up to its command. */
+export interface CommandLine {
   readonly flags: Flags;
   readonly spec: CommandSpec | undefined;
   /** What follows the command. */
@@ -37,7 +37,7 @@ function impliedCommand([first, second]: readonly string[]): CommandSpec | undef
   );
 }
 
-export function readOpening(given: readonly string[]): Opening {
+export function readCommand(given: readonly string[]): CommandLine {
   const words = [...given];
   const reader = new FlagReader(ROOT_OPTIONS, words);
   while (words.length && isFlag(words[0]) && words[0] !== '--') reader.read();
@@ -101,13 +101,13 @@ function asksForHelp(known: readonly Flag[], words: readonly string[]): boolean 
 }
 
 /** Reads what follows the command. With --help, nothing else is checked. */
-export function readArguments(spec: CommandSpec, opening: Opening): { flags: Flags; operands: string[] } {
-  const words = [...opening.words];
+export function readArguments(spec: CommandSpec, line: CommandLine): { flags: Flags; operands: string[] } {
+  const words = [...line.words];
   const known = optionsOf(spec);
   const reader = new FlagReader(known, words);
-  if (opening.flags.help || asksForHelp(known, words)) return { flags: { help: true }, operands: [] };
+  if (line.flags.help || asksForHelp(known, words)) return { flags: { help: true }, operands: [] };
   const operands = readWords(spec, known, reader, words);
-  const flags = reader.flags(opening.flags);
+  const flags = reader.flags(line.flags);
   checkOperands(spec, operands);
   const read = { create: [], merge: operands.slice(1), diff: operands }[spec.name] ?? operands.slice(0, 1);
   const problem = flagProblem(flags, read);

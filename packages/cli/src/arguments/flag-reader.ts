@@ -1,4 +1,4 @@
-// Reads flags in every spelling that hands bring from zip, unzip and 7z, and refuses what could be misread.
+// Reads flags in the spellings that people know from zip, unzip and 7z, and refuses what could be misread.
 import { UsageError } from '../failure.js';
 import { type Flag, findFlag, keyOf } from './flag.js';
 import type { Flags } from './flags.js';
@@ -73,9 +73,11 @@ export class FlagReader {
   flags(earlier: Flags = {}): Flags {
     const flags: Record<string, unknown> = { ...earlier };
     for (const [flag, value] of this.#values) {
-      const rival = flag.conflicts === undefined ? undefined : findFlag(this.known, flag.conflicts);
-      if (rival && this.#values.has(rival))
-        throw new UsageError(`option '${flag.spelling}' cannot be used with option '${rival.spelling}'`);
+      const conflicting = flag.conflicts === undefined ? undefined : findFlag(this.known, flag.conflicts);
+      if (conflicting && this.#values.has(conflicting))
+        throw new UsageError(
+          `option '${flag.spelling}' cannot be used with option '${conflicting.spelling}'`,
+        );
       const key = keyOf(flag);
       flags[key] = flag.repeats ? [flags[key] ?? [], value].flat() : value;
     }

@@ -109,7 +109,7 @@ export const updating: Flag[] = [
   }),
 ];
 
-export const gathering: Flag[] = [
+export const adding: Flag[] = [
   flag('-C, --directory <dir>', 'take paths relative to this folder', { parse: folder }),
   flag('--method <name>', 'deflate by default; a plug-in may add to these', { suggestions: METHODS }),
   flag('--level <n>', '1 (fastest) to 9 (smallest); 0 stores; also -0 to -9', { parse: integer(0, 9) }),
@@ -137,9 +137,9 @@ export const gathering: Flag[] = [
 export const force: Flag = flag('-f, --force', 'replace an existing archive');
 
 /** `add` takes every flag of `create`, and replaces entries with or without this one. */
-export const needlessForce: Flag = flag('-f, --force');
+export const ignoredForce: Flag = flag('-f, --force');
 
-export const displace: Flag = flag('-f, --force', 'replace an entry that has the new name');
+export const forceRename: Flag = flag('-f, --force', 'replace an entry that has the new name');
 
 export const inPlace: Flag[] = [
   flag('--in-place', 'write only what changes; removed data stays in the file'),

@@ -31,7 +31,7 @@ async function print(
   before = 0,
 ): Promise<number> {
   let total = before;
-  session.detail(entry.name);
+  session.printVerbose(entry.name);
   for await (const chunk of archive.chunks(entry)) {
     total += chunk.length;
     checkLimit(archive.limits, 'totalSize', total);

@@ -2,9 +2,9 @@ import type { EditorOptions, ZipEditor } from '@zipwright/core';
 import { updatePath } from '@zipwright/storage-fs';
 import { skipContent } from '../archives/dry-run.js';
 import { commit } from '../archives/editing.js';
-import { checkTarget, openExtended, summarizeNew } from '../archives/extending.js';
-import { addInputs, collectInputs, Gathering } from '../archives/gathering.js';
+import { AddedFiles, addInputs, collectInputs } from '../archives/inputs.js';
 import { isInBucket } from '../archives/prefixes.js';
+import { checkTarget, openExisting, summarizeNew } from '../archives/target.js';
 import { checkDestination, type Destination, openWriter, writingSettings } from '../archives/writing.js';
 import { UsageError } from '../failure.js';
 import { type Runner, runner } from '../runner.js';
@@ -22,20 +22,20 @@ async function start(session: Session, destination: Destination, paths: string[]
   const settings = await settingsFor(session);
   const writer = await openWriter(session, destination, settings);
   if (session.flags.dryRun) skipContent(writer);
-  const gathering = new Gathering(session);
+  const files = new AddedFiles(session);
   // The shell may have pointed standard output at a file inside the tree.
   const archive = writer.storage ?? STANDARD_OUTPUT;
-  await addInputs(session, writer, inputs, { ...gathering.options(session.progress()), archive });
-  gathering.checkNotEmpty();
+  await addInputs(session, writer, inputs, { ...files.options(session.progress()), archive });
+  files.checkNotEmpty();
   await writer.close();
-  for (const name of gathering.names) await session.foretell('add', name);
-  await summarizeNew(session, destination, settings, { count: gathering.names.size, size: gathering.bytes });
+  for (const name of files.names) await session.listDryStep('add', name);
+  await summarizeNew(session, destination, settings, { count: files.names.size, size: files.bytes });
 }
 
 async function openForAdding(session: Session, location: string): Promise<ZipEditor> {
   const { encrypt } = session.flags;
   const settings = await settingsFor(session);
-  const editor = await openExtended(session, location, settings);
+  const editor = await openExisting(session, location, settings);
   if (session.flags.dryRun) skipContent(editor);
   if (
     settings.password === undefined &&
@@ -59,12 +59,12 @@ export const add: Runner = runner(async (session, location, paths) => {
   if (typeof target !== 'string') return start(session, target, paths);
   const inputs = await collectInputs(session, paths);
   const editor = await openForAdding(session, location);
-  const gathering = new Gathering(session);
-  await addInputs(session, editor, inputs, gathering.options());
-  gathering.checkNotEmpty();
+  const files = new AddedFiles(session);
+  await addInputs(session, editor, inputs, files.options());
+  files.checkNotEmpty();
   await commit(session, editor);
-  for (const name of gathering.names) await session.foretell(editor.find(name) ? 'replace' : 'add', name);
-  if (session.isWatched) session.summarize(`Added ${describeEntries(editor, gathering.names)}`);
+  for (const name of files.names) await session.listDryStep(editor.find(name) ? 'replace' : 'add', name);
+  if (session.showsSummary) session.printSummary(`Added ${describeEntries(editor, files.names)}`);
 });
 
 export const update: Runner = runner(async (session, location, paths) => {
@@ -75,15 +75,15 @@ export const update: Runner = runner(async (session, location, paths) => {
   if (inputs.some((path) => isInBucket(path, flags)))
     throw new UsageError('update compares only files on disk', 'Use add for objects in S3.');
   const editor = await openForAdding(session, location);
-  const gathering = new Gathering(session);
+  const files = new AddedFiles(session);
   const { added, changed, removed, unchanged } = await updatePath(editor, inputs, {
-    ...gathering.options(),
+    ...files.options(),
     onProgress: undefined,
     delete: flags.delete,
     // With fixed times, a time tells nothing.
     compare: flags.compare ?? (flags.reproducible ? 'content' : 'time'),
   });
-  gathering.checkNotEmpty(added.length + changed.length + removed.length + unchanged === 0);
+  files.checkNotEmpty(added.length + changed.length + removed.length + unchanged === 0);
   await commit(session, editor);
   for (const [step, names] of [
     ['add', added],
@@ -91,11 +91,11 @@ export const update: Runner = runner(async (session, location, paths) => {
     ['remove', removed],
   ] as const) {
     for (const name of names) {
-      await session.foretell(step, name);
-      session.detail(`${step} ${name}`);
+      await session.listDryStep(step, name);
+      session.printVerbose(`${step} ${name}`);
     }
   }
-  if (!session.isWatched) return;
+  if (!session.showsSummary) return;
   const written = describeEntries(editor, [...added, ...changed]);
-  session.summarize(`Kept ${unchanged}, removed ${removed.length} and wrote ${written}`);
+  session.printSummary(`Kept ${unchanged}, removed ${removed.length} and wrote ${written}`);
 });

@@ -33,7 +33,7 @@ function namePrefix(a: ZipReader | string, b: ZipReader | string): string | unde
 
 async function compare(session: Session, first: string, second: string): Promise<void> {
   const { flags, output, signal, onWarning } = session;
-  output.outlivesReader = true;
+  output.ignoresClosedPipe = true;
   const settings = await contentSettings(session);
   const isFolder = (location: string): boolean => !!statOf(location)?.isDirectory();
   const archive = [first, second].find((location) => !isFolder(location));
@@ -65,7 +65,7 @@ async function compare(session: Session, first: string, second: string): Promise
   for (const { name, kind } of flags.quiet ? [] : found)
     await output.line(`${paint('stdout', COLOURS[kind], kind.padEnd(7))} ${escapeText(name)}`);
   await output.flush();
-  session.summarize(
+  session.printSummary(
     `Found ${found.length ? `a difference in ${countEntries(found.length)}` : 'no difference'}`,
   );
 }

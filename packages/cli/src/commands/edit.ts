@@ -44,10 +44,10 @@ export const remove: Runner = runner(async (session, archive, globs) => {
   selection.checkAllMatched();
   if (entries.length === 0) throw new Failure('No entry is left to remove', 'Check the globs of --exclude.');
   await editor.remove(entries);
-  session.detail(`Removing ${countEntries(entries.length)}`);
+  session.printVerbose(`Removing ${countEntries(entries.length)}`);
   await commit(session, editor);
-  for (const { name } of entries) await session.foretell('remove', name);
-  session.summarize(`Removed ${describeTotals(totalsOf(entries))}`);
+  for (const { name } of entries) await session.listDryStep('remove', name);
+  session.printSummary(`Removed ${describeTotals(totalsOf(entries))}`);
 });
 
 export const rename: Runner = runner(async (session, archive, names) => {
@@ -60,8 +60,8 @@ export const rename: Runner = runner(async (session, archive, names) => {
     throw new Failure(error.message, 'Choose another name, or use --force to replace that entry.');
   });
   await commit(session, editor);
-  await session.foretell('rename', `${from} -> ${to}`);
-  session.summarize(`Renamed ${from} to ${to}`);
+  await session.listDryStep('rename', `${from} -> ${to}`);
+  session.printSummary(`Renamed ${from} to ${to}`);
 });
 
 export const comment: Runner = runner(async (session, archive, [text]) => {
@@ -78,7 +78,7 @@ export const comment: Runner = runner(async (session, archive, [text]) => {
   const editor = await open(session, archive);
   await editor.setComment(text);
   await commit(session, editor);
-  await session.foretell('comment', text);
+  await session.listDryStep('comment', text);
 });
 
 export const compact: Runner = runner(async (session, archive) => {
@@ -87,9 +87,9 @@ export const compact: Runner = runner(async (session, archive) => {
   const before = editor.info.size;
   await editor.compact({ onProgress: session.progress() });
   if (flags.dryRun) {
-    if (flags.overlay) return session.foretell('compact', flags.overlay);
+    if (flags.overlay) return session.listDryStep('compact', flags.overlay);
     const { deadSpace } = await measureLayout(editor, { signal });
-    return session.foretell('compact', `${archive}, which has ${formatSize(deadSpace)} of dead space`);
+    return session.listDryStep('compact', `${archive}, which has ${formatSize(deadSpace)} of dead space`);
   }
-  await session.conclude(`Reclaimed ${formatSize(Math.max(before - editor.info.size, 0))}`);
+  await session.printOutcome(`Reclaimed ${formatSize(Math.max(before - editor.info.size, 0))}`);
 });

@@ -12,7 +12,7 @@ import { explain, hasLostAccess } from '../explain.js';
 import { Failure } from '../failure.js';
 import { type Runner, runner } from '../runner.js';
 import type { Session } from '../session.js';
-import { isAttended, overwriteQuestion } from '../terminal/overwriting.js';
+import { canAskUser, overwriteQuestion } from '../terminal/overwriting.js';
 import { describeTotals, totalsOf } from '../terminal/totals.js';
 
 type Archive = ZipReader | ZipStreamReader;
@@ -22,7 +22,7 @@ function reporter(session: Session): ((progress: Progress) => void) | undefined 
   if (!session.flags.verbose) return draw;
   let current: string | undefined;
   return (progress) => {
-    if (progress.entry !== current) session.detail(progress.entry);
+    if (progress.entry !== current) session.printVerbose(progress.entry);
     current = progress.entry;
     draw?.(progress);
   };
@@ -69,7 +69,7 @@ function existingAction(session: Session, location: string): ExtractOptions['exi
   // Only a function lets one entry replace another.
   if (overwrite) return skipCheck?.includes('duplicates') ? () => 'overwrite' : 'overwrite';
   if (skipExisting) return 'skip';
-  if (dryRun || !isAttended(location)) return 'error';
+  if (dryRun || !canAskUser(location)) return 'error';
   const ask = overwriteQuestion(session);
   return (_, path) => ask(shown(path));
 }
@@ -79,7 +79,7 @@ function summarize(session: Session, archive: Archive, selection: Selection, res
   const written = { count: files + folders + symlinks, size: bytes };
   const chosen = archive instanceof ZipReader ? totalsOf(archive.entries(selection.has)) : undefined;
   const totals = chosen?.count === written.count ? chosen : written;
-  session.summarize(
+  session.printSummary(
     `${skipped ? `Skipped ${skipped} and extracted` : 'Extracted'} ${describeTotals(totals)}`,
   );
 }
@@ -98,12 +98,12 @@ async function write(
   if (!result) return;
   if (strip && result.files + result.folders + result.symlinks + result.skipped === 0)
     session.warn(`Nothing was extracted: no name is left after --strip ${strip}`);
-  if (session.isWatched) summarize(session, archive, selection, result);
+  if (session.showsSummary) summarize(session, archive, selection, result);
 }
 
-async function foretell(session: Session, archive: Archive, options: ExtractOptions): Promise<void> {
+async function listDryRun(session: Session, archive: Archive, options: ExtractOptions): Promise<void> {
   for (const { action, path, type } of await previewExtract(archive, session.flags.directory ?? '.', options))
-    await session.foretell(action, shown(path) + (type === 'directory' ? '/' : ''));
+    await session.listDryStep(action, shown(path) + (type === 'directory' ? '/' : ''));
 }
 
 async function extractArchive(
@@ -135,7 +135,7 @@ async function extractArchive(
     signal,
   };
   await (flags.dryRun && !isObject(flags.directory ?? '')
-    ? foretell(session, archive, options)
+    ? listDryRun(session, archive, options)
     : write(session, archive, selection, options)
   ).catch((error) => {
     throw reported.has(error?.cause) ? new Failure(error.message) : explainEntry(error, goesOn);

@@ -14,7 +14,7 @@ function count(counts: Counts, key: string): void {
   counts[key] = (counts[key] ?? 0) + 1;
 }
 
-async function survey(reader: ZipReader, signal: AbortSignal) {
+async function collectFacts(reader: ZipReader, signal: AbortSignal) {
   const types = { file: 0, directory: 0, symlink: 0 };
   const methods: Counts = {};
   const encryption: Counts = {};
@@ -62,7 +62,7 @@ function counted(counts: Counts): string {
 
 export const info: Runner = runner(async (session, archive) => {
   const { flags, output, signal } = session;
-  const facts = await survey(
+  const facts = await collectFacts(
     await openReader(session, archive, await listingSettings(session), flags.overlay),
     signal,
   );

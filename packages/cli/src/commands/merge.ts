@@ -1,10 +1,10 @@
 import { ZipEditor } from '@zipwright/core';
 import { Copies } from '../archives/copying.js';
-import { checkTarget, finish, openTarget, summarizeNew } from '../archives/extending.js';
-import { naming } from '../archives/location.js';
+import { withArchiveName } from '../archives/location.js';
 import { openReader } from '../archives/reading.js';
 import { Selection } from '../archives/selection.js';
 import { listingSettings } from '../archives/settings.js';
+import { checkTarget, finish, openTarget, summarizeNew } from '../archives/target.js';
 import { writingSettings } from '../archives/writing.js';
 import { expandWildcards } from '../arguments/wildcards.js';
 import { UsageError } from '../failure.js';
@@ -28,7 +28,7 @@ async function copyAll(session: Session, location: string, given: string[], over
   for (const source of sources) {
     const reader = await openReader(session, source, reading, overlay);
     comment ??= reader.comment;
-    await naming(source, async () => {
+    await withArchiveName(source, async () => {
       for (const entry of reader.entries(new Selection(flags, [], reader).has)) copies.add(reader, entry);
     });
   }
@@ -37,13 +37,13 @@ async function copyAll(session: Session, location: string, given: string[], over
   if (archive instanceof ZipEditor) copies.noteReplacedIn(archive);
   await copies.writeTo(session, archive);
   await finish(session, archive);
-  if (flags.dryRun) return copies.foretell(session, archive instanceof ZipEditor ? archive : undefined);
+  if (flags.dryRun) return copies.listDryRun(session, archive instanceof ZipEditor ? archive : undefined);
   const [first] = copies.replaced;
   if (first)
     session.warn(
       `Replaced ${countEntries(copies.replaced.size)} by later ones of the same name, such as ${first}`,
     );
-  if (typeof target === 'string') session.summarize(`Copied ${describeTotals(copies.totals())}`);
+  if (typeof target === 'string') session.printSummary(`Copied ${describeTotals(copies.totals())}`);
   else await summarizeNew(session, target, settings, copies.totals());
 }
 

@@ -2,7 +2,7 @@ import { salvage, type ZipReader } from '@zipwright/core';
 import { needsRecovery } from '@zipwright/storage-fs';
 import { Copies } from '../archives/copying.js';
 import { editableStorage } from '../archives/editing.js';
-import { isPipe, naming } from '../archives/location.js';
+import { isPipe, withArchiveName } from '../archives/location.js';
 import { openReader, readableStorage } from '../archives/reading.js';
 import { archiveSettings, contentSettings, listingSettings } from '../archives/settings.js';
 import { checkDestination, openWriter } from '../archives/writing.js';
@@ -15,11 +15,11 @@ import { countEntries } from '../terminal/quantities.js';
 async function undoEdit(session: Session, archive: string): Promise<void> {
   const storage = await editableStorage(session, archive);
   if (session.flags.dryRun && storage.recover && (await needsRecovery(archive)))
-    return session.foretell('undo', `the interrupted edit of ${archive}`);
+    return session.listDryStep('undo', `the interrupted edit of ${archive}`);
   const undone = !session.flags.dryRun && (await storage.recover?.());
   // An archive that still does not open must not pass for repaired.
   await openReader(session, archive, await listingSettings(session));
-  await session.conclude(undone ? 'Undid an interrupted edit' : 'There is no interrupted edit to undo');
+  await session.printOutcome(undone ? 'Undid an interrupted edit' : 'There is no interrupted edit to undo');
 }
 
 /** Salvage keeps what it cannot check, and has modes only where the directory survives. */
@@ -44,14 +44,14 @@ async function reportDoubts(session: Session, archive: string, reader: ZipReader
 async function salvageInto(session: Session, archive: string, output: string): Promise<void> {
   const destination = await checkDestination(session, output);
   const options = { ...(await contentSettings(session)), onProgress: session.progress() };
-  const { reader, lost } = await naming(archive, async () =>
+  const { reader, lost } = await withArchiveName(archive, async () =>
     salvage(await readableStorage(session, archive), options),
   ).catch((error) => {
     // The usual way out of damage is this very command.
     const { message, wayOut } = explain(error);
     throw wayOut?.includes('zipwright repair') ? new Failure(message, 'Nothing in it can be saved.') : error;
   });
-  session.own(reader);
+  session.closeAtEnd(reader);
   await reportDoubts(session, archive, reader);
   const losses = lost.map(({ error }) => error.message);
   const copies = new Copies();
@@ -74,8 +74,8 @@ async function salvageInto(session: Session, archive: string, output: string): P
   const writer = await openWriter(session, destination, { ...settings, comment: reader.comment });
   await copies.writeTo(session, writer);
   await writer.close();
-  if (session.flags.dryRun) await copies.foretell(session);
-  if (output !== '-') await session.conclude(`Saved ${countEntries(copies.count)} to ${output}`);
+  if (session.flags.dryRun) await copies.listDryRun(session);
+  if (output !== '-') await session.printOutcome(`Saved ${countEntries(copies.count)} to ${output}`);
 }
 
 export const repair: Runner = runner((session, archive) => {

@@ -131,7 +131,7 @@ async function testArchive(
     const verdict = withNameChecked(session, found);
     countIn(totals, verdict.entry);
     if (verdict.error) failed++;
-    else session.detail(verdict.entry.name);
+    else session.printVerbose(verdict.entry.name);
     if (verdict.error && !found.error) session.fail(verdict.error);
     return verdict;
   };
@@ -141,13 +141,13 @@ async function testArchive(
   if (flags.json) return;
   const sound = `${countEntries(totals.count)} OK${flags.headersOnly ? ' (headers only)' : ''}`;
   const outcome = failed ? `${failed} of ${countEntries(totals.count)} failed` : sound;
-  await session.conclude(
+  await session.printOutcome(
     isTerminal('stdout') ? `${outcome}: ${describeSizes(totals)} ${session.elapsed}` : outcome,
   );
 }
 
 export const test: Runner = runner(async (session, given, globs) => {
-  session.output.outlivesReader = true;
+  session.output.ignoresClosedPipe = true;
   const archives = new MatchingArchives(session, given);
   const settings = await contentSettings(session);
   await archives.visit((location) => testArchive(session, archives, location, globs, settings));

@@ -27,7 +27,7 @@ async function signer(session: Session, path: string): Promise<Extension> {
 }
 
 /** The extensions for --sign, --digest and --zip-directory. */
-export async function sealingExtensions(session: Session): Promise<Extension[]> {
+export async function signingExtensions(session: Session): Promise<Extension[]> {
   const { flags } = session;
   if (flags.sign !== undefined) return [await signer(session, flags.sign)];
   return [...(flags.digest ? [digests()] : []), ...(flags.zipDirectory ? [zippedDirectory()] : [])];

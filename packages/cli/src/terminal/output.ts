@@ -10,7 +10,7 @@ const BATCH_LENGTH = 1 << 16;
 /** Standard output. Each write waits for the reader, so memory stays bounded. */
 export class Output {
   /** Drops what nobody reads instead of throwing {@link OutputClosed}, for a command whose exit status matters. */
-  outlivesReader = false;
+  ignoresClosedPipe = false;
   /** How much has been given to `write`. */
   bytesWritten = 0;
   #closed = false;
@@ -49,7 +49,7 @@ export class Output {
       this.#closed = code === 'EPIPE' || code === 'ECONNRESET';
       if (!this.#closed) throw new Failure(`Cannot write to standard output: ${systemCause(error)}`);
     }
-    if (this.#closed && !this.outlivesReader) throw new OutputClosed();
+    if (this.#closed && !this.ignoresClosedPipe) throw new OutputClosed();
   }
 
   #send(data: Uint8Array): Promise<void> {

@@ -7,7 +7,7 @@ import { escapeText } from './escape.js';
  * Whether someone is there to ask. A script that captures any output, or gives no input, gets the refusal at once.
  * `location` is the archive, which may be what standard input carries.
  */
-export function isAttended(location?: string): boolean {
+export function canAskUser(location?: string): boolean {
   return !!(process.stdout.isTTY && process.stderr.isTTY && (location === '-' || process.stdin.isTTY));
 }
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { readArguments, readOpening } from '../../src/arguments/command-line.js';
+import { readArguments, readCommand } from '../../src/arguments/command-line.js';
 import { COMMANDS, type CommandSpec, optionsOf } from '../../src/arguments/commands.js';
 import { withHint } from '../../src/arguments/near-misses.js';
 import type { Failure } from '../../src/failure.js';
@@ -10,9 +10,9 @@ function parse(line: string) {
   const words = line.split(' ');
   let spec: CommandSpec | undefined;
   try {
-    const opening = readOpening(words);
-    spec = opening.spec as CommandSpec;
-    const { flags, operands } = readArguments(spec, opening);
+    const parsed = readCommand(words);
+    spec = parsed.spec as CommandSpec;
+    const { flags, operands } = readArguments(spec, parsed);
     return [[spec.name, ...operands].join(' '), flags];
   } catch (error) {
     const { message, wayOut, status } = withHint(error as Failure, spec, words);

@@ -13,7 +13,7 @@ import { addFromBucket, isInBucket } from './prefixes.js';
 
 const KEEP_GOING = 'To add the rest without it, use --keep-going.';
 
-function obstacle(path: string, folder: string | undefined): Failure | undefined {
+function failureToFind(path: string, folder: string | undefined): Failure | undefined {
   if (path === '') throw new UsageError('A path is empty');
   const full = folder === undefined || isAbsolute(path) ? path : `${folder}/${path}`;
   try {
@@ -70,7 +70,7 @@ export async function collectInputs(session: Session, given: readonly string[]):
     if (isInBucket(path, session.flags)) return true;
     for (const each of [path, directory ?? ''])
       checkIsPath(each, 'Name a file, a folder, or s3://BUCKET/PREFIX.');
-    const failure = obstacle(path, directory);
+    const failure = failureToFind(path, directory);
     if (failure && keepGoing) session.fail(failure);
     else if (failure)
       throw new Failure(failure.message, failure.wayOut ?? (paths.length > 1 ? KEEP_GOING : undefined));
@@ -94,7 +94,7 @@ export async function addInputs(
 }
 
 /** Follows the files on their way into an archive. */
-export class Gathering {
+export class AddedFiles {
   /** The entries so far. They are kept only where they will be shown. */
   readonly names: Set<string> = new Set();
   bytes = 0;
@@ -107,7 +107,7 @@ export class Gathering {
   /** `draw` is absent when the files are read later, at an editor's commit. */
   options(draw?: (progress: Progress) => void): AddPathOptions {
     const { session, names } = this;
-    const { flags, signal, onWarning, isWatched } = session;
+    const { flags, signal, onWarning, showsSummary } = session;
     return {
       cwd: flags.directory,
       include: fileGlobs(flags.include, flags.directory),
@@ -127,8 +127,10 @@ export class Gathering {
         this.#hasFiles ||= entries > this.#entries && !progress.entry.endsWith('/');
         this.#entries = entries;
         this.bytes = progress.bytes;
-        if ((flags.verbose || flags.dryRun || isWatched) && names.size < names.add(progress.entry).size)
-          session.detail(progress.entry);
+        if ((flags.verbose || flags.dryRun || showsSummary) && !names.has(progress.entry)) {
+          names.add(progress.entry);
+          session.printVerbose(progress.entry);
+        }
         draw?.(progress);
       },
       onWarning,

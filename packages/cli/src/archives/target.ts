@@ -35,7 +35,7 @@ export async function checkTarget(session: Session, location: string): Promise<T
 }
 
 /** Opens an archive that exists, and gives it the comment of --comment. */
-export async function openExtended(
+export async function openExisting(
   session: Session,
   location: string,
   settings: EditorOptions,
@@ -44,7 +44,7 @@ export async function openExtended(
   const editor = await openEditor(session, location, settings);
   if (comment === undefined || comment === editor.comment) return editor;
   await editor.setComment(comment);
-  await session.foretell('comment', comment);
+  await session.listDryStep('comment', comment);
   return editor;
 }
 
@@ -54,7 +54,7 @@ export function openTarget(
   settings: EditorOptions & WriterOptions,
 ): Promise<ZipEditor | ZipWriter> {
   return typeof target === 'string'
-    ? openExtended(session, target, settings)
+    ? openExisting(session, target, settings)
     : openWriter(session, target, settings);
 }
 
@@ -70,7 +70,7 @@ async function totalsWritten(
 ): Promise<Totals | undefined> {
   try {
     const storage = await storageAt(session, location);
-    const reader = session.own(await ZipReader.open(storage, { ...settings, onWarning: undefined }));
+    const reader = session.closeAtEnd(await ZipReader.open(storage, { ...settings, onWarning: undefined }));
     return totalsOf(reader.entries());
   } catch {
     // An archive is no worse for being in a place that cannot be read.
@@ -85,10 +85,10 @@ export async function summarizeNew(
   settings: EditorOptions,
   tally: Totals,
 ): Promise<void> {
-  if (!session.isWatched || session.flags.dryRun) return;
+  if (!session.showsSummary || session.flags.dryRun) return;
   const totals =
     location === '-'
       ? { ...tally, compressedSize: session.output.bytesWritten }
       : await totalsWritten(session, location, settings);
-  session.summarize(`Wrote ${describeTotals(totals ?? tally)}`);
+  session.printSummary(`Wrote ${describeTotals(totals ?? tally)}`);
 }
