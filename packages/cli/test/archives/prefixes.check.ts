@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { noise } from '../../../../test/support/data.js';
 import { refusal } from '../../../storage-s3/test/support/proxy.js';
 import { startStore } from '../../../storage-s3/test/support/store.js';
-import { Desk, outcomeOf } from '../command.js';
+import { Desk, outcomeOf } from '../support/command.js';
 
 async function site(objects: Record<string, string | Uint8Array>, files = {}) {
   const { store, proxy } = await startStore();
