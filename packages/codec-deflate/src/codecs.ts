@@ -62,6 +62,14 @@ function fitsWhole(bytes: Uint8Array, size: number): boolean {
 }
 
 function compressMembers(fallback: Engine): Pick<Codec, 'compress' | 'compressSync' | 'compressBytes'> {
+  const engineFor = (settings: Settings, { onIrreproducible }: CompressContext): Engine => {
+    const engine = chooseEngine(fallback, settings);
+    if (engine === fallback) {
+      const cause = needsZlib(settings) ? 'codecOptions are set' : 'WebAssembly is not available';
+      onIrreproducible?.(`zlib deflates since ${cause}, so another runtime may write other bytes`);
+    }
+    return engine;
+  };
   const compress = (
     input: AsyncIterable<Uint8Array>,
     context: CompressContext,
@@ -71,14 +79,14 @@ function compressMembers(fallback: Engine): Pick<Codec, 'compress' | 'compressSy
       // The fallback would write other bytes, so an engine that is on its way is worth the wait.
       const { pending } = loadWasm();
       if (pending) yield pending;
-      yield* deflateBlocks(chunks, chooseEngine(fallback, settings), settings, context);
+      yield* deflateBlocks(chunks, engineFor(settings, context), settings, context);
     })(input, context);
   };
   return {
     compress,
     compressSync(input, context) {
       const settings = settingsOf(context);
-      const engine = chooseEngine(fallback, settings);
+      const engine = engineFor(settings, context);
       const bytes = soleChunk(input);
       if (bytes && bytes.length < BLOCK_SIZE)
         return [engine.deflateBlock({ bytes, history: 0, last: true }, settings, 1) as Uint8Array];
@@ -88,7 +96,7 @@ function compressMembers(fallback: Engine): Pick<Codec, 'compress' | 'compressSy
       context.signal?.throwIfAborted();
       if (bytes.length >= BLOCK_SIZE || loadWasm().pending) return collect(compress(once(bytes), context));
       const settings = settingsOf(context);
-      return chooseEngine(fallback, settings).deflateBlock(
+      return engineFor(settings, context).deflateBlock(
         { bytes, history: 0, last: true },
         settings,
         context.threads,

@@ -2,6 +2,7 @@ import { setTimeout } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { crc32 } from '@zipwright/core';
+import { zipBytes, zipBytesSync } from '@zipwright/storage-memory';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { collect, inChunks, noise, prose, sha256 } from '../../../test/support/data.js';
 import { copyWith, pako, same, wasm, watched, zlib } from './engines.js';
@@ -113,6 +114,23 @@ describe('the choice of engine', () => {
     expect(same(whole(wasm, data, { options }), deflateRawSync(data, options))).toBe(true);
     expect(same(whole(wasm, data, { options: { strategy: 0, memLevel: 8 } }), whole(wasm, data))).toBe(true);
     expect(same(whole(wasm, data), deflateRawSync(data))).toBe(false);
+  });
+
+  test('a reproducible archive warns once of a fallback, and only then', async () => {
+    const warnings = async (options, content = data) => {
+      const codes: string[] = [];
+      const all = { ...options, onWarning: ({ code }) => codes.push(code) };
+      await zipBytes({ a: content, b: content }, all);
+      zipBytesSync({ a: content, b: content }, all);
+      return codes;
+    };
+    const onceEach = ['NOT_REPRODUCIBLE', 'NOT_REPRODUCIBLE'];
+    const reproducible = true;
+    expect(await warnings({ codecs: [zlib], reproducible })).toEqual(onceEach);
+    expect(await warnings({ codecs: [pako], reproducible }, Buffer.alloc(2 * MIB))).toEqual(onceEach);
+    expect(await warnings({ codecs: [wasm], reproducible, codecOptions: { strategy: 1 } })).toEqual(onceEach);
+    expect(await warnings({ codecs: [wasm], reproducible })).toEqual([]);
+    expect(await warnings({ codecs: [zlib] })).toEqual([]);
   });
 
   test('nothing is compiled before it is needed, and a refusal is met once', () => {

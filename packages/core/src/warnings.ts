@@ -20,6 +20,7 @@ export type ZipWarningCode =
   | 'REWRITTEN'
   | 'DATA_DROPPED'
   | 'MIXED_ENCRYPTION'
+  | 'NOT_REPRODUCIBLE'
   | 'NOT_COMPRESSED';
 
 /** An oddity that did not stop the work. */

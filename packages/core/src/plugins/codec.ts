@@ -11,6 +11,8 @@ export interface CompressContext {
   readonly size?: number;
   /** The most threads to keep busy; `undefined` leaves it to the codec. The output must not depend on it. */
   readonly threads?: number;
+  /** Present under `reproducible`. Call it with the reason if the same input may give other bytes elsewhere. */
+  readonly onIrreproducible?: (reason: string) => void;
   /** When it aborts, stop and throw its reason. */
   readonly signal?: AbortSignal;
 }

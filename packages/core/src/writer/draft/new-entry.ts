@@ -93,7 +93,7 @@ export class NewEntry {
   readonly type: EntryType;
   readonly input: EntryInput | SyncEntryInput = EMPTY;
   /** The entry's options over the archive's. */
-  readonly options: AddOptions = { descriptor: 'never' };
+  readonly options: AddOptions & { readonly reproducible?: boolean } = { descriptor: 'never' };
   readonly codec: Codec | undefined;
   /** Set once the password has been asked for. */
   encryption: Encryption | undefined;

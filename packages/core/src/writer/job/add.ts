@@ -198,7 +198,10 @@ export class AddJob implements Job {
   }
 
   #codecContext({ settings, signal }: WriteContext, size: number | undefined): CompressContext {
-    const { level, codecOptions } = this.entry.options;
-    return { level, options: codecOptions, size, threads: settings.threads, signal };
+    const { level, codecOptions, reproducible } = this.entry.options;
+    const onIrreproducible = reproducible
+      ? (reason: string) => settings.warn('NOT_REPRODUCIBLE', reason, this.name)
+      : undefined;
+    return { level, options: codecOptions, size, threads: settings.threads, signal, onIrreproducible };
   }
 }
