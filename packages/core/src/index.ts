@@ -14,6 +14,7 @@ export type { RenameOptions } from './editor/operations.js';
 export type { ContentOptions } from './entry/decode.js';
 export type { ZipEntry } from './entry/entry.js';
 export { type EntryFilter, entryMatcher, type MatcherOptions } from './entry/filter.js';
+export type { SelectionOptions } from './entry/selector.js';
 export type { ArchiveOptions, Checks, ReadingOptions } from './entry/settings.js';
 export { type Remedy, ZipError, type ZipErrorCode, type ZipErrorDetails } from './errors.js';
 export { normalizeName } from './format/names.js';
@@ -23,7 +24,7 @@ export type { EntryFile, LayerFile, LayerListing, LayerOptions, Layers } from '.
 export { checkLimit, type Limits } from './limits.js';
 export { plainOptions } from './options.js';
 export { borrowing } from './plugins/borrowing.js';
-export type { Charset } from './plugins/charset.js';
+export type { Charset, CharsetGuesser } from './plugins/charset.js';
 export type {
   Cipher,
   CipherContext,
@@ -75,9 +76,11 @@ export { type LostEntry, type Salvaged, type SalvageOptions, salvage } from './s
 export { type ValidateOptions, type ValidationResult, validate } from './validate/validate.js';
 export { defineVolumes } from './volumes/sets.js';
 export { type SpannedOptions, spanned, type VolumeRequest } from './volumes/spanned.js';
-export { type SplitOptions, split } from './volumes/split.js';
+export { split } from './volumes/split.js';
+export type { FinishedVolume, SplitOptions } from './volumes/write-set.js';
 export type { ZipWarning, ZipWarningCode } from './warnings.js';
 export { copyEntry } from './writer/copy-entry.js';
+export type { EntryOptions, PerEntryOptions } from './writer/entry-options.js';
 export type { EntryData, EntryInput, SyncEntryData, SyncEntryInput } from './writer/input/input.js';
 export type {
   AddOptions,

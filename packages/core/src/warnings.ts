@@ -21,7 +21,9 @@ export type ZipWarningCode =
   | 'DATA_DROPPED'
   | 'MIXED_ENCRYPTION'
   | 'NOT_REPRODUCIBLE'
-  | 'NOT_COMPRESSED';
+  | 'NOT_COMPRESSED'
+  | 'NO_MATCH'
+  | 'UNKNOWN_OPTION';
 
 /** An oddity that did not stop the work. */
 export interface ZipWarning {

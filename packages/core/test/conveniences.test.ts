@@ -68,7 +68,14 @@ test('an entry turns into JSON with all its facts', async () => {
       versionMadeBy: 20,
       versionNeeded: 10,
     },
-    ...{ mode: 0o600, dosAttributes: 0, internalAttributes: 0, mtime: mtime.toISOString(), isReadable: true },
+    ...{
+      mode: 0o600,
+      dosAttributes: 0,
+      internalAttributes: 0,
+      externalAttributes: 0o100600 * 0x10000,
+      mtime: mtime.toISOString(),
+      isReadable: true,
+    },
     ...{ offset: 0, volume: 0, zip64: false, extraFields: [{ id: 0x5455, data: '01da813866' }] },
   });
 });

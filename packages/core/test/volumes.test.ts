@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { copyEntry, type Storage, spanned, split, ZipEditor, ZipReader, ZipWriter } from '@zipwright/core';
+import { copyEntry, type Storage, spanned, split, ZipReader, ZipWriter } from '@zipwright/core';
 import { file } from '@zipwright/storage-fs';
 import { memory, memoryVolumes, zipBytes } from '@zipwright/storage-memory';
 import fc from 'fast-check';
@@ -166,10 +166,10 @@ describe.for(['zip', 'binary'])('%s sets', (style) => {
     expect([...files.keys()]).toEqual(['a.zip']);
   });
 
-  test('a missing or wrong volume is named, and the editor refuses', async () => {
+  test('a missing or wrong volume is named', async () => {
     const { files, store } = inMemory();
     await write(split(store, { size: 1000, style }), small);
-    await failsWith((await ZipEditor.open(store)).add('x', ''), 'READ_ONLY', 'merge');
+
     files.set(second, noise(files.get(second).length));
     await expect(read(store)).rejects.toThrow(second);
     const reader = await ZipReader.open(store);

@@ -1,10 +1,7 @@
 import type { Shape } from '@zipwright/core/plugin';
+import { checkOptions, warnOfUnknownOptions } from '@zipwright/core/plugin';
 import { isLocation } from './disk/paths.js';
 
-export const GLOBS: Shape = {
-  description: 'a glob or an array of globs',
-  fits: (value) => [value].flat().every((glob) => typeof glob === 'string'),
-};
 export const LOCATION: Shape = { description: 'a path or a file: URL', fits: isLocation };
 export const COUNT: Shape = {
   description: 'a number from 1 on',
@@ -15,6 +12,16 @@ export const COUNT: Shape = {
 export type Shapes<Options> = { readonly [Name in keyof Options]?: Shape };
 
 export const OPERATION_SHAPES = { signal: 'signal', onProgress: 'function', onWarning: 'function' } as const;
+
+/** Checks the options of a public call, and warns of those that no call knows. */
+export function checkCall<Options extends object>(
+  given: Options,
+  shapes: Shapes<Record<string, unknown>>,
+): Options {
+  const options = checkOptions(given, shapes);
+  warnOfUnknownOptions(options);
+  return options;
+}
 
 /** Throws unless an argument has a method by which the right kind of object is known, in any copy of core. */
 export function checkHas(value: unknown, method: string, message: string): void {

@@ -16,7 +16,7 @@ test.each([
   { followSymlinks: 'false' },
   { exclude: /secret/ },
   { include: ['a', 1] },
-  { filter: '*.txt' },
+  { filter: 7 },
   { filter: async () => false },
   { namePrefix: 1 },
   { growing: true },

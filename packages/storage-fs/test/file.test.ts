@@ -136,8 +136,8 @@ test('says what is wrong with a path', async (context) => {
   const cases = {
     [folder]: 'UNSUPPORTED_FILE',
     [path]: 'UNSUPPORTED_FILE',
-    [join(folder, 'no/a.zip')]: 'NOT_FOUND',
   };
+  await expect(file(join(folder, 'no/a.zip')).open()).rejects.toMatchObject({ code: 'NOT_FOUND' });
   for (const [bad, code] of Object.entries(cases)) {
     await expect(file(bad).open()).rejects.toMatchObject({ code });
     await expect(begin(file(bad), { keep: 0 })).rejects.toMatchObject({ code });

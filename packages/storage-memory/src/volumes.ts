@@ -1,5 +1,5 @@
-import { defineVolumes, runSteps, type Storage, type VolumeTransaction } from '@zipwright/core';
-import { openContent } from './content.js';
+import { defineVolumes, runSteps, type Storage, type VolumeTransaction, ZipError } from '@zipwright/core';
+import { openContent, versionOf } from './content.js';
 import { assemble, type Draft } from './draft.js';
 import { slot } from './slot.js';
 
@@ -43,10 +43,13 @@ function beginSet(files: Map<string, Uint8Array>): VolumeTransaction {
       active().push({ chunks: [], patches: [] });
       names.push(name);
     },
-    async commit(stale) {
+    async commit(stale, basis) {
       // Everything that can fail comes before the first change to the map.
       const volumes: Uint8Array[] = [];
       for (const draft of active().slice(0, -1)) volumes.push(await runSteps(assemble(draft)));
+      const current = basis && files.get(basis.name);
+      if (basis && basis.version !== (current && versionOf(current)))
+        throw new ZipError('CONFLICT', 'Another writer has changed the archive');
       for (const name of stale) files.delete(name);
       for (const [index, name] of names.entries()) files.set(name, volumes[index]);
       drafts = undefined;

@@ -1,11 +1,13 @@
 // The entry point for browsers, and for other runtimes that have no files.
 import * as core from '@zipwright/core';
 import * as inMemory from '@zipwright/storage-memory';
-import { platform, plugins } from './browser-platform.js';
+import { fetchingWhole, platform, plugins } from './browser-platform.js';
 import { type CreateZip, creatingOn } from './create.js';
 import { type EditZip, editingOn } from './edit.js';
 import { type OpenZip, openingOn } from './open.js';
 import { withPlugins } from './platform.js';
+import { type Salvage, salvagingOn } from './salvage.js';
+import { type UnzipBytes, unzippingOn } from './unzip-bytes.js';
 
 export * from './passed-on.js';
 
@@ -23,8 +25,7 @@ export const zipBytes: typeof inMemory.zipBytes = async (entries, options) =>
   inMemory.zipBytes(entries, withPlugins(plugins, options));
 
 /** Reads all files of an archive into a record of names and contents. */
-export const unzipBytes: typeof inMemory.unzipBytes = async (archive, options) =>
-  inMemory.unzipBytes(archive, withPlugins(plugins, options));
+export const unzipBytes: UnzipBytes = /* @__PURE__ */ unzippingOn(fetchingWhole);
 
 /** As {@link zipBytes}, but blocks until it is done. */
 export const zipBytesSync: typeof inMemory.zipBytesSync = (entries, options) =>
@@ -41,3 +42,10 @@ export const zipBlob: typeof inMemory.zipBlob = async (entries, options) =>
 /** Gives an archive as a stream. `fill` adds the entries, which are compressed as fast as the stream is read. */
 export const zipStream: typeof core.zipStream = (fill, options) =>
   core.zipStream(fill, withPlugins(plugins, options));
+
+/** Reads what is left of a damaged archive. It takes what {@link openZip} does, except a stream. */
+export const salvage: Salvage = /* @__PURE__ */ salvagingOn(platform);
+
+/** The length of the archive that {@link createZip} or {@link zipStream} makes of these entries. */
+export const predictSize: typeof core.predictSize = async (entries, options) =>
+  core.predictSize(entries, withPlugins(plugins, options));

@@ -15,11 +15,11 @@ export const plugins: Plugins = {
 
 export const platform: Platform = {
   plugins,
-  locate(place) {
+  locate(place, forUrls) {
     if (!isAddress(place))
       return has(place, 'readFile') ? fileHandle(place as Parameters<typeof fileHandle>[0]) : undefined;
     const address = `${place}`;
     if (typeof place === 'string' && !SCHEME.test(address)) return file(address);
-    return /^file:/i.test(address) ? file(new URL(address)) : http(address);
+    return /^file:/i.test(address) ? file(new URL(address)) : http(address, { headers: forUrls?.headers });
   },
 };

@@ -7,15 +7,31 @@ import { type EditZip, editingOn } from './edit.js';
 import { platform, plugins } from './node-platform.js';
 import { type OpenZip, openingOn } from './open.js';
 import { withPlugins } from './platform.js';
+import { type Salvage, salvagingOn } from './salvage.js';
+import type { ArchiveSource, SourceOptions } from './sources.js';
+import { type UnzipBytes, unzippingOn } from './unzip-bytes.js';
 
 export {
   type AddPathOptions,
   addPath,
+  type Difference,
+  type DiffOptions,
+  diff,
   type ExtractOptions,
   type ExtractResult,
   extractAll,
   extractEntry,
+  file,
+  nameToPath,
+  needsRecovery,
+  overlay,
+  pathToName,
+  previewAdd,
+  previewExtract,
   type UnzipFileOptions,
+  type UpdatePathOptions,
+  type UpdateResult,
+  updatePath,
   type ZipFolderOptions,
 } from '@zipwright/storage-fs';
 export * from './passed-on.js';
@@ -34,8 +50,7 @@ export const zipBytes: typeof inMemory.zipBytes = async (entries, options) =>
   inMemory.zipBytes(entries, withPlugins(plugins, options));
 
 /** Reads all files of an archive into a record of names and contents. */
-export const unzipBytes: typeof inMemory.unzipBytes = async (archive, options) =>
-  inMemory.unzipBytes(archive, withPlugins(plugins, options));
+export const unzipBytes: UnzipBytes = /* @__PURE__ */ unzippingOn(platform);
 
 /** As {@link zipBytes}, but blocks until it is done. */
 export const zipBytesSync: typeof inMemory.zipBytesSync = (entries, options) =>
@@ -57,9 +72,19 @@ export const zipStream: typeof core.zipStream = (fill, options) =>
 export const zipFolder: typeof onDisk.zipFolder = async (folder, archivePath, options) =>
   onDisk.zipFolder(folder, archivePath, withPlugins(plugins, options));
 
-/** Extracts an archive's file into a folder. */
-export const unzipFile: typeof onDisk.unzipFile = async (archivePath, folder, options) =>
-  onDisk.unzipFile(archivePath, folder, withPlugins(plugins, options));
+/** Extracts an archive into a folder. It takes whatever {@link openZip} does. */
+export async function unzipFile(
+  source: ArchiveSource,
+  folder: string | URL,
+  options?: onDisk.UnzipFileOptions & SourceOptions,
+): Promise<onDisk.ExtractResult> {
+  const reader = await openingOn(platform, 'unzipFile')(source, options);
+  try {
+    return await onDisk.extractAll(reader, folder, options);
+  } finally {
+    await reader.close();
+  }
+}
 
 /** As {@link zipFolder}, but blocks until it is done. */
 export const zipFolderSync: typeof onDisk.zipFolderSync = (folder, archivePath, options) =>
@@ -68,3 +93,10 @@ export const zipFolderSync: typeof onDisk.zipFolderSync = (folder, archivePath, 
 /** As {@link unzipFile}, but blocks until it is done. */
 export const unzipFileSync: typeof onDisk.unzipFileSync = (archivePath, folder, options) =>
   onDisk.unzipFileSync(archivePath, folder, withPlugins(plugins, options));
+
+/** Reads what is left of a damaged archive. It takes what {@link openZip} does, except a stream. */
+export const salvage: Salvage = /* @__PURE__ */ salvagingOn(platform);
+
+/** The length of the archive that {@link createZip} or {@link zipStream} makes of these entries. */
+export const predictSize: typeof core.predictSize = async (entries, options) =>
+  core.predictSize(entries, withPlugins(plugins, options));

@@ -1,25 +1,27 @@
-import { type ReaderOptions, type ReadingOptions, ZipReader, ZipStreamReader } from '@zipwright/core';
-import { type ArchiveData, type ArchivePlace, isReadable, storageOf } from './places.js';
+import { type ReadingOptions, ZipReader, ZipStreamReader } from '@zipwright/core';
+import { warnOfUnknownOptions } from '@zipwright/core/plugin';
+import type { ArchiveData, ArchivePlace } from './places.js';
 import { type Platform, withPlugins } from './platform.js';
+import { type ArchiveSource, type ArchiveStream, resolveSource, type SourceOptions } from './sources.js';
 
 /** The forms of {@link openZip}. */
 export interface OpenZip {
   /** Opens an archive for reading its entries in any order. Close the reader afterwards. */
-  (source: ArchivePlace | ArchiveData, options?: ReaderOptions): Promise<ZipReader>;
-  /** Reads an archive once, from start to end, as it arrives on a web or Node stream. */
-  (
-    source: ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>,
-    options?: ReadingOptions,
-  ): Promise<ZipStreamReader>;
+  (source: ArchivePlace | ArchiveData, options?: SourceOptions): Promise<ZipReader>;
+  /** Reads an archive once, from start to end, as it arrives. To read a `Response` in any order, pass its `blob()`. */
+  (source: ArchiveStream, options?: ReadingOptions): Promise<ZipStreamReader>;
+  /** Either of these, for a source whose kind is not known. */
+  (source: ArchiveSource, options?: SourceOptions): Promise<ZipReader | ZipStreamReader>;
 }
 
-const USAGE = 'openZip() takes a path, a URL, bytes, a Blob, a readable stream, a file handle or a storage.';
-
-export function openingOn(platform: Platform): OpenZip {
-  return async function openZip(source: unknown, given?: ReaderOptions) {
+/** `call` names the function in the error for an argument that is no source. */
+export function openingOn(platform: Platform, call = 'openZip'): OpenZip {
+  return async function openZip(source: unknown, given?: SourceOptions) {
     const options = withPlugins(platform.plugins, given);
-    return isReadable(source)
-      ? ZipStreamReader.open(source, options)
-      : ZipReader.open(storageOf(platform, source, USAGE), options);
+    warnOfUnknownOptions(options);
+    const found = resolveSource(platform, source, options, call);
+    return 'stream' in found
+      ? ZipStreamReader.open(found.stream, options)
+      : ZipReader.open(found.storage, options);
   } as OpenZip;
 }

@@ -8,10 +8,17 @@ export {
   type EditorOptions,
   type EntryFilter,
   type EntryInput,
+  type EntryOptions,
+  measureLayout,
   type Progress,
   type ReaderOptions,
   type ReadingOptions,
+  readPrefix,
+  type SelectionOptions,
   type Storage,
+  slice,
+  spanned,
+  split,
   validate,
   type WriterOptions,
   type ZipEditor,
@@ -24,8 +31,17 @@ export {
   type ZipWriter,
 } from '@zipwright/core';
 export { type HttpOptions, http } from '@zipwright/storage-http';
-export type { MemoryStorage } from '@zipwright/storage-memory';
+export {
+  type MemoryStorage,
+  memory,
+  memoryVolumes,
+  type UnzipBytesOptions,
+  type ZipBytesOptions,
+} from '@zipwright/storage-memory';
 export type { CreateZip } from './create.js';
 export type { EditZip } from './edit.js';
 export type { OpenZip } from './open.js';
 export type { ArchiveData, ArchivePlace, NodeFileHandle } from './places.js';
+export type { Salvage } from './salvage.js';
+export type { ArchiveSource, ArchiveStream, SourceOptions } from './sources.js';
+export type { UnzipBytes } from './unzip-bytes.js';

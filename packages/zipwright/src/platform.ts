@@ -1,4 +1,5 @@
 import { type ArchiveOptions, type Cipher, type Codec, plainOptions, type Storage } from '@zipwright/core';
+import type { HttpOptions } from '@zipwright/storage-http';
 
 /** The plug-ins that a call gets without asking. */
 export interface Plugins {
@@ -11,7 +12,7 @@ export interface Plugins {
 export interface Platform {
   readonly plugins: Plugins;
   /** The storage for a place that is the platform's own to interpret, such as a path. */
-  locate(place: unknown): Storage | undefined;
+  locate(place: unknown, forUrls?: Pick<HttpOptions, 'headers'>): Storage | undefined;
 }
 
 /** The caller's options with the platform's plug-ins. The caller's own come first, and so win. */

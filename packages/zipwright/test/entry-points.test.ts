@@ -145,7 +145,7 @@ describe.for([
 
   test.for<[string, string, () => unknown]>([
     ['openZip', 'nothing', () => undefined],
-    ['openZip', 'a Response', () => new Response(ARCHIVE)],
+    ['unzipBytes', 'a number', () => 7],
     ['createZip', 'bytes', () => ARCHIVE],
     ['createZip', 'options alone', () => ({ level: 9 })],
     ['editZip', 'a web stream', () => new Blob([ARCHIVE]).stream()],
@@ -201,12 +201,25 @@ describe('files', () => {
 
 test('a browser has the same names, less those for files', () => {
   expect(Object.keys(inBrowser).filter((name) => !(name in onNode))).toEqual([]);
-  expect(Object.keys(onNode).filter((name) => !(name in inBrowser))).toEqual([
+  expect(
+    Object.keys(onNode)
+      .filter((name) => !(name in inBrowser))
+      .sort(),
+  ).toEqual([
     'addPath',
+    'diff',
     'extractAll',
     'extractEntry',
+    'file',
+    'nameToPath',
+    'needsRecovery',
+    'overlay',
+    'pathToName',
+    'previewAdd',
+    'previewExtract',
     'unzipFile',
     'unzipFileSync',
+    'updatePath',
     'zipFolder',
     'zipFolderSync',
   ]);

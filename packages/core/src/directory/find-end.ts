@@ -79,7 +79,7 @@ function* isInner(source: AnySource, { shift = 0, trailing, count, directoryOffs
     const offset = u32(yield* wait(readExact(source, shift + directoryOffset + OFFSET_AT, 4)), 0);
     if (offset !== MAX32 && !(yield* hasSignature(source, shift + offset, LOCAL_SIGNATURE))) return false;
   }
-  return yield* isNested(source, shift, trailing === 0);
+  return yield* isNested(source, shift, source.size - trailing);
 }
 
 /**

@@ -22,8 +22,8 @@ interface Graph {
 /** Stands for what is inside a folder. Only `**` takes it. */
 export const CONTENTS = '\0';
 
-const TOKEN = /\*\*+\/?|\[[!^]?\]?(?:\[:\w+:\]|[^\]/])*\]|\\?./gsu;
-const TOKEN_WITH_GROUPS = /[?*+@!]\(|\*\*+(?!\()\/?|\[[!^]?\]?(?:\[:\w+:\]|[^\]/])*\]|\\?./gsu;
+const TOKEN = /\*\*+\/?|\[[!^]?\]?(?:\[:\w+:\]|\\[^/]|[^\\\]/])*\]|\\?./gsu;
+const TOKEN_WITH_GROUPS = /[?*+@!]\(|\*\*+(?!\()\/?|\[[!^]?\]?(?:\[:\w+:\]|\\[^/]|[^\\\]/])*\]|\\?./gsu;
 const CLASSES: Record<string, string> = {
   alnum: 'a-zA-Z0-9',
   alpha: 'a-zA-Z',
@@ -41,14 +41,18 @@ const CLASSES: Record<string, string> = {
   xdigit: '0-9a-fA-F',
 };
 
+/** Only a range with a step can reach this, as in `{0..99999..2}`. */
+const MOST_CHOICES = 10_000;
+
 function inSegment(character: string): boolean {
   return character !== '/' && character !== CONTENTS;
 }
 
 function classTest(token: string): Step['takes'] {
-  const source = token.replace(/^\[!|\\|\[:(\w+):\]|\](?!$)/g, (part, name) =>
-    name ? (CLASSES[name] ?? '') : part === '[!' ? '[^' : `\\${part}`,
-  );
+  const source = token.replace(/^\[!|\\(.)|\[:(\w+):\]|\](?!$)/gsu, (part, escaped = ']', name) => {
+    if (name) return CLASSES[name] ?? '';
+    return part === '[!' ? '[^' : `\\u{${escaped.codePointAt(0).toString(16)}}`;
+  });
   try {
     const pattern = new RegExp(source, 'u');
     return (character) => inSegment(character) && pattern.test(character);
@@ -59,12 +63,21 @@ function classTest(token: string): Step['takes'] {
 }
 
 /** The numbers from one to another as a few choices, such as `{8,9,1[0-9],20}`. A leading zero pads them all. */
-function spellNumbers(range: string, [from, to]: string[]): string {
+function spellNumbers(range: string, [from, to, step = '1']: string[]): string {
   const width = /\b0\d/.test(range) ? Math.max(from.length, to.length) : 0;
   const last = Math.max(+from, +to);
   const choices = [`\\${range.slice(0, -1)}\\}`];
-  for (let number = Math.min(+from, +to), count = 1; number <= last; number += count) {
-    for (count = 1; number > 0 && number % (count * 10) === 0 && number + count * 10 <= last + 1; )
+  // Counted from `from`, also downwards.
+  const first = +from > +to ? +to + ((+from - +to) % +step) : +from;
+  for (
+    let number = first, count = 1;
+    number <= last && choices.length < MOST_CHOICES;
+    number += count * +step
+  ) {
+    for (
+      count = 1;
+      +step === 1 && number > 0 && number % (count * 10) === 0 && number + count * 10 <= last + 1;
+    )
       count *= 10;
     const digits = `${number}`.padStart(width, '0');
     const free = `${count}`.length - 1;
@@ -81,7 +94,7 @@ function expandBraces(glob: string): string {
   return glob.replace(/\\.|\{([^\\{},[\]]+)\}/gs, (whole, word?: string) => {
     if (!word) return whole;
     if (/^\w\.\.\w$/.test(word)) return `[${word.split('..').sort().join('-')}]`;
-    if (/^\d{1,15}\.\.\d{1,15}$/.test(word)) return spellNumbers(whole, word.split('..'));
+    if (/^\d{1,15}\.\.\d{1,15}(\.\.[1-9]\d*)?$/.test(word)) return spellNumbers(whole, word.split('..'));
     return `{${word},\\{${word}\\}}`;
   });
 }

@@ -23,7 +23,10 @@ function pathTest(
   { ignoreCase, wholeName }: GlobOptions,
 ): (path: string) => boolean {
   const pattern = glob.normalize().replace(/^(?:\.?\/)+|\/$/g, '');
-  const test = patternTest(ignoreCase ? pattern.toLowerCase() : pattern, hasGroups);
+  const test = patternTest(
+    ignoreCase ? pattern.toLowerCase().replaceAll('[:upper:]', '[:lower:]') : pattern,
+    hasGroups,
+  );
   const takesFiles = !glob.endsWith('/');
   return (given) => {
     const path = wholeName && given.endsWith('/') ? given + CONTENTS : given;

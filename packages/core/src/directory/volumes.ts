@@ -7,6 +7,10 @@ import type { JoinedSource, Source, Storage, VolumeOptions } from '../plugins/st
 import type { Warn } from '../warnings.js';
 import { type End, findEnd } from './find-end.js';
 
+export function isVolumeSet(source: AnySource | JoinedSource): source is JoinedSource {
+  return 'starts' in source;
+}
+
 /** Finds the end record in `source` and, if it is that of a split set, brings in the other volumes. */
 export function* findVolumes(
   { volumes }: Storage,
@@ -18,7 +22,7 @@ export function* findVolumes(
   try {
     end = yield* findEnd(source);
   } catch (error) {
-    throw 'starts' in source && (error as ZipError).code === 'TRUNCATED' ? source.lacksNext() : error;
+    throw isVolumeSet(source) && (error as ZipError).code === 'TRUNCATED' ? source.lacksNext() : error;
   }
   if (end.volume === 0 || options.ignoreDiskNumbers) return { source, end };
   if (end.volume === MAX16 && !end.zip64) {

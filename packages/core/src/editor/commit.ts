@@ -2,17 +2,22 @@
 
 import { unlessAborted } from '../base/abort.js';
 import { EMPTY } from '../base/bytes.js';
-import { runSteps, type Steps, wait } from '../base/steps.js';
+import { io } from '../base/source.js';
+import { runSteps, type Steps } from '../base/steps.js';
 import { encodeUtf8 } from '../base/utf8.js';
 import { findPrefix } from '../directory/prefix.js';
+import { signingBlockLength } from '../directory/signing-block.js';
+import { isVolumeSet } from '../directory/volumes.js';
 import { ZipError } from '../errors.js';
-import type { Storage } from '../plugins/storage.js';
+import type { BeginOptions, Storage, Transaction, VolumeName } from '../plugins/storage.js';
+import type { Snapshot } from '../reader/snapshot.js';
 import { changesLocal } from '../writer/draft/changes.js';
 import { hintedSize, inputSize } from '../writer/draft/new-entry.js';
 import type { WritingOptions } from '../writer/options.js';
 import { begin } from '../writer/output/begin.js';
 import { Queue } from '../writer/queue.js';
 import { originalOf } from '../writer/target.js';
+import { Conventions } from './conventions.js';
 import { Extents } from './extents.js';
 import { changesOf, Layout } from './layout.js';
 import { warnOfLosses } from './losses.js';
@@ -23,6 +28,7 @@ import type { Added, Item, Plan } from './plan.js';
 export interface CommitOptions extends WritingOptions {
   readonly inPlace: boolean;
   readonly alwaysInPlace?: boolean;
+  readonly volumeName?: VolumeName;
   /** What the storage must still hold. */
   readonly ifVersion: string | null | undefined;
 }
@@ -60,6 +66,11 @@ async function staleStart(plan: Plan, options: CommitOptions): Promise<string | 
   return isStale ? plan.base.entry(dying).name : undefined;
 }
 
+function rewrites(message: string, { onWarning }: CommitOptions, entry?: string): false {
+  onWarning?.({ code: 'REWRITTEN', message, entry });
+  return false;
+}
+
 async function staysInPlace(plan: Plan, storage: Storage, options: CommitOptions): Promise<boolean> {
   if (!options.inPlace) return false;
   if (!storage.canKeep) {
@@ -71,19 +82,27 @@ async function staysInPlace(plan: Plan, storage: Storage, options: CommitOptions
   // Other tools take an empty directory after dead space for damage, and there is nothing to copy.
   // A directory that comes first cannot be replaced by keeping the start.
   if (plan.items().next().done || plan.base.directory.dataFloor) return false;
+  const { source, directory } = plan.base;
+  if (isVolumeSet(source))
+    return rewrites('The set is rewritten, since its volumes cannot be edited in place', options);
   const entry = await unlessAborted(staleStart(plan, options), options.signal);
-  if (entry === undefined) return true;
   // A rename in the directory alone is a request to copy nothing.
   const isOnlyRenamed = [...plan.changed.values()].every((item) => item?.directoryOnly);
   const { alwaysInPlace = isOnlyRenamed, onWarning } = options;
-  const [code, message] = alwaysInPlace
-    ? (['STALE_FIRST_ENTRY', '7-Zip shows removed entries until the archive is compacted'] as const)
-    : ([
-        'REWRITTEN',
-        'The archive is rewritten, since 7-Zip would show removed entries after an edit in place',
-      ] as const);
-  onWarning?.({ code, message: `${entry}: ${message}`, entry });
-  return alwaysInPlace;
+  if (entry === undefined) {
+    const isSigned =
+      !alwaysInPlace && (await runSteps(signingBlockLength(source, directory), options.signal)) > 0;
+    return (
+      !isSigned || rewrites("The archive is rewritten, since 7-Zip stops at an APK's old signature", options)
+    );
+  }
+  if (!alwaysInPlace) {
+    const message = 'The archive is rewritten, since 7-Zip would show removed entries after an edit in place';
+    return rewrites(`${entry}: ${message}`, options, entry);
+  }
+  const message = `${entry}: 7-Zip shows removed entries until the archive is compacted`;
+  onWarning?.({ code: 'STALE_FIRST_ENTRY', message, entry });
+  return true;
 }
 
 /** The slots whose bytes are written, in the order in which they will lie. */
@@ -116,6 +135,21 @@ function totalBytes(plan: Plan, slots: readonly number[]): number | undefined {
   return total;
 }
 
+/** A set of volumes is written as a set again, in its style and with volumes as large as its largest. */
+function beginLike(
+  { source, end }: Snapshot,
+  storage: Storage,
+  options: BeginOptions,
+  volumeName: VolumeName | undefined,
+): Promise<Transaction> {
+  const rewrite = storage.volumes?.sets.rewrite;
+  if (!isVolumeSet(source) || !rewrite) return begin(storage, options);
+  const ends = [...source.starts.slice(1), source.size];
+  const size = ends.reduce((most, at, volume) => Math.max(most, at - source.starts[volume]), 0);
+  const style = end.volume ? 'zip' : 'binary';
+  return io(() => rewrite({ size, style, volumeName }, options), options.signal);
+}
+
 export async function commitPlan(plan: Plan, storage: Storage, options: CommitOptions): Promise<void> {
   const { directory, settings, end } = plan.base;
   const { ifVersion, onWarning } = options;
@@ -123,22 +157,25 @@ export async function commitPlan(plan: Plan, storage: Storage, options: CommitOp
   const keep = inPlace ? directory.dataEnd : 0;
   const slots = slotsToWrite(plan, options, inPlace);
   const queue = await Queue.begin(
-    (signal) => begin(storage, { keep, ifVersion, signal, onWarning }),
+    (signal) => beginLike(plan.base, storage, { keep, ifVersion, signal, onWarning }, options.volumeName),
     { keep, isStream: false },
     options,
     settings,
   );
   const { context } = queue;
   function* pushAll(): Steps {
-    const layout = new Layout(plan, queue, options);
-    const extents = new Extents(plan.base);
+    const conventions = new Conventions(plan.base);
+    const layout = new Layout(plan, queue, options, conventions);
+    const extents = new Extents(plan.base, conventions.isContainer);
+    const hasVolumes = isVolumeSet(plan.base.source) || context.output.isSplit;
+    const mayMove = !(inPlace || options.align || options.alignStored || hasVolumes);
     if (!inPlace) layout.keepPrefix();
     for (const slot of slots) {
       yield;
       const item = plan.changed.get(slot);
-      const onlyMoves = !inPlace && !options.align && !(item && needsWriting(item, plan, options, false));
+      const onlyMoves = mayMove && !(item && needsWriting(item, plan, options, false));
       if (onlyMoves && (yield* extents.isPlain(slot))) layout.move(slot);
-      else yield* wait(layout.write(slot));
+      else yield* layout.write(slot);
     }
     layout.finish();
   }

@@ -1,5 +1,6 @@
 import { eitherSignal, ignore, unlessAborted } from '../base/abort.js';
 import { io } from '../base/source.js';
+import { isVolumeSet } from '../directory/volumes.js';
 import type { ZipEntry } from '../entry/entry.js';
 import { entryMatcher } from '../entry/filter.js';
 import { resolveSettings, type Settings } from '../entry/settings.js';
@@ -11,12 +12,13 @@ import type { ReaderOptions } from '../reader/open.js';
 import type { Snapshot } from '../reader/snapshot.js';
 import { ZipView } from '../reader/view.js';
 import { newDraft } from '../writer/draft/draft.js';
+import { dateOf } from '../writer/draft/new-entry.js';
 import { type EntryInput, isOneShot } from '../writer/input/input.js';
 import { EntryStreams } from '../writer/input/writables.js';
 import {
   type AddOptions,
+  checkWritingOptions,
   type EntryMetadata,
-  WRITING_SHAPES,
   type WritingOptions,
   withDefaults,
 } from '../writer/options.js';
@@ -37,7 +39,7 @@ import {
   rename,
   type Selection,
   selection,
-  treeNamed,
+  treeOrAll,
   treeOrGlob,
   update,
 } from './operations.js';
@@ -60,6 +62,20 @@ export interface EditorOptions extends ReaderOptions, WritingOptions {
   /** Fails with `NOT_FOUND`, or `EMPTY_FILE`, where the editor would otherwise start a new archive. */
   readonly mustExist?: boolean;
 }
+
+/** Spelled out, so that the other members of a shared object change nothing. */
+const METADATA: readonly (keyof EntryMetadata)[] = [
+  'mtime',
+  'atime',
+  'birthtime',
+  'mode',
+  'dosAttributes',
+  'internalAttributes',
+  'externalAttributes',
+  'comment',
+  'extraFields',
+  'localExtraFields',
+];
 
 function removal(names: readonly string[], selections: readonly Selection[]): Change<number> {
   return {
@@ -109,7 +125,7 @@ export class ZipEditor extends ZipView implements ZipTarget {
 
   /** Opens an archive, or starts one if there is none. It first undoes an edit that a crash interrupted. */
   static async open(storage: Storage, given: EditorOptions = {}): Promise<ZipEditor> {
-    const options = checkOptions(given, WRITING_SHAPES);
+    const options = checkWritingOptions(given);
     checkWritable(storage);
     const settings = resolveSettings(options, storage);
     await unlessAborted(
@@ -152,13 +168,12 @@ export class ZipEditor extends ZipView implements ZipTarget {
     return this.#change(removal(names, selections));
   }
 
-  /** Renames an entry, or a folder with all that is in it. */
+  /** Renames an entry, or a folder with all that is in it. The empty name is the root, on either side. */
   async rename(from: string, to: string, options: RenameOptions = {}): Promise<void> {
     checkName(from);
     checkName(to);
-    checkOptions(options, WRITING_SHAPES);
-    const { replace, directoryOnly } = options;
-    const select = selection(from, treeNamed);
+    const { replace, directoryOnly } = checkWritingOptions(options, this.#options.onWarning);
+    const select = selection(from, treeOrAll);
     return this.#change({
       summary: { kind: 'rename', name: from, to },
       apply: (plan) => rename(plan, select(plan), from, to, { replace, directoryOnly }),
@@ -168,9 +183,8 @@ export class ZipEditor extends ZipView implements ZipTarget {
   /** Changes an entry's comment, times, mode, attributes or extra fields. */
   async update(name: string, metadata: EntryMetadata): Promise<void> {
     checkName(name);
-    checkOptions(metadata, WRITING_SHAPES);
-    const { mtime, atime, birthtime, mode, dosAttributes, comment, extraFields, localExtraFields } = metadata;
-    const asked = { mtime, atime, birthtime, mode, dosAttributes, comment, extraFields, localExtraFields };
+    checkWritingOptions(metadata, this.#options.onWarning);
+    const asked: EntryMetadata = Object.fromEntries(METADATA.map((key) => [key, metadata[key]]));
     // Refuses bad values now, rather than at every commit.
     newDraft(name, 'file', asked, undefined);
     const changes = holdOptions(asked);
@@ -270,7 +284,7 @@ export class ZipEditor extends ZipView implements ZipTarget {
   ): Promise<void> {
     const { name, type } = describeAdd(given, input, options, this.#options, this.#settings);
     const original = originalOf(input);
-    const own = withDefaults(original ? {} : { mtime: new Date() }, holdOptions(options));
+    const own = withDefaults(original ? {} : { mtime: dateOf(input) ?? new Date() }, holdOptions(options));
     const origin: Origin = { kind: 'added', input: original ? input : holdBytes(input), options: own };
     const change: Change<void> = {
       summary: { kind: 'add', name },
@@ -335,7 +349,7 @@ export class ZipEditor extends ZipView implements ZipTarget {
 
   #apply<T>(change: Change<T>): T {
     try {
-      checkEditable(this.snapshot);
+      checkEditable(this.snapshot, this.storage);
       return this.#changes.add(change);
     } catch (error) {
       change.release?.();
@@ -358,7 +372,8 @@ export class ZipEditor extends ZipView implements ZipTarget {
   }
 
   async #commit(strategy: EditorOptions['strategy'], operation: OperationOptions): Promise<void> {
-    checkEditable(this.snapshot);
+    checkEditable(this.snapshot, this.storage);
+    const wasSet = isVolumeSet(this.snapshot.source);
     const { ifVersion, exists } = this.#base;
     const { plan } = this.#changes;
     const storage: PlanStorage = this.storage;
@@ -378,12 +393,14 @@ export class ZipEditor extends ZipView implements ZipTarget {
         cause,
       });
     });
+    // A set that has shrunk to one volume is valid, but still has the marker at which Java's streams stop.
+    if (wasSet && !isVolumeSet(this.snapshot.source)) await this.#commit('rewrite', {}).catch(ignore);
   }
 
   async #reload(signal: AbortSignal | undefined): Promise<void> {
     const old = this.snapshot;
     const base = await loadBase(this.storage, { ...this.#options, signal }, { ...this.#settings, signal });
-    Object.assign(base.snapshot.settings, this.#settings);
+    Object.assign(base.snapshot.settings, { signal: this.#settings.signal });
     try {
       this.#changes.rebase(base.snapshot);
     } catch (error) {

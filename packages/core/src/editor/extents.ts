@@ -1,7 +1,7 @@
 import type { Steps } from '../base/steps.js';
 import { descriptorLength } from '../entry/locate.js';
-import { FLAG_MASKED, LOCAL_LENGTH } from '../format/constants.js';
-import { declaredAlignment, parseLocal } from '../format/local-header.js';
+import { FLAG_MASKED, LOCAL_LENGTH, METHOD_STORE } from '../format/constants.js';
+import { declaredAlignment, isPadded, parseLocal } from '../format/local-header.js';
 import type { Snapshot } from '../reader/snapshot.js';
 
 /**
@@ -12,11 +12,15 @@ import type { Snapshot } from '../reader/snapshot.js';
 export class Extents {
   readonly #shapes = new Map<string, boolean>();
 
-  constructor(private readonly snapshot: Snapshot) {}
+  constructor(
+    private readonly snapshot: Snapshot,
+    private readonly isContainer: boolean,
+  ) {}
 
   *isPlain(index: number): Steps<boolean> {
     const { directory } = this.snapshot;
-    const { name, extra, compressedSize, flags, versionMadeBy } = directory.header(index);
+    const { name, extra, compressedSize, flags, versionMadeBy, method } = directory.header(index);
+    if (this.isContainer && method === METHOD_STORE && name.at(-1) !== 0x2f) return false;
     // What the directory does not account for: local extra data, a descriptor, and any dead space.
     const slack =
       directory.boundary(index) - directory.positions[index] - LOCAL_LENGTH - name.length - compressedSize;
@@ -32,6 +36,7 @@ export class Extents {
     const isPlain =
       end === this.snapshot.directory.boundary(index) &&
       declaredAlignment(local.extra) === 1 &&
+      !isPadded(local) &&
       !(local.flags & FLAG_MASKED);
     // In the room of so much more local extra data, another entry of this shape could hide a dead one.
     if (local.extra.length <= entry.header.extra.length + LOCAL_LENGTH) this.#shapes.set(shape, isPlain);

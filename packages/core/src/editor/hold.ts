@@ -2,14 +2,12 @@
 
 import { ignore, onAbort } from '../base/abort.js';
 import { asBytes } from '../base/bytes.js';
-import { iterateAsync, runSteps } from '../base/steps.js';
-import { gather } from '../entry/gather.js';
-import { toZipError, ZipError } from '../errors.js';
+import { ZipError } from '../errors.js';
 import type { Limits } from '../limits.js';
 import { checkOptions, plainOptions } from '../options.js';
 import type { ExtraField } from '../plugins/extension.js';
-import { openContent, openInput } from '../writer/input/content.js';
 import type { EntryInput } from '../writer/input/input.js';
+import { readWhole } from '../writer/input/read-whole.js';
 import { type AddOptions, WRITING_SHAPES, withDefaults } from '../writer/options.js';
 import type { Added } from './plan.js';
 
@@ -37,22 +35,6 @@ export function holdOptions<Options extends AddOptions>(given: Options): Options
     raw: raw && { method: raw.method, crc32: raw.crc32, size: raw.size },
     codecOptions: codecOptions && { ...plainOptions(codecOptions) },
   });
-}
-
-async function readWhole(
-  input: EntryInput,
-  name: string,
-  limits: Limits,
-  signal: AbortSignal,
-): Promise<Uint8Array> {
-  try {
-    const content = await runSteps(openContent(openInput(input), { isSync: false, signal }), signal);
-    const chunks = iterateAsync(content.chunks(), signal);
-    return await runSteps(gather(chunks, Infinity, limits, name)).finally(() => content.close());
-  } catch (error) {
-    signal.throwIfAborted();
-    throw error instanceof TypeError ? error : toZipError(error, 'IO_ERROR', name);
-  }
 }
 
 /** A stream that is being read into memory. */

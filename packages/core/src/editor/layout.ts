@@ -1,12 +1,15 @@
 import type { Steps } from '../base/steps.js';
+import { wait } from '../base/steps.js';
 import { movedRecord } from '../directory/directory.js';
 import { findPrefix } from '../directory/prefix.js';
 import type { Changes } from '../writer/draft/changes.js';
 import { CopyJob, copyRange, recordAt } from '../writer/job/copy.js';
 import type { Job, WriteContext } from '../writer/job/job.js';
+import type { EntryFormat } from '../writer/options.js';
 import { type WritingOptions, withDefaults } from '../writer/options.js';
 import type { Queue } from '../writer/queue.js';
 import { describeAdd } from '../writer/target.js';
+import type { Conventions } from './conventions.js';
 import type { Item, Plan } from './plan.js';
 
 /** How many entries wait in the queue at once, which bounds memory for a huge archive. */
@@ -31,6 +34,7 @@ export class Layout {
     private readonly plan: Plan,
     private readonly queue: Queue,
     private readonly options: WritingOptions,
+    private readonly conventions: Conventions,
   ) {
     this.#offsets = plan.base.directory.positions.slice();
   }
@@ -39,7 +43,9 @@ export class Layout {
     const { source, directory } = this.plan.base;
     void this.queue.push({
       *write({ output, signal }): Steps<undefined> {
-        yield* output.copy(source, 0, yield* findPrefix(source, directory, signal));
+        const length = yield* findPrefix(source, directory, signal);
+        if (length > 0 && output.isSplit) throw new TypeError('A standard split set cannot have a prefix');
+        yield* output.copy(source, 0, length);
       },
     });
   }
@@ -49,14 +55,14 @@ export class Layout {
     this.#moving.push(slot);
   }
 
-  /** Writes an item anew. When the queue is full, it gives a promise to wait for. */
-  write(slot: number): Promise<void> | undefined {
+  /** Writes an item anew, and waits when the queue is full. */
+  *write(slot: number): Steps {
     this.#pushMoving();
-    const pushed = this.queue.push(this.#jobFor(this.plan.at(slot) as Item), (record) =>
-      this.#records.set(slot, record),
-    );
+    const item = this.plan.at(slot) as Item;
+    const format = item.origin.kind === 'added' ? yield* this.conventions.formatFor(item.name) : {};
+    const pushed = this.queue.push(this.#jobFor(item, format), (record) => this.#records.set(slot, record));
     if (++this.#count % (WINDOW / 2) === 0) this.#queued.push(pushed);
-    return this.#queued.length > 1 ? this.#queued.shift() : undefined;
+    if (this.#queued.length > 1) yield* wait(this.#queued.shift());
   }
 
   finish(): void {
@@ -99,22 +105,25 @@ export class Layout {
     }
   }
 
-  #jobFor(item: Item): Job {
+  #jobFor(item: Item, format: EntryFormat = {}): Job {
     const { origin, name, metadata = {}, fallback } = item;
     const { options, plan } = this;
     if (origin.kind === 'kept') {
-      return new CopyJob(
-        origin.snapshot,
-        origin.entry,
-        { ...changesOf(item, options), align: options.align },
-        false,
-      );
+      const { align, alignStored } = options;
+      const changes = {
+        ...changesOf(item, options),
+        align,
+        alignStored,
+        isInContainer: this.conventions.isContainer,
+      };
+      return new CopyJob(origin.snapshot, origin.entry, changes, false);
     }
+    const own = withDefaults(origin.options, metadata);
     const job = describeAdd(
       name,
       origin.input,
-      withDefaults(origin.options, metadata),
-      options,
+      own,
+      withDefaults(format, options),
       plan.base.settings,
     ).makeJob();
     if (!fallback) return job;

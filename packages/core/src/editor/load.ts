@@ -2,6 +2,7 @@ import { EMPTY } from '../base/bytes.js';
 import { bytesSource, io } from '../base/source.js';
 import { runSteps } from '../base/steps.js';
 import { Directory } from '../directory/directory.js';
+import { isVolumeSet } from '../directory/volumes.js';
 import type { Settings } from '../entry/settings.js';
 import { isMissing, ZipError } from '../errors.js';
 import type { Storage } from '../plugins/storage.js';
@@ -42,10 +43,16 @@ export async function loadBase(
   }
 }
 
-export function checkEditable({ source, listing, settings }: Snapshot): void {
+export function checkEditable(
+  { source, listing, settings }: Snapshot,
+  { volumes }: Pick<Storage, 'volumes'>,
+): void {
   const wayOut = 'copy its entries to a new archive first, as `zipwright merge` does';
-  if ('starts' in source)
-    throw new ZipError('READ_ONLY', `A set of volumes cannot be edited; to join it, ${wayOut}`);
+  if (isVolumeSet(source) && (source.isSequential || !volumes?.begin))
+    throw new ZipError(
+      'READ_ONLY',
+      `A set whose volumes are not all at hand and writable cannot be edited; ${wayOut}`,
+    );
   if (listing)
     throw new ZipError('READ_ONLY', `An archive with a zipped directory cannot be edited; ${wayOut}`);
   if (settings.extensions.some((extension) => extension.listing)) {

@@ -61,6 +61,11 @@ export function treeNamed(plan: Plan, name: string): Item[] {
   return found.every(isFolder) ? [...plan.matching(name).filter(isFolder), ...plan.inside(name)] : found;
 }
 
+/** The same, and the empty name stands for all entries. */
+export function treeOrAll(plan: Plan, name: string): Item[] {
+  return segmentsOf(name).length > 0 ? treeNamed(plan, name) : [...plan.items()];
+}
+
 export function treeOrGlob(plan: Plan, target: string): Item[] {
   const items = treeNamed(plan, target);
   if (items.length || !isPattern(target)) return items;
@@ -173,14 +178,19 @@ export function rename(
 ): void {
   const depth = segmentsOf(from).length;
   const oldNames = new Map<MapKey, string>();
-  const moved = items.map((item) => {
-    const below = segmentsOf(item.name).slice(depth);
-    const name = nameForType(below.length ? [to, ...below].join('/') : to, item.type);
-    fit16(encodeUtf8(name), 'The name');
-    if ((oldNames.get(mapKey(name)) ?? item.name) !== item.name) throw taken(name);
-    oldNames.set(mapKey(name), item.name);
-    return { ...item, name, directoryOnly };
-  });
+  // A folder whose contents move to the root needs no entry any more.
+  const dissolves = (item: Item): boolean =>
+    isFolder(item) && segmentsOf(item.name).length === depth && segmentsOf(to).length === 0;
+  const moved = items
+    .filter((item) => !dissolves(item))
+    .map((item) => {
+      const below = segmentsOf(item.name).slice(depth);
+      const name = nameForType(below.length ? [to, ...below].join('/') : to, item.type);
+      fit16(encodeUtf8(name), 'The name');
+      if ((oldNames.get(mapKey(name)) ?? item.name) !== item.name) throw taken(name);
+      oldNames.set(mapKey(name), item.name);
+      return { ...item, name, directoryOnly };
+    });
   const moving = new Set(items.map(({ slot }) => slot));
   const stays = ({ slot }: Item): boolean => !moving.has(slot);
   // Two folders merge without loss; a file never gives way to a folder, or a folder to a file.
@@ -194,10 +204,13 @@ export function rename(
     if (mayBeLeftOut(item.origin)) item.fallback ??= others[0];
     return others;
   });
-  for (const { slot } of displaced) plan.remove(slot);
+  for (const { slot } of [...displaced, ...items.filter(dissolves)]) plan.remove(slot);
   for (const item of moved) plan.put(item);
 }
 
 export function update(plan: Plan, items: readonly Item[], metadata: EntryMetadata): void {
-  for (const item of items) plan.put({ ...item, metadata: withDefaults(item.metadata ?? {}, metadata) });
+  const outdated =
+    (metadata.mode ?? metadata.dosAttributes) === undefined ? {} : { externalAttributes: undefined };
+  for (const item of items)
+    plan.put({ ...item, metadata: withDefaults({ ...item.metadata, ...outdated }, metadata) });
 }

@@ -120,6 +120,11 @@ export class ZipEntry {
     return this.#header.internalAttributes;
   }
 
+  /** All 32 external attribute bits, as stored. */
+  get externalAttributes(): number {
+    return this.#header.externalAttributes;
+  }
+
   /** Whether the archive was opened with the codec and the cipher that this entry needs. It may still need a password. */
   get isReadable(): boolean {
     const { method, encryption, settings } = this;

@@ -1,8 +1,10 @@
 // Where an entry's bytes lie, and that they stay within their bounds.
+
 import { CHUNK_SIZE, concat, u32 } from '../base/bytes.js';
 import { type AnySource, readExact, readRange } from '../base/source.js';
 import { type Steps, wait } from '../base/steps.js';
 import type { Directory } from '../directory/directory.js';
+import { isVolumeSet } from '../directory/volumes.js';
 import { ZipError } from '../errors.js';
 import { FLAG_DESCRIPTOR, FLAG_MASKED, LOCAL_LENGTH, LOCAL_SIGNATURE } from '../format/constants.js';
 import { MAX_DESCRIPTOR_LENGTH, matchDescriptor } from '../format/descriptor.js';
@@ -45,7 +47,7 @@ export function likelyExtent(
   const start = directory.positions[index];
   const boundary = settings.checks.overlap === false ? source.size : directory.boundary(index);
   // In a set, reading on spec could run into a volume that is not at hand.
-  const allowance = 'starts' in source ? 0 : EXTRA_ALLOWANCE + length;
+  const allowance = isVolumeSet(source) ? 0 : EXTRA_ALLOWANCE + length;
   const end = Math.min(start + LOCAL_LENGTH + header.name.length + allowance, boundary);
   return { start, end: Math.max(end, start + LOCAL_LENGTH), boundary };
 }
@@ -129,5 +131,5 @@ export function* descriptorLength(
 
 /** Whether entries must be read one at a time, each from its start to its end. */
 export function isSequential(source: AnySource | JoinedSource): boolean {
-  return 'starts' in source && !!source.isSequential;
+  return isVolumeSet(source) && !!source.isSequential;
 }

@@ -1,10 +1,10 @@
 import type { Iterate } from '../base/chunks.js';
 import { fastestCrc32 } from '../base/crc32.js';
 import { iterateAsync, iterateSync } from '../base/steps.js';
-import { resolveCharset } from '../format/charsets.js';
+import { type BuiltInCharset, resolveCharset } from '../format/charsets.js';
 import { type Limits, resolveLimits } from '../limits.js';
 import { checkOptions, isRecord } from '../options.js';
-import type { Charset } from '../plugins/charset.js';
+import type { Charset, CharsetGuesser } from '../plugins/charset.js';
 import type { Cipher, Password } from '../plugins/cipher.js';
 import type { Codec, Crc32 } from '../plugins/codec.js';
 import type { Extension } from '../plugins/extension.js';
@@ -22,9 +22,9 @@ export interface ArchiveOptions {
   readonly password?: Password;
   /**
    * The code page of names and comments that do not declare UTF-8: a WHATWG label, `cp437`, a Windows
-   * code page number, or the caller's own functions.
+   * code page number, the caller's own functions, or a guesser, which a stream and a writer do without.
    */
-  readonly encoding?: string | Charset;
+  readonly encoding?: string | Charset | CharsetGuesser;
   /** The most threads that a codec keeps busy. Output bytes do not depend on it. */
   readonly threads?: number;
   /** Stops opening and everything done afterwards. */
@@ -69,7 +69,8 @@ export interface Settings {
   /** Always a function, so that printing the settings shows no password. */
   readonly password: Password;
   readonly onWrongPassword: Password | undefined;
-  readonly charset: Charset | undefined;
+  readonly charset: BuiltInCharset | undefined;
+  readonly guesser: CharsetGuesser | undefined;
   readonly threads: number | undefined;
   readonly signal: AbortSignal | undefined;
   readonly limits: Limits;
@@ -96,6 +97,7 @@ export function resolveSettings(given: ReadingOptions, storage: { readonly crc32
   checkPlugins('codecs', codecs, 'method');
   checkPlugins('ciphers', ciphers, 'schemes');
   checkPlugins('extensions', extensions);
+  const guesser = 'guess' in Object(options.encoding) ? (options.encoding as CharsetGuesser) : undefined;
   if (threads !== undefined && !(threads >= 1)) throw new RangeError('threads must be at least 1');
   return {
     codecs,
@@ -106,7 +108,8 @@ export function resolveSettings(given: ReadingOptions, storage: { readonly crc32
     onWrongPassword: options.onWrongPassword,
     threads,
     signal,
-    charset: resolveCharset(options.encoding),
+    guesser,
+    charset: guesser ? undefined : resolveCharset(options.encoding as string | Charset | undefined),
     limits: resolveLimits(options.limits),
     crc32: fastestCrc32([...codecs, storage]),
     warn: warner(options),

@@ -34,7 +34,8 @@ export class Verifier {
 
   finish(): void {
     const { header } = this.#entry;
-    const surplus = this.bytes - header.size;
+    // Some tools give a folder the size that the disk reports for it.
+    const surplus = this.#entry.type === 'directory' ? 0 : this.bytes - header.size;
     if (this.#checksSize && (this.#wraps ? surplus % 2 ** 32 : surplus)) throw this.#wrongSize();
     if (this.#checksCrc && this.#crc !== header.crc32) throw crcMismatch(this.#entry, this.#crc);
   }

@@ -9,6 +9,8 @@ const WINDOWS_PAGES: Record<string, string> = { 932: 'shift_jis', 936: 'gbk', 94
 /** A code page of the runtime's or of core's, for which an encoder is made when one is needed. */
 export interface BuiltInCharset extends Charset {
   readonly builtIn?: boolean;
+  /** What it stands for, if it has only been guessed. */
+  readonly guessed?: Charset & { readonly name: string };
 }
 
 export const cp437: BuiltInCharset = {

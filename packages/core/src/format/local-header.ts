@@ -11,9 +11,10 @@ import {
   LOCAL_LENGTH,
   LOCAL_SIGNATURE,
   MAX32,
+  METHOD_STORE,
   VERSION_ZIP64,
 } from './constants.js';
-import { encodeFields, findField, fit16 } from './extra-fields.js';
+import { encodeFields, findField, fit16, parseFields } from './extra-fields.js';
 import { FieldReader, FieldWriter } from './fields.js';
 import { blankHeader, type Header } from './header.js';
 
@@ -103,6 +104,22 @@ export function declaredAlignment(extra: Uint8Array): number {
   const value = field && field.length >= 2 ? u16(field, 0) : 0;
   // Apache Commons Compress keeps a flag in the top bit.
   return value & -value || 1;
+}
+
+/** Whether the extra data ends in the zeros with which zipalign pads. */
+export function isPadded({ extra }: Header): boolean {
+  return extra.at(-1) === 0 && encodeFields(parseFields(extra)).length < extra.length;
+}
+
+/**
+ * The alignment that an entry has on purpose. zipalign declares none, and pads only where it must, so in a container
+ * whatever boundary a stored entry starts on is kept. That costs a few bytes on average.
+ */
+export function foundAlignment(local: Header, dataStart: number, isContainer: boolean): number {
+  const declared = declaredAlignment(local.extra);
+  if (declared > 1 || local.method !== METHOD_STORE || !(isContainer || isPadded(local))) return declared;
+  const start = dataStart % 0x4000 || 0x4000;
+  return start % 4 ? 1 : start & -start;
 }
 
 /** Whether the local header that starts `bytes` says of name, method and CRC what the central one does. */

@@ -5,6 +5,7 @@ import { crc32 } from '../base/crc32.js';
 import { decodeUtf8, encodeUtf8, isAscii } from '../base/utf8.js';
 import type { Charset } from '../plugins/charset.js';
 import type { ExtraField } from '../plugins/extension.js';
+import type { BuiltInCharset } from './charsets.js';
 import { cp437 } from './charsets.js';
 import { FLAG_UTF8 } from './constants.js';
 import { findField } from './extra-fields.js';
@@ -14,10 +15,14 @@ import type { Header } from './header.js';
 /** The caller's code page, else UTF-8 if the bytes are valid as that, else CP437. */
 export function decodeUndeclared(
   bytes: Uint8Array,
-  charset?: Charset,
+  charset?: BuiltInCharset,
   onGuess?: (text: string) => void,
 ): string {
-  if (charset) return charset.decode(bytes);
+  if (charset) {
+    const decoded = charset.decode(bytes);
+    if (charset.guessed && !isAscii(decoded)) onGuess?.(decoded);
+    return decoded;
+  }
   const text = decodeUtf8(bytes);
   if (!text.includes('\ufffd') || sameBytes(encodeUtf8(text), bytes)) return text;
   const guess = cp437.decode(bytes);

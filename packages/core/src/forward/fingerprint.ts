@@ -1,11 +1,12 @@
 // What a local and a central header must agree on, as a few numbers.
 
 import { wideHash } from '../base/hash.js';
-import { isAscii } from '../base/utf8.js';
+import { decodeUtf8, isAscii } from '../base/utf8.js';
 import type { Settings } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
 import { FIELD_UNICODE_PATH, FLAG_ENCRYPTED, FLAG_UTF8 } from '../format/constants.js';
 import { readMethod } from '../format/encryption.js';
+import { findField } from '../format/extra-fields.js';
 import type { Header } from '../format/header.js';
 import { withoutSlash } from '../format/names.js';
 import { decodeText, unicodeText } from '../format/text.js';
@@ -18,9 +19,13 @@ const CERTAIN = 2;
 const FIELDS = ['method', 'encryption', 'CRC', 'compressed size', 'size'];
 export const FINGERPRINT_LENGTH = 8;
 
-/** Whether a Unicode name only supplies the letters that its ASCII stand-in, such as `caf_.txt`, could not hold. */
+/** Whether a Unicode name only supplies the letters that its stand-in, such as `caf_` or `caf#U00e9`, could not hold. */
 function fillsIn(text: string, raw: Uint8Array): boolean {
   if (isAscii(text)) return false;
+  const unescaped = decodeUtf8(raw).replace(/[#%](?:U[\da-f]{4}|L0[\da-f]{5})/gi, (code) =>
+    String.fromCodePoint(Number.parseInt(code.slice(2), 16)),
+  );
+  if (unescaped === text) return true;
   const characters = [...text.normalize()];
   return (
     characters.length === raw.length &&
@@ -34,8 +39,10 @@ export function fingerprint(header: Header, charset: Charset | undefined): numbe
   const text = decodeText(raw, header, FIELD_UNICODE_PATH, charset);
   const name = withoutSlash(text.replaceAll('\\', '/'));
   const isPlain = raw.every((byte) => byte < 128 && byte !== 0x3f);
-  const certain =
-    flags & FLAG_UTF8 || (isPlain ? !fillsIn(text, raw) : !!unicodeText(raw, extra, FIELD_UNICODE_PATH));
+  const hasUsableField = !!unicodeText(raw, extra, FIELD_UNICODE_PATH);
+  // A field that cannot be used still says that the bytes are only a stand-in.
+  const isStandIn = hasUsableField ? fillsIn(text, raw) : !!findField(extra, FIELD_UNICODE_PATH);
+  const certain = flags & FLAG_UTF8 || (isPlain ? !isStandIn : hasUsableField);
   return [
     wideHash(name),
     wideHash(raw),

@@ -164,8 +164,12 @@ export class ZipStreamReader {
     }
   }
 
-  /** The current entry's content in a new buffer, once it has passed every check. */
+  /**
+   * The current entry's content in a new buffer, once it has passed every check. Called with a name in place of
+   * `entries`, it reads the whole stream for that one entry.
+   */
   async bytes(entry: string | ZipEntry, options: ContentOptions = {}): Promise<Uint8Array> {
+    if (!this.#started && typeof entry === 'string') return this.#only(entry, options);
     const current = this.#resolve(entry);
     const { size, name } = current.entry;
     if (size < Infinity) checkLimit(this.limits, 'readSize', size, name);
@@ -205,9 +209,19 @@ export class ZipStreamReader {
     return this.close();
   }
 
+  async #only(name: string, options: ContentOptions): Promise<Uint8Array> {
+    let content: Uint8Array | undefined;
+    for await (const entry of this.entries((each) => each.name === name))
+      content = await this.bytes(entry, options);
+    if (!content) throw new ZipError('ENTRY_NOT_FOUND', 'There is no such entry', { entry: name });
+    return content;
+  }
+
   #resolve(entry: string | ZipEntry): StreamedEntry {
     const current = this.#current;
     if (current && (entry === current.entry || entry === current.entry.name)) return current;
-    throw new TypeError('A stream can give only the content of its current entry');
+    throw new TypeError(
+      'A stream can give only the content of its current entry. To read in any order, open a Blob, bytes or a file',
+    );
   }
 }

@@ -58,7 +58,7 @@ export async function commitLayered(
   const { merged } = plan.base.source as MergedSource;
   const { changes, manifest } = merged;
   const { source, directory, end } = changes.snapshot;
-  checkEditable(changes.snapshot);
+  checkEditable(changes.snapshot, {});
   // With the editor's settings, which hold its codecs, ciphers and extensions.
   const target = new Plan(new Snapshot(source, directory, end, plan.base.settings));
   target.comment = plan.comment;

@@ -147,6 +147,11 @@ export interface VolumeOptions {
 
 /** Opaque outside core. */
 export interface VolumeSets {
+  /** Begins a set in place of one that is edited. It is absent where the storage itself says how to cut. */
+  rewrite?(
+    like: { readonly size: number; readonly style: 'zip' | 'binary'; readonly volumeName?: VolumeName },
+    options: BeginOptions,
+  ): Promise<Transaction>;
   /** Opens the archive's bytes, be they whole or a binary set. @internal */
   open(openWhole: () => Promise<Source>, volumeName?: VolumeName): Promise<Source | JoinedSource>;
   /** Joins the standard set whose last volume is `last`. @internal */
@@ -189,8 +194,14 @@ export interface VolumeTransaction {
   patch?(volume: number, offset: number, bytes: Uint8Array): Promise<void>;
   /** Ends the current volume and names it. The next write starts another. */
   endVolume(name: string): Promise<void>;
-  /** Publishes the ended volumes, which may be none, and removes those named in `stale`. */
-  commit(stale: readonly string[]): Promise<void>;
+  /**
+   * Publishes the ended volumes, which may be none, and removes those named in `stale`. For an edit, it rejects with
+   * `CONFLICT` unless the volume `basis.name` still has `basis.version`. Core checks that just before, but not atomically.
+   */
+  commit(
+    stale: readonly string[],
+    basis?: { readonly name: string; readonly version: string },
+  ): Promise<void>;
   /** Discards every volume of this transaction. */
   abort(): Promise<void>;
 }

@@ -5,6 +5,7 @@ import { CHUNK_SIZE } from '../base/bytes.js';
 import { type AnySource, readExact } from '../base/source.js';
 import { withMemory } from '../base/spare-memory.js';
 import { type Awaitable, isPromise, type Steps, unlessFailed, wait } from '../base/steps.js';
+import { isVolumeSet } from '../directory/volumes.js';
 import type { ContentOptions } from '../entry/decode.js';
 import { decodesWhole, decodeWhole, wholeCall } from '../entry/decode-whole.js';
 import type { ZipEntry } from '../entry/entry.js';
@@ -152,7 +153,7 @@ export function* readBatch(
   const { allocate, signal = settings.signal } = checkOptions(options);
   signal?.throwIfAborted();
   const contents: Awaitable<Content>[] = entries.map(() => undefined);
-  const spans = 'starts' in source ? [] : spansOf(snapshot, entries);
+  const spans = isVolumeSet(source) ? [] : spansOf(snapshot, entries);
   const isBorrowed = spans.every(({ members }) =>
     members.map(({ entry }) => wholeCall(entry)).every((call) => !call || borrows(call)),
   );

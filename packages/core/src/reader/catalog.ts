@@ -1,4 +1,5 @@
 import type { NameMatching } from '../directory/name-index.js';
+import { isVolumeSet } from '../directory/volumes.js';
 import type { ZipEntry } from '../entry/entry.js';
 import { type EntryFilter, entryMatcher } from '../entry/filter.js';
 import { ZipError } from '../errors.js';
@@ -67,10 +68,10 @@ export abstract class ZipCatalog {
   get info(): ArchiveInfo {
     const { source, directory, end, listing } = this.snapshot;
     return {
-      size: 'starts' in source ? source.storedSize() : source.size,
+      size: isVolumeSet(source) ? source.storedSize() : source.size,
       directorySize: directory.starts[directory.count],
       zip64: end.zip64,
-      volumes: 'starts' in source ? source.starts.length : 1,
+      volumes: isVolumeSet(source) ? source.starts.length : 1,
       zippedDirectory: !!listing,
     };
   }

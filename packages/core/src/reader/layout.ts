@@ -3,6 +3,7 @@ import { readRange } from '../base/source.js';
 import { iterateAsync, runSteps, type Steps } from '../base/steps.js';
 import { findPrefix } from '../directory/prefix.js';
 import { signingBlockLength } from '../directory/signing-block.js';
+import { isVolumeSet } from '../directory/volumes.js';
 import type { ZipEntry } from '../entry/entry.js';
 import { descriptorLength } from '../entry/locate.js';
 import { parseLocal } from '../format/local-header.js';
@@ -36,7 +37,7 @@ export async function measureLayout(
   const { source, directory } = snapshot;
   const prefixSize = await runSteps(findPrefix(source, directory), signal);
   // Volumes cannot be edited in place, and their positions need not be contiguous.
-  if ('starts' in source) return { prefixSize, deadSpace: 0 };
+  if (isVolumeSet(source)) return { prefixSize, deadSpace: 0 };
   const signingBlockSize = await runSteps(signingBlockLength(source, directory), signal);
   let deadSpace =
     directory.dataEnd - signingBlockSize - (directory.dataFloor ? directory.dataStart : prefixSize);

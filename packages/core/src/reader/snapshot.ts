@@ -2,6 +2,7 @@ import { type AnySource, discard } from '../base/source.js';
 import { runSteps, type Steps } from '../base/steps.js';
 import type { Directory } from '../directory/directory.js';
 import type { End } from '../directory/find-end.js';
+import { guessCharset } from '../directory/guess.js';
 import { isListing } from '../directory/load.js';
 import { NameIndex, type NameMatching, nameKey } from '../directory/name-index.js';
 import { SortedNames } from '../directory/sorted-names.js';
@@ -25,12 +26,13 @@ export class Snapshot {
   constructor(
     readonly source: AnySource | JoinedSource,
     readonly directory: Directory,
-    readonly end: Pick<End, 'comment' | 'zip64'> & Partial<Pick<End, 'trailing' | 'shift'>>,
+    readonly end: Pick<End, 'comment' | 'zip64'> & Partial<Pick<End, 'trailing' | 'shift' | 'volume'>>,
     settings: Settings,
     /** The entry that the directory was read from, when it is zipped. */
     readonly listing?: ZipEntry,
   ) {
-    this.settings = { ...settings };
+    const { guesser, charset } = settings;
+    this.settings = { ...settings, charset: guesser ? guessCharset(directory, guesser) : charset };
     this.checkContext = { listing, isListing: !listing && isListing(directory) };
   }
 

@@ -4,6 +4,7 @@ import { type AnySource, discard } from '../base/source.js';
 import { runSteps } from '../base/steps.js';
 import { countBelow, Directory } from '../directory/directory.js';
 import { hasSignature } from '../directory/find-end.js';
+import { isVolumeSet } from '../directory/volumes.js';
 import { resolveSettings, type Settings } from '../entry/settings.js';
 import { toZipError, ZipError } from '../errors.js';
 import { FLAG_MASKED, LOCAL_SIGNATURE } from '../format/constants.js';
@@ -16,6 +17,7 @@ import type { OperationOptions } from '../progress.js';
 import { openSnapshot, openSource, type ReaderOptions } from '../reader/open.js';
 import { ZipReader } from '../reader/reader.js';
 import { Snapshot } from '../reader/snapshot.js';
+import { warnOfUnknownOptions } from '../unknown-options.js';
 import { asDamage, type Candidate, centralRecordOf, Tester } from './candidate.js';
 import { failOverlaps, mendDirectory, rebuildDirectory, tryDirectory } from './rebuild.js';
 import { type Found, MOST_DAMAGED, Walk } from './walk.js';
@@ -163,6 +165,7 @@ async function recover(
  */
 export async function salvage(storage: Storage, given: SalvageOptions = {}): Promise<Salvaged> {
   const options = checkOptions(given);
+  warnOfUnknownOptions(options);
   const settings = resolveSettings({ ...options, strict: false }, storage);
   const { signal } = settings;
   const opened = await runSteps(openSnapshot(storage, options, settings), signal).catch(asDamage);
@@ -172,7 +175,7 @@ export async function salvage(storage: Storage, given: SalvageOptions = {}): Pro
   try {
     // The last volume of a standard set starts in mid-entry, unlike an archive whose disk number is damaged.
     const lacksVolume =
-      opened instanceof ZipError && opened.code === 'MISSING_VOLUME' && !('starts' in source);
+      opened instanceof ZipError && opened.code === 'MISSING_VOLUME' && !isVolumeSet(source);
     if (lacksVolume && !(await runSteps(hasSignature(source, 0, LOCAL_SIGNATURE)))) throw opened;
     return await unlessAborted(recover(source, opened, settings, options), signal);
   } catch (error) {

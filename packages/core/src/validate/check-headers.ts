@@ -39,6 +39,7 @@ export function* checkHeaders(located: Located, entry: ZipEntry): Steps {
     reportMismatch(settings, checks.descriptors, message, name);
   }
   if (
+    entry.type !== 'directory' &&
     entry.method === METHOD_STORE &&
     !entry.encryption &&
     size !== compressedSize &&

@@ -5,8 +5,8 @@ import { pace } from '../base/pace.js';
 import { runSteps, type Steps, wait } from '../base/steps.js';
 import type { ContentOptions } from '../entry/decode.js';
 import { ZipEntry } from '../entry/entry.js';
-import { type EntryFilter, entryMatcher } from '../entry/filter.js';
 import { isSequential, type Located } from '../entry/locate.js';
+import { entrySelector, type SelectionOptions } from '../entry/selector.js';
 import { toZipError, ZipError } from '../errors.js';
 import { CENTRAL_LENGTH } from '../format/constants.js';
 import { blankHeader, type Header } from '../format/header.js';
@@ -17,14 +17,14 @@ import { checkOptions } from '../options.js';
 import { readThrough } from '../reader/content.js';
 import type { Snapshot } from '../reader/snapshot.js';
 import type { ZipView } from '../reader/view.js';
+import { warnOfUnknownOptions } from '../unknown-options.js';
 import { checkHeaders } from './check-headers.js';
 
 /** What {@link validate} takes. */
-export interface ValidateOptions extends ContentOptions {
+export interface ValidateOptions extends ContentOptions, SelectionOptions {
   /** Checks the structure alone, which needs no codec or password. */
   readonly headersOnly?: boolean;
-  /** Checks only these entries. */
-  readonly filter?: EntryFilter;
+
   /** Sees content go by, one entry after another, before that entry's result. */
   readonly onContent?: (entry: ZipEntry, chunk: Uint8Array) => void;
 }
@@ -118,7 +118,7 @@ async function* validateStream(
   options: ValidateOptions,
 ): AsyncGenerator<ValidationResult> {
   const { headersOnly, password, signal, onContent, onProgress } = options;
-  const matches = entryMatcher(options.filter);
+  const { has: matches, finish } = entrySelector(options);
   const names = new Set<MapKey>();
   let bytes = 0;
   let entries = 0;
@@ -142,6 +142,7 @@ async function* validateStream(
     if (!headersOnly) onProgress?.({ entry: entry.name, bytes, totalBytes: undefined, entries });
     yield error ? { entry, error } : { entry };
   }
+  finish();
 }
 
 /**
@@ -155,8 +156,9 @@ export async function* validate(
   given: ValidateOptions = {},
 ): AsyncIterableIterator<ValidationResult> {
   const options = checkOptions(given);
+  warnOfUnknownOptions(options);
   if ('directory' in archive) return yield* validateStream(archive, options);
-  const matches = entryMatcher(options.filter, { archive });
+  const { has: matches, finish } = entrySelector(options, archive);
   const { snapshot } = archive;
   const { limits } = snapshot.settings;
   const { headersOnly, password, onContent, onProgress, signal = snapshot.settings.signal } = options;
@@ -206,6 +208,7 @@ export async function* validate(
       if (!headersOnly) onProgress?.({ entry: entry.name, bytes, totalBytes, entries, totalEntries });
       yield error ? { entry, error } : { entry };
     }
+    finish();
   } finally {
     release();
   }

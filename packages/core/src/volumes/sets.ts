@@ -1,96 +1,11 @@
 import { io } from '../base/source.js';
-import { runSteps } from '../base/steps.js';
-import { findEnd } from '../directory/find-end.js';
 import { isMissing, ZipError } from '../errors.js';
 import { borrowing, borrows } from '../plugins/borrowing.js';
-import type {
-  JoinedSource,
-  Source,
-  Transaction,
-  VolumeAccess,
-  VolumeName,
-  VolumeOptions,
-  Volumes,
-} from '../plugins/storage.js';
-import { joinOnDemand, joinVolumes, MOST_REQUESTS, missingVolume } from './joined-source.js';
-import { binaryVolumeName, zipVolumeName, zipxVolumeName } from './volume-names.js';
+import type { Source, Transaction, VolumeAccess, VolumeOptions, Volumes } from '../plugins/storage.js';
+import { joinOnDemand, MOST_REQUESTS, missingVolume } from './joined-source.js';
 
-type Seen = Pick<Source, 'size' | 'version'>;
-
-/** Looks at volumes `from` up to `count`, and stops at the first that is absent. */
-export async function survey(
-  access: VolumeAccess,
-  name: (volume: number) => string,
-  from: number,
-  count = Infinity,
-): Promise<Seen[]> {
-  const seen: Seen[] = [];
-  try {
-    for (let volume = from; volume < count; volume++) {
-      const source = await io(() => access.open(name(volume)));
-      seen.push({ size: source.size, version: source.version });
-      await source.close();
-    }
-  } catch (error) {
-    if (!isMissing(error)) throw error;
-  }
-  return seen;
-}
-
-function join(access: VolumeAccess, name: (volume: number) => string, seen: Seen[]): JoinedSource {
-  let size = 0;
-  const starts = seen.map((volume) => {
-    size += volume.size;
-    return size - volume.size;
-  });
-  return joinVolumes(starts, size, name, (volume) => io(() => access.open(name(volume))), seen);
-}
-
-async function openPieces(
-  access: VolumeAccess,
-  volumeName = binaryVolumeName,
-): Promise<JoinedSource | undefined> {
-  const name = (volume: number): string => volumeName(volume, access.name);
-  const seen = await survey(access, name, 0);
-  return seen.length ? join(access, name, seen) : undefined;
-}
-
-/** How the volumes of the standard set under the archive's name are called. */
-async function standardNames(access: VolumeAccess): Promise<VolumeName> {
-  const isWinZip =
-    /\.zipx$/i.test(access.name) &&
-    (await survey(access, (volume) => zipxVolumeName(volume, access.name), 0, 1)).length;
-  return isWinZip ? zipxVolumeName : zipVolumeName;
-}
-
-/** The names of the volumes of the set that the archive's name opens now, that name aside. */
-export async function currentVolumes(access: VolumeAccess, volumeName?: VolumeName): Promise<string[]> {
-  const whole = await access.open(access.name).catch(() => undefined);
-  const source = whole ?? (await openPieces(access, volumeName));
-  if (!source) return [];
-  // Only an end record shows that the neighbours are volumes, and not someone's other files.
-  const end = await runSteps(findEnd(source)).catch(() => undefined);
-  await source.close();
-  const naming = volumeName ?? (whole ? await standardNames(access) : binaryVolumeName);
-  const count = whole ? Math.min(end?.volume ?? 0, 0xfffe) : end ? (source as JoinedSource).starts.length : 0;
-  return Array.from({ length: count }, (_, volume) => naming(volume, access.name));
-}
-
-/** Another archive whose volumes bear the same names, as `a.jar` and `a.zip` both have `a.z01`. */
-export async function rivalSet(
-  access: VolumeAccess,
-  volumeName = zipVolumeName,
-): Promise<string | undefined> {
-  const first = volumeName(0, access.name);
-  for (const name of (await access.list?.()) ?? []) {
-    if (name === access.name || volumeName(0, name) !== first) continue;
-    // Such names include those of the volumes themselves, which have no end record.
-    const source = await access.open(name).catch(() => undefined);
-    const end = source && (await runSteps(findEnd(source)).catch(() => undefined));
-    await source?.close();
-    if (end?.volume) return name;
-  }
-}
+import { currentVolumes, join, openPieces, rivalSet, standardNames, survey } from './survey.js';
+import { beginSet } from './write-set.js';
 
 /** Opens a volume, and asks for it for as long as it is missing and the caller goes on. */
 async function askFor(
@@ -159,8 +74,10 @@ export function defineVolumes(access: VolumeAccess): Volumes {
         // Every volume is looked at now, so that a missing one is named before any work starts.
         const seen = await survey(access, name, 0, count);
         if (seen.length < count) throw missingVolume(name(seen.length));
-        return join(access, name, seen);
+        // A set has the version of the volume that opens it, since each commit writes all of them anew.
+        return { ...join(access, name, seen), version: last.version };
       },
+      rewrite: (like, options) => beginSet(access, like, options),
       async replace(beginWhole, allowed) {
         if (allowed) return removingStale(access, await beginWhole());
         const [actual] = await currentVolumes(access);

@@ -12,6 +12,7 @@ import { CopyJob } from './job/copy.js';
 import {
   type AddOptions,
   type CopyOptions,
+  checkWritingOptions,
   WRITING_SHAPES,
   type WritingOptions,
   withDefaults,
@@ -45,7 +46,13 @@ export function copyEntry(
       snapshot: source.snapshot,
       entry: found,
       describe: (given, passed, defaults, settings) =>
-        describeCopy(original, given, without(facts, passed), defaults, settings),
+        describeCopy(
+          original,
+          given,
+          without(facts, checkWritingOptions(passed, defaults.onWarning)),
+          defaults,
+          settings,
+        ),
     };
     return target.add(name, Object.assign(content, { [ORIGINAL]: original }), withDefaults(facts, asked));
   } catch (error) {
@@ -55,7 +62,6 @@ export function copyEntry(
 
 /** The options less those that only repeat what the entry says, for a target that cannot see it. */
 function without(facts: AddOptions, options: AddOptions): CopyOptions {
-  checkOptions(options, WRITING_SHAPES);
   // By value, since an editor holds a copy of the date.
   return Object.fromEntries(
     Object.entries(options).filter(
@@ -71,9 +77,12 @@ function describeCopy(
   defaults: WritingOptions,
   settings: Settings,
 ): Addition {
-  const { password, encryption, aesVersion, timestamps, align, reproducible } = defaults;
+  const { password, encryption, aesVersion, timestamps, align, alignStored, reproducible } = defaults;
   const changes = {
-    ...withDefaults({ password, encryption, aesVersion, timestamps, align, reproducible }, asked),
+    ...withDefaults(
+      { password, encryption, aesVersion, timestamps, align, alignStored, reproducible },
+      asked,
+    ),
     ...(reproducible && reproducibleMetadata(entry.type, asked.mode ?? entry.mode)),
     name: nameForType(given, entry.type),
   };

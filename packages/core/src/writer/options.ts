@@ -1,9 +1,10 @@
 import type { ArchiveOptions } from '../entry/settings.js';
 import type { ZipError } from '../errors.js';
-import { plainOptions, READING_SHAPES, type Shape } from '../options.js';
+import { checkOptions, plainOptions, READING_SHAPES, type Shape } from '../options.js';
 import type { EncryptionScheme, Password } from '../plugins/cipher.js';
 import type { EntryType, ExtraField } from '../plugins/extension.js';
 import type { OperationOptions } from '../progress.js';
+import { warnOfUnknownOptions } from '../unknown-options.js';
 import type { EntryInput } from './input/input.js';
 
 /** How entries are written. An archive's options set these for all entries, and an entry's own override them. */
@@ -31,6 +32,8 @@ export interface EntryFormat {
   readonly versionMadeBy?: number;
   /** Starts the data at a multiple of this power of two, up to 32,768. */
   readonly align?: number;
+  /** The same for files that end up stored, which alone can be mapped into memory. */
+  readonly alignStored?: number;
   /** `auto`, the default, uses Zip64 only for values that need it. */
   readonly zip64?: 'auto' | 'always';
   /** `auto`, the default, writes a data descriptor only when the local header cannot get the real sizes. */
@@ -39,7 +42,7 @@ export interface EntryFormat {
 
 /** What an entry says about itself. */
 export interface EntryMetadata {
-  /** When it was last modified. Default: now. */
+  /** When it was last modified. Default: the date of a `File`, or else now. */
   readonly mtime?: Date;
   /** When it was last accessed. Stored in the NTFS field. */
   readonly atime?: Date;
@@ -49,6 +52,10 @@ export interface EntryMetadata {
   readonly mode?: number;
   /** DOS attribute bits. By default they follow from the mode, and the mode from them. */
   readonly dosAttributes?: number;
+  /** The 16 internal attribute bits. The lowest says that the content is text. Default: 0. */
+  readonly internalAttributes?: number;
+  /** All 32 external attribute bits, which then take the place of `mode` and `dosAttributes`. */
+  readonly externalAttributes?: number;
   /** The entry's comment. */
   readonly comment?: string;
   /** The caller's fields for the central header. They replace all but those derived from other options. */
@@ -97,7 +104,10 @@ export interface AddOptions extends EntryFormat, EntryMetadata {
  */
 export interface CopyOptions
   extends EntryMetadata,
-    Pick<AddOptions, 'password' | 'encryption' | 'aesVersion' | 'timestamps' | 'align' | 'replace'> {
+    Pick<
+      AddOptions,
+      'password' | 'encryption' | 'aesVersion' | 'timestamps' | 'align' | 'alignStored' | 'replace'
+    > {
   /** The name of the copy. */
   readonly name?: string;
 }
@@ -119,6 +129,7 @@ export const WRITING_SHAPES: Readonly<Record<string, Shape>> = /* @__PURE__ */ O
     commit: ['manual', 'auto'],
     descriptor: ['auto', 'always', 'never'],
     directoryOnly: 'boolean',
+    duplicateNames: ['error', 'number'],
     extraFields: 'array',
     localExtraFields: 'array',
     mustExist: 'boolean',
@@ -142,8 +153,23 @@ export interface WriterOptions extends WritingOptions {
   readonly comment?: string;
   /** Bytes to put before the archive, such as a self-extractor's stub. Offsets count them. */
   readonly prefix?: EntryInput;
+  /**
+   * What to do about a second file of one name. `error`, the default, is a `DUPLICATE_NAME`. `number` calls it
+   * `a (2).txt`, with a warning.
+   */
+  readonly duplicateNames?: 'error' | 'number';
   /** `false` refuses, with `CONFLICT`, to replace what a storage holds. Default: `true`. */
   readonly replace?: boolean;
+}
+
+/** Checks the options of a call that writes. `onWarning` is its archive's. */
+export function checkWritingOptions<Options extends object>(
+  given: Options,
+  onWarning?: ArchiveOptions['onWarning'],
+): Options {
+  const options = checkOptions(given, WRITING_SHAPES);
+  warnOfUnknownOptions(options, onWarning);
+  return options;
 }
 
 /** `own` over `defaults`, where `undefined` leaves the default in force. */

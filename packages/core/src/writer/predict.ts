@@ -11,8 +11,9 @@ import { NewEntry } from './draft/new-entry.js';
 import { openContent, openInput } from './input/content.js';
 import { type EntryInput, isOneShot } from './input/input.js';
 import { chooseEncryption } from './job/job.js';
-import { type AddOptions, WRITING_SHAPES, type WriterOptions } from './options.js';
+import { type AddOptions, checkWritingOptions, type WriterOptions } from './options.js';
 import { encodeComment } from './output/directory.js';
+import { UniqueNames } from './target.js';
 
 /** The arguments of one `add`. A stream or a function is not opened, so it needs a `size`, and may be left out. */
 export interface PlannedEntry extends AddOptions {
@@ -57,7 +58,7 @@ function* measure(
 }
 
 function* predict(entries: Iterable<PlannedEntry>, given: PredictOptions): Steps<SizePrediction> {
-  const options = checkOptions(given, WRITING_SHAPES);
+  const options = checkWritingOptions(given);
   checkOptions(options, { destination: ['stream', 'storage'] });
   const settings = resolveSettings(options);
   if (settings.extensions.some(({ seal, listing }) => seal ?? listing)) {
@@ -70,10 +71,19 @@ function* predict(entries: Iterable<PlannedEntry>, given: PredictOptions): Steps
   let exact = true;
   let count = 0;
   let directorySize = 0;
+  const names = new UniqueNames();
+  const { duplicateNames } = options;
   for (const { name, input, ...own } of entries) {
     yield;
-    const entry = new NewEntry(name, input ?? EMPTY, own, options, settings);
+    const entry = new NewEntry(
+      names.choose(name, own.type, { duplicateNames }),
+      input ?? EMPTY,
+      own,
+      options,
+      settings,
+    );
     const { draft } = entry;
+    if (duplicateNames === 'number') names.claim(draft.name);
     const { size, repeatable } = yield* measure(
       entry.type === 'directory' ? EMPTY : input,
       own.size,
@@ -97,6 +107,7 @@ function* predict(entries: Iterable<PlannedEntry>, given: PredictOptions): Steps
     const zip64 = localZip64(draft, known);
     Object.assign(draft.header, totals);
     // After a compressed entry the offset is a guess, and the padding may be anything up to its most.
+    exact &&= !entry.codec || !entry.options.alignStored;
     offset +=
       localHeader(draft, zip64, known).length + draft.header.compressedSize + (exact ? 0 : draft.align - 1);
     if (draft.header.flags & FLAG_DESCRIPTOR) offset += descriptorOf(draft, zip64).length;

@@ -3,14 +3,15 @@ import type { ZipEntry } from '../entry/entry.js';
 import type { Settings } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
 import { withoutSlash } from '../format/names.js';
+import { Numbering } from '../format/numbering.js';
 import type { EntryType } from '../plugins/extension.js';
 import type { Storage } from '../plugins/storage.js';
 import type { Snapshot } from '../reader/snapshot.js';
-import { NewEntry } from './draft/new-entry.js';
+import { NewEntry, nameForType } from './draft/new-entry.js';
 import type { EntryInput } from './input/input.js';
 import { AddJob } from './job/add.js';
 import type { Job } from './job/job.js';
-import type { AddOptions, WritingOptions } from './options.js';
+import type { AddOptions, WriterOptions, WritingOptions } from './options.js';
 
 /** The writing side of a {@link ZipWriter} or {@link ZipEditor}. */
 export interface ZipTarget {
@@ -60,6 +61,23 @@ export function describeAdd(
 /** The names that a writer has taken. */
 export class UniqueNames {
   readonly #keys = new Set<MapKey>();
+
+  readonly #numbering = new Numbering();
+
+  /** The name under which an entry is added. Only `duplicateNames` makes it another. */
+  choose(given: string, type: EntryType | undefined, { duplicateNames, onWarning }: WriterOptions): string {
+    if (duplicateNames !== 'number') return given;
+    const name = nameForType(given, type);
+    const isTaken = (candidate: string): boolean => this.#keys.has(mapKey(withoutSlash(candidate)));
+    if (name.endsWith('/') || !isTaken(name)) return name;
+    const entry = this.#numbering.next(name, isTaken);
+    onWarning?.({
+      code: 'NAME_CHANGED',
+      message: `${entry}: Numbered, as the archive has ${name} already`,
+      entry,
+    });
+    return entry;
+  }
 
   claim(name: string): void {
     if (this.#keys.size === this.#keys.add(mapKey(withoutSlash(name))).size) {

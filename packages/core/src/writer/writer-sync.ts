@@ -4,14 +4,13 @@ import { notSynchronous, runStepsSync, type Steps, wait } from '../base/steps.js
 import { findEnd } from '../directory/find-end.js';
 import { resolveSettings, synchronous } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
-import { checkOptions } from '../options.js';
 import type { Storage } from '../plugins/storage.js';
 import { NewEntry } from './draft/new-entry.js';
 import { acceptInput, type SyncEntryInput } from './input/input.js';
 import { AddJob } from './job/add.js';
 import { directoryJob, prefixJob, startContext } from './job/ends.js';
 import { failureOf, type Job, type WriteContext } from './job/job.js';
-import { type AddOptions, WRITING_SHAPES, type WriterOptions } from './options.js';
+import { type AddOptions, checkWritingOptions, type WriterOptions } from './options.js';
 import { checkWritable } from './output/begin.js';
 import { encodeComment, Records } from './output/directory.js';
 import { Output } from './output/output.js';
@@ -68,7 +67,7 @@ export class ZipWriterSync {
 
   /** Starts an archive in a storage, which gets it whole on `close`, or not at all. */
   static create(storage: Storage, given: WriterOptions = {}): ZipWriterSync {
-    const options = checkOptions(given, WRITING_SHAPES);
+    const options = checkWritingOptions(given);
     checkWritable(storage);
     const { prefix, replace, signal, onWarning } = options;
     const settings = synchronous(resolveSettings(options, storage));
@@ -93,7 +92,8 @@ export class ZipWriterSync {
   /** Adds an entry. A refused name or option fails only this call; any other failure aborts the archive. */
   add(name: string, input?: SyncEntryInput, options: AddOptions = {}): void {
     this.#checkOpen();
-    const job = new AddJob(new NewEntry(name, input, options, this.#options, this.#context.settings));
+    const chosen = this.#names.choose(name, options?.type, this.#options);
+    const job = new AddJob(new NewEntry(chosen, input, options, this.#options, this.#context.settings));
     this.#names.claim(job.name);
     this.#run(job);
   }

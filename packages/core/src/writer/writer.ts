@@ -1,11 +1,10 @@
 import { resolveSettings } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
-import { checkOptions } from '../options.js';
 import type { Storage } from '../plugins/storage.js';
 import { acceptInput, type EntryInput } from './input/input.js';
 import { EntryStreams } from './input/writables.js';
 import { prefixJob } from './job/ends.js';
-import { type AddOptions, WRITING_SHAPES, type WriterOptions } from './options.js';
+import { type AddOptions, checkWritingOptions, type WriterOptions } from './options.js';
 import { beginReplacing, checkWritable } from './output/begin.js';
 import { encodeComment } from './output/directory.js';
 import { type NodeWritable, streamTransaction } from './output/streams.js';
@@ -42,7 +41,7 @@ export class ZipWriter implements ZipTarget {
     destination: Storage | WritableStream<Uint8Array> | NodeWritable,
     given: WriterOptions = {},
   ): Promise<ZipWriter> {
-    const options = checkOptions(given, WRITING_SHAPES);
+    const options = checkWritingOptions(given);
     const { prefix, replace, onWarning } = options;
     const isStream = 'getWriter' in Object(destination) || 'end' in Object(destination);
     const storage = isStream ? undefined : (destination as Storage);
@@ -69,7 +68,7 @@ export class ZipWriter implements ZipTarget {
     try {
       if (this.#closing) throw new TypeError('The writer is closed');
       const { name: normal, makeJob } = describeAdd(
-        name,
+        this.#names.choose(name, options?.type, this.#options),
         input,
         options,
         this.#options,

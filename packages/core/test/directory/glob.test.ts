@@ -66,3 +66,16 @@ test('a range of numbers holds exactly those', () => {
   });
   fc.assert(property, { seed: 23, numRuns: 200 });
 });
+
+test.for([
+  ['*[\\[\\]]*', ['k[1].pem'], ['k1.pem']],
+  ['a[a\\-c]1', ['a-1', 'ac1'], ['ab1']],
+  ['v{1..5..2}', ['v1', 'v3', 'v5'], ['v2', 'v7']],
+  ['v{10..1..4}', ['v10', 'v6', 'v2'], ['v1']],
+])('%s reads as in a shell', ([glob, yes, no]) => {
+  expect([...yes, ...no].filter(globMatcher(glob))).toEqual(yes);
+});
+
+test('a class of capitals matches in either case when case is ignored', () => {
+  expect(globMatcher('[[:upper:]]??', { ignoreCase: true })('KEY')).toBe(true);
+});

@@ -54,3 +54,19 @@ test.for([
 ])('an archive still opens after %s', async ([, bytes]) => {
   expect(await contents(open(bytes))).toEqual({ 'App.class': 'class' });
 });
+
+test.for([100, 2000, 2999])('a download that starts again after %i bytes opens', async (length) => {
+  const whole = rawZip([{ name: 'a', content: noise(3000) }]);
+  expect(Object.keys(await contents(await open(join(whole.subarray(0, length), whole))))).toEqual(['a']);
+});
+
+test.for([
+  ['behind a long stub', noise(5 << 20), jar],
+  ['that starts with a script', new Uint8Array(), join('#!/bin/sh\n', jar)],
+])('a jar %s is not taken for the archive that was cut off after it', async ([, prefix, member]) => {
+  const whole = Buffer.from(
+    rawZip([{ name: 'a.tar', content: join(tarHeader, member, noise(999)) }], { prefix }),
+  );
+  const cut = whole.subarray(0, whole.indexOf(jar) + jar.length);
+  await expect(open(cut)).rejects.toMatchObject({ code: 'TRUNCATED' });
+});

@@ -9,15 +9,15 @@ import {
   type ZipTarget,
   type ZipWriter,
 } from '@zipwright/core';
-import { checkOptions, isPromise, unlessAborted } from '@zipwright/core/plugin';
-import { checkHas } from '../arguments.js';
+import { isPromise, unlessAborted } from '@zipwright/core/plugin';
+import { checkCall, checkHas } from '../arguments.js';
 import { hidesEntries, matchEntries } from '../compare/match.js';
 import { hasCode } from '../disk/failures.js';
 import type { Awaitable } from '../steps.js';
 import { type FileData, FileInput } from './file-input.js';
 import { listPaths, warnOfLongPath } from './listing.js';
-import { BARE, findMimetype } from './mimetype.js';
 import { ADD_SHAPES, type AddPathOptions } from './options.js';
+import { arrange, mimetypeFormat } from './order.js';
 import type { Found } from './walk.js';
 
 /** A writer or an editor, be it synchronous or not. */
@@ -46,18 +46,12 @@ export function formatOf(options: AddPathOptions): EntryFormat {
     hostSystem: options.hostSystem,
     versionMadeBy: options.versionMadeBy,
     align: options.align,
+    alignStored: options.alignStored,
     zip64: options.zip64,
     descriptor: options.descriptor,
   };
   // Each key is checked and copied again for every entry.
   return Object.fromEntries(Object.entries(format).filter(([, value]) => value !== undefined));
-}
-
-/** Puts the entries in the order in which they are added, and names the one that must be bare. */
-function arrange(found: Found[], options: AddPathOptions): { ordered: Found[]; bare?: Found } {
-  warnOfLongPath(found, options);
-  const bare = options.mimetypeFirst ? findMimetype(found) : undefined;
-  return { ordered: bare ? [bare, ...found.filter((item) => item !== bare)] : found, bare };
 }
 
 /** Hands the entries of a listing to a target, and follows them until they are done. */
@@ -84,6 +78,7 @@ class Feed {
 
   *run(): Steps {
     const { options } = this;
+    warnOfLongPath(this.found, options);
     const { ordered, bare } = arrange(this.found, options);
     const format = formatOf(options);
     // An editor takes one change at a time anyway, and would go on with those it had been given after an abort.
@@ -92,7 +87,10 @@ class Feed {
       if (this.#waiting >= most) yield this.#untilAtMost(most >> 1);
       yield;
       if (this.#failures.length || options.signal?.aborted) break;
-      this.#add(found, this.#entryOptions(found, found === bare ? { ...format, ...BARE } : format));
+      this.#add(
+        found,
+        this.#entryOptions(found, found === bare ? { ...format, ...mimetypeFormat(options) } : format),
+      );
     }
     if (this.#waiting > 0) yield this.#untilAtMost(0);
     options.signal?.throwIfAborted();
@@ -108,12 +106,14 @@ class Feed {
     return {
       type: found.type,
       sizeHint: found.type === 'file' ? found.size : undefined,
-      mode: found.mode,
-      mtime: new Date(found.mtimeMs),
+
       replace: found.type === 'directory' || (replace ?? undefined),
       spelling: this.matches && (this.matches.get(found) ?? found).name,
       onError: onError && found.type === 'file' ? leaveOut : undefined,
       ...format,
+      ...found.own,
+      mode: found.mode,
+      mtime: found.own?.mtime ?? new Date(found.mtimeMs),
     };
   }
 
@@ -212,7 +212,7 @@ export async function addPath(
   paths: string | URL | readonly (string | URL)[],
   given: AddPathOptions = {},
 ): Promise<void> {
-  const options = checkOptions(given, ADD_SHAPES);
+  const options = checkCall(given, ADD_SHAPES);
   checkHas(target, 'add', 'target must be a ZipWriter or a ZipEditor. Did you forget to await it?');
   const { found } = await runSteps(listPaths(paths, target.storage, options));
   const { signal } = options;
@@ -251,7 +251,8 @@ export async function previewAdd(
   paths: string | URL | readonly (string | URL)[],
   given: AddPathOptions = {},
 ): Promise<AddPreview[]> {
-  const options = checkOptions(given, ADD_SHAPES);
+  const options = checkCall(given, ADD_SHAPES);
   const { found } = await runSteps(listPaths(paths, undefined, options));
+  warnOfLongPath(found, options);
   return arrange(found, options).ordered.map(({ name, path, type, size }) => ({ name, path, type, size }));
 }

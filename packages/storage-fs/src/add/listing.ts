@@ -2,7 +2,9 @@
 
 import { lstatSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
-import { type Steps, type Storage, ZipError } from '@zipwright/core';
+import type { ZipEntry } from '@zipwright/core';
+import { normalizeName, type Steps, type Storage, ZipError } from '@zipwright/core';
+import { entrySelector, Numbering, optionsOfEach, warnOfUnmatched } from '@zipwright/core/plugin';
 import { checkHas } from '../arguments.js';
 import { isAbsent } from '../disk/failures.js';
 import { absolute, asPath, IS_WINDOWS, isLocation, realPath } from '../disk/paths.js';
@@ -115,16 +117,79 @@ function settleOddNames(found: Found[], unseen: string[], options: AddPathOption
   });
 }
 
-/** Drops what overlapping paths list twice. Two files of one name are refused: an editor would lose one. */
-function distinct(found: readonly Found[]): Found[] {
-  const paths = new Map<string, string>();
-  return found.filter(({ name, path, type }) => {
-    const other = paths.get(name);
-    if (other && other !== path && type !== 'directory')
+/** Drops what overlapping paths list twice. Two files of one name are refused or numbered: an editor would lose one. */
+function distinct(found: readonly Found[], { duplicateNames, onWarning }: AddPathOptions): Found[] {
+  const paths = new Map<string, Set<string>>();
+  const numbering = new Numbering();
+  const names = new Set(duplicateNames === 'number' ? found.map(({ name }) => name.replace(/\/$/, '')) : []);
+  return found.flatMap((item) => {
+    const { name, path } = item;
+    const others = paths.get(name);
+    if (!others) {
+      paths.set(name, new Set([path]));
+      return item;
+    }
+    if (others.has(path) || item.type === 'directory') return [];
+    if (duplicateNames !== 'number') {
+      const [other] = others;
       throw new ZipError('DUPLICATE_NAME', `Both ${other} and ${path} get this name`, { entry: name });
-    paths.set(name, path);
-    return !other;
+    }
+    others.add(path);
+    const entry = numbering.next(name, (candidate) => names.has(candidate));
+    names.add(entry);
+    onWarning?.({
+      code: 'NAME_CHANGED',
+      message: `${entry}: ${path} is numbered, as ${name} is taken`,
+      entry,
+    });
+    return { ...item, name: entry };
   });
+}
+
+/** A test of names for a `filter` that is no function. */
+export function nameFilter({ filter, ignoreCase, onWarning }: AddPathOptions): {
+  has(item: { readonly name: string }): boolean;
+  finish(): void;
+} {
+  // Globs and a RegExp look at nothing but the name.
+  const selector = entrySelector({
+    filter: typeof filter === 'function' ? undefined : filter,
+    ignoreCase,
+    onWarning,
+  });
+  return { has: (item) => selector.has(item as ZipEntry), finish: selector.finish };
+}
+
+/** Gives each item what `mode`, `mtime` and `entryOptions` say about it. */
+function withOwnOptions(found: Found[], options: AddPathOptions): Found[] {
+  const { mode, mtime, entryOptions } = options;
+  if (!entryOptions && (mode ?? mtime ?? undefined) === undefined) return found;
+  const matched = optionsOfEach(found, options);
+  return found.map((item, at) => {
+    const { name, ...given } = matched[at] ?? {};
+    const own = {
+      ...given,
+      mode: given.mode ?? (item.type === 'file' ? mode : undefined),
+      mtime: given.mtime ?? mtime,
+    };
+    const renamed = name && normalizeName(name).replace(/\/?$/, item.type === 'directory' ? '/' : '');
+    return { ...item, name: renamed || item.name, mode: own.mode ?? item.mode, own };
+  });
+}
+
+/** Tells of the globs that have matched nothing in any of the trees. */
+export function warnOfUnmatchedGlobs(
+  selections: readonly Selection[],
+  onWarning: AddPathOptions['onWarning'],
+): void {
+  for (const option of onWarning && selections.length > 0 ? (['include', 'exclude'] as const) : []) {
+    let left = selections[0].unmatched(option);
+    for (const selection of selections.slice(1)) {
+      const unmatched = new Set(left.length > 0 ? selection.unmatched(option) : []);
+      left = left.filter((glob) => unmatched.has(glob));
+    }
+    warnOfUnmatched(option, left, onWarning);
+  }
 }
 
 export function warnOfLongPath(found: readonly Found[], { onWarning }: AddPathOptions): void {
@@ -134,8 +199,18 @@ export function warnOfLongPath(found: readonly Found[], { onWarning }: AddPathOp
   onWarning?.({ code: 'LONG_PATH', message, entry });
 }
 
-/** `storage` is where the archive goes. */
-export function* listPaths(
+/** The listing of a call that adds files. `storage` is where the archive goes. */
+export function* listPaths(...args: Parameters<typeof listQuietly>): Steps<Listing> {
+  const listing = yield* listQuietly(...args);
+  warnOfUnmatchedGlobs(
+    listing.routes.map(({ selection }) => selection),
+    args[2].onWarning,
+  );
+  return listing;
+}
+
+/** Leaves it to the caller to tell of `include` and `exclude`, which may yet match on another side. */
+export function* listQuietly(
   paths: Paths,
   storage: Storage | undefined,
   options: AddPathOptions,
@@ -157,7 +232,11 @@ export function* listPaths(
     routes.push(route);
     trees.push(yield* walk(route, unseen, options));
   }
-  const found = settleOddNames(trees.length === 1 ? trees[0] : trees.flat(), unseen, options);
-  const mayRepeat = options.flatten || trees.length > 1 || options.oddNames === 'store';
-  return { found: mayRepeat ? distinct(found) : found, routes, unseen };
+  const { has, finish } = nameFilter(options);
+  const chosen = trees.flat().filter(has);
+  finish();
+  const found = withOwnOptions(settleOddNames(chosen, unseen, options), options);
+  const mayRepeat =
+    options.flatten || trees.length > 1 || options.oddNames === 'store' || options.entryOptions;
+  return { found: mayRepeat ? distinct(found, options) : found, routes, unseen };
 }

@@ -1,6 +1,14 @@
 import type { Stats } from 'node:fs';
-import type { EntryFormat, OperationOptions, Storage, ZipError, ZipWarning } from '@zipwright/core';
-import { GLOBS, LOCATION, OPERATION_SHAPES, type Shapes } from '../arguments.js';
+import type {
+  EntryFormat,
+  OperationOptions,
+  PerEntryOptions,
+  Storage,
+  ZipError,
+  ZipWarning,
+} from '@zipwright/core';
+import { GLOBS } from '@zipwright/core/plugin';
+import { LOCATION, OPERATION_SHAPES, type Shapes } from '../arguments.js';
 
 /** How a path becomes a name: `root` or `name` applies first, then `flatten`, then `namePrefix`. */
 export interface NamingOptions {
@@ -17,7 +25,16 @@ export interface NamingOptions {
 }
 
 /** What {@link addPath} takes. */
-export interface AddPathOptions extends NamingOptions, EntryFormat, OperationOptions {
+export interface AddPathOptions extends NamingOptions, EntryFormat, OperationOptions, PerEntryOptions {
+  /** The mode of every file, in place of its own. `entryOptions` wins over it. */
+  readonly mode?: number;
+  /** The time of every entry, in place of its own. */
+  readonly mtime?: Date;
+  /**
+   * What to do about two files that get one name. `error`, the default, is a `DUPLICATE_NAME`. `number` calls the second
+   * `a (2).txt`, with a warning.
+   */
+  readonly duplicateNames?: 'error' | 'number';
   /**
    * Adds only what matches one of these globs, or lies in a folder that does. A glob without a slash
    * matches at any depth. Any other matches the path as given, or the path inside the added folder.
@@ -35,8 +52,11 @@ export interface AddPathOptions extends NamingOptions, EntryFormat, OperationOpt
   readonly recursive?: boolean;
   /** `false` gives no folder an entry of its own. */
   readonly folderEntries?: boolean;
-  /** Decides on all that the globs let through. A folder's name ends in `/`, and a refused one is not entered. */
-  readonly filter?: (name: string, stats: Stats) => boolean;
+  /**
+   * Decides on all that the globs let through, by its name in the archive. Globs and a `RegExp` choose as they do among
+   * entries. For a function, a folder's name ends in `/`, and a refused one is not entered.
+   */
+  readonly filter?: ((name: string, stats: Stats) => boolean) | string | readonly string[] | RegExp;
   /** Whether a folder with nothing to add in it gets an entry. Default: `true`. */
   readonly emptyFolders?: boolean;
   /** Adds what symlinks point to, in place of the links. One that points to nothing stays a link. */
@@ -53,13 +73,16 @@ export interface AddPathOptions extends NamingOptions, EntryFormat, OperationOpt
    * default, is an `UNSAFE_NAME`. `store` writes the odd bytes as `%XX`. That and `skip` give a warning.
    */
   readonly oddNames?: 'error' | 'store' | 'skip';
-  /** Adds a top-level `mimetype` file as EPUB and OpenDocument need it: first, stored and without extra fields. */
+  /**
+   * A top-level `mimetype` file that holds a media type is added as EPUB and OpenDocument need it: first, stored and
+   * without extra fields. `true` also keeps a password off it, and `false` treats it as any other file.
+   */
   readonly mimetypeFirst?: boolean;
   /** The archive's storage or file descriptor, where the target cannot tell it. That file is left out. */
   readonly archive?: Storage | number;
   /** Leaves out what is unreadable, has vanished or is refused, in place of failing. It is told of each. */
   readonly onError?: (error: ZipError, path: string) => void;
-  /** Told of whatever is skipped, or stored otherwise than it was listed. */
+  /** Told of whatever is skipped or stored otherwise than it was listed, and of globs that match nothing. */
   readonly onWarning?: (warning: ZipWarning) => void;
 }
 
@@ -81,7 +104,13 @@ export const ADD_SHAPES: Shapes<AddPathOptions> = {
   gitignore: 'boolean',
   recursive: 'boolean',
   folderEntries: 'boolean',
-  filter: 'function',
+  filter: {
+    description: 'a function, a glob, an array of globs or a RegExp',
+    fits: (value) =>
+      value === false || typeof value === 'function' || 'exec' in Object(value) || GLOBS.fits(value),
+  },
+  mode: 'number',
+  duplicateNames: ['error', 'number'],
   emptyFolders: 'boolean',
   followSymlinks: 'boolean',
   replace: 'boolean',

@@ -2,6 +2,7 @@
 // with `/` separators, and the empty string for the top itself.
 import { basename, sep } from 'node:path';
 import { globMatcher } from '@zipwright/core';
+import { GlobTally } from '@zipwright/core/plugin';
 import { inFolder } from '../disk/paths.js';
 import type { GitRules } from './gitignore.js';
 import { joinNames, keyOf } from './names.js';
@@ -24,7 +25,8 @@ export interface Top {
   readonly git?: GitRules;
 }
 
-type PathMatcher = (inside: string, isFolder: boolean) => boolean;
+/** A folder's `inside` is followed by a slash. */
+type PathMatcher = (inside: string) => boolean;
 
 function lastSegment(name: string): string {
   return name.slice(name.lastIndexOf('/') + 1);
@@ -39,13 +41,7 @@ export function withoutAnchor(glob: string): string {
   return glob.replace(/^\.?\//, '');
 }
 
-function pathMatcher(
-  globs: AddPathOptions['include'],
-  top: Top,
-  ignoreCase: boolean | undefined,
-): PathMatcher | undefined {
-  const all = [globs ?? []].flat();
-  if (all.length === 0) return undefined;
+function pathMatcher(all: readonly string[], top: Top, ignoreCase: boolean | undefined): PathMatcher {
   const options = { ignoreCase, groups: true, wholeName: true };
   const matchesSegment = globMatcher(
     all.filter((glob) => !isAnchored(glob)),
@@ -53,7 +49,9 @@ function pathMatcher(
   );
   const anchored = all.filter(isAnchored).map(withoutAnchor);
   const matchesPath = globMatcher(anchored, options);
-  return (inside, isFolder) => {
+  return (marked) => {
+    const isFolder = marked.endsWith('/');
+    const inside = isFolder ? marked.slice(0, -1) : marked;
     const given = joinNames(top.given, inside);
     if (!given || (!inside && top.isContents)) return false;
     const end = isFolder ? '/' : '';
@@ -65,8 +63,8 @@ function pathMatcher(
 export class Selection {
   /** The scope in which the top lies. */
   readonly outermost: Scope;
-  readonly #include: PathMatcher | undefined;
-  readonly #exclude: PathMatcher | undefined;
+  readonly #include: GlobTally | undefined;
+  readonly #exclude: GlobTally | undefined;
   /** For `admits`. A folder that is not entered has no scope. */
   readonly #scopes = new Map<string, Scope | undefined>();
 
@@ -74,25 +72,34 @@ export class Selection {
     readonly top: Top,
     private readonly options: AddPathOptions,
   ) {
-    this.#include = pathMatcher(options.include, top, options.ignoreCase);
-    this.#exclude = pathMatcher(options.exclude, top, options.ignoreCase);
+    [this.#include, this.#exclude] = [options.include, options.exclude].map((given) => {
+      const globs = [given ?? []].flat();
+      if (globs.length === 0) return undefined;
+      return new GlobTally(globs, (some) => pathMatcher(some, top, options.ignoreCase), !!options.onWarning);
+    });
     this.outermost = { included: !this.#include, git: top.git };
   }
 
   /** Whether something is left out whatever its type, which can be told without looking at it. */
   excludesAny(inside: string): boolean {
     if (this.options.dotFiles === false && lastSegment(inside).startsWith('.')) return true;
-    return !!this.#exclude?.(inside, false);
+    return !!this.#exclude?.test(inside);
   }
 
   /** The rest of the rules that leave something out. */
   excludesTyped({ git }: Scope, inside: string, isFolder: boolean, rawName?: Buffer): boolean {
-    if (isFolder && this.#exclude?.(inside, true)) return true;
+    if (isFolder && this.#exclude?.test(`${inside}/`)) return true;
     return !!inside && !!git?.ignores(rawName ?? lastSegment(inside), isFolder);
   }
 
   includes({ included }: Scope, inside: string, isFolder: boolean): boolean {
-    return included || !!this.#include?.(inside, isFolder);
+    // Asked first, since a glob has matched even inside a folder that another one includes.
+    return this.#include?.test(isFolder ? `${inside}/` : inside) || included;
+  }
+
+  /** The globs of an option that have matched nothing so far. */
+  unmatched(option: 'include' | 'exclude'): string[] {
+    return (option === 'include' ? this.#include : this.#exclude)?.unmatched() ?? [];
   }
 
   /** The scope inside a folder that lies at `location`, or `undefined` if folders are not entered. */

@@ -2,6 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { lstatSync, promises, readdirSync, readlinkSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { dirname, sep } from 'node:path';
+import type { EntryOptions } from '@zipwright/core';
 import { type EntryType, type Steps, wait, ZipError } from '@zipwright/core';
 import { isPromise } from '@zipwright/core/plugin';
 import { hasCode, isAbsent } from '../disk/failures.js';
@@ -32,6 +33,8 @@ export interface Found extends Location {
   readonly mode: number;
   readonly mtimeMs: number;
   readonly ino: number;
+  /** What the options give it in place of the disk's facts and the archive's format. */
+  readonly own?: EntryOptions;
   /** Where a symlink points. */
   readonly target: Uint8Array | undefined;
 }
@@ -246,7 +249,7 @@ class Walk {
 
   #passesFilter(name: string, stats: Stats): boolean {
     const { filter } = this.options;
-    const answer = !filter || filter(name, stats);
+    const answer = typeof filter !== 'function' || filter(name, stats);
     if (isPromise(answer)) throw new TypeError('filter must answer at once, and not with a promise.');
     return answer;
   }

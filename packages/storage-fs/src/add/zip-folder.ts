@@ -7,10 +7,11 @@ import {
   ZipWriter,
   ZipWriterSync,
 } from '@zipwright/core';
-import { checkOptions } from '@zipwright/core/plugin';
+import { checkCall } from '../arguments.js';
 import { asPath } from '../disk/paths.js';
 import { file } from '../file/storage.js';
 import { addListed } from './add-path.js';
+import type { Listing } from './listing.js';
 import { listPaths } from './listing.js';
 import { ADD_SHAPES, type AddPathOptions } from './options.js';
 
@@ -21,7 +22,7 @@ export interface ZipFolderOptions
 
 /** Checks the arguments before anything is written, and shares the options out. */
 function prepare(folder: string | URL, archivePath: string | URL, given: ZipFolderOptions) {
-  const options = checkOptions(given, ADD_SHAPES);
+  const options = checkCall(given, ADD_SHAPES);
   const root = asPath(folder, 'folder');
   const storage = file(asPath(archivePath, 'archivePath'));
   const { onError } = options;
@@ -37,15 +38,16 @@ function prepare(folder: string | URL, archivePath: string | URL, given: ZipFold
         onError(error, path);
       }),
   };
-  function* fill(writer: ZipWriter | ZipWriterSync, isSync: boolean): Steps {
-    const { found } = yield* listPaths(root, storage, adding, isSync);
+  // Before the writer begins, since that makes the archive's folder, which may be the missing one.
+  const list = (isSync: boolean): Steps<Listing> => listPaths(root, storage, adding, isSync);
+  function* fill(writer: ZipWriter | ZipWriterSync, { found }: Listing): Steps {
     yield* addListed(writer, found, adding);
     // With no file to go on with, an empty archive would replace a good one.
     const [failure] = failures.values();
     if (failure && found.every(({ type, path }) => type === 'directory' || failures.has(path))) throw failure;
   }
   const writing = { ...options, onProgress: undefined, onError: undefined };
-  return { storage, writing, fill };
+  return { storage, writing, list, fill };
 }
 
 /** Writes a folder's contents to a new archive, whole or not at all. Without `codecs`, they are stored. */
@@ -54,10 +56,11 @@ export async function zipFolder(
   archivePath: string | URL,
   options: ZipFolderOptions = {},
 ): Promise<void> {
-  const { storage, writing, fill } = prepare(folder, archivePath, options);
+  const { storage, writing, list, fill } = prepare(folder, archivePath, options);
+  const listing = await runSteps(list(false));
   const writer = await ZipWriter.create(storage, writing);
   try {
-    await runSteps(fill(writer, false));
+    await runSteps(fill(writer, listing));
     await writer.close();
   } finally {
     await writer.abort();
@@ -70,10 +73,11 @@ export function zipFolderSync(
   archivePath: string | URL,
   options: ZipFolderOptions = {},
 ): void {
-  const { storage, writing, fill } = prepare(folder, archivePath, options);
+  const { storage, writing, list, fill } = prepare(folder, archivePath, options);
+  const listing = runStepsSync(list(true));
   const writer = ZipWriterSync.create(storage, writing);
   try {
-    runStepsSync(fill(writer, true));
+    runStepsSync(fill(writer, listing));
     writer.close();
   } finally {
     writer.abort();

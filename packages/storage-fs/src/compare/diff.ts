@@ -1,11 +1,10 @@
 import { checkLimit, type EntryType, pace, runSteps, type ZipEntry, type ZipView } from '@zipwright/core';
-import { checkOptions } from '@zipwright/core/plugin';
 import { inArchives, withExactNames } from '../add/exact-names.js';
-import { listPaths } from '../add/listing.js';
+import { listQuietly, nameFilter, warnOfUnmatchedGlobs } from '../add/listing.js';
 import { below, keyOf, namer } from '../add/names.js';
 import { ADD_SHAPES, type AddPathOptions } from '../add/options.js';
 import { Selection } from '../add/selection.js';
-import { checkHas } from '../arguments.js';
+import { checkCall, checkHas } from '../arguments.js';
 import { isLocation } from '../disk/paths.js';
 import { type Content, contentOfEntry, contentOfFile, isSameContent } from './content.js';
 import { pairs } from './match.js';
@@ -27,7 +26,10 @@ export interface DiffOptions
     | 'password'
     | 'signal'
     | 'onWarning'
-  > {}
+  > {
+  /** Compares only the names that these globs, this expression or this function choose. */
+  readonly filter?: string | readonly string[] | RegExp | ((name: string) => boolean);
+}
 
 /** One name in which the two sides of a {@link diff} differ. */
 export interface Difference {
@@ -47,7 +49,9 @@ interface Item {
 type Side = Map<string, Item>;
 
 async function folderSide(folder: string | URL, options: DiffOptions): Promise<[Side, Selection]> {
-  const { found, routes } = await runSteps(listPaths(folder, undefined, { ...options, root: folder }));
+  const { found, routes } = await runSteps(
+    listQuietly(folder, undefined, { ...options, root: folder, entryOptions: undefined, filter: undefined }),
+  );
   const side: Side = new Map();
   for (const item of found) {
     const { name, type } = item;
@@ -82,14 +86,15 @@ async function sidesOf(given: (ZipView | string | URL)[], asked: DiffOptions): P
     checkHas(archive, 'entryAt', 'Each side must be a ZipReader, a ZipEditor or the path of a folder.');
   const options = await runSteps(withExactNames(asked, inArchives(archives, asked)));
   const sides: Side[] = [];
-  let selection: Selection | undefined;
+  const selections: Selection[] = [];
   // Folders come first, since their rules choose among an archive's entries too.
   for (const [at, side] of given.entries()) {
-    if (isLocation(side)) [sides[at], selection] = await folderSide(side, options);
+    if (isLocation(side)) [sides[at], selections[selections.length]] = await folderSide(side, options);
   }
-  selection ??= new Selection({ given: '', isContents: true, path: '' }, options);
+  selections[0] ??= new Selection({ given: '', isContents: true, path: '' }, options);
   for (const [at, side] of given.entries())
-    sides[at] ??= await archiveSide(side as ZipView, selection, options);
+    sides[at] ??= await archiveSide(side as ZipView, selections[0], options);
+  warnOfUnmatchedGlobs(selections, options.onWarning);
   return sides;
 }
 
@@ -109,17 +114,21 @@ export async function diff(
   b: ZipView | string | URL,
   given: DiffOptions = {},
 ): Promise<Difference[]> {
-  const options = checkOptions(given, ADD_SHAPES);
+  const options = checkCall(given, ADD_SHAPES);
   const [first, second] = await sidesOf([a, b], options);
   const holdsAny = folderTest([...first.values(), ...second.values()].map(({ name }) => name.normalize()));
+  const { filter } = options;
+  const { has, finish } = nameFilter(options);
   const differences: Difference[] = [];
   for (const [before, after] of pairs(first, second)) {
     await pace();
     options.signal?.throwIfAborted();
     const { name } = (before ?? after) as Item;
+    if (!(typeof filter === 'function' ? filter(name) : has({ name }))) continue;
     if (name.endsWith('/') && holdsAny(name.normalize())) continue;
     if (!before || !after) differences.push({ name, kind: before ? 'removed' : 'added' });
     else if (!(await isSame(before, after, options.signal))) differences.push({ name, kind: 'changed' });
   }
+  finish();
   return differences.sort((x, y) => (x.name < y.name ? -1 : 1));
 }

@@ -7,14 +7,13 @@ import {
   type ZipEntry,
   ZipError,
 } from '@zipwright/core';
-import { checkOptions } from '@zipwright/core/plugin';
 import { addListed, formatOf } from '../add/add-path.js';
-import { listPaths } from '../add/listing.js';
-import { findMimetype } from '../add/mimetype.js';
+import { listPaths, nameFilter } from '../add/listing.js';
 import type { AddPathOptions } from '../add/options.js';
 import { ADD_SHAPES } from '../add/options.js';
+import { findMimetype } from '../add/order.js';
 import type { Found } from '../add/walk.js';
-import { checkHas } from '../arguments.js';
+import { checkCall, checkHas } from '../arguments.js';
 import { hasCode } from '../disk/failures.js';
 import { IS_WINDOWS } from '../disk/paths.js';
 import { checksum, contentOfEntry, contentOfFile, isSameContent } from './content.js';
@@ -36,7 +35,7 @@ export interface UpdatePathOptions extends Omit<AddPathOptions, 'replace'> {
 export interface UpdateResult {
   /** The names of the new entries. */
   readonly added: string[];
-  /** The names of the entries that are replaced. */
+  /** The names of the entries that are replaced, or get another mode. */
   readonly changed: string[];
   /** The names of the entries that are removed. */
   readonly removed: string[];
@@ -52,14 +51,18 @@ const TIME_FIELDS = [0x5455, 0x000a];
 /** How many of the newest files are read although they look unchanged. */
 const RECENT = { files: 100, bytes: 32 << 20 };
 
-/** Whether the entry has the mode that it would get now. Windows knows none, and must not undo those of others. */
-function hasMode(
+/** The mode that the entry would get now, if it has another. Windows knows none, and must not undo those of others. */
+function newMode(
   entry: ZipEntry,
-  { type, mode }: Found,
+  { type, mode, own }: Found,
   { hostSystem = HOST_UNIX, reproducible }: EditorOptions,
-): boolean {
-  if (IS_WINDOWS || hostSystem !== HOST_UNIX || type === 'symlink') return true;
-  return entry.mode === (reproducible ? (type === 'directory' || mode & 0o100 ? 0o755 : 0o644) : mode);
+): number | undefined {
+  if ((IS_WINDOWS && own?.mode === undefined) || hostSystem !== HOST_UNIX || type === 'symlink')
+    return undefined;
+  const wanted = reproducible ? (type === 'directory' || mode & 0o100 ? 0o755 : 0o644) : mode & 0o7777;
+  // An entry without a mode gets one only to become executable.
+  const counted = entry.hostSystem === HOST_UNIX || own?.mode !== undefined ? 0o7777 : 0o100;
+  return (entry.mode ^ wanted) & counted ? wanted : undefined;
 }
 
 /** Whether the entry is encrypted as it would be now. The lack of a password never takes encryption away. */
@@ -69,7 +72,13 @@ function hasEncryption(entry: ZipEntry, { password, encryption }: EditorOptions)
   return encryption ? entry.encryption === encryption : !!entry.encryption;
 }
 
-function hasTime(entry: ZipEntry, { mtimeMs }: Found): boolean {
+/** Whether the entry is stored, if its own options ask for that. */
+function hasMethod(entry: ZipEntry, { own }: Found): boolean {
+  return entry.method === 0 || !(own?.method === 'store' || own?.method === 0 || own?.level === 0);
+}
+
+function hasTime(entry: ZipEntry, found: Found): boolean {
+  const mtimeMs = found.own?.mtime?.getTime() ?? found.mtimeMs;
   const stored = entry.mtime.getTime();
   // The file's own time is rounded to a millisecond on its way into the archive.
   if (mtimeMs - stored > -1 && mtimeMs - stored < 1000) return true;
@@ -106,14 +115,14 @@ function pendingTest(editor: ZipEditor): (name: string) => boolean {
   return targets.length > 0 ? globMatcher(targets) : () => false;
 }
 
-/** Gives the files that are as their entries have them. */
+/** Gives the files whose entries need not be written again. Their modes may differ. */
 async function findUnchanged(
   editor: ZipEditor,
   matches: ReadonlyMap<Found, ZipEntry>,
   options: UpdatePathOptions,
 ): Promise<Set<Found>> {
   const format = { ...editor.options(), ...formatOf(options) };
-  const bare = options.mimetypeFirst ? findMimetype([...matches.keys()]) : undefined;
+  const bare = options.mimetypeFirst ? findMimetype([...matches.keys()], options) : undefined;
   const isPending = pendingTest(editor);
   let hasWarned = false;
   async function isSame(found: Found, entry: ZipEntry): Promise<boolean> {
@@ -125,23 +134,27 @@ async function findUnchanged(
       const message = `${entry.name}: The password does not open this entry. Unchanged entries keep the one they have`;
       (options.onWarning ?? format.onWarning)?.({ code: 'MIXED_ENCRYPTION', message, entry: entry.name });
     }
-    return hasTime(entry, found);
+    return !found.own?.mtime && hasTime(entry, found);
   }
   const unchanged = new Set<Found>();
   const unread: [Found, ZipEntry][] = [];
   for (const [found, entry] of matches) {
     await pace();
     options.signal?.throwIfAborted();
-    if (entry.type !== found.type || isPending(found.name) || !hasMode(entry, found, format)) continue;
+    if (entry.type !== found.type || isPending(found.name)) continue;
     if (options.delete && entry.name !== found.name) continue;
     if (found.type === 'directory') unchanged.add(found);
     else if (
       entry.size !== (found.target?.length ?? found.size) ||
-      (found !== bare && !hasEncryption(entry, format))
+      !hasMethod(entry, found) ||
+      (found !== bare && !hasEncryption(entry, { ...format, ...found.own }))
     )
       continue;
     else if (found.target || options.compare === 'content') {
       if (await isSame(found, entry)) unchanged.add(found);
+    } else if (found.own?.mtime) {
+      // A time that the caller gives says nothing about the file.
+      if (hasTime(entry, found) && (await isSame(found, entry))) unchanged.add(found);
     } else if (hasTime(entry, found)) {
       unchanged.add(found);
       unread.push([found, entry]);
@@ -169,7 +182,7 @@ export async function updatePath(
   given: UpdatePathOptions = {},
 ): Promise<UpdateResult> {
   checkHas(editor, 'pending', 'editor must be a ZipEditor. Did you forget to await it?');
-  const options = checkOptions(given, { ...ADD_SHAPES, delete: 'boolean', compare: ['time', 'content'] });
+  const options = checkCall(given, { ...ADD_SHAPES, delete: 'boolean', compare: ['time', 'content'] });
   if (options.delete && options.flatten) {
     throw new TypeError('delete cannot be used with flatten, since a name then does not tell its file.');
   }
@@ -182,10 +195,21 @@ export async function updatePath(
   const unseen = [...listing.unseen, ...Array.from(hiding, ({ name }) => name)];
   const gone = options.delete ? await findGone(editor, listing, { matched, unseen }, options.signal) : [];
   const isPending = pendingTest(editor);
-  const removing = gone.filter(({ name }) => !isPending(name));
+  const isChosen = nameFilter({ ...options, onWarning: undefined }).has;
+  const removing = gone.filter((entry) => !isPending(entry.name) && isChosen(entry));
   const adding = listed.filter((found) => !unchanged.has(found));
   const [added, changed]: string[][] = [[], []];
-  for (const found of adding) (matches.has(found) ? changed : added).push(found.name);
+  const format = { ...editor.options(), ...formatOf(options) };
+  for (const found of listed) {
+    const entry = matches.get(found);
+    const mode = entry && unchanged.has(found) ? newMode(entry, found, format) : undefined;
+    // A new mode alone leaves the entry's encryption, comment and fields as they are.
+    if (entry && mode !== undefined) {
+      await editor.update(entry.name, { mode });
+      unchanged.delete(found);
+    }
+    if (!unchanged.has(found)) (entry ? changed : added).push(found.name);
+  }
   if (removing.length > 0) await editor.remove(removing);
   await runSteps(addListed(editor, adding, { ...options, replace: true }, matches));
   return { added, changed, removed: removing.map(({ name }) => name), unchanged: unchanged.size };

@@ -11,8 +11,8 @@ import {
   type ZipStreamReader,
   type ZipView,
 } from '@zipwright/core';
-import { checkOptions, type Steps } from '@zipwright/core/plugin';
-import { checkHas } from '../arguments.js';
+import type { Steps } from '@zipwright/core/plugin';
+import { checkCall, checkHas } from '../arguments.js';
 import type { Disk } from '../disk/disk.js';
 import { blockingDisk, nodeDisk } from '../disk/disk.js';
 import { absolute, asPath } from '../disk/paths.js';
@@ -31,11 +31,11 @@ import {
   type ExtractOptions,
   type ExtractResult,
 } from './options.js';
-import type { Select } from './plan.js';
-import { makePlan, revisit, selector } from './plan.js';
+import { makePlan, revisit } from './plan.js';
+import { type Selector, selectorFor } from './selector.js';
 
 function checkExtractOptions<Options extends ExtractOptions>(given: Options): Options {
-  const options = checkOptions(given, EXTRACT_SHAPES);
+  const options = checkCall(given, EXTRACT_SHAPES);
   if (typeof options.existing !== 'function') checkAction(options.existing ?? 'error');
   options.signal?.throwIfAborted();
   return options;
@@ -46,7 +46,7 @@ function* extractView(
   archive: ZipCatalog & EntryReader,
   entries: Iterable<ZipEntry>,
   root: string,
-  select: Select,
+  select: Selector,
   options: ExtractOptions,
 ): Steps<ExtractResult> {
   const failures = new Failures(options);
@@ -86,10 +86,10 @@ export async function extractAll(
   const destination = absolute(folder, 'folder');
   if (isStream(archive)) {
     return runSteps(
-      extractStream(archive, destination, selector(archive.limits, undefined, options), options),
+      extractStream(archive, destination, selectorFor(archive.limits, undefined, options), options),
     );
   }
-  const select = selector(archive.limits, archive, options);
+  const select = selectorFor(archive.limits, archive, options);
   return runSteps(extractView(nodeDisk, archive, archive.entries(), destination, select, options));
 }
 
@@ -107,7 +107,7 @@ export async function previewExtract(
   const destination = absolute(folder, 'folder');
   const failures = new Failures(options);
   const view = isStream(archive) ? undefined : archive;
-  const select = selector(archive.limits, view, options);
+  const select = selectorFor(archive.limits, view, options);
   const directory = view ?? (await runSteps(skim(archive as ZipStreamReader, options)));
   const plan = await runSteps(makePlan(directory.entries(), archive.limits, select, failures, options));
   const dryRun = new DryRun();
@@ -141,7 +141,9 @@ export async function extractEntry(
   const isCurrent = typeof entry !== 'string' && archive.entryAt(entry.index)?.name === name;
   const found = isCurrent ? entry : archive.find(name);
   if (!found) throw new ZipError('ENTRY_NOT_FOUND', 'There is no such entry', { entry: name });
-  return runSteps(extractView(nodeDisk, archive, [found], dirname(full), () => basename(full), options));
+  return runSteps(
+    extractView(nodeDisk, archive, [found], dirname(full), { select: () => basename(full) }, options),
+  );
 }
 
 /** What {@link unzipFile} takes. */
@@ -174,7 +176,7 @@ export function unzipFileSync(
   const destination = absolute(folder, 'folder');
   const reader = ZipReaderSync.open(file(asPath(archivePath, 'archivePath')), options);
   try {
-    const select = selector(reader.limits, reader, options);
+    const select = selectorFor(reader.limits, reader, options);
     return runStepsSync(extractView(blockingDisk, reader, reader.entries(), destination, select, options));
   } finally {
     reader.close();

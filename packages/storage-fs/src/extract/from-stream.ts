@@ -14,7 +14,8 @@ import { LONGEST_TARGET } from './link-targets.js';
 import { permittedMode, replaceWith, setTimes, temporaryBeside, unlessRefused } from './new-files.js';
 import { OnDisk } from './on-disk.js';
 import type { ExtractEntryOptions, ExtractOptions, ExtractResult } from './options.js';
-import { type Directory, type Placed, type Select, skipSymlink } from './plan.js';
+import { type Placed, skipSymlink } from './plan.js';
+import type { Directory, Selector } from './selector.js';
 import { makeSymlinks } from './symlinks.js';
 
 /** A file's mode until the central directory tells the real one, which may be just as private. */
@@ -70,7 +71,7 @@ class StreamExtraction {
     private readonly reader: ZipStreamReader,
     private readonly extraction: Extraction,
     private readonly onDisk: OnDisk,
-    private readonly select: Select,
+    private readonly selector: Selector,
     private readonly failures: Failures,
   ) {
     extraction.folders.makeWay = (path) => {
@@ -98,12 +99,19 @@ class StreamExtraction {
     yield* closingOnAbort(reader, signal, forEach(reader.entries(), write));
     const correct = guarded((entry) => this.#correct(entry));
     yield* forEach(reader.directory(), correct);
+    this.selector.finish?.();
     yield* makeSymlinks(extraction, this.#links, ({ target }) => target, failures);
+  }
+
+  #select(entry: ZipEntry): string {
+    const { select, claims } = this.selector;
+    const relative = select(entry);
+    return relative && claims ? claims.claim(entry.name, relative) : relative;
   }
 
   *#write(entry: ZipEntry): Steps {
     const { extraction } = this;
-    const relative = this.select(entry);
+    const relative = this.#select(entry);
     if (!relative) return;
     const spot = extraction.folders.prepare(relative, entry);
     const made: Provisional = { name: entry.name, relative, path: spot.path, state: 'file' };
@@ -144,7 +152,7 @@ class StreamExtraction {
     if (!made || made.state === 'replaced') return;
     let relative = '';
     try {
-      relative = entry.name === made.name ? made.relative : this.select(entry);
+      relative = entry.name === made.name ? made.relative : this.#select(entry);
     } finally {
       if (relative !== made.relative)
         folders.markRemoveIfEmpty(made.state === 'file' ? parentOf(made.relative) : made.relative);
@@ -209,13 +217,13 @@ class StreamExtraction {
 export function* extractStream(
   reader: ZipStreamReader,
   destination: string,
-  select: Select,
+  selector: Selector,
   options: ExtractOptions,
 ): Steps<ExtractResult> {
   const failures = new Failures(options);
   const onDisk = new OnDisk(nodeDisk, options);
   const extraction = new Extraction(onDisk, destination, reader.limits, {}, options);
-  yield* extraction.complete(new StreamExtraction(reader, extraction, onDisk, select, failures).run());
+  yield* extraction.complete(new StreamExtraction(reader, extraction, onDisk, selector, failures).run());
   failures.conclude();
   return extraction.counts;
 }

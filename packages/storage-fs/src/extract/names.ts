@@ -23,6 +23,14 @@ export function windowsObjection(segment: string): string | undefined {
   return /[. ]$/.test(segment) ? 'has a part that ends in a dot or a space, which Windows drops' : undefined;
 }
 
+/** The segment with `_` in place of whatever Windows forbids. */
+export function forWindows(segment: string): string {
+  const replaced = segment
+    .replace(/[<>:"|?*\\]|[^ -\uffff]/g, '_')
+    .replace(/(?<![. ])[. ]+$/, (end) => '_'.repeat(end.length));
+  return DEVICE.test(replaced) ? `_${replaced}` : replaced;
+}
+
 function refusal(
   why: string,
   entry: string,
@@ -32,7 +40,12 @@ function refusal(
 }
 
 /** Splits a name that stays inside its folder, and throws `UNSAFE_NAME`, naming `entry`, for any other. */
-export function safeSegments(name: string, windows: boolean, entry: string = name): string[] {
+export function safeSegments(
+  name: string,
+  windows: boolean,
+  entry: string = name,
+  isReplaced = false,
+): string[] {
   // Dropbox adds an entry named "/".
   if (name === '/') return [];
   if (name.includes('\0')) throw refusal('holds a NUL', entry);
@@ -44,9 +57,10 @@ export function safeSegments(name: string, windows: boolean, entry: string = nam
     });
   }
   const segments = name.split(windows ? /[\\/]/ : '/').filter((segment) => segment && segment !== '.');
-  for (const segment of windows ? segments : []) {
+  for (const segment of windows && !isReplaced ? segments : []) {
     const why = windowsObjection(segment);
-    if (why) throw refusal(why, entry);
+    const advice = "Set windowsNames to 'replace' to put _ in place of what Windows forbids.";
+    if (why) throw refusal(why, entry, { kind: 'windowsNames', advice });
   }
   if (segments.length === 0 && !entry.endsWith('/')) throw refusal('is empty', entry);
   return segments;
@@ -80,7 +94,7 @@ const NEEDS_WORK = /[\\:\0]|^$|(?:^|\/)(?:\/|\.\.?(?:\/|$))/;
 
 /**
  * Gives a function from a name to its path below the destination. An entry with an empty one is not extracted.
- * `onStripped` is told of each name that loses a leading slash or drive.
+ * Under `windowsNames` the path has yet to pass `PathClaims`. `onStripped` is told of each name that loses a leading slash or drive.
  */
 export function placer(
   options: PlacingOptions,
@@ -96,7 +110,12 @@ export function placer(
     if (typeof wanted !== 'string') throw new TypeError('rename must give a string or undefined.');
     if (keepsSegments && !NEEDS_WORK.test(wanted)) return wanted.endsWith('/') ? wanted.slice(0, -1) : wanted;
     const root = absoluteNames === 'strip' ? rootLength(wanted) : 0;
-    const segments = safeSegments(wanted.slice(root), IS_WINDOWS, name).slice(strip);
+    const segments = safeSegments(
+      wanted.slice(root),
+      IS_WINDOWS,
+      name,
+      options.windowsNames === 'replace',
+    ).slice(strip);
     if (root > 0 && segments.length > 0) onStripped?.(name);
     if (!flatten) return segments.join(sep);
     return name.endsWith('/') ? '' : (segments.at(-1) ?? '');
@@ -114,6 +133,7 @@ export function nameToPath(
 ): string | undefined {
   if (typeof name !== 'string') throw new TypeError('name must be a string.');
   checkOptions(options, PLACING_SHAPES);
-  const relative = placer(options)(name);
+  const segments = placer(options)(name).split(sep);
+  const relative = (options.windowsNames === 'replace' ? segments.map(forWindows) : segments).join(sep);
   return relative ? join(asPath(folder, 'folder'), relative) : undefined;
 }

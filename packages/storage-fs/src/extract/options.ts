@@ -1,4 +1,4 @@
-import type { ContentOptions, EntryFilter, ZipEntry, ZipError, ZipWarning } from '@zipwright/core';
+import type { ContentOptions, SelectionOptions, ZipEntry, ZipError, ZipWarning } from '@zipwright/core';
 import { COUNT, OPERATION_SHAPES, type Shapes } from '../arguments.js';
 
 /** How a name becomes a path: `rename` applies first, then `absoluteNames`, `strip` and `flatten`. */
@@ -17,6 +17,11 @@ export interface PlacingOptions {
   readonly strip?: number;
   /** Puts every file straight into the destination, and makes no folders. */
   readonly flatten?: boolean;
+  /**
+   * What to do about a name that Windows forbids. `error`, the default, is an `UNSAFE_NAME` there. `replace` puts `_` in
+   * place of the characters on any system, with a warning, and numbers a name that another entry has.
+   */
+  readonly windowsNames?: 'error' | 'replace';
 }
 
 /** What to do about a file that is in an entry's way. */
@@ -46,11 +51,15 @@ export interface ExtractEntryOptions extends ContentOptions {
 }
 
 /** What {@link extractAll} takes. */
-export interface ExtractOptions extends ExtractEntryOptions, PlacingOptions {
-  /** Selects entries, by their names in the archive. */
-  readonly filter?: EntryFilter;
-  /** Makes the names and globs of `filter` match in either case. */
-  readonly ignoreCase?: boolean;
+export interface ExtractOptions
+  extends ExtractEntryOptions,
+    PlacingOptions,
+    Omit<SelectionOptions, 'onWarning'> {
+  /**
+   * What to do about two entries that lead to one file. `error`, the default, leaves that to `existing`. `number` calls
+   * the second `a (2).txt`, with a warning.
+   */
+  readonly duplicateNames?: 'error' | 'number';
   /** Writes into folders that are symlinks, if they were in the destination before. */
   readonly followExistingSymlinks?: boolean;
   /** Has no effect, since files are written on the calling thread. The reader's `threads` bounds those of a codec. */
@@ -79,11 +88,13 @@ export interface ExtractResult {
 export const PLACING_SHAPES: Shapes<PlacingOptions> = {
   absoluteNames: ['error', 'strip'],
   flatten: 'boolean',
+  windowsNames: ['error', 'replace'],
 };
 
 export const EXTRACT_SHAPES: Shapes<ExtractOptions> = {
   ...PLACING_SHAPES,
   ...OPERATION_SHAPES,
+  duplicateNames: ['error', 'number'],
   keepBroken: 'boolean',
   ignoreCase: 'boolean',
   symlinks: ['safe', 'any', 'skip', 'text'],

@@ -1,23 +1,7 @@
-// Decides which entries are extracted, and where, before the disk is touched.
-import { sep } from 'node:path';
-import {
-  checkLimit,
-  entryMatcher,
-  type Limits,
-  type Steps,
-  type ZipEntry,
-  ZipError,
-  type ZipView,
-} from '@zipwright/core';
+import { checkLimit, type Limits, type Steps, type ZipEntry, ZipError } from '@zipwright/core';
 import type { Failures } from './failures.js';
-import { placer } from './names.js';
 import type { ExtractOptions } from './options.js';
-
-/** Gives an entry's path below the destination, or the empty string to leave it out. */
-export type Select = (entry: ZipEntry) => string;
-
-/** What all readers that have the directory offer, synchronous or not. */
-export type Directory = Pick<ZipView, 'entries' | 'entryAt' | 'find' | 'children' | 'limits' | 'info'>;
+import type { Directory, Selector } from './selector.js';
 
 /** An entry with its path below the destination. */
 export interface Placed {
@@ -32,28 +16,6 @@ export interface Plan {
   readonly totalEntries: number;
 }
 
-/** `directory` is absent for a stream. */
-export function selector(limits: Limits, directory: Directory | undefined, options: ExtractOptions): Select {
-  const matches = entryMatcher(options.filter ?? undefined, {
-    archive: directory,
-    ignoreCase: options.ignoreCase,
-  });
-  let warned = false;
-  const place = placer(options, (entry) => {
-    if (warned) return;
-    warned = true;
-    const message = `${entry}: The leading slash or drive is dropped from this name, and from any other that has one`;
-    options.onWarning?.({ code: 'NAME_CHANGED', message, entry });
-  });
-  return (entry) => {
-    const relative = matches(entry) ? place(entry.name) : '';
-    // Each segment but the last takes two characters at least.
-    if (relative.length > 2 * limits.pathDepth)
-      checkLimit(limits, 'pathDepth', relative.split(sep).length, entry.name);
-    return relative;
-  };
-}
-
 export function skipSymlink({ name: entry }: ZipEntry, { onWarning }: ExtractOptions): void {
   onWarning?.({ code: 'SKIPPED', message: `${entry}: Skipped, as it is a symlink`, entry });
 }
@@ -62,11 +24,11 @@ export function skipSymlink({ name: entry }: ZipEntry, { onWarning }: ExtractOpt
 export function* makePlan(
   entries: Iterable<ZipEntry>,
   limits: Limits,
-  select: Select,
+  { select, claims, finish }: Selector,
   failures: Failures,
   options: ExtractOptions,
 ): Steps<Plan> {
-  const items: Plan['items'][number][] = [];
+  const items: { index: number; name: string; relative: string }[] = [];
   let totalBytes = 0;
   for (const entry of entries) {
     yield;
@@ -88,6 +50,14 @@ export function* makePlan(
     }
   }
   checkLimit(limits, 'totalSize', totalBytes);
+  finish?.();
+  if (claims) {
+    const acceptable = items.filter(({ relative }) => claims.isAcceptable(relative));
+    for (const item of new Set([...acceptable, ...items])) {
+      yield;
+      item.relative = claims.claim(item.name, item.relative);
+    }
+  }
   return { items, totalBytes, totalEntries: items.length };
 }
 

@@ -18,7 +18,7 @@ import { advanceVersion, freshStats, readerOf, restoreVersion, stampOf, versionO
 const TICK_MS = 16;
 
 /** Runs a task on the open archive, if that still has the expected version. */
-function* withVersion<T>(
+export function* withVersion<T>(
   { disk, path }: Place,
   flags: string,
   expected: BeginOptions['ifVersion'],

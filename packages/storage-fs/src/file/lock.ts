@@ -1,8 +1,8 @@
 // Writers announce themselves by markers: empty files, named for their owner, in a small folder beside the
 // archive. No name is used twice, so removing a dead owner's marker can never hit a live one.
 import { constants } from 'node:fs';
-import { join } from 'node:path';
-import { runStepsSync, type Steps, ZipError } from '@zipwright/core';
+import { dirname, join } from 'node:path';
+import { runStepsSync, type Steps } from '@zipwright/core';
 import { clearInterval, type Disk, setInterval } from '../disk/disk.js';
 import { conflict, fromSystemError, hasCode } from '../disk/failures.js';
 import { IS_WINDOWS } from '../disk/paths.js';
@@ -11,7 +11,7 @@ import { closing } from '../disk/transfer.js';
 import { attempt } from '../steps.js';
 import { isRunning, issueToken, retireToken, TOKEN } from './owner.js';
 import { adopt } from './permissions.js';
-import { lookAtWorkFile, type Place } from './place.js';
+import { lookAtWorkFile, type Place, syncFolder } from './place.js';
 
 /** A `draft` marker stands for temporary files, and a `lock` marker is a bid for the right to commit. */
 type Kind = 'draft' | 'lock';
@@ -24,13 +24,25 @@ const HEARTBEAT_MS = LEASE_MS / 10;
 const UNSHARED = 0x10000000;
 const CREATE = IS_WINDOWS ? constants.O_WRONLY | constants.O_CREAT | constants.O_EXCL | UNSHARED : 'wx';
 
-function* makeFolder({ disk, folder, markers }: Place): Steps {
+/** Makes the archive's folder, with those above it, so that they outlast a power cut as the archive does. */
+function* makeParents(place: Place, folder: string): Steps {
+  if (place.disk.lstat(folder) || dirname(folder) === folder) return;
+  yield* makeParents(place, dirname(folder));
+  try {
+    place.disk.mkdir(folder, 0o777);
+  } catch (error) {
+    if (!hasCode(error, 'EEXIST')) throw error;
+  }
+  yield* syncFolder(place, dirname(folder));
+}
+
+function* makeFolder(place: Place): Steps {
+  const { disk, folder, markers } = place;
   try {
     disk.mkdir(markers, 0o777);
   } catch (cause) {
-    if (hasCode(cause, 'ENOENT')) {
-      throw new ZipError('NOT_FOUND', `The folder ${folder} does not exist. Create it first.`, { cause });
-    }
+    // The caller tries again.
+    if (hasCode(cause, 'ENOENT')) yield* makeParents(place, folder);
     if (!hasCode(cause, 'EEXIST') || disk.lstat(markers)?.isDirectory() === false) throw cause;
     return;
   }
@@ -164,7 +176,8 @@ export function* withLock<T>(
   task: (checkLock: CheckLock) => Steps<T>,
 ): Steps<{ value: T } | undefined> {
   const { disk } = place;
-  // The pauses are added up, since the clock may be a fake one.
+  // On a slow share the looks take longer than the pauses. Those are added up too, since the clock may be a fake one.
+  const start = performance.now();
   for (let waited = 0, longest = 2; ; longest = Math.min(longest * 2, 64)) {
     signal?.throwIfAborted();
     const own = yield* Marker.place(place, 'lock');
@@ -181,7 +194,7 @@ export function* withLock<T>(
     } finally {
       yield* own.release();
     }
-    if (waited >= patience) return undefined;
+    if (Math.max(waited, performance.now() - start) >= patience) return undefined;
     const delay = 1 + Math.random() * longest;
     yield disk.pause(delay);
     waited += delay;

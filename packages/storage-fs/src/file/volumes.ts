@@ -1,14 +1,18 @@
 // Writes a set of volumes. They collect in a private folder beside the archive, with only the current one open.
 import { join } from 'node:path';
 import { runSteps, type Steps, type VolumeTransaction } from '@zipwright/core';
+import { wait } from '@zipwright/core/plugin';
 import { openShared } from '../disk/patience.js';
 import { closing, writeAt } from '../disk/transfer.js';
+import { withVersion } from './commit.js';
 import { checkPatch, Draft, DraftFile } from './draft.js';
 import { adopt } from './permissions.js';
 import { existing, type Place, syncFile } from './place.js';
 import { exclusively, recover } from './recovery.js';
 import { advanceVersion, stampOf } from './version.js';
 import { isPlainName, isSwapping, swap } from './volume-swap.js';
+
+type Basis = Parameters<VolumeTransaction['commit']>[1];
 
 export function checkVolumeName(name: string): void {
   if (!isPlainName(name)) throw new TypeError(`A volume's name must be a plain file name, not "${name}".`);
@@ -53,7 +57,17 @@ export function* beginVolumes(place: Place, signal: AbortSignal | undefined): St
     yield* syncFile(place, fd);
   }
 
-  function* commit(stale: readonly string[]): Steps {
+  function* publish(stale: readonly string[], basis?: Basis): Steps {
+    if (basis) {
+      checkVolumeName(basis.name);
+      yield* withVersion({ ...place, path: join(place.folder, basis.name) }, 'r', basis.version, () =>
+        wait(undefined),
+      );
+    }
+    yield* swap(place, staging, [...names], stale);
+  }
+
+  function* commit(stale: readonly string[], basis?: Basis): Steps {
     stale.forEach(checkVolumeName);
     for (const [volume, name] of [...names].entries()) {
       signal?.throwIfAborted();
@@ -61,7 +75,7 @@ export function* beginVolumes(place: Place, signal: AbortSignal | undefined): St
     }
     draft.holdsOld = true;
     try {
-      yield* exclusively(place, signal, () => swap(place, staging, [...names], stale));
+      yield* exclusively(place, signal, () => publish(stale, basis));
     } finally {
       // After a failed undo, the folder still holds the only copy of the old volumes.
       draft.holdsOld = isSwapping(place, staging);
@@ -78,7 +92,7 @@ export function* beginVolumes(place: Place, signal: AbortSignal | undefined): St
     write: (bytes) => runSteps(draft.step(() => current().append(bytes))),
     patch: (volume, offset, bytes) => runSteps(draft.step(() => patch(volume, offset, bytes))),
     endVolume: (name) => runSteps(draft.step(() => endVolume(name))),
-    commit: (stale) => runSteps(draft.commit(() => commit(stale))),
+    commit: (stale, basis) => runSteps(draft.commit(() => commit(stale, basis))),
     abort: () => runSteps(draft.discard()),
   };
 }

@@ -11,6 +11,7 @@ import {
   FLAG_MASKED,
   FLAG_UTF8,
   HOST_UNIX,
+  METHOD_STORE,
 } from '../../format/constants.js';
 import { readName } from '../../format/entry-name.js';
 import { findField, fit16, parseFields, replaceFields } from '../../format/extra-fields.js';
@@ -22,17 +23,22 @@ import { canTakeMtime, withMtime } from '../../format/times.js';
 import type { Charset } from '../../plugins/charset.js';
 import type { CopyOptions } from '../options.js';
 import {
+  askedAlignment,
   type Draft,
   LAYOUT_FIELDS,
-  setAlignment,
   setAttributes,
   setFields,
   setOwnFields,
+  setRawAttributes,
   setText,
   setTimes,
 } from './draft.js';
 
 export type Changes = CopyOptions & { readonly reproducible?: boolean };
+
+export function isStoredFile({ type, method }: ZipEntry): boolean {
+  return type === 'file' && method === METHOD_STORE;
+}
 
 function changesTimes({ mtime, atime, birthtime }: Changes): boolean {
   return !!(mtime ?? atime ?? birthtime);
@@ -52,8 +58,12 @@ function changesName({ name, header, settings }: ZipEntry, changes: Changes): bo
   );
 }
 
-export function changesCentral({ mode, dosAttributes, comment, extraFields }: Changes): boolean {
-  return (mode ?? dosAttributes ?? comment ?? extraFields) !== undefined;
+export function changesCentral(changes: Changes): boolean {
+  const { mode, dosAttributes, internalAttributes, externalAttributes, comment, extraFields } = changes;
+  return (
+    (mode ?? dosAttributes ?? internalAttributes ?? externalAttributes ?? comment ?? extraFields) !==
+    undefined
+  );
 }
 
 /** Leaves the name's bytes and the flag that they share with the comment as they are. */
@@ -76,12 +86,13 @@ function renameKeepingBytes(draft: Draft, entry: ZipEntry, charset: Charset | un
   const onGuess = (): void => {
     isGuessed = true;
   };
-  decodeText(header.name, header, FIELD_UNICODE_PATH, charset, onGuess);
-  decodeText(header.comment, header, FIELD_UNICODE_COMMENT, charset, onGuess);
+  const readAs = entry.settings.charset?.guessed ? entry.settings.charset : charset;
+  decodeText(header.name, header, FIELD_UNICODE_PATH, readAs, onGuess);
+  decodeText(header.comment, header, FIELD_UNICODE_COMMENT, readAs, onGuess);
   const asciiLength = (text: string): number => text.search(/[\x80-\uffff]|$/);
   const start = encodeUtf8(draft.name.slice(0, asciiLength(draft.name)));
   const name = concat([start, header.name.subarray(asciiLength(entry.name))]);
-  if (!isGuessed || readName({ ...header, name }) !== draft.name) return false;
+  if (!isGuessed || readName({ ...header, name }, readAs) !== draft.name) return false;
   fit16(name, 'The name');
   header.name = name;
   setFields(draft, [FIELD_UNICODE_PATH], []);
@@ -141,7 +152,8 @@ export function changedDraft(
     const writable = dosAttributes & 1 ? entry.mode & ~0o222 : entry.mode | 0o200;
     setAttributes(draft, type, entry.hostSystem, writable, dosAttributes);
   }
+  setRawAttributes(draft, changes);
   setOwnFields(draft, changes);
-  setAlignment(draft, changes.align);
+  draft.align = askedAlignment(changes, isStoredFile(entry)) ?? draft.align;
   return draft;
 }

@@ -14,6 +14,7 @@ import {
   FLAG_UTF8,
   HOST_UNIX,
   MAX16,
+  MAX32,
   VERSION_DEFLATE,
   VERSION_STORE,
 } from '../../format/constants.js';
@@ -101,11 +102,30 @@ export function setOwnFields(draft: Draft, { extraFields, localExtraFields }: En
   if (localExtraFields) draft.local = withOwnFields(draft.local, localExtraFields);
 }
 
-export function setAlignment(draft: Draft, align: number | undefined): void {
-  checkInteger(align, 'align', 0x8000);
-  if (align === undefined) return;
-  if (align === 0 || align & (align - 1)) throw new RangeError('align must be a power of two');
-  draft.align = align;
+function checkAlignment(align: number | undefined, name: string): void {
+  checkInteger(align, name, 0x8000);
+  if (align !== undefined && (align === 0 || align & (align - 1)))
+    throw new RangeError(`${name} must be a power of two`);
+}
+
+/** The boundary that the options ask for, if they say anything about such an entry. */
+export function askedAlignment(
+  { align, alignStored }: EntryFormat,
+  isStoredFile: boolean,
+): number | undefined {
+  checkAlignment(align, 'align');
+  checkAlignment(alignStored, 'alignStored');
+  return isStoredFile && alignStored ? Math.max(align ?? 1, alignStored) : align;
+}
+
+export function setRawAttributes({ header }: Draft, metadata: EntryMetadata): void {
+  checkInteger(metadata.internalAttributes, 'internalAttributes', MAX16);
+  // `mode << 16` is negative for a file, and is what everyone writes.
+  const { externalAttributes: given } = metadata;
+  const external = given !== undefined && given === (given | 0) ? given >>> 0 : given;
+  checkInteger(external, 'externalAttributes', MAX32);
+  header.internalAttributes = metadata.internalAttributes ?? header.internalAttributes;
+  header.externalAttributes = external ?? header.externalAttributes;
 }
 
 export function setAttributes(
@@ -164,7 +184,8 @@ export function newDraft(
   setAttributes(draft, type, options.hostSystem ?? HOST_UNIX, options.mode, options.dosAttributes);
   checkInteger(options.versionMadeBy, 'versionMadeBy', 255);
   draft.header.versionMadeBy += (options.versionMadeBy ?? SPECIFICATION) - SPECIFICATION;
+  setRawAttributes(draft, options);
   setOwnFields(draft, options);
-  setAlignment(draft, options.align);
+  draft.align = askedAlignment(options, false) ?? 1;
   return draft;
 }

@@ -1,23 +1,24 @@
 // From the arguments of `add` to what the entry's headers declare. Writing and predicting both follow it.
 import { asBytes, EMPTY } from '../../base/bytes.js';
+import { decodeUtf8 } from '../../base/utf8.js';
 import type { Encryption } from '../../entry/ciphers.js';
 import { findCodec, type Settings } from '../../entry/settings.js';
 import { ZipError } from '../../errors.js';
 import { FLAG_DESCRIPTOR, MAX16, MAX32, METHOD_STORE, VERSION_DEFLATE } from '../../format/constants.js';
+import { BARE, isMediaType } from '../../format/containers.js';
 import { missingCodec } from '../../format/methods.js';
 import { normalizeName, withoutSlash } from '../../format/names.js';
-import { checkOptions } from '../../options.js';
 import type { Codec } from '../../plugins/codec.js';
 import type { EntryType } from '../../plugins/extension.js';
 import { acceptInput, type EntryInput, isBlob, type SyncEntryInput } from '../input/input.js';
 import {
   type AddOptions,
+  checkWritingOptions,
   type EntryFormat,
-  WRITING_SHAPES,
   type WritingOptions,
   withDefaults,
 } from '../options.js';
-import { checkInteger, type Draft, newDraft, setFields } from './draft.js';
+import { askedAlignment, checkInteger, type Draft, newDraft, setFields } from './draft.js';
 import { framing } from './framing.js';
 
 /** What a pass over the content finds. */
@@ -55,6 +56,30 @@ export function inputSize(input: EntryInput | SyncEntryInput): number | undefine
 /** A hint may be no length at all, as when it was parsed from a header that is absent. */
 export function hintedSize({ sizeHint = NaN }: AddOptions): number | undefined {
   return Number.isFinite(sizeHint) && sizeHint >= 0 ? sizeHint : undefined;
+}
+
+/** The date of a `File`. */
+export function dateOf(input: EntryInput | SyncEntryInput | undefined): Date | undefined {
+  const time = (input as Partial<File> | undefined)?.lastModified;
+  return typeof time === 'number' ? new Date(time) : undefined;
+}
+
+/** Whether this is the entry that says what kind of document the archive is. A stream cannot tell in time. */
+export function isMimetype(name: string, input: unknown): boolean {
+  if (name !== 'mimetype') return false;
+  const bytes = asBytes(input);
+  return isMediaType(typeof input === 'string' ? input : bytes ? decodeUtf8(bytes.subarray(0, 512)) : '');
+}
+
+/** The archive's options, with what the input itself calls for. */
+function defaultsFor(
+  name: string,
+  input: EntryInput | SyncEntryInput | undefined,
+  defaults: WritingOptions,
+): WritingOptions & AddOptions {
+  const mtime = dateOf(input);
+  if (mtime) return withDefaults({ mtime }, defaults);
+  return isMimetype(name, input) ? { ...defaults, ...BARE } : defaults;
 }
 
 /** `undefined` means storing. */
@@ -105,12 +130,12 @@ export class NewEntry {
     defaults: WritingOptions,
     readonly settings: Settings,
   ) {
-    const own = checkOptions(ownOptions, WRITING_SHAPES);
+    const own = checkWritingOptions(ownOptions, defaults.onWarning);
     if (input !== undefined) acceptInput(input);
     const name = nameForType(given, own.type);
     const type = own.type ?? (name.endsWith('/') ? 'directory' : 'file');
     // The archive's comment is no default for its entries, and only its own `onError` may leave one out.
-    const options = Object.assign(withDefaults(defaults, own), {
+    const options = Object.assign(withDefaults(defaultsFor(name, input, defaults), own), {
       comment: own.comment,
       onError: own.onError,
     });
@@ -138,6 +163,8 @@ export class NewEntry {
     const { draft, options, encryption, settings } = this;
     const { header } = draft;
     header.method = options.raw?.method ?? codec?.method ?? METHOD_STORE;
+    draft.align =
+      askedAlignment(options, this.type === 'file' && header.method === METHOD_STORE) ?? draft.align;
     if (header.method !== METHOD_STORE) {
       header.versionNeeded = (codec ?? findCodec(settings, header.method))?.versionNeeded ?? VERSION_DEFLATE;
     }

@@ -20,13 +20,13 @@ import {
 } from '../../format/constants.js';
 import { framingLengths, hasCrc } from '../../format/encryption.js';
 import type { Header, Place } from '../../format/header.js';
-import { declaredAlignment, parseLocal } from '../../format/local-header.js';
+import { foundAlignment, parseLocal } from '../../format/local-header.js';
 import type { Charset } from '../../plugins/charset.js';
 import type { EncryptionScheme } from '../../plugins/cipher.js';
 import { provenPassword, readThrough } from '../../reader/content.js';
 import type { Snapshot } from '../../reader/snapshot.js';
-import { type Changes, changedDraft, changesCentral, changesLocal } from '../draft/changes.js';
-import { type Draft, setFields } from '../draft/draft.js';
+import { type Changes, changedDraft, changesCentral, changesLocal, isStoredFile } from '../draft/changes.js';
+import { askedAlignment, type Draft, setFields } from '../draft/draft.js';
 import { centralRecord } from '../draft/headers.js';
 import { LARGE_WRITE, MOST_COPIED } from '../output/output.js';
 import {
@@ -83,7 +83,7 @@ export class CopyJob implements Job {
   constructor(
     private readonly snapshot: Snapshot,
     private readonly entry: ZipEntry,
-    private readonly changes: Changes,
+    private readonly changes: Changes & { readonly isInContainer?: boolean },
     private readonly isForeign: boolean,
   ) {
     this.name = changes.name ?? entry.name;
@@ -104,10 +104,13 @@ export class CopyJob implements Job {
     const recrypts = !!encryption || (isTreated && changes.encryption === false && !!entry.encryption);
     const seals = isTreated ? startSeals(settings, name, false) : [];
     const place = yield* output.place(dataStart - start);
+    const align =
+      askedAlignment(changes, isStoredFile(entry)) ??
+      foundAlignment(local, dataStart, !!changes.isInContainer && entry.type === 'file');
     const keepsBytes =
       !(recrypts || seals.length || listing || local.flags & FLAG_MASKED || changesLocal(entry, changes)) &&
       descriptor !== undefined &&
-      (place.offset + dataStart - start) % (changes.align ?? declaredAlignment(local.extra)) === 0 &&
+      (place.offset + dataStart - start) % align === 0 &&
       !(output.isSplit && descriptor);
     if (keepsBytes) {
       yield* this.#writeVerbatim(located, dataEnd + descriptor, context);
@@ -115,6 +118,7 @@ export class CopyJob implements Job {
     }
 
     const draft = changedDraft(entry, local.extra, changes, settings.charset);
+    draft.align = align;
     // The sizes are known now, but ZipCrypto's password check depends on this flag.
     if (entry.encryption !== 'zipcrypto') draft.header.flags &= ~FLAG_DESCRIPTOR;
     // Only the content proves a ZipCrypto password right, and the CRC before AE-2 drops it or after it did.

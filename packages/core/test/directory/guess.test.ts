@@ -1,0 +1,39 @@
+import { ZipEditor, ZipReader } from '@zipwright/core';
+import { memory, zipBytes } from '@zipwright/storage-memory';
+import { expect, test } from 'vitest';
+
+const decoder = new TextDecoder('866');
+const page = { name: 'CP866', decode: (bytes) => decoder.decode(bytes) };
+
+/** Without the Unicode fields, as old tools write it. */
+async function undeclared() {
+  const bytes = Buffer.from(await zipBytes({ 'd/AAA': '1', plain: '2', 'd/BBB': '3', é: '4' }));
+  const legacy = bytes.toString('latin1').replaceAll('AAA', '\xa4\xae\xac').replaceAll('BBB', '\xaa\xae\xe2');
+  return Buffer.from(legacy, 'latin1');
+}
+
+test('a guesser gets all undeclared names together, and its choice is told', async () => {
+  const [asked, messages] = [[], []];
+  const encoding = { guess: (names) => asked.push(names.map(page.decode)) && page };
+  const reader = await ZipReader.open(memory(await undeclared()), {
+    encoding,
+    onWarning: ({ message }) => messages.push(message),
+  });
+  expect([...reader.entries()].map(({ name }) => name)).toEqual(['d/дом', 'plain', 'd/кот', 'é']);
+  expect([asked, messages]).toEqual([[['d/дом', 'd/кот']], [expect.stringContaining('CP866')]]);
+  expect(await reader.text('d/кот')).toBe('3');
+  await ZipReader.open(memory(await zipBytes({ é: '' })), { encoding });
+  expect(asked).toHaveLength(1);
+});
+
+test('an editor finds entries by the guess, and writes nothing in it', async () => {
+  const editor = await ZipEditor.open(memory(await undeclared()), {
+    encoding: { guess: () => page },
+    commit: 'auto',
+  });
+  await editor.remove('d/дом');
+  await editor.rename('d', 'moved');
+  await editor.add('лес', '5');
+  expect(Buffer.from(editor.find('moved/кот').rawName).toString('latin1')).toBe('moved/\xaa\xae\xe2');
+  expect(`${Buffer.from(editor.find('лес').rawName)}`).toBe('лес');
+});

@@ -1,0 +1,89 @@
+// Gives entries other paths where the options ask for that, and sees to it that no two files get the same.
+import { sep } from 'node:path';
+import { Numbering } from '@zipwright/core/plugin';
+import { folded } from '../disk/paths.js';
+import { forWindows } from './names.js';
+import type { ExtractOptions } from './options.js';
+
+const FOLDS_CASE = process.platform === 'win32' || process.platform === 'darwin';
+
+/** A folder or a file that has been given out. */
+interface Place {
+  readonly name: string;
+  /** What lies in it, by the folded names that the archive has for that. */
+  readonly children: Map<string, Place>;
+  /** The folded names that those have on disk. */
+  readonly taken: Set<string>;
+  isFile?: boolean;
+}
+
+function placeNamed(name: string): Place {
+  return { name, children: new Map(), taken: new Set() };
+}
+
+export class PathClaims {
+  readonly #root = placeNamed('');
+  readonly #numberings = new Map<Place, Numbering>();
+  readonly #replaces: boolean;
+  readonly #fold: (name: string) => string;
+
+  private constructor(private readonly options: ExtractOptions) {
+    this.#replaces = options.windowsNames === 'replace';
+    this.#fold = this.#replaces || FOLDS_CASE ? folded : (name) => name;
+  }
+
+  /** Most extractions change no path, and need none. */
+  static for(options: ExtractOptions): PathClaims | undefined {
+    return options.windowsNames === 'replace' || options.duplicateNames === 'number'
+      ? new PathClaims(options)
+      : undefined;
+  }
+
+  /** Whether a path can stay as it is. Those claim first where the order is free, so that they keep their names. */
+  isAcceptable(relative: string): boolean {
+    return !this.#replaces || relative.split(sep).every((segment) => forWindows(segment) === segment);
+  }
+
+  /** The path for the entry of this name, which asks for `relative`. */
+  claim(entry: string, relative: string): string {
+    const segments = relative.split(sep);
+    let folder = this.#root;
+    let isNews = false;
+    const placed = segments.map((segment, at) => {
+      const isFile = at === segments.length - 1 && !entry.endsWith('/');
+      const known = folder.children.get(this.#fold(segment));
+      const isNumbered = isFile && !!known?.isFile && this.options.duplicateNames === 'number';
+      const place = known && !isNumbered ? known : this.#give(folder, segment);
+      place.isFile ||= isFile;
+      folder = place;
+      // Another case of a name that has stayed is the disk's affair.
+      if (this.#fold(place.name) === this.#fold(segment)) return segment;
+      isNews ||= place !== known;
+      return place.name;
+    });
+    const path = placed.join(sep);
+    if (isNews) {
+      const why = this.isAcceptable(relative) ? 'another entry has its path' : 'Windows forbids its name';
+      this.options.onWarning?.({
+        code: 'NAME_CHANGED',
+        message: `${entry}: Extracted as ${path}, since ${why}`,
+        entry,
+      });
+    }
+    return path;
+  }
+
+  #give(folder: Place, segment: string): Place {
+    const isTaken = (candidate: string): boolean => folder.taken.has(this.#fold(candidate));
+    let name = this.#replaces ? forWindows(segment) : segment;
+    if (isTaken(name)) {
+      const numbering = this.#numberings.get(folder) ?? new Numbering();
+      this.#numberings.set(folder, numbering);
+      name = numbering.next(name, isTaken);
+    }
+    const place = placeNamed(name);
+    folder.taken.add(this.#fold(name));
+    if (!folder.children.has(this.#fold(segment))) folder.children.set(this.#fold(segment), place);
+    return place;
+  }
+}

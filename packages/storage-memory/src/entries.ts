@@ -1,0 +1,83 @@
+// From what `zipBytes` is given to the arguments of each `add`, in the order in which they are written.
+import { type AddOptions, normalizeName, type PerEntryOptions, type WriterOptions } from '@zipwright/core';
+import { BARE, isMimetype, leadingFirst, optionsOfEach, plainOptions } from '@zipwright/core/plugin';
+
+/** The options of one entry. They win over `entryOptions`. */
+export type OwnOptions = AddOptions & { readonly name?: string };
+
+/**
+ * Names and contents: a record, a `Map`, or any list of pairs. A name that ends in `/` is a directory. An entry's own
+ * options follow its content, as in `{ 'run.sh': [text, { mode: 0o755 }] }` and `[['run.sh', text, { mode: 0o755 }]]`.
+ */
+export type Entries<Input> =
+  | Readonly<Record<string, Input | readonly [input: Input, options: OwnOptions]>>
+  | Iterable<readonly [name: string, input: Input, options?: OwnOptions]>
+  | Iterable<readonly [name: string, input: Input | readonly [input: Input, options: OwnOptions]]>;
+
+/** What {@link zipBytes} takes. */
+export interface ZipBytesOptions extends WriterOptions, Omit<PerEntryOptions, 'onWarning'> {}
+
+export interface Addition<Input> {
+  readonly name: string;
+  readonly input: Input;
+  readonly options?: OwnOptions;
+}
+
+function rowsOf(entries: unknown): unknown[][] {
+  if (Symbol.iterator in Object(entries)) {
+    const rows = [...(entries as Iterable<unknown>)];
+    if (rows.every(Array.isArray)) return rows;
+  } else if (/(?:Object|Module)]$/.test(Object.prototype.toString.call(entries)))
+    return Object.entries(entries as object);
+  throw new TypeError('The entries must be a record or a Map of names and contents');
+}
+
+/** An array is content too, as a list of chunks. Options are told from a chunk by being neither text nor bytes. */
+function hasOptions(value: unknown): value is unknown[] {
+  return (
+    Array.isArray(value) &&
+    value.length === 2 &&
+    typeof value[1] !== 'string' &&
+    !('byteLength' in Object(value[1]))
+  );
+}
+
+function additionOf<Input>([name, value, own]: unknown[]): Addition<Input> {
+  const [input, options] = hasOptions(value) ? value : [value, own];
+  return {
+    name: normalizeName(name as string),
+    input: input as Input,
+    options: options as OwnOptions | undefined,
+  };
+}
+
+/** A `Blob` or a stream cannot be looked into in time, so there its neighbours tell. */
+function findMimetype<Input>(all: readonly Addition<Input>[]): Addition<Input> | undefined {
+  const found = all.find(({ name }) => name === 'mimetype');
+  if (!found || typeof found.input === 'string' || 'byteLength' in Object(found.input))
+    return found && isMimetype(found.name, found.input) ? found : undefined;
+  return all.some(({ name }) => /^META-INF\/(container|manifest)\.xml$/.test(name)) ? found : undefined;
+}
+
+export function additionsOf<Input>(
+  entries: Entries<Input>,
+  given: ZipBytesOptions = {},
+): readonly Addition<Input>[] {
+  const options = plainOptions(given);
+  const listed = rowsOf(entries).map(additionOf<Input>);
+  const typed = (options.entryOptions ? listed : []).map(({ name, options: own }) => ({
+    name,
+    type: own?.type ?? (name.endsWith('/') ? 'directory' : 'file'),
+  }));
+  const matched = optionsOfEach(typed, options);
+  const all = listed.map((addition, at) => {
+    if (!addition.options && !matched[at]) return addition;
+    const own = { ...matched[at], ...plainOptions(addition.options ?? {}) };
+    return { name: own.name ?? addition.name, input: addition.input, options: own };
+  });
+  const mimetype = findMimetype(all);
+  const ordered = leadingFirst(all, mimetype);
+  return mimetype
+    ? [{ ...mimetype, options: { ...BARE, ...mimetype.options } }, ...ordered.slice(1)]
+    : ordered;
+}

@@ -1,0 +1,204 @@
+// The options that choose entries, and those that give single entries their own, mean the same in every call.
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { scratch } from '../../../test/support/scratch.js';
+import * as zip from '../dist/node.js';
+
+const FILES = { 'a.js': '1', 'a.js.map': '2', 'lib/[id].js': '3', 'lib/i.js': '4', 'lib/deep/B.MD': '5' };
+const ARCHIVE = await zip.zipBytes(FILES);
+
+function tree(files = FILES) {
+  const folder = scratch();
+  for (const [name, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), text);
+  }
+  return folder;
+}
+
+function contentsOf(folder) {
+  const files = readdirSync(folder, { recursive: true, withFileTypes: true }).filter((item) => item.isFile());
+  const paths = files.map((item) => join(item.parentPath ?? item.path, item.name));
+  return Object.fromEntries(paths.map((path) => [path.slice(folder.length + 1), readFileSync(path, 'utf8')]));
+}
+
+async function extracted(source, options) {
+  const folder = scratch();
+  await zip.unzipFile(source, folder, options);
+  return contentsOf(folder);
+}
+
+async function zipped(folder, options) {
+  const path = join(scratch(), 'a.zip');
+  await zip.zipFolder(folder, path, options);
+  return readFileSync(path);
+}
+
+const CALLS = {
+  unzipBytes: async (options) => Object.keys(await zip.unzipBytes(ARCHIVE, options)),
+  unzipFile: async (options) => Object.keys(await extracted(ARCHIVE, options)),
+  zipFolder: async (options) => Object.keys(await zip.unzipBytes(await zipped(tree(), options))),
+  diff: async (options) => (await zip.diff(tree(), scratch(), options)).map(({ name }) => name),
+  async validate(options) {
+    const names = [];
+    for await (const { entry } of zip.validate(await zip.openZip(ARCHIVE), options)) names.push(entry.name);
+    return names;
+  },
+};
+
+describe.for(Object.entries(CALLS))('%s', ([, call]) => {
+  test.for([
+    [{ include: '*.js' }, ['a.js', 'lib/[id].js', 'lib/i.js'], []],
+    [{ exclude: ['*.map', 'lib'] }, ['a.js'], []],
+    [{ include: 'lib', exclude: '[id].js' }, ['lib/deep/B.MD', 'lib/i.js'], []],
+    [
+      { include: ['lib', '*.md', 'lib/*.js'], ignoreCase: true, exclude: '*.js' },
+      ['lib/deep/B.MD'],
+      undefined,
+    ],
+    [{ include: ['*.map', '*.png', 'x/y'], exclude: '.env' }, ['a.js.map'], ['*.png', 'x/y', '.env']],
+    [{ filter: ['*.js', 'deep/B.MD'] }, ['a.js'], ['deep/B.MD']],
+    [{ filter: /\.map$/ }, ['a.js.map'], []],
+  ])('chooses by %o', async ([options, names, unmatched]) => {
+    const told = [];
+    const onWarning = ({ code, message }) => told.push(code === 'NO_MATCH' ? message.split("'")[1] : code);
+    expect((await call({ ...options, onWarning })).sort()).toEqual(names);
+    if (unmatched) expect(told).toEqual(unmatched);
+  });
+});
+
+test('a stream tells what matched nothing too', async () => {
+  const codes = [];
+  const options = { include: ['a.js', 'z'], onWarning: ({ code }) => codes.push(code) };
+  expect([await extracted(new Response(ARCHIVE), options), codes]).toEqual([{ 'a.js': '1' }, ['NO_MATCH']]);
+});
+
+describe('options of single entries', () => {
+  const mtime = new Date('2020-01-02T03:04:06Z');
+  const big = { 'bin/run': 'x'.repeat(900), 'data.bin': 'y'.repeat(900), 'old.txt': 'z'.repeat(900) };
+  const entryOptions = {
+    'bin/': { mode: 0o755 },
+    '*.bin': { method: 'store', align: 64, mtime },
+    'old.txt': { name: 'new.txt' },
+  };
+
+  test.for([
+    ['zipBytes', () => zip.zipBytes(big, { entryOptions })],
+    ['zipBytesSync', () => zip.zipBytesSync(big, { entryOptions })],
+    ['zipFolder', () => zipped(tree(big), { entryOptions })],
+    [
+      'a function',
+      () =>
+        zipped(tree(big), {
+          entryOptions: (name) =>
+            ({ 'bin/run': entryOptions['bin/'], 'data.bin': entryOptions['*.bin'] })[name] ??
+            entryOptions[name],
+        }),
+    ],
+    [
+      'triples',
+      () => zip.zipBytes(Object.entries(big).map((row, at) => [...row, Object.values(entryOptions)[at]])),
+    ],
+    [
+      'pairs in a record',
+      () =>
+        zip.zipBytes(
+          Object.fromEntries(
+            Object.entries(big).map(([name, text], at) => [name, [text, Object.values(entryOptions)[at]]]),
+          ),
+        ),
+    ],
+  ])('through %s', async ([, make]) => {
+    const bytes = Buffer.from(await make());
+    const reader = await zip.openZip(bytes);
+    expect(reader.find('bin/run')).toMatchObject({ mode: 0o755, method: 8 });
+    expect(reader.find('data.bin')).toMatchObject({ method: 0, mtime });
+    expect(bytes.indexOf(big['data.bin']) % 64).toBe(0);
+    expect([await reader.text('new.txt'), reader.find('old.txt')]).toEqual([big['old.txt'], undefined]);
+  });
+
+  test('a list of two chunks is still content', async () => {
+    const files = await zip.unzipBytes(
+      await zip.zipBytes({ a: ['x', 'y'], b: [Buffer.from('x'), Buffer.from('y')] }),
+    );
+    expect(Object.values(files).map((bytes) => `${Buffer.from(bytes)}`)).toEqual(['xy', 'xy']);
+  });
+
+  test('mode leaves folders alone, and an update with a fixed time still sees changes', async () => {
+    const folder = tree();
+    const options = { root: folder, mode: 0o600, mtime, delete: true };
+    const editor = await zip.editZip(await zipped(folder, options));
+    expect([editor.find('lib/').mode & 0o700, editor.find('a.js').mode, editor.find('lib/').mtime]).toEqual([
+      0o700,
+      0o600,
+      mtime,
+    ]);
+    writeFileSync(join(folder, 'a.js'), '9');
+    rmSync(join(folder, 'a.js.map'));
+    const result = await zip.updatePath(editor, folder, { ...options, filter: '**/*.js' });
+    expect(result).toMatchObject({ added: [], changed: ['a.js'], removed: [] });
+  });
+
+  test('a new mode alone keeps encryption and comment', async () => {
+    const folder = tree({ run: 'x' });
+    const options = { entryOptions: { run: { comment: 'note' } }, hostSystem: 0, password: 'p' };
+    const editor = await zip.editZip(await zipped(folder, options));
+    expect(await zip.updatePath(editor, folder, { root: folder })).toMatchObject({ unchanged: 1 });
+    expect(await zip.updatePath(editor, folder, { root: folder, mode: 0o755 })).toMatchObject({
+      changed: ['run'],
+    });
+    await editor.commit();
+    expect(editor.find('run')).toMatchObject({ mode: 0o755, encryption: 'aes256', comment: 'note' });
+  });
+
+  test('a File keeps its date, in an editor too, unless another is given', async () => {
+    const file = new File(['x'], 'a', { lastModified: +mtime });
+    const editor = await zip.editZip(await zip.zipBytes({ a: file, b: [file, { mtime: new Date(1e12) }] }));
+    await editor.add('c', file);
+    await editor.commit();
+    expect([...editor.entries()].map((entry) => +entry.mtime)).toEqual([+mtime, 1e12, +mtime]);
+  });
+});
+
+describe('equal names are numbered on request', () => {
+  const duplicateNames = 'number';
+  const expected = { 'a.tar.gz': '1', 'a (2).tar.gz': '2', 'a (3).tar.gz': '3' };
+  const scattered = { 'x/a.tar.gz': '1', 'y/a.tar.gz': '2', 'z/a.tar.gz': '3' };
+
+  test('when writing', async () => {
+    const rows = ['1', '2', '3'].map((text) => ['a.tar.gz', text]);
+    await expect(zip.zipBytes(rows)).rejects.toMatchObject({ code: 'DUPLICATE_NAME' });
+    expect(await extracted(await zip.zipBytes(rows, { duplicateNames }))).toEqual(expected);
+    expect(await extracted(await zipped(tree(scattered), { flatten: true, duplicateNames }))).toEqual(
+      expected,
+    );
+  });
+
+  test('when extracting', async () => {
+    const bytes = await zip.zipBytes(scattered);
+    for (const source of [bytes, new Response(bytes)])
+      expect(await extracted(source, { flatten: true, duplicateNames })).toEqual(expected);
+  });
+});
+
+test('names that Windows forbids are replaced, and no two files merge', async () => {
+  const files = {
+    'a?.txt': '1',
+    'a*.txt': '2',
+    'A_.txt': '3',
+    'Trip /p': '4',
+    'Trip /q': '5',
+    'Trip./p': '6',
+    'nul.c': '7',
+  };
+  const bytes = await zip.zipBytes(files);
+  const told = [];
+  const options = { windowsNames: 'replace', onWarning: ({ entry }) => told.push(entry) };
+  expect(await extracted(bytes, options)).toEqual({
+    ...{ 'a_ (2).txt': '1', 'a_ (3).txt': '2', 'A_.txt': '3' },
+    ...{ 'Trip_/p': '4', 'Trip_/q': '5', 'Trip_ (2)/p': '6', '_nul.c': '7' },
+  });
+  expect(told).toEqual(['a?.txt', 'a*.txt', 'Trip /p', 'Trip./p', 'nul.c']);
+  expect(Object.values(await extracted(new Response(bytes), options)).sort()).toEqual(Object.values(files));
+});

@@ -1,0 +1,130 @@
+import { createReadStream, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { createServer } from 'node:http';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { scratch } from '../../../test/support/scratch.js';
+import * as inBrowser from '../dist/index.js';
+import * as zip from '../dist/node.js';
+
+const ARCHIVE = await zip.zipBytes({ 'a.txt': 'A'.repeat(500), 'b/c.txt': 'C' });
+
+function saved() {
+  const path = join(scratch(), 'a.zip');
+  writeFileSync(path, ARCHIVE);
+  return path;
+}
+
+async function served(token?: string) {
+  const server = createServer((request, response) => {
+    response.statusCode = request.headers.authorization === token ? 200 : 404;
+    response.end(ARCHIVE);
+  });
+  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+  onTestFinished(() => void server.close());
+  return `http://127.0.0.1:${server.address().port}/a.zip`;
+}
+
+const PORTABLE = {
+  bytes: () => ARCHIVE,
+  'a Blob': () => new Blob([ARCHIVE]),
+  'a web stream': () => new Blob([ARCHIVE]).stream(),
+  'a Response': () => new Response(ARCHIVE),
+  'a Request': () => new Request('http://127.0.0.1/', { method: 'POST', body: ARCHIVE }),
+  'a blob: URL': () => URL.createObjectURL(new Blob([ARCHIVE])),
+  'a URL': () => served(),
+  'a storage': () => zip.memory(ARCHIVE),
+};
+const ON_NODE = {
+  ...PORTABLE,
+  'a path': saved,
+  'a file: URL': () => pathToFileURL(saved()),
+  'a Node stream': () => createReadStream(saved()),
+  async 'a file handle'() {
+    const handle = await open(saved());
+    onTestFinished(() => handle.close());
+    return handle;
+  },
+};
+
+describe.for([
+  ['Node', zip, ON_NODE],
+  ['a browser', inBrowser, PORTABLE],
+])('on %s', ([, api, sources]) => {
+  test.for(Object.entries(sources))('every call takes %s', async ([, make]) => {
+    await using reader = await api.openZip(await make());
+    expect(await reader.text('b/c.txt')).toBe('C');
+    expect(Object.keys(await api.unzipBytes(await make(), { exclude: 'a.*' }))).toEqual(['b/c.txt']);
+    if (!api.unzipFile) return;
+    const folder = scratch();
+    expect(await api.unzipFile(await make(), folder)).toMatchObject({ files: 2 });
+    expect(readFileSync(join(folder, 'b/c.txt'), 'utf8')).toBe('C');
+  });
+
+  test('headers go with a URL, and an error page is not taken for an archive', async () => {
+    const url = await served('secret');
+    expect(await api.unzipBytes(url, { headers: { authorization: 'secret' } })).toHaveProperty(['a.txt']);
+    await expect(api.unzipBytes(url)).rejects.toMatchObject({ code: 'NOT_FOUND' });
+    await expect(api.openZip(await fetch(url))).rejects.toMatchObject({ code: 'NOT_FOUND', actual: 404 });
+  });
+});
+
+test('an endless body stops at the limit, and is released', async () => {
+  let isCancelled = false;
+  const body = new ReadableStream({
+    pull: (controller) => controller.enqueue(new Uint8Array(1000)),
+    cancel() {
+      isCancelled = true;
+    },
+  });
+  await expect(zip.unzipBytes(new Response(body), { limits: { readSize: 1e5 } })).rejects.toMatchObject({
+    code: 'LIMIT_EXCEEDED',
+  });
+  expect(isCancelled).toBe(true);
+});
+
+test('a stream gives one entry by name, and then says how to get more', async () => {
+  const reader = await zip.openZip(new Response(ARCHIVE));
+  await reader.text('a.txt');
+  await expect(reader.text('b/c.txt')).rejects.toThrow(/Blob/);
+  await expect((await zip.openZip(new Response(ARCHIVE))).text('z')).rejects.toMatchObject({
+    code: 'ENTRY_NOT_FOUND',
+  });
+});
+
+test("an archive's folder is made, but not for a source that is missing", async () => {
+  const folder = scratch();
+  await zip.unzipFile(ARCHIVE, join(folder, 'in'));
+  await zip.zipFolder(join(folder, 'in'), join(folder, 'out/deep/a.zip'));
+  expect(readdirSync(join(folder, 'out/deep'))).toEqual(['a.zip']);
+  await expect(zip.zipFolder(join(folder, 'no'), join(folder, 'no/a.zip'))).rejects.toMatchObject({
+    code: 'NOT_FOUND',
+  });
+  await (await zip.editZip(join(folder, 'unused/a.zip'))).close();
+  expect(readdirSync(folder).sort()).toEqual(['in', 'out']);
+});
+
+test('salvage and predictSize have the plug-ins', async () => {
+  const { reader } = await zip.salvage(ARCHIVE.subarray(0, -30));
+  expect(await reader.text('a.txt')).toHaveLength(500);
+  const options = { level: 0, password: 'p', duplicateNames: 'number' };
+  const { size } = await zip.predictSize(
+    [
+      { name: 'a', input: 'x' },
+      { name: 'a', input: 'y' },
+    ],
+    options,
+  );
+  expect(
+    (
+      await zip.zipBytes(
+        [
+          ['a', 'x'],
+          ['a', 'y'],
+        ],
+        options,
+      )
+    ).length,
+  ).toBe(size);
+});
