@@ -25,7 +25,8 @@ const LAYERS = [
 ];
 
 // A pattern is enough because Biome lays the sources out, and esbuild's graph lacks type imports.
-const IMPORT = /(?:^(?:import|export)\b[^;'"`=(]*?\bfrom |^import |\bimport\(\s*)['"]([^'"]+)['"]/gm;
+const IMPORT =
+  /(?:^(?:import|export)\b[^;'"`=(]*?\bfrom |^import |\bimport\(\s*(?:\/\*.*?\*\/\s*)?)['"]([^'"]+)['"]/gm;
 
 /** Maps each source file to what it imports: a path from src/ in `files`, else a specifier in `modules`. */
 function readImports(source) {

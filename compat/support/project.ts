@@ -15,6 +15,8 @@ export function tool(path: string): string {
   return join(ROOT, 'compat/node_modules', path);
 }
 
+export const OLDEST_NODE = tool(`node-${process.platform}-${process.arch}/bin/node`);
+
 /** The path of a package's tarball, by the name of its folder. */
 export function tarball(name: string): string {
   const { manifest } = packages.find((item) => item.name === name);
@@ -37,9 +39,12 @@ export function projectWith(...specifiers: string[]): string {
 }
 
 /** The environment of a user's shell: this one, less what the runner of the trials has set. */
-export const USER_ENV = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^(VITEST|NODE_ENV$|NODE_PATH$|TEST$)/.test(name)),
-);
+export const USER_ENV = {
+  ...Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !/^(VITEST|NODE_ENV$|NODE_PATH$|TEST$)/.test(name)),
+  ),
+  NEXT_TELEMETRY_DISABLED: '1',
+};
 
 interface LaunchOptions {
   cwd?: string;

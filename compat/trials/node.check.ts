@@ -8,10 +8,9 @@ import { scratch } from '../../test/support/scratch.js';
 import { absent } from '../../test/support/tools.js';
 import { expectWorkingCommand } from '../support/command.js';
 import { browserEntryPoints, entryPoints } from '../support/packages.js';
-import { folderWith, launch, PROJECT, tool } from '../support/project.js';
+import { folderWith, launch, OLDEST_NODE, PROJECT } from '../support/project.js';
 import { tasksAs } from '../support/tasks.js';
 
-const OLDEST = tool(`node-${process.platform}-${process.arch}/bin/node`);
 const NEWEST = join(ROOT, '.runtimes/node_modules/.bin/node');
 
 async function exportedNames(node: string): Promise<Record<string, Record<string, string[]>>> {
@@ -21,7 +20,7 @@ async function exportedNames(node: string): Promise<Record<string, Record<string
 }
 
 describe.for([
-  { name: 'Node 20.0.0', node: OLDEST },
+  { name: 'Node 20.0.0', node: OLDEST_NODE },
   { name: 'this Node', node: process.execPath },
   { name: 'the newest Node', node: NEWEST },
 ])('$name', ({ name, node }) => {
@@ -41,7 +40,7 @@ describe.for([
 
 // It cannot require() an ES module, and lacks much that later releases of Node 20 gained.
 describe('CommonJS on Node 20.0.0', () => {
-  beforeEach((context) => void (existsSync(OLDEST) || absent(context, 'Node 20.0.0')));
+  beforeEach((context) => void (existsSync(OLDEST_NODE) || absent(context, 'Node 20.0.0')));
 
   const cwd = folderWith({
     'tasks.cjs': tasksAs('cjs'),
@@ -49,12 +48,12 @@ describe('CommonJS on Node 20.0.0', () => {
       .then(require('./tasks.cjs').answer)
       .then((answer) => process.stdout.write(answer));`,
   });
-  const ask = async (input: string) => (await launch(OLDEST, ['main.cjs'], { cwd, input })).stdout;
+  const ask = async (input: string) => (await launch(OLDEST_NODE, ['main.cjs'], { cwd, input })).stdout;
   portableSuite(ask, { 'web deflate': /deflate-raw/ });
 
   test('the command works', async () => {
     const command = join(PROJECT, 'node_modules/.bin/zipwright');
-    await expectWorkingCommand((...args) => launch(OLDEST, [command, ...args]));
+    await expectWorkingCommand((...args) => launch(OLDEST_NODE, [command, ...args]));
   });
 });
 

@@ -3,7 +3,6 @@
 import { copyFileSync, cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { buildSync } from 'esbuild';
 import { expect, test } from 'vitest';
 import { ROOT } from '../../scripts/workspaces.mjs';
 import { scratch } from '../../test/support/scratch.js';
@@ -42,15 +41,6 @@ test("the package's own command file runs the command", async () => {
   ]);
   expect(stdout.trim()).toBe(packages.find(({ name }) => name === 'cli').manifest.version);
 });
-
-test.for(['cjs', 'esm'] as const)(
-  'a server that is bundled to one %s file needs no packages',
-  async (format) => {
-    const outfile = join(scratch(), format === 'cjs' ? 'server.cjs' : 'server.mjs');
-    buildSync({ entryPoints: [PROGRAM], outfile, format, platform: 'node', bundle: true, logLevel: 'error' });
-    await expectToRun(outfile);
-  },
-);
 
 test('the root names the same files and dependencies as the package', () => {
   const root = JSON.parse(

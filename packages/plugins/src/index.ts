@@ -1,5 +1,5 @@
 // The one table of the plug-ins that `zipwright` and the command bring. Deflate is not in it: nearly every archive
-// needs that, so each of the two loads it in its own quickest way.
+// needs that, so each of the two loads it in its own quickest way. bundled.ts has the same list.
 import type { Cipher, Codec } from '@zipwright/core';
 import { type Loader, lateCipher, lateCodec } from '@zipwright/core/plugin';
 import { requirePackage } from './require.js';

@@ -7,7 +7,7 @@ export function requirePackage(name: string): unknown {
     // The CommonJS build has no `import.meta.url`.
     return Module.createRequire(import.meta.url ?? __filename)(name);
   } catch (cause) {
-    const message = `${name} could not be loaded for a synchronous call. If the program is bundled, import the plug-in and pass it in the options`;
+    const message = `${name} could not be loaded for a synchronous call. If the program is bundled, add "module" to the bundler's export conditions, or pass the plug-in in the options`;
     throw new ZipError('UNSUPPORTED_OPERATION', message, { cause });
   }
 }

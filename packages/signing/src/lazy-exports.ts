@@ -5,7 +5,8 @@ import type { GetCms } from './load-cms.js';
 import { signingExtension } from './sign.js';
 import { verifyingExtension } from './verify.js';
 
-const getCms: GetCms = () => import('./cms/index.js');
+// Without the comment, webpack and ncc would write a second file.
+const getCms: GetCms = () => import(/* webpackMode: 'eager' */ './cms/index.js');
 
 /** The functions of index.ts, for entry points that load pkijs only when a signature needs it. */
 export function lazyExports(createHash: CreateHash): Omit<typeof portable, 'digestOf' | 'zippedDirectory'> {
