@@ -9,9 +9,12 @@ export const WHILE_OPENING: Meanings = {
   NotAllowedError: ['IO_ERROR', "may not be read. Call the handle's requestPermission() after a click"],
 };
 
-// A `File` stands for one state of the file, and the browser refuses to read it once that has passed.
+const CHANGED = ['SOURCE_CHANGED', 'has changed since it was opened, or can no longer be read'] as const;
+
+// A `File` stands for one state of the file. Once that has passed, Chromium refuses to read it, and Firefox aborts.
 export const WHILE_READING: Meanings = {
-  NotReadableError: ['SOURCE_CHANGED', 'has changed since it was opened, or can no longer be read'],
+  NotReadableError: CHANGED,
+  AbortError: CHANGED,
   NotFoundError: ['SOURCE_CHANGED', 'has been moved or removed since it was opened'],
 };
 

@@ -1,4 +1,4 @@
-// What a headless browser cannot be made to do. The real handles are tested in chromium.check.ts.
+// What a headless browser cannot be made to do. The real handles are tested in opfs-suite.ts.
 import { ZipEditor, ZipReader, ZipWriter } from '@zipwright/core';
 import { browserFile } from '@zipwright/storage-browser';
 import { zipBytes } from '@zipwright/storage-memory';
@@ -35,9 +35,11 @@ test('a browser without createWritable reads, and says why it cannot write', asy
 });
 
 test('opening starts again when a commit lands in the middle of it', async () => {
-  const stale = { size: file.size, slice: () => ({ arrayBuffer: refuse('NotReadableError') }) };
-  const states = [stale, file];
-  const reader = await ZipReader.open(browserFile({ ...readable, getFile: async () => states.shift() }));
+  const stale = { size: file.size, arrayBuffer: refuse('NotReadableError') };
+  const states = [stale];
+  const reader = await ZipReader.open(
+    browserFile({ ...readable, getFile: async () => states.shift() ?? file }),
+  );
   expect(await reader.text('a.txt')).toBe('A');
 
   const opening = ZipReader.open(browserFile({ ...readable, getFile: async () => stale }));

@@ -33,9 +33,26 @@ export function openContentSync(stored: Content | undefined, name: string): Sync
   };
 }
 
+/** What browsers, and Node, call the failure to read a `File` whose file has changed. */
+const STALE = /^(?:Abort|NotFound|NotReadable)Error$/;
+
+function openBlob(blob: Blob): Source {
+  const source = blobSource(blob);
+  const explain = (cause: Error): never => {
+    throw STALE.test(cause.name)
+      ? new ZipError('SOURCE_CHANGED', 'The file has changed, or cannot be read', { cause })
+      : cause;
+  };
+  return {
+    ...source,
+    version: versionOf(blob),
+    read: (offset, length) => source.read(offset, length).catch(explain),
+  };
+}
+
 export function openContent(stored: Content | undefined, name: string): Source {
   const content = present(stored, name);
-  if ('size' in content) return { ...blobSource(content), version: versionOf(content) };
+  if ('size' in content) return openBlob(content);
   const { size, version, read } = openContentSync(content, name);
   return { size, version, read: async (offset, length) => read(offset, length), async close() {} };
 }

@@ -131,3 +131,10 @@ test.for([
   expect(blob.type).toBe('application/zip');
   expect(sha256(new Uint8Array(await blob.arrayBuffer()))).toBe(sha256(await zipBytes(files, options)));
 });
+
+test('a Blob whose file has changed says so', async () => {
+  const path = saved('Old');
+  const source = await memory(await openAsBlob(path)).open();
+  writeFileSync(path, 'Longer');
+  await expect(whole(source)).rejects.toMatchObject({ code: 'SOURCE_CHANGED' });
+});
