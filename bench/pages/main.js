@@ -1,4 +1,4 @@
-// The page's side of a Chromium job. A contender exports the actions that it can do:
+// The page's side of a job in a browser. A contender exports the actions that it can do:
 //   zip(files)       takes pairs of name and Blob, and returns the archive as a Blob
 //   unzip(archive)   takes a Blob, and returns pairs of name and Blob
 //   read(archive)    takes a Blob, and returns pairs of name and bytes
@@ -15,7 +15,7 @@ async function expectSame(entries, names) {
   }
 }
 
-export async function timed(contender, { action, names, archive }) {
+async function timed(contender, { action, names, archive }) {
   const input =
     action === 'zip'
       ? await Promise.all(names.map(async (name) => [name, await fetchBlob(name)]))
@@ -39,4 +39,9 @@ export async function timed(contender, { action, names, archive }) {
   if (action === 'zip') await fetch(`/${archive}`, { method: 'PUT', body: output });
   else await expectSame(output, names);
   return { time, stall };
+}
+
+export async function report(contender, job) {
+  const outcome = await timed(contender, job).catch((error) => ({ error: `${error}` }));
+  await fetch('/report', { method: 'POST', body: JSON.stringify(outcome) });
 }

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { Inputs } from './inputs.js';
-import { chromiumJobs } from './jobs/chromium.js';
+import { browserJobs } from './jobs/browsers.js';
 import { methodJobs } from './jobs/methods.js';
 import { peerJobs } from './jobs/peers.js';
 import { pluginJobs } from './jobs/plugins.js';
@@ -17,7 +17,7 @@ import { heading, jobTable, targetTable } from './report.js';
 // Those for S3 come last, because their cluster runs until the benchmark ends.
 const JOBS = [
   ...peerJobs,
-  ...chromiumJobs,
+  ...browserJobs,
   ...pluginJobs,
   ...methodJobs,
   ...sizeJobs,
