@@ -2,9 +2,10 @@ import { createHash, randomBytes } from 'node:crypto';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Page } from 'playwright-core';
-import { afterAll, beforeEach, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeEach, describe, expect, onTestFinished, test } from 'vitest';
 import { browser, closeBrowser } from './runtimes/chromium.js';
 import { startExample } from './runtimes/example-server.js';
+import { BROWSER_NAMES, SCRIPT_TAG, useRemote } from './runtimes/remote.js';
 import { scratch } from './support/scratch.js';
 import { needTools, run } from './support/tools.js';
 
@@ -127,4 +128,40 @@ test('a large file is compressed on workers, with progress, into a copy on disk 
   expect(await workingCopies(page)).toBe(1);
   await page.reload();
   await expect.poll(() => workingCopies(page), { timeout: 10_000 }).toBe(0);
+});
+
+describe.for(BROWSER_NAMES)('in %s', (name) => {
+  let example: string;
+  // The page comes from the example's own server, with a script that takes the visitor's part.
+  const { goTo, call } = useRemote(
+    name,
+    join(import.meta.dirname, 'runtimes/example-visitor.ts'),
+    async ({ url = '' }, response) => {
+      const isPage = url.startsWith('/example');
+      const original = await fetch(new URL(isPage ? '/' : url, example));
+      response.writeHead(original.status, {
+        'content-type': `${original.headers.get('content-type')}`,
+        'content-security-policy': `${original.headers.get('content-security-policy')}; connect-src 'self'`,
+      });
+      response.end((await original.text()) + (isPage ? SCRIPT_TAG : ''));
+    },
+  );
+
+  test('drop, browse, preview, add, remove and download', async () => {
+    example = (await startExample('browser/serve.js')).url;
+    await goTo('/example');
+    await call('drop', 'sample.zip', sampleArchive().toString('base64'), 'Opened sample.zip');
+    await call('press', 'Remove old/', 'Removed old/');
+    await call('press', 'docs/', 'In docs/');
+    await call('press', '<b>.txt', 'Showing');
+    expect(await call('preview')).toBe(MARKUP);
+    const added = Buffer.from('New '.repeat(1e6));
+    await call('drop', 'new.txt', added.toString('base64'), 'Added new.txt');
+
+    const saved = join(scratch(), 'saved.zip');
+    writeFileSync(saved, new Uint8Array(await call('download')));
+    const listing = `${run('unzip', ['-Z1', saved])}`.trim().split('\n');
+    expect(listing.sort()).toEqual(['docs/', 'docs/<b>.txt', 'docs/new.txt', 'dot.gif', 'zeros.bin']);
+    expect(run('unzip', ['-p', saved, 'docs/new.txt']).equals(added)).toBe(true);
+  });
 });

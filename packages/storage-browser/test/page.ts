@@ -1,11 +1,14 @@
-// Runs in Chromium, over the origin private file system.
+// Runs in a browser, over the origin private file system.
 import { deflate } from '@zipwright/codec-deflate';
 import { validate, ZipEditor, ZipReader, ZipWriter } from '@zipwright/core';
 import { browserFile } from '@zipwright/storage-browser';
+import { memory } from '@zipwright/storage-memory';
 import { testStorage } from '@zipwright/testkit';
 
 const codecs = [deflate()];
-const root = () => navigator.storage.getDirectory();
+// The same tests run in a page and then in a worker, which must not find the page's files.
+const place = 'document' in globalThis ? 'page' : 'worker';
+const root = async () => (await navigator.storage.getDirectory()).getDirectoryHandle(place, { create: true });
 const handleOf = async (name) => (await root()).getFileHandle(name, { create: true });
 const codeOf = (promise) => promise.then(() => 'ok').catch((error) => error.code ?? error.message);
 
@@ -15,14 +18,26 @@ async function put(handle, bytes) {
   await writable.close();
 }
 
+/** Only Chromium can write through the handle of a removed file. Elsewhere the file is hidden until it is written. */
+async function withoutFile(handle) {
+  if (navigator.userAgent.includes('Chrome'))
+    return (await root()).removeEntry(handle.name).then(() => handle);
+  async function getFile() {
+    const file = await handle.getFile();
+    if (file.size === 0) throw new DOMException('Hidden', 'NotFoundError');
+    return file;
+  }
+  return { name: handle.name, getFile, createWritable: (options) => handle.createWritable(options) };
+}
+
 const handles = new WeakMap();
 const suite = new Map();
 testStorage(
   (name, run) => suite.set(name, run),
   async (bytes) => {
     const handle = await handleOf(crypto.randomUUID());
-    await (bytes ? put(handle, bytes) : (await root()).removeEntry(handle.name));
-    const storage = browserFile(handle);
+    if (bytes) await put(handle, bytes);
+    const storage = browserFile(bytes ? handle : await withoutFile(handle));
     handles.set(storage, handle);
     return storage;
   },
@@ -72,6 +87,22 @@ export const jobs = {
     await loser.refresh();
     await loser.commit();
     return codes.sort();
+  },
+
+  async openRemoved(name) {
+    const handle = await handleOf(name);
+    await (await root()).removeEntry(name);
+    return codeOf(ZipReader.open(browserFile(handle)));
+  },
+
+  async readStale(name, change, asFile) {
+    await write(name, { first: 'First', second: megabytes(2) }, { level: 0 });
+    const handle = await handleOf(name);
+    const reader = await ZipReader.open(asFile ? memory(await handle.getFile()) : browserFile(handle));
+    const size = { grown: 3, shrunk: 1, rewritten: 2 }[change];
+    if (size) await write(name, { first: 'Other', second: megabytes(size) }, { level: 0 });
+    else await (await root()).removeEntry(name);
+    return codeOf(reader.text('first'));
   },
 
   /** Stops in the middle of a write, and never ends it. */
