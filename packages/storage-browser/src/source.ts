@@ -11,30 +11,29 @@ const ATTEMPTS = 5;
 /** The coarsest clock of a file system. Changes that lie further apart differ in their time. */
 const TICK_MS = 2000;
 
-const stampOf = ({ size, lastModified }: BrowserFile): string => `${size}-${lastModified}`;
-
-/** Size and time are not enough, since two commits can fall within one tick of the clock. */
-async function versionOf(file: BrowserFile): Promise<string> {
-  const stamp = stampOf(file);
+/** The size, and a sum of the end. */
+async function fingerprintOf(file: BrowserFile): Promise<string> {
   // WebKit gives an empty `File` for one that has been removed, and fails only when that is read whole.
   const tail = file.size > TAIL_SIZE ? file.slice(file.size - TAIL_SIZE) : file;
-  return `${stamp}-${crc32(new Uint8Array(await tail.arrayBuffer()))}`;
+  return `${file.size}-${crc32(new Uint8Array(await tail.arrayBuffer()))}`;
 }
 
 async function snapshot(handle: BrowserFileHandle): Promise<Source> {
   const file = await explained(handle, WHILE_OPENING, handle.getFile());
-  const [stamp, nextTick] = [stampOf(file), file.lastModified + TICK_MS];
+  const { size, lastModified } = file;
   const blob = blobSource(file);
-  let isStampEnough = Date.now() > nextTick;
-  const version = await explained(handle, file.size > 0 ? WHILE_READING : WHILE_OPENING, versionOf(file));
+  const hasTicked = (): boolean => Date.now() > lastModified + TICK_MS;
+  let isTimeEnough = hasTicked();
+  const fingerprint = await explained(handle, size > 0 ? WHILE_READING : WHILE_OPENING, fingerprintOf(file));
 
   /** WebKit reads the new bytes through a stale `File`, so a read counts only if the file is the same after it. */
   async function checkUnchanged(): Promise<void> {
-    const isLate = Date.now() > nextTick;
+    const isLate = hasTicked();
     const current = await handle.getFile();
-    if (isStampEnough ? stampOf(current) !== stamp : (await versionOf(current)) !== version)
+    if (isTimeEnough && current.size === size && current.lastModified === lastModified) return;
+    if ((await fingerprintOf(current)) !== fingerprint)
       throw new ZipError('SOURCE_CHANGED', `${handle.name} has changed since it was opened`);
-    isStampEnough ||= isLate;
+    isTimeEnough = isLate;
   }
 
   // Many small reads are served from one buffer, which is checked once.
@@ -47,8 +46,9 @@ async function snapshot(handle: BrowserFileHandle): Promise<Source> {
   }
 
   return {
-    size: blob.size,
-    version,
+    size,
+    // The time is not enough, since two commits can fall within one tick of the clock.
+    version: `${lastModified}-${fingerprint}`,
     read: (offset, length) => explained(handle, WHILE_READING, read(offset, length)),
     close: blob.close,
   };

@@ -25,6 +25,7 @@ test('for an older file the time is enough, and costs no read', async () => {
   state.reads = 0;
   for (const offset of [0, 10, 20]) await source.read(offset, 10);
   expect(state.reads).toBe(1);
+  state.bytes.fill(1);
   state.lastModified = Date.now();
   await expect(source.read(200_000, 10)).rejects.toMatchObject({ code: 'SOURCE_CHANGED' });
 });
