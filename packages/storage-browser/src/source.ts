@@ -26,7 +26,7 @@ async function snapshot(handle: BrowserFileHandle): Promise<Source> {
   let isTimeEnough = hasTicked();
   const fingerprint = await explained(handle, size > 0 ? WHILE_READING : WHILE_OPENING, fingerprintOf(file));
 
-  /** WebKit reads the new bytes through a stale `File`, so a read counts only if the file is the same after it. */
+  /** WebKit reads other bytes through a stale `File`, so a read counts only if the file is the same after it. */
   async function checkUnchanged(): Promise<void> {
     const isLate = hasTicked();
     const current = await handle.getFile();
