@@ -41,6 +41,7 @@ export async function expectEveryFeature(use: (folder: string) => Promise<string
     site: ['.gitignore', 'a.txt'],
     zstd: 600,
     signed: 600,
+    guessed: '見積書/お知らせ',
   });
   expect(workers).toBeGreaterThan(0);
   expect(readdirSync(made)).toHaveLength(5);

@@ -1,6 +1,7 @@
 // Uses all that a bundler could lose: what loads late, Node's own modules, worker threads and WebAssembly.
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { guessEncoding } from '@zipwright/charsets';
 import { sign, verifySignatures } from '@zipwright/signing';
 import * as zipwright from 'zipwright';
 
@@ -34,5 +35,7 @@ export async function tryFeatures(folder) {
   const signed = await zipwright.zipBytes({ a }, { extensions: [await sign(signer)] });
   const extensions = [verifySignatures({ roots: signer.certificate })];
   found.signed = lengthOf(await zipwright.unzipBytes(signed, { extensions }));
+  const name = Buffer.from('8ca990cf8f912f82a8926d82e782b9', 'hex');
+  found.guessed = guessEncoding.guess([name]).decode(name);
   return found;
 }
