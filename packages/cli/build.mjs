@@ -25,6 +25,8 @@ const alias = {
   '@zipwright/core/plugin': resolve('../core/src/plugin.ts'),
   '@zipwright/core': resolve('../core/src/index.ts'),
   '@zipwright/storage-fs': resolve('../storage-fs/src/index.ts'),
+  // Its build for bundlers would load every plug-in at the start.
+  '@zipwright/plugins': resolve('../plugins/dist/index.js'),
 };
 
 /** `node:module` starts Node's ES module loader, so it waits until something calls it. */
