@@ -58,7 +58,6 @@ const options = {
     dir: 'dist',
     format: 'cjs',
     chunkFileNames: '[name].js',
-    dynamicImportInCjs: false,
     comments: false,
     // V8 reads a source faster if it is all ASCII.
     minify: { compress: true, mangle: true, codegen: { removeWhitespace: true, asciiOnly: true } },

@@ -103,8 +103,7 @@ export class Session {
   }
 
   readonly onWarning = ({ code, message }: ZipWarning): void => {
-    if (code === 'REWRITTEN') this.warn(`${message}. To edit in place all the same, use --always-in-place.`);
-    else if (code !== 'GUESSED_ENCODING') this.warn(message);
+    if (code !== 'GUESSED_ENCODING') this.warn(message);
     else if (this.#isNew(`${code} ${this.#subject}`))
       this.warn(`${message}. If names look wrong, try --encoding, as in --encoding 866.`);
   };

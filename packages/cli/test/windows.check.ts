@@ -93,3 +93,26 @@ test('arguments mean what they do to users of cmd.exe and PowerShell', async (co
   expect([missing.status, missing.err]).toEqual([1, expect.stringContaining('*.png')]);
   expect([password.status, password.err]).toEqual([2, expect.not.stringContaining('sesame')]);
 });
+
+test('what Windows forbids in a name is replaced, and --mode gives execute bits', async (context) => {
+  const desk = new Desk({ bootstrap: '' });
+  desk.rawZip('a.zip', [
+    ['What?.txt', '1'],
+    ['What*.txt', '2'],
+  ]);
+  const { extract, check, create } = await runJobs(context, desk, {
+    extract: { run: 'extract A*.ZIP -d out' },
+    check: { run: 'test a.zip' },
+    create: { run: 'create lambda.zip bootstrap --mode .\\bootstrap=755' },
+  });
+  for (const outcome of [extract, check])
+    expect(outcome).toMatchObject({ status: 0, err: expect.stringContaining('warning') });
+  expect(
+    desk
+      .files('out')
+      .map((name) => `${desk.read(`out/${name}`)}`)
+      .sort(),
+  ).toEqual(['1', '2']);
+  expectQuietSuccess({ create });
+  expect(desk.tool('unzip', '-Z lambda.zip')).toContain('-rwxr-xr-x');
+});

@@ -33,6 +33,8 @@ export interface ZipWarning {
   readonly message: string;
   /** The name of the entry concerned. */
   readonly entry?: string;
+  /** For `NO_MATCH`: the name or glob, and the option that holds it. */
+  readonly unmatched?: { readonly option: string; readonly glob: string };
 }
 
 export type Warn = (code: ZipWarningCode, message: string, entry?: string) => void;

@@ -7,6 +7,7 @@ import {
   type ZipTarget,
   type ZipView,
 } from '@zipwright/core';
+import { BARE, leadingFirst } from '@zipwright/core/plugin';
 import type { Session } from '../session.js';
 import { type Totals, totalsOf } from '../terminal/totals.js';
 
@@ -58,17 +59,23 @@ export class Copies {
   }
 
   async writeTo(session: Session, target: ZipTarget): Promise<void> {
-    const copies = [...this.#byName];
+    const given = Array.from(this.#byName, ([name, copy]) => ({ name, ...copy }));
     // An EPUB or OpenDocument file is known by this entry's place at its very start.
-    const marker = copies[0]?.[0] === 'mimetype' ? 'mimetype' : undefined;
-    if (session.flags.reproducible)
-      copies.sort(([a], [b]) => (a === marker || (b !== marker && a < b) ? -1 : 1));
+    const mimetype = given[0]?.name === 'mimetype' ? given[0] : undefined;
+    if (session.flags.reproducible) given.sort((a, b) => (a.name < b.name ? -1 : 1));
+    const copies = leadingFirst(given, mimetype);
+    const { align, alignStored, timestamps } = BARE;
     for (let start = 0; start < copies.length; start += WINDOW) {
       const batch = copies.slice(start, start + WINDOW);
-      for (const [name] of batch) session.printVerbose(name);
+      for (const { name } of batch) session.printVerbose(name);
       await Promise.all(
-        batch.map(([name, { source, entry }]) =>
-          copyEntry(target, source, entry, name === marker ? { align: 1, timestamps: 'dos' } : {}),
+        batch.map((copy) =>
+          copyEntry(
+            target,
+            copy.source,
+            copy.entry,
+            copy === mimetype ? { align, alignStored, timestamps } : {},
+          ),
         ),
       );
     }

@@ -27,10 +27,10 @@ function nearestExisting(folder: string): string {
   return statOf(folder) || dirname(folder) === folder ? folder : nearestExisting(dirname(folder));
 }
 
-/** A real write learns this by making its temporary file. An overlay also makes its folder. */
+/** A real write learns this by making its folder and its temporary file. */
 function checkWritable(location: string, isEdit: boolean, overlay: string | undefined): void {
   try {
-    accessSync(`${overlay ? nearestExisting(overlay) : dirname(targetOf(location))}/.`, constants.W_OK);
+    accessSync(`${nearestExisting(overlay ?? dirname(targetOf(location)))}/.`, constants.W_OK);
     if (isEdit && !overlay) accessSync(location, constants.W_OK);
   } catch (cause) {
     throw new ZipError('IO_ERROR', `Cannot write ${overlay ?? location}: ${systemCause(cause)}`, { cause });

@@ -1,4 +1,4 @@
-import { type EditorOptions, type Storage, ZipEditor, ZipError } from '@zipwright/core';
+import { type EditorOptions, type Storage, ZipEditor, ZipError, type ZipWarning } from '@zipwright/core';
 import { Failure, UsageError } from '../failure.js';
 import type { Session } from '../session.js';
 import { withoutWrites } from './dry-run.js';
@@ -31,8 +31,14 @@ export async function openEditor(
   settings: EditorOptions,
 ): Promise<ZipEditor> {
   const { inPlace, alwaysInPlace, dryRun, overlay } = session.flags;
+  let isVolumeSet = false;
+  const onWarning = (warning: ZipWarning): void => {
+    if (warning.code !== 'REWRITTEN' || isVolumeSet) session.onWarning(warning);
+    else session.warn(`${warning.message}. To edit in place all the same, use --always-in-place.`);
+  };
   const options = {
     ...settings,
+    onWarning,
     alwaysInPlace,
     strategy: inPlace || alwaysInPlace ? 'in-place' : 'rewrite',
   } as const;
@@ -41,10 +47,10 @@ export async function openEditor(
     return ZipEditor.open(dryRun ? withoutWrites(storage, location, overlay) : storage, options);
   };
   const editor = session.closeAtEnd(await withArchiveName(location, open));
-  if (!overlay && (editor.info.volumes > 1 || editor.info.zippedDirectory)) {
-    const kind = editor.info.zippedDirectory ? 'has a zipped directory' : 'is a set of volumes';
+  isVolumeSet = editor.info.volumes > 1;
+  if (!overlay && editor.info.zippedDirectory) {
     throw new Failure(
-      `${location} ${kind}, and cannot be edited`,
+      `${location} has a zipped directory, and cannot be edited`,
       `Make a plain copy first: zipwright merge NEW.zip ${location}`,
     );
   }

@@ -1,8 +1,9 @@
 // The paths of `create`, `add` and `update`, and the flags that choose among their files.
 import { lstatSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
-import type { Progress, ZipError, ZipTarget } from '@zipwright/core';
+import type { EntryOptions, Progress, ZipError, ZipTarget } from '@zipwright/core';
 import { type AddPathOptions, addPath, pathToName } from '@zipwright/storage-fs';
+import type { Flags } from '../arguments/flags.js';
 import { fileGlobs } from '../arguments/globs.js';
 import { expandWildcards } from '../arguments/wildcards.js';
 import { explain, systemCause } from '../explain.js';
@@ -10,6 +11,7 @@ import { Failure, UsageError } from '../failure.js';
 import type { Session } from '../session.js';
 import { checkIsPath } from './location.js';
 import { addFromBucket, isInBucket } from './prefixes.js';
+import { UnmatchedGlobs } from './unmatched-globs.js';
 
 const KEEP_GOING = 'To add the rest without it, use --keep-going.';
 
@@ -93,6 +95,19 @@ export async function addInputs(
     if (isInBucket(path, session.flags)) await addFromBucket(session, target, path, options);
 }
 
+/** The options of --store and --mode, by glob. Of two modes for one file, the later wins. */
+function entryOptions({ store = [], mode = [], directory }: Flags): Record<string, EntryOptions> | undefined {
+  const byGlob = new Map<string, EntryOptions>();
+  for (const { glob, ...options } of [...store.map((glob) => ({ glob, method: 'store' })), ...mode]) {
+    for (const spelling of fileGlobs([glob], directory) ?? []) {
+      const earlier = byGlob.get(spelling);
+      byGlob.delete(spelling);
+      byGlob.set(spelling, { ...earlier, ...options });
+    }
+  }
+  return byGlob.size ? Object.fromEntries(byGlob) : undefined;
+}
+
 /** Follows the files on their way into an archive. */
 export class AddedFiles {
   /** The entries so far. They are kept only where they will be shown. */
@@ -102,12 +117,16 @@ export class AddedFiles {
   #hasFiles = false;
   #leftOut = 0;
 
-  constructor(private readonly session: Session) {}
+  readonly unmatched: UnmatchedGlobs;
+
+  constructor(private readonly session: Session) {
+    this.unmatched = new UnmatchedGlobs(session);
+  }
 
   /** `draw` is absent when the files are read later, at an editor's commit. */
   options(draw?: (progress: Progress) => void): AddPathOptions {
     const { session, names } = this;
-    const { flags, signal, onWarning, showsSummary } = session;
+    const { flags, signal, showsSummary } = session;
     return {
       cwd: flags.directory,
       include: fileGlobs(flags.include, flags.directory),
@@ -120,6 +139,8 @@ export class AddedFiles {
       followSymlinks: flags.followSymlinks,
       oddNames: flags.oddNames ?? 'store',
       growing: 'truncate',
+      entryOptions: entryOptions(flags),
+      // Also keeps a password off that entry.
       mimetypeFirst: true,
       onError: flags.keepGoing ? (error) => this.#leaveOut(error) : undefined,
       onProgress: (progress) => {
@@ -133,7 +154,7 @@ export class AddedFiles {
         }
         draw?.(progress);
       },
-      onWarning,
+      onWarning: this.unmatched.onWarning,
       signal,
     };
   }

@@ -5,6 +5,12 @@ import { hasScheme } from '../arguments/values.js';
 import { explain } from '../explain.js';
 import { Failure, UsageError } from '../failure.js';
 
+/** How entries' names become paths. On Windows, what it forbids is replaced, as 7-Zip does. */
+export const PATH_RULES = {
+  absoluteNames: 'strip',
+  windowsNames: process.platform === 'win32' ? 'replace' : 'error',
+} as const;
+
 export function isUrl(location: string): boolean {
   return /^https?:\/\//i.test(location);
 }

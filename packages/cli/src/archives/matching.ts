@@ -4,7 +4,7 @@ import { Failure, UsageError } from '../failure.js';
 import type { Session } from '../session.js';
 import { JsonArray } from '../terminal/json-array.js';
 import { isObject, isUrl, statOf } from './location.js';
-import { noMatch, type Selection } from './selection.js';
+import { noMatch, reportUnmatched, type Selection, type Unmatched, unmatchedInBoth } from './selection.js';
 
 /** Nothing for a URL, or for the name of a file, even if that has brackets. */
 function archivesMatching(given: string): string[] {
@@ -20,7 +20,7 @@ export class MatchingArchives {
   readonly #matches: string[];
   readonly #json: JsonArray;
   /** The globs for entries that have matched in no archive so far. It is absent until one has been searched. */
-  #unmatched: string[] | undefined;
+  #unmatched: Unmatched | undefined;
   #current: string | undefined;
 
   constructor(
@@ -42,8 +42,8 @@ export class MatchingArchives {
   /** Under a glob, one archive's failure is reported, and the next has its turn. */
   async visit(work: (location: string) => Promise<void>): Promise<void> {
     try {
-      if (!this.isGlob) return await work(this.given);
-      if (this.session.flags.json) this.#json.start();
+      if (!this.isGlob) await work(this.given);
+      else if (this.session.flags.json) this.#json.start();
       for (const location of this.#matches) {
         this.#current = location;
         await this.session.runPart(location, () => work(location));
@@ -51,7 +51,7 @@ export class MatchingArchives {
     } finally {
       await this.#json.end();
     }
-    if (this.#unmatched?.length) throw this.failureFor(this.#unmatched);
+    if (this.#unmatched) reportUnmatched(this.session, this.#unmatched, this.failureFor);
   }
 
   /** Adds to the one array that holds the records of all archives. */
@@ -61,8 +61,7 @@ export class MatchingArchives {
 
   /** Each name or glob for entries must match in some archive, but need not in all. */
   checkAllMatched({ unmatched }: Selection): void {
-    if (!this.isGlob && unmatched.length) throw this.failureFor(unmatched);
-    const missing = new Set(unmatched);
-    this.#unmatched = (this.#unmatched ?? unmatched).filter((glob) => missing.has(glob));
+    if (!this.isGlob && unmatched.globs.length) throw this.failureFor(unmatched.globs);
+    this.#unmatched = unmatchedInBoth(this.#unmatched, unmatched);
   }
 }

@@ -41,7 +41,12 @@ export async function addFromBucket(
   given: AddPathOptions,
 ): Promise<void> {
   const { flags } = session;
-  refuse({ '--gitignore': flags.gitignore, '--no-recursion': flags.noRecursion });
+  refuse({
+    '--gitignore': flags.gitignore,
+    '--no-recursion': flags.noRecursion,
+    '--mode': flags.mode,
+    '--store': flags.store,
+  });
   const { prefixAt, addPrefix } = await loadObjects();
   const target = flags.dryRun ? withoutContent(real) : real;
   const named = isObject(path)

@@ -1,11 +1,18 @@
 // Which entries the names and globs on the command line choose. Every command means the same by them.
-import { entryMatcher, type ZipEntry, type ZipStreamReader, type ZipView } from '@zipwright/core';
+import type { ZipEntry, ZipStreamReader, ZipView, ZipWarning } from '@zipwright/core';
+import { type EntrySelector, entrySelector } from '@zipwright/core/plugin';
 import type { Flags } from '../arguments/flags.js';
 import { withSlashes } from '../arguments/globs.js';
 import { Failure } from '../failure.js';
+import type { Session } from '../session.js';
 
 type Archive = ZipView | ZipStreamReader;
-type Matcher = (entry: ZipEntry) => boolean;
+
+/** The arguments after the archive, and the globs of --exclude, that have matched no entry. */
+export interface Unmatched {
+  readonly globs: string[];
+  readonly exclude: string[];
+}
 
 /** The failure for a glob or name that matches nothing. */
 export function noMatch(globs: readonly string[]): Failure {
@@ -18,71 +25,56 @@ export function noMatch(globs: readonly string[]): Failure {
   return new Failure(`No entry matches ${globs.join(', ')}`, wayOut);
 }
 
-/** What is spelled like an entry or a folder means that, and anything else is a glob. A pipe cannot tell in time. */
-function matcher(text: string, archive: Archive, { ignoreCase }: Flags): Matcher {
-  return entryMatcher(text, { archive: 'find' in archive ? archive : undefined, ignoreCase });
-}
-
-/** As for files on disk, a glob without a slash holds at any depth. */
-function fileMatcher(glob: string, { ignoreCase }: Flags): Matcher {
-  return entryMatcher(/\/./.test(glob) ? glob.replace(/^\.?\//, '') : `**/${glob}`, {
-    ignoreCase,
-    groups: true,
-  });
-}
-
-/** Escapes a glob of --exclude that is the name of something in the archive. */
-function exactIfPresent(glob: string, archive: Archive, flags: Flags): string {
-  const escaped = glob.replace(/[?[{(\\]/g, '\\$&');
-  // A star always counts, so that a stray entry called `*.key` cannot switch an exclusion off.
-  if (escaped === glob || glob.includes('*')) return glob;
-  return 'find' in archive && !archive.entries(fileMatcher(escaped, flags)).next().done ? escaped : glob;
-}
-
 /** The entries that `globs` choose, less those of --exclude. No glob chooses all. */
 export class Selection {
-  /** Arguments that name a file, by that file's name. There may be thousands, as from xargs. */
-  readonly #files = new Map<string, string[]>();
-  readonly #globs = new Map<string, Matcher>();
-  readonly #exclusions: Matcher[];
-  readonly #unmatched: Set<string>;
+  readonly has: (entry: ZipEntry) => boolean;
+  readonly #selector: EntrySelector;
+  #misses: NonNullable<ZipWarning['unmatched']>[] = [];
 
-  constructor(flags: Flags, globs: readonly string[], archive: Archive) {
-    this.#unmatched = new Set(globs);
-    this.#exclusions = (flags.exclude ?? []).map((glob) =>
-      fileMatcher(exactIfPresent(withSlashes(glob), archive, flags), flags),
-    );
-    for (const glob of this.#unmatched) {
-      const file = flags.ignoreCase ? undefined : fileNamed(archive, glob);
-      if (file) this.#files.set(file.name, [...(this.#files.get(file.name) ?? []), glob]);
-      else this.#globs.set(glob, matcher(withSlashes(glob), archive, flags));
-    }
+  constructor(
+    private readonly flags: Flags,
+    private readonly globs: readonly string[],
+    archive: Archive,
+  ) {
+    const options = {
+      filter: globs.length ? globs.map(withSlashes) : undefined,
+      exclude: flags.exclude?.map(withSlashes),
+      ignoreCase: flags.ignoreCase,
+      onWarning: ({ unmatched }: ZipWarning) => unmatched && this.#misses.push(unmatched),
+    };
+    this.#selector = entrySelector(options, 'find' in archive ? archive : undefined);
+    this.has = this.#selector.has;
   }
 
-  readonly has = (entry: ZipEntry): boolean =>
-    this.#isNamed(entry) && !this.#exclusions.some((matches) => matches(entry));
-
-  /** The globs that have matched none of the entries that `has` has seen. */
-  get unmatched(): string[] {
-    return [...this.#unmatched];
+  /** What has matched none of the entries that `has` has seen. */
+  get unmatched(): Unmatched {
+    this.#misses = [];
+    this.#selector.finish();
+    const among = (given: readonly string[], option: string): string[] => {
+      const missed = new Set(this.#misses.filter((miss) => miss.option === option).map(({ glob }) => glob));
+      return [...new Set(given)].filter((glob) => missed.has(withSlashes(glob)));
+    };
+    return { globs: among(this.globs, 'filter'), exclude: among(this.flags.exclude ?? [], 'exclude') };
   }
+}
 
-  checkAllMatched(): void {
-    if (this.#unmatched.size) throw noMatch(this.unmatched);
-  }
+/** What has matched in neither of two searches. */
+export function unmatchedInBoth(earlier: Unmatched | undefined, later: Unmatched): Unmatched {
+  const inBoth = (key: keyof Unmatched): string[] => {
+    const missed = new Set(later[key]);
+    return (earlier ?? later)[key].filter((glob) => missed.has(glob));
+  };
+  return { globs: inBoth('globs'), exclude: inBoth('exclude') };
+}
 
-  #isNamed(entry: ZipEntry): boolean {
-    const { name } = entry;
-    if (this.#files.size + this.#globs.size === 0) return true;
-    let isNamed = this.#files.has(name);
-    for (const glob of this.#files.get(name) ?? []) this.#unmatched.delete(glob);
-    for (const [glob, matches] of this.#globs) {
-      if ((isNamed && !this.#unmatched.has(glob)) || !matches(entry)) continue;
-      isNamed = true;
-      this.#unmatched.delete(glob);
-    }
-    return isNamed;
-  }
+/** A name or glob that matches nothing is a failure. In --exclude it is only worth a warning. */
+export function reportUnmatched(
+  session: Session,
+  { globs, exclude }: Unmatched,
+  failureFor: (globs: string[]) => Failure = noMatch,
+): void {
+  if (globs.length) throw failureFor(globs);
+  for (const glob of exclude) session.warn(`Nothing matches --exclude ${glob}`);
 }
 
 /** The file or symlink that has exactly this name. Of several, it is the last. */

@@ -1,4 +1,5 @@
 // From flags to the library's options.
+import { guessEncoding } from '@zipwright/charsets';
 import type { Codec, ReaderOptions } from '@zipwright/core';
 import { lateCiphers } from '@zipwright/plugins';
 import { readingPassword } from '../arguments/passwords.js';
@@ -21,7 +22,7 @@ export async function archiveSettings(session: Session, wanted: readonly string[
   return {
     codecs: await loadCodecs(session, wanted),
     ciphers: lateCiphers(),
-    encoding: await loadCharset(flags.encoding),
+    encoding: (await loadCharset(flags.encoding)) ?? guessEncoding,
     threads: flags.threads,
     limits: {
       totalSize: flags.maxSize,

@@ -94,9 +94,11 @@ export async function writingSettings(session: Session, method?: string): Promis
     extensions: needsSigning ? await (await import('../plugins/signing.js')).signingExtensions(session) : [],
     password,
     encryption: flags.decrypt ? false : flags.encrypt,
-    method,
+    // Without the flag, an entry that is replaced in a jar or an APK keeps its method.
+    method: flags.method && method,
     level: flags.level,
     align: flags.align,
+    alignStored: flags.alignStored,
     timestamps: flags.timestamps,
     reproducible: flags.reproducible,
   };

@@ -28,6 +28,7 @@ export const COMMANDS: readonly CommandSpec[] = [
       'site.zip public README.md',
       "site.zip -C public . --exclude '**/*.map'",
       'backup.zip photos --encrypt aes256 --split 100m',
+      "lambda.zip -C build . --mode bootstrap=755 --store '*.jar'",
       '- src | wc -c',
     ],
     load: async () => (await import('../commands/create.js')).create,

@@ -1,21 +1,13 @@
-import { lstatSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Session } from '../session.js';
 import { linesOf, readText } from './text-file.js';
+import { exists } from './wildcards.js';
 
 /** The line itself, then what it may stand for: typed lists have stray spaces, and Windows adds quotes. */
 function spellings(line: string): string[] {
   const bare = line.trim().replace(/^"(.*)"$/, '$1');
   const slashed = bare.replaceAll('\\', '/');
   return [line, bare, slashed, slashed.normalize('NFC'), slashed.normalize('NFD')];
-}
-
-function exists(path: string): boolean {
-  try {
-    return !!lstatSync(path);
-  } catch {
-    return false;
-  }
 }
 
 /** The paths of --files-from: one a line, or exact ones between NULs, as `find -print0` writes them. */

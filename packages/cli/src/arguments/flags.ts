@@ -57,10 +57,13 @@ export interface Flags {
   readonly compare?: 'time' | 'content';
   readonly method?: string;
   readonly level?: number;
+  readonly store?: string[];
+  readonly mode?: { readonly glob: string; readonly mode: number }[];
   readonly timestamps?: 'dos' | 'unix' | 'ntfs';
   readonly comment?: string;
   readonly reproducible?: boolean;
   readonly align?: number;
+  readonly alignStored?: number;
   readonly encrypt?: EncryptionScheme;
   readonly decrypt?: boolean;
   readonly sourcePassword?: string;

@@ -1,6 +1,6 @@
 // The flags, in the groups that commands share.
 import { type Flag, flag, group } from './flag.js';
-import { alignment, folder, glob, integer, limit, METHODS, size, volumeSize } from './values.js';
+import { alignment, folder, glob, globAndMode, integer, limit, METHODS, size, volumeSize } from './values.js';
 
 export const help: Flag = flag('-h, --help', 'show this help');
 
@@ -8,7 +8,7 @@ export const version: Flag = flag('-V, --version', 'show the version');
 
 export const general: Flag[] = group(
   'General options:',
-  flag('--encoding <label>', 'code page of names, such as 850, 866 or shift_jis'),
+  flag('--encoding <label>', 'code page of names, such as 866 or shift_jis (default: a guess)'),
   flag('--password <text>', 'the password; other users can see it', { conflicts: '--password-file' }),
   flag('--password-file <file>', 'read the password from a file; see also ZIPWRIGHT_PASSWORD'),
   flag('--plugin <module>', 'load codecs from a file or package', { repeats: true }),
@@ -113,6 +113,11 @@ export const adding: Flag[] = [
   flag('-C, --directory <dir>', 'take paths relative to this folder', { parse: folder }),
   flag('--method <name>', 'deflate by default; a plug-in may add to these', { suggestions: METHODS }),
   flag('--level <n>', '1 (fastest) to 9 (smallest); 0 stores; also -0 to -9', { parse: integer(0, 9) }),
+  flag('--store <glob>', 'do not compress the files that match', { parse: glob, repeats: true }),
+  flag('--mode <glob=mode>', 'give the files that match this mode, such as 755', {
+    parse: globAndMode,
+    repeats: true,
+  }),
   flag('--timestamps <kind>', 'local time to 2 s, UTC to 1 s (default), or UTC to 1 ms', {
     choices: ['dos', 'unix', 'ntfs'],
   }),
@@ -159,6 +164,7 @@ export const writing: Flag[] = [
   flag('--part-size <size>', 'upload to S3 in parts of this one size', { parse: size }),
   flag('--prefix <file>', 'put this file, such as a self-extractor, first'),
   flag('--align <n>', "start each entry's data at a multiple of n", { parse: alignment }),
+  flag('--align-stored <n>', 'the same for uncompressed files alone, as Android needs', { parse: alignment }),
   ...group(
     'Signatures:',
     flag('--digest', 'store a SHA-256 digest of each entry'),

@@ -46,6 +46,13 @@ export function glob(text: string): string {
   return text;
 }
 
+/** `GLOB=755`. The glob may hold an equals sign itself. */
+export function globAndMode(text: string): { glob: string; mode: number } {
+  const [, glob, octal] = /^(.+)=(0?[0-7]{3,4})$/s.exec(text) ?? [];
+  if (!glob) throw new RangeError('Give a glob and an octal mode, as in bootstrap=755.');
+  return { glob, mode: Number.parseInt(octal, 8) };
+}
+
 /** Also takes `none`, which lifts the limit. */
 export function limit(parse: (text: string) => number): (text: string) => number {
   return (text) => (text === 'none' ? Infinity : parse(text));

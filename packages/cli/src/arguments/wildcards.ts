@@ -1,11 +1,20 @@
 // Finds the files that a glob stands for. Windows shells leave that to each program, and all shells do for a quoted one.
-import { existsSync, readdirSync } from 'node:fs';
+import { lstatSync, readdirSync } from 'node:fs';
 import { join, parse, resolve, sep } from 'node:path';
 import { globMatcher } from '@zipwright/core';
 import { withSlashes } from './globs.js';
 
 const IS_WINDOWS = sep === '\\';
 const WILDCARD = IS_WINDOWS ? /[*?]/ : /[*?[{]/;
+
+/** A symlink counts even if it leads nowhere. */
+export function exists(path: string): boolean {
+  try {
+    return !!lstatSync(path);
+  } catch {
+    return false;
+  }
+}
 
 /** A pattern that leads through a file, or through a folder that is not there, has no match. */
 function namesIn(folder: string, foldersOnly = false): string[] {
@@ -32,7 +41,7 @@ function segmentMatcher(segment: string): (name: string) => boolean {
 function matchesBelow(base: string, path: string, segments: readonly string[]): string[] {
   const [segment, ...rest] = segments;
   const full = resolve(base, path);
-  if (segment === undefined) return existsSync(full) ? [path] : [];
+  if (segment === undefined) return exists(full) ? [path] : [];
   if (!WILDCARD.test(segment)) return matchesBelow(base, join(path, segment), rest);
   if (segment === '**' && rest.length) {
     const deeper = namesIn(full, true).flatMap((name) => matchesBelow(base, join(path, name), segments));

@@ -1,6 +1,6 @@
 import { checkLimit, type ZipEntry, ZipReader, type ZipStreamReader } from '@zipwright/core';
 import { openReader } from '../archives/reading.js';
-import { fileNamed, Selection } from '../archives/selection.js';
+import { fileNamed, noMatch, reportUnmatched, Selection } from '../archives/selection.js';
 import { contentSettings } from '../archives/settings.js';
 import { openArchive } from '../archives/streaming.js';
 import { withSlashes } from '../arguments/globs.js';
@@ -50,7 +50,7 @@ function filesFor({ flags }: Session, reader: ZipReader, text: string): ZipEntry
   const selection = new Selection(flags, [text], reader);
   const file = flags.ignoreCase ? undefined : fileNamed(reader, text);
   const entries = file ? [file].filter(selection.has) : [...reader.entries(selection.has)];
-  selection.checkAllMatched();
+  if (selection.unmatched.globs.length) throw noMatch([text]);
   for (const entry of file ? [] : entries) checkNotInside(text, entry);
   return entries.filter(({ type }) => type !== 'directory');
 }
@@ -73,7 +73,7 @@ async function printFromPipe(session: Session, reader: ZipStreamReader, text: st
     printed.add(entry.name);
     if (entry.type !== 'directory') await print(session, reader, entry);
   }
-  selection.checkAllMatched();
+  reportUnmatched(session, selection.unmatched);
 }
 
 export const cat: Runner = runner(async (session, location, names) => {

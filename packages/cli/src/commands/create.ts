@@ -4,6 +4,7 @@ import { skipContent } from '../archives/dry-run.js';
 import { commit } from '../archives/editing.js';
 import { AddedFiles, addInputs, collectInputs } from '../archives/inputs.js';
 import { isInBucket } from '../archives/prefixes.js';
+import { Selection } from '../archives/selection.js';
 import { checkTarget, openExisting, summarizeNew } from '../archives/target.js';
 import { checkDestination, type Destination, openWriter, writingSettings } from '../archives/writing.js';
 import { UsageError } from '../failure.js';
@@ -27,6 +28,7 @@ async function start(session: Session, destination: Destination, paths: string[]
   const archive = writer.storage ?? STANDARD_OUTPUT;
   await addInputs(session, writer, inputs, { ...files.options(session.progress()), archive });
   files.checkNotEmpty();
+  files.unmatched.report();
   await writer.close();
   for (const name of files.names) await session.listDryStep('add', name);
   await summarizeNew(session, destination, settings, { count: files.names.size, size: files.bytes });
@@ -46,6 +48,13 @@ async function openForAdding(session: Session, location: string): Promise<ZipEdi
   return editor;
 }
 
+/** The globs of --exclude that match no entry. One that does keeps it from --delete, even if its file is gone. */
+function idleExclusions({ flags }: Session, editor: ZipEditor): string[] {
+  const selection = new Selection(flags, [], editor);
+  if (flags.exclude) for (const entry of editor.entries()) selection.has(entry);
+  return selection.unmatched.exclude;
+}
+
 function describeEntries(editor: ZipEditor, names: Iterable<string>): string {
   return describeTotals(totalsOf(Array.from(names, (name) => editor.find(name))));
 }
@@ -62,6 +71,7 @@ export const add: Runner = runner(async (session, location, paths) => {
   const files = new AddedFiles(session);
   await addInputs(session, editor, inputs, files.options());
   files.checkNotEmpty();
+  files.unmatched.report();
   await commit(session, editor);
   for (const name of files.names) await session.listDryStep(editor.find(name) ? 'replace' : 'add', name);
   if (session.showsSummary) session.printSummary(`Added ${describeEntries(editor, files.names)}`);
@@ -84,6 +94,7 @@ export const update: Runner = runner(async (session, location, paths) => {
     compare: flags.compare ?? (flags.reproducible ? 'content' : 'time'),
   });
   files.checkNotEmpty(added.length + changed.length + removed.length + unchanged === 0);
+  files.unmatched.report(idleExclusions(session, editor));
   await commit(session, editor);
   for (const [step, names] of [
     ['add', added],

@@ -5,6 +5,7 @@ import { isPipe, statOf } from '../archives/location.js';
 import { openReader } from '../archives/reading.js';
 import { contentSettings } from '../archives/settings.js';
 import { storageAt } from '../archives/storages.js';
+import { UnmatchedGlobs } from '../archives/unmatched-globs.js';
 import { fileGlobs } from '../arguments/globs.js';
 import { explain } from '../explain.js';
 import { UsageError } from '../failure.js';
@@ -32,7 +33,7 @@ function namePrefix(a: ZipReader | string, b: ZipReader | string): string | unde
 }
 
 async function compare(session: Session, first: string, second: string): Promise<void> {
-  const { flags, output, signal, onWarning } = session;
+  const { flags, output, signal } = session;
   output.ignoresClosedPipe = true;
   const settings = await contentSettings(session);
   const isFolder = (location: string): boolean => !!statOf(location)?.isDirectory();
@@ -42,6 +43,7 @@ async function compare(session: Session, first: string, second: string): Promise
   if (flags.overlay && archive === undefined) throw new UsageError('--overlay needs an archive to lie over');
   const a = await open(first, flags.overlay);
   const b = await open(second, typeof a === 'string' ? flags.overlay : undefined);
+  const unmatched = new UnmatchedGlobs(session);
   const found = await differences(a, b, {
     include: fileGlobs(flags.include),
     exclude: fileGlobs(flags.exclude),
@@ -53,9 +55,10 @@ async function compare(session: Session, first: string, second: string): Promise
     namePrefix: namePrefix(a, b),
     // An archive that lies in the folder is no difference.
     archive: archive === undefined || isPipe(archive) ? undefined : await storageAt(session, archive),
-    onWarning,
+    onWarning: unmatched.onWarning,
     signal,
   });
+  unmatched.report();
   if (found.length) process.exitCode = 1;
   if (flags.json) {
     const array = new JsonArray(output);

@@ -1,7 +1,7 @@
 import { measureLayout, type ZipEditor, type ZipEntry, ZipError } from '@zipwright/core';
 import { commit, openEditor } from '../archives/editing.js';
 import { openReader } from '../archives/reading.js';
-import { Selection } from '../archives/selection.js';
+import { reportUnmatched, Selection } from '../archives/selection.js';
 import { listingSettings } from '../archives/settings.js';
 import { withSlashes } from '../arguments/globs.js';
 import { Failure, UsageError } from '../failure.js';
@@ -41,7 +41,7 @@ export const remove: Runner = runner(async (session, archive, globs) => {
   const editor = await open(session, archive);
   const selection = new Selection(session.flags, globs, editor);
   const entries = removable(session, editor, selection);
-  selection.checkAllMatched();
+  reportUnmatched(session, selection.unmatched);
   if (entries.length === 0) throw new Failure('No entry is left to remove', 'Check the globs of --exclude.');
   await editor.remove(entries);
   session.printVerbose(`Removing ${countEntries(entries.length)}`);

@@ -1,7 +1,7 @@
 import { relative, resolve } from 'node:path';
 import { type Progress, ZipError, type ZipErrorCode, ZipReader, type ZipStreamReader } from '@zipwright/core';
 import { type ExtractOptions, type ExtractResult, extractAll, previewExtract } from '@zipwright/storage-fs';
-import { checkIsPath, isObject, statOf } from '../archives/location.js';
+import { checkIsPath, isObject, PATH_RULES, statOf } from '../archives/location.js';
 import { MatchingArchives } from '../archives/matching.js';
 import { extractToBucket } from '../archives/prefixes.js';
 import { openReader } from '../archives/reading.js';
@@ -125,7 +125,7 @@ async function extractArchive(
     flatten: flags.flatten,
     strip: flags.strip,
     existing,
-    absoluteNames: 'strip',
+    ...PATH_RULES,
     symlinks: flags.symlinks,
     followExistingSymlinks: flags.followExistingSymlinks,
     keepBroken: flags.keepBroken,

@@ -2,7 +2,7 @@ import { ZipEditor } from '@zipwright/core';
 import { Copies } from '../archives/copying.js';
 import { withArchiveName } from '../archives/location.js';
 import { openReader } from '../archives/reading.js';
-import { Selection } from '../archives/selection.js';
+import { reportUnmatched, Selection, type Unmatched, unmatchedInBoth } from '../archives/selection.js';
 import { listingSettings } from '../archives/settings.js';
 import { checkTarget, finish, openTarget, summarizeNew } from '../archives/target.js';
 import { writingSettings } from '../archives/writing.js';
@@ -25,13 +25,17 @@ async function copyAll(session: Session, location: string, given: string[], over
   const reading = await listingSettings(session);
   const copies = new Copies();
   let comment: string | undefined;
+  let unmatched: Unmatched | undefined;
   for (const source of sources) {
     const reader = await openReader(session, source, reading, overlay);
     comment ??= reader.comment;
+    const selection = new Selection(flags, [], reader);
     await withArchiveName(source, async () => {
-      for (const entry of reader.entries(new Selection(flags, [], reader).has)) copies.add(reader, entry);
+      for (const entry of reader.entries(selection.has)) copies.add(reader, entry);
     });
+    unmatched = unmatchedInBoth(unmatched, selection.unmatched);
   }
+  if (unmatched) reportUnmatched(session, unmatched);
   const settings = { ...(await writingSettings(session)), comment, onProgress: copies.progress(session) };
   const archive = await openTarget(session, target, settings);
   if (archive instanceof ZipEditor) copies.noteReplacedIn(archive);

@@ -9,6 +9,7 @@ import {
   type ZipStreamReader,
 } from '@zipwright/core';
 import { nameToPath } from '@zipwright/storage-fs';
+import { PATH_RULES } from '../archives/location.js';
 import { MatchingArchives } from '../archives/matching.js';
 import { isStreamed } from '../archives/reading.js';
 import { Selection } from '../archives/selection.js';
@@ -74,13 +75,21 @@ async function* completed(
     if (outcomes.has(entry.index)) yield { entry, ...outcomes.get(entry.index) };
 }
 
-function isOnlyAbsolute(name: string): boolean {
+function isExtractable(name: string, rules: Partial<typeof PATH_RULES>): boolean {
   try {
-    nameToPath(name, '.', { absoluteNames: 'strip' });
+    nameToPath(name, '.', rules);
     return true;
   } catch {
     return false;
   }
+}
+
+/** What extraction does about a name that cannot be a path as it is. */
+function describeFate(name: string, error: ZipError): string {
+  if (isExtractable(name, { absoluteNames: 'strip' }))
+    return `${name}: The name is an absolute path, whose start extraction drops`;
+  if (isExtractable(name, PATH_RULES)) return `${name}: Windows forbids this name, so extraction changes it`;
+  return explain(error).message;
 }
 
 /** A name that extraction refuses or changes is a warning, or under --strict a failure. */
@@ -92,11 +101,7 @@ function withNameChecked(session: Session, verdict: Verdict): Verdict {
     if (!(error instanceof ZipError)) throw error;
     if (session.flags.strict)
       return { ...verdict, error: verdict.error ?? new ZipError(error.code, error.problem) };
-    session.warn(
-      isOnlyAbsolute(name)
-        ? `${name}: The name is an absolute path, whose start extraction drops`
-        : explain(error).message,
-    );
+    session.warn(describeFate(name, error));
   }
   return verdict;
 }

@@ -2,7 +2,6 @@ import { existsSync } from 'node:fs';
 import { resolve as resolvePath } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Codec } from '@zipwright/core';
-import { resolve } from 'import-meta-resolve';
 import { UsageError } from '../failure.js';
 
 function isCodec(value: unknown): value is Codec {
@@ -11,8 +10,10 @@ function isCodec(value: unknown): value is Codec {
 }
 
 /** A file, or else whatever a module in the working folder would get by importing `specifier`. */
-function locate(specifier: string): string {
+async function locate(specifier: string): Promise<string> {
   if (/\.[cm]?[jt]s$/.test(specifier) && existsSync(specifier)) return pathToFileURL(specifier).href;
+  // An ES module, which Node before 20.19 cannot `require`.
+  const { resolve } = await import('import-meta-resolve');
   return resolve(specifier, pathToFileURL(resolvePath('index.js')).href);
 }
 
@@ -20,7 +21,7 @@ function locate(specifier: string): string {
 export async function loadPlugin(specifier: string): Promise<Codec[]> {
   let values: unknown[];
   try {
-    const module = await import(locate(specifier));
+    const module = await import(await locate(specifier));
     const main = module.default?.default ?? module.default ?? module;
     // A CommonJS module's named exports arrive as one default object.
     const exported: unknown[] = typeof main === 'function' || isCodec(main) ? [main] : Object.values(main);

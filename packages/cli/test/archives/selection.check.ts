@@ -55,17 +55,28 @@ test.for<[string, string[]]>([
   }).toEqual({ list: chosen, test: chosen, cat: chosen, extract: chosen, remove: chosen });
 });
 
-test.for<[string, string[]]>([
+test.for<[string, string[], string[]?]>([
   ['[id].js app/(admin)/** app/[x]', ['A.LOG', 'app/admin/page', 'app/x/b', 'i.js']],
-  ['*.log ADMIN/ b/ /X --ignore-case', ['[id].js', 'app/(admin)/key', 'app/x/b', 'i.js']],
-])('-x %s leaves out the same files and entries', ([words, kept]) => {
+  ['*.log ADMIN/ b/ /X --ignore-case', ['[id].js', 'app/(admin)/key', 'app/x/b', 'i.js'], ['b/', '/X']],
+])('-x %s leaves out the same files and entries', ([words, kept, idle = []]) => {
   const desk = sample();
   desk.rawZip('empty.zip', []);
+  const outcomes = [
+    'create b.zip --dry-run -C tree .',
+    'list a.zip --json',
+    'merge b.zip a.zip --dry-run',
+    'diff empty.zip a.zip',
+  ].map((line) => desk.run(`${line} -x ${words}`));
+  const [create, list, merge, diff] = outcomes;
+  const warnings = idle.map((glob) => `zipwright: warning: Nothing matches --exclude ${glob}\n`).join('');
+  expect(outcomes.map(({ status, err }) => [status, err])).toEqual(
+    [0, 0, 0, 1].map((status) => [status, warnings]),
+  );
   expect({
-    create: steps(desk.ok(`create b.zip --dry-run -C tree . -x ${words}`).out),
-    list: names(desk.ok(`list a.zip --json -x ${words}`).out),
-    merge: steps(desk.ok(`merge b.zip a.zip --dry-run -x ${words}`).out),
-    diff: steps(desk.run(`diff empty.zip a.zip -x ${words}`).out),
+    create: steps(create.out),
+    list: names(list.out),
+    merge: steps(merge.out),
+    diff: steps(diff.out),
   }).toEqual({ create: kept, list: kept, merge: kept, diff: kept });
 });
 

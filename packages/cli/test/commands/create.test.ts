@@ -79,7 +79,13 @@ test.for([
   desk.crossCheck('7zz', `t ${first}`);
   expect(desk.json('info a.zip').volumes).toBe(3);
   desk.fails(1, 'create a.zip n');
-  expect(desk.fails(1, 'remove a.zip n')).toContain('merge');
+  expect(desk.run('rename a.zip n m --in-place')).toMatchObject({
+    status: 0,
+    err: expect.stringMatching(/^(?!.*--always).*warning/),
+  });
+  expect(desk.json('test a.zip')).toMatchObject([{ name: 'm', ok: true }]);
+  expect(desk.files()).toEqual([...volumes, 'n']);
+  desk.crossCheck('7zz', `t ${first}`);
 });
 
 test('--prefix and --align', () => {
@@ -89,4 +95,20 @@ test('--prefix and --align', () => {
   expect(desk.read('a.zip').subarray(0, 15)).toEqual(desk.read('stub'));
   expect(desk.read('a.zip').indexOf('aligned')).toBe(4096);
   expect(desk.json('info a.zip').prefixSize).toBe(15);
+});
+
+test('--mode, --store and --align-stored hold for the files that match, in a folder that is made', () => {
+  const desk = new Desk({ 'bin/a=b': prose(900), 'bin/key': prose(900), 'lib/x.jar': 'stored'.repeat(99) });
+  const flags = '--mode bin/*=755 --mode key=0600 --store *.jar --mode *.jar=444 --align-stored 4096';
+  desk.fails(1, 'create new/a.zip new');
+  expect(desk.files()).not.toContain('new');
+  desk.ok(`create new/a.zip bin lib --no-folder-entries ${flags}`);
+  expect(desk.json('list new/a.zip')).toMatchObject([
+    { name: 'bin/a=b', mode: 0o755, method: 'deflate' },
+    { name: 'bin/key', mode: 0o600, method: 'deflate' },
+    { name: 'lib/x.jar', mode: 0o444, method: 'store' },
+  ]);
+  expect(desk.read('new/a.zip').indexOf('stored')).toBe(4096);
+  desk.crossCheck('7zz', 't new/a.zip');
+  expect(desk.ok('update new/a.zip bin/a=b --mode a=b=700 --dry-run').out).toBe('replace bin/a=b\n');
 });

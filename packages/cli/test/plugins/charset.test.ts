@@ -1,3 +1,4 @@
+import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
 import { Desk } from '../support/command.js';
 
@@ -12,4 +13,19 @@ test('CP437 is mentioned once, and --encoding takes any code page', () => {
   expect(desk.ok('list a.zip --tree --encoding 850').out).toBe('ø1\nø2\n');
   desk.ok('create b.zip ø1 --encoding cp850');
   expect(desk.read('b.zip').toString('latin1', 30, 32)).toBe('\x9b1');
+});
+
+test('the code page is guessed and named, and its tables load only then', () => {
+  const desk = new Desk();
+  const names = ['見積書/ソフト.txt', 'お知らせ.txt'];
+  desk.rawZip(
+    'a.zip',
+    names.map((name) => [iconv.encode(name, 'shift_jis'), '']),
+  );
+  const { status, err } = desk.run('extract a.zip -d out');
+  expect([status, err]).toEqual([0, expect.stringMatching(/^.*shift_jis.*--encoding.*\n$/)]);
+  expect(desk.files('out')).toEqual([...names, '見積書'].sort());
+  desk.rawZip('b.zip', [[iconv.encode('Größe', 'cp437'), '']]);
+  const traced = (name: string): string => desk.run(`list ${name}`, { env: { NODE_DEBUG: 'module' } }).err;
+  expect(['a.zip', 'b.zip'].map((name) => traced(name).includes('iconv-lite'))).toEqual([true, false]);
 });

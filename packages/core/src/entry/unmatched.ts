@@ -44,5 +44,9 @@ export function warnOfUnmatched(
   onWarning: ((warning: ZipWarning) => void) | undefined,
 ): void {
   for (const glob of globs)
-    onWarning?.({ code: 'NO_MATCH', message: `Nothing matches '${glob}' in ${option}` });
+    onWarning?.({
+      code: 'NO_MATCH',
+      message: `Nothing matches '${glob}' in ${option}`,
+      unmatched: { option, glob },
+    });
 }
