@@ -45,12 +45,12 @@ const RUSSIAN = [
   5.7, 6, 8, 7.3, 5.7,
 ];
 
-/** `letters` are the bytes of А to я, and `others` those of ё, №, quotation marks and other languages' letters. */
-function cyrillic(letters: string, others: RegExp): Cost {
-  const isSmall = (character: string): boolean => letters.indexOf(character) >= 32;
+/** `indexOf` places a byte among А to я, or is negative. `others` are ё, №, quotation marks and other languages' letters. */
+function cyrillic(indexOf: (byte: number) => number, others: RegExp): Cost {
+  const isSmall = (character = ' '): boolean => indexOf(character.charCodeAt(0)) >= 32;
   return (word) => {
     const priceOf = (at: number): number => {
-      const index = letters.indexOf(word[at]);
+      const index = indexOf(word.charCodeAt(at));
       if (index < 0) return others.test(word[at]) ? 8 : 20;
       const isInnerCapital = index < 32 && isSmall(word[at - 1]);
       return RUSSIAN[index % 32] + (isInnerCapital ? 8 : index < 32 ? 1 : 0);
@@ -59,13 +59,12 @@ function cyrillic(letters: string, others: RegExp): Cost {
   };
 }
 
-function bytes(first: number, count: number): string {
-  return String.fromCharCode(...Array.from({ length: count }, (_, index) => first + index));
-}
-
-export const cyrillicDos: Cost = cyrillic(bytes(0x80, 48) + bytes(0xe0, 16), /[\xf0-\xf7\xfc]/);
-export const cyrillicWindows: Cost = cyrillic(
-  bytes(0xc0, 64),
+export const cyrillicDos: Cost = /* @__PURE__ */ cyrillic(
+  (byte) => (byte >= 0x80 && byte < 0xb0 ? byte - 0x80 : byte >= 0xe0 && byte < 0xf0 ? byte - 0xb0 : -1),
+  /[\xf0-\xf7\xfc]/,
+);
+export const cyrillicWindows: Cost = /* @__PURE__ */ cyrillic(
+  (byte) => byte - 0xc0,
   /[\x90\x96\x97\x9a\x9c\x9e\xa2\xa3\xa5\xa8\xaa\xab\xaf\xb2-\xb4\xb8-\xbc\xbf]/,
 );
 
@@ -79,7 +78,7 @@ function doubleByte(character: RegExp, blocks: readonly [block: RegExp, bits: nu
 
 const PAIR = /[\x81-\xfe].|./gs;
 
-export const japanese: Cost = doubleByte(/[\x81-\x9f\xe0-\xfc].|./gs, [
+export const japanese: Cost = /* @__PURE__ */ doubleByte(/[\x81-\x9f\xe0-\xfc].|./gs, [
   [/\x82[\x9f-\xf1]|\x83[\x40-\x96]|\x81\x5b/, 7.5], // kana
   [/\x88[\x9f-\xfc]|[\x89-\x97][\x40-\xfc]|\x98[\x40-\x72]/, 12], // kanji of the first level
   [/\x81[\x40-\x7e]|\x82[\x4f-\x58]|\x87[\x40-\x53]/, 13], // punctuation and wide digits
@@ -87,20 +86,20 @@ export const japanese: Cost = doubleByte(/[\x81-\x9f\xe0-\xfc].|./gs, [
   [/[\x81-\xfc][\x40-\xfc]/, 20],
 ]);
 
-export const simplifiedChinese: Cost = doubleByte(PAIR, [
+export const simplifiedChinese: Cost = /* @__PURE__ */ doubleByte(PAIR, [
   [/[\xb0-\xd7][\xa1-\xfe]/, 12], // hanzi of the first level
   [/[\xa1\xa3][\xa1-\xfe]/, 13], // punctuation and wide letters
   [/[\xd8-\xf7][\xa1-\xfe]/, 18], // the second level
   [/[\x81-\xfe][\x40-\xfe]/, 21],
 ]);
 
-export const traditionalChinese: Cost = doubleByte(PAIR, [
+export const traditionalChinese: Cost = /* @__PURE__ */ doubleByte(PAIR, [
   [/[\xa4-\xc6][\x40-\x7e\xa1-\xfe]/, 12.5], // frequent hanzi
   [/\xa1[\x40-\x7e\xa1-\xfe]/, 13], // punctuation
   [/[\xa1-\xf9][\x40-\x7e\xa1-\xfe]/, 21],
 ]);
 
-export const korean: Cost = doubleByte(PAIR, [
+export const korean: Cost = /* @__PURE__ */ doubleByte(PAIR, [
   [/[\xb0-\xc8][\xa1-\xfe]/, 11], // the syllables of KS X 1001
   [/[\xa1\xa3][\xa1-\xfe]/, 15], // punctuation and wide letters
   [/[\x81-\xfd][\x41-\xfe]/, 21], // hanja and rare syllables
@@ -108,9 +107,10 @@ export const korean: Cost = doubleByte(PAIR, [
 
 /** For bytes that are valid as UTF-8. */
 export const utf8: Cost = (word) => {
-  const characters = [...Buffer.from(word, 'latin1').toString()];
+  const characters = [...new TextDecoder().decode(Uint8Array.from(word, (byte) => byte.charCodeAt(0)))];
   const priceOf = (at: number): number => {
-    if (/[À-ſЀ-џぁ-ー]/.test(characters[at])) return 7;
+    if (/[À-ſ]/.test(characters[at])) return /[a-z]/i.test(word) ? 4 : 12;
+    if (/[Ѐ-џぁ-ー]/.test(characters[at])) return 8;
     return /[一-鿿가-힣]/.test(characters[at]) ? 12 : 20;
   };
   return sum(characters, priceOf, 0);

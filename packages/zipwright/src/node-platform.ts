@@ -1,3 +1,4 @@
+import { guessEncoding } from '@zipwright/charsets';
 import { deflate, deflate64 } from '@zipwright/codec-deflate';
 import { lateCiphers, lateCodecs } from '@zipwright/plugins';
 import { file, fileHandle } from '@zipwright/storage-fs';
@@ -11,6 +12,7 @@ const SCHEME = /^[a-z][a-z\d+.-]+:\/\//i;
 export const plugins: Plugins = {
   codecs: () => [deflate(), deflate64(), ...lateCodecs()],
   ciphers: lateCiphers,
+  guesser: guessEncoding,
 };
 
 export const platform: Platform = {

@@ -1,4 +1,6 @@
 // What both entry points export as it is. The classes are types only, since their own `open` has no plug-ins.
+
+export { guessEncoding } from '@zipwright/charsets';
 export {
   type AddOptions,
   type Cipher,

@@ -1,4 +1,11 @@
-import { type ArchiveOptions, type Cipher, type Codec, plainOptions, type Storage } from '@zipwright/core';
+import {
+  type ArchiveOptions,
+  type CharsetGuesser,
+  type Cipher,
+  type Codec,
+  plainOptions,
+  type Storage,
+} from '@zipwright/core';
 import type { HttpOptions } from '@zipwright/storage-http';
 
 /** The plug-ins that a call gets without asking. */
@@ -6,6 +13,8 @@ export interface Plugins {
   /** The first one writes, unless a `method` is named. */
   codecs(): Codec[];
   ciphers(): Cipher[];
+  /** What `encoding: 'auto'` stands for. Browsers have none, so that only the pages that import it carry it. */
+  readonly guesser?: CharsetGuesser;
 }
 
 /** What differs between Node and browsers. */
@@ -21,8 +30,11 @@ export function withPlugins<Options extends ArchiveOptions>(plugins: Plugins, gi
   const { codecs = [], ciphers = [] } = options;
   // Lists of the wrong shape are passed on as they are, so that core says what is wrong with them.
   if (!Array.isArray(codecs) || !Array.isArray(ciphers)) return options;
+  const encoding = options.encoding === 'auto' ? plugins.guesser : options.encoding;
+  if (!encoding && options.encoding) throw new RangeError("Here, pass guessEncoding in place of 'auto'");
   return {
     ...options,
+    encoding,
     codecs: [...codecs, ...plugins.codecs()],
     ciphers: [...ciphers, ...plugins.ciphers()],
   };
