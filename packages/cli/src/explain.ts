@@ -51,6 +51,11 @@ const REMEDIES: Record<string, string> = {
   file: 'This archive cannot be read from a pipe. Name it as a file.',
   folderInTheWay: 'Move that folder away, or use --skip-existing.',
   fileInTheWay: 'Move that file away, or leave the entry out with --exclude.',
+  wait: 'Run the command again when that program has finished.',
+  stream:
+    'Write it on another disk and copy it here, or to standard output: zipwright create - FILES > ARCHIVE',
+  volumeName: 'Move that file away, or choose another name for the archive.',
+  replace: 'Move that file away, choose another name for the archive, or use create --force to replace it.',
   offset: 'Check --offset.',
   credentials: `Set ${AWS_CREDENTIALS}, to credentials that are valid.`,
   permissions: `Check ${AWS_CREDENTIALS}, and what they allow.`,

@@ -8,6 +8,7 @@ export { returnMemory, takeMemory } from './base/spare-memory.js';
 export { isPromise, runSteps, runStepsSync, type Steps, wait } from './base/steps.js';
 export { defineCipher } from './ciphers/define.js';
 export { lateCipher } from './ciphers/late.js';
+export { warnOfCopyLosses } from './editor/losses.js';
 export { type EntrySelector, entrySelector, GLOBS, type SelectedArchive } from './entry/selector.js';
 export { GlobTally, warnOfUnmatched } from './entry/unmatched.js';
 export { BARE, isMediaType, leadingFirst } from './format/containers.js';

@@ -1,22 +1,13 @@
-// Real mounts, in a mount namespace of their own, which takes them along when it ends.
-import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { file } from '@zipwright/storage-fs';
-import { expect, type TestContext, test } from 'vitest';
-import { absent, needTools, run } from '../../../test/support/tools.js';
+import { beforeEach, expect, test } from 'vitest';
+import { needTools } from '../../../test/support/tools.js';
 import { createArchive, entriesOf } from './support/archives.js';
+import { inNamespace } from './support/namespaces.js';
 import { plant } from './support/trees.js';
 
-/** Runs shell commands, in which `job NAME` runs one of mount-jobs.mjs. */
-function inNamespace(context: TestContext, cwd: string, commands: string): string {
-  needTools(context, 'bindfs', 'unshare');
-  const mayMount = spawnSync('unshare', ['-m', 'test', '-w', '/dev/fuse']).status === 0;
-  if (!mayMount) absent(context, 'the right to mount');
-  const env = { NODE: process.execPath, SUPPORT: join(import.meta.dirname, 'support') };
-  const script = `trap 'umount -q one two || :' EXIT; job() { "$NODE" "$SUPPORT/mount-jobs.mjs" "$@"; }\n${commands}`;
-  return `${run('unshare', ['-m', 'bash', '-ec', script], { cwd, env })}`;
-}
+beforeEach((context) => needTools(context, 'bindfs'));
 
 const TWO_VIEWS = 'bindfs real one; bindfs real two\n';
 

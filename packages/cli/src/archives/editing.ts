@@ -63,7 +63,9 @@ export async function commit(session: Session, editor: ZipEditor): Promise<void>
     try {
       return await editor.commit({ onProgress: session.progress() });
     } catch (error) {
-      if (!(error instanceof ZipError && error.code === 'CONFLICT') || attempt === MOST_ATTEMPTS) throw error;
+      // With a remedy, as after the whole wait for a lock, another attempt would end alike.
+      const isOvertaken = error instanceof ZipError && error.code === 'CONFLICT' && !error.remedy;
+      if (!isOvertaken || attempt === MOST_ATTEMPTS) throw error;
     }
     await editor.refresh();
   }

@@ -22,7 +22,8 @@ async function start(session: Session, destination: Destination, paths: string[]
   const inputs = await collectInputs(session, paths);
   const settings = await settingsFor(session);
   const writer = await openWriter(session, destination, settings);
-  if (session.flags.dryRun) skipContent(writer);
+  // Only the real size tells which volumes there will be, and so what is in their way.
+  if (session.flags.dryRun && session.flags.split === undefined) skipContent(writer);
   const files = new AddedFiles(session);
   // The shell may have pointed standard output at a file inside the tree.
   const archive = writer.storage ?? STANDARD_OUTPUT;
@@ -38,7 +39,7 @@ async function openForAdding(session: Session, location: string): Promise<ZipEdi
   const { encrypt } = session.flags;
   const settings = await settingsFor(session);
   const editor = await openExisting(session, location, settings);
-  if (session.flags.dryRun) skipContent(editor);
+  if (session.flags.dryRun && editor.info.volumes === 1) skipContent(editor);
   if (
     settings.password === undefined &&
     !encrypt &&

@@ -1,6 +1,7 @@
 import { ZipEditor } from '@zipwright/core';
+import { warnOfCopyLosses } from '@zipwright/core/plugin';
 import { Copies } from '../archives/copying.js';
-import { withArchiveName } from '../archives/location.js';
+import { labelOf, withArchiveName } from '../archives/location.js';
 import { openReader } from '../archives/reading.js';
 import { reportUnmatched, Selection, type Unmatched, unmatchedInBoth } from '../archives/selection.js';
 import { listingSettings } from '../archives/settings.js';
@@ -31,6 +32,7 @@ async function copyAll(session: Session, location: string, given: string[], over
     comment ??= reader.comment;
     const selection = new Selection(flags, [], reader);
     await withArchiveName(source, async () => {
+      await warnOfCopyLosses(reader, ({ message }) => session.warn(`${labelOf(source)}: ${message}`));
       for (const entry of reader.entries(selection.has)) copies.add(reader, entry);
     });
     unmatched = unmatchedInBoth(unmatched, selection.unmatched);

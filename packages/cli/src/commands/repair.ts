@@ -1,8 +1,9 @@
-import { salvage, type ZipReader } from '@zipwright/core';
+import { type Storage, salvage, ZipReader } from '@zipwright/core';
+import { warnOfCopyLosses } from '@zipwright/core/plugin';
 import { needsRecovery } from '@zipwright/storage-fs';
 import { Copies } from '../archives/copying.js';
 import { editableStorage } from '../archives/editing.js';
-import { isPipe, withArchiveName } from '../archives/location.js';
+import { withArchiveName } from '../archives/location.js';
 import { openReader, readableStorage } from '../archives/reading.js';
 import { archiveSettings, contentSettings, listingSettings } from '../archives/settings.js';
 import { checkDestination, openWriter } from '../archives/writing.js';
@@ -23,7 +24,7 @@ async function undoEdit(session: Session, archive: string): Promise<void> {
 }
 
 /** Salvage keeps what it cannot check, and has modes only where the directory survives. */
-async function reportDoubts(session: Session, archive: string, reader: ZipReader): Promise<void> {
+async function reportDoubts(session: Session, storage: Storage, reader: ZipReader): Promise<void> {
   let unchecked = 0;
   for (const entry of reader.entries(({ encryption }) => !!encryption)) {
     const stream = reader.stream(entry).getReader();
@@ -35,24 +36,23 @@ async function reportDoubts(session: Session, archive: string, reader: ZipReader
     if (error) unchecked++;
   }
   if (unchecked) session.warn(`${countEntries(unchecked)} could not be decrypted, and may be damaged`);
-  if (isPipe(archive)) return;
-  await openReader(session, archive, await listingSettings(session)).catch(() =>
-    session.warn('The directory is damaged, so modes, symlinks and comments may be lost'),
+  await ZipReader.open(storage, await listingSettings(session)).then(
+    (whole) => warnOfCopyLosses(session.closeAtEnd(whole), session.onWarning),
+    () => session.warn('The directory is damaged, so modes, symlinks and comments may be lost'),
   );
 }
 
 async function salvageInto(session: Session, archive: string, output: string): Promise<void> {
   const destination = await checkDestination(session, output);
   const options = { ...(await contentSettings(session)), onProgress: session.progress() };
-  const { reader, lost } = await withArchiveName(archive, async () =>
-    salvage(await readableStorage(session, archive), options),
-  ).catch((error) => {
+  const storage = await withArchiveName(archive, () => readableStorage(session, archive));
+  const { reader, lost } = await withArchiveName(archive, () => salvage(storage, options)).catch((error) => {
     // The usual way out of damage is this very command.
     const { message, wayOut } = explain(error);
     throw wayOut?.includes('zipwright repair') ? new Failure(message, 'Nothing in it can be saved.') : error;
   });
   session.closeAtEnd(reader);
-  await reportDoubts(session, archive, reader);
+  await reportDoubts(session, storage, reader);
   const losses = lost.map(({ error }) => error.message);
   const copies = new Copies();
   for (const entry of reader.entries()) {

@@ -56,6 +56,9 @@ async function* check(
   };
   for await (const { entry, error } of validate(archive, options)) {
     if (hasLostAccess(error)) throw error;
+    // As in extraction, only an entry that is too large all by itself fails alone.
+    const isOversized = entry.size > archive.limits.totalSize && entry.size < Infinity;
+    if (error?.remedy?.kind === 'limits.totalSize' && !isOversized) throw error;
     // Real tools write a name twice when they append, and both entries can be read.
     const isTolerated = error?.code === 'DUPLICATE_NAME' && !strict;
     if (isTolerated) session.warn(error.message);

@@ -1,6 +1,7 @@
 import { beforeEach, expect, test } from 'vitest';
 import { noise } from '../../../../test/support/data.js';
 import { needTools } from '../../../../test/support/tools.js';
+import { join, le, rawZip } from '../../../core/test/support/raw-zip.js';
 import { Desk } from '../support/command.js';
 import { withSampleToEdit } from '../support/samples.js';
 
@@ -35,4 +36,18 @@ test('merge encrypts, changes the password and decrypts', () => {
   expect(desk.tool('unzip', '-P two -p weak.zip d/two')).toBe('second');
   desk.ok('merge plain.zip weak.zip --password two --decrypt');
   expect(desk.tool('unzip', '-p plain.zip')).toBe('firstsecondthird');
+});
+
+test("merge and repair tell that an APK's signature is lost", () => {
+  const beforeDirectory = join(le('8', 124), new Uint8Array(100), le('8', 124), 'APK Sig Block 42');
+  const desk = new Desk({ 'a.apk': rawZip([{ name: 'a', content: 'a' }], { beforeDirectory }) });
+  for (const line of [
+    'merge m.apk a.apk --dry-run',
+    'merge m.apk a.apk',
+    'repair a.apk -o r.apk',
+    'repair - -o p.apk',
+  ]) {
+    const outcome = desk.run(line, { input: desk.read('a.apk') });
+    expect(outcome, line).toMatchObject({ status: 0, err: expect.stringContaining('sign it again') });
+  }
 });

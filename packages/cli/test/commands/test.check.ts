@@ -29,3 +29,21 @@ test('test finds a name that occurs twice on a pipe as in a file', () => {
     expect(piped.err.includes('has this name')).toBe(!flag.includes('skip'));
   }
 });
+
+test('test ends at --max-size, unless one entry alone is too large', () => {
+  const desk = new Desk();
+  desk.rawZip(
+    'a.zip',
+    [...'abcde'].map((name) => [name, name.repeat(name === 'a' ? 2000 : 600)]),
+  );
+  desk.rawZip(
+    'b.zip',
+    [...'bcde'].map((name) => [name, name.repeat(600)]),
+  );
+  for (const archive of ['b.zip', '-'])
+    expect(desk.fails(1, `test ${archive} --max-size 1000`, { input: desk.read('b.zip') })).toContain(
+      '--max-size',
+    );
+  const { status, out } = desk.run('test a.zip --max-size 1000 --json');
+  expect([status, JSON.parse(out).map(({ ok }) => ok)]).toEqual([1, [false, true]]);
+});

@@ -81,7 +81,8 @@ export function defineVolumes(access: VolumeAccess): Volumes {
       async replace(beginWhole, allowed) {
         if (allowed) return removingStale(access, await beginWhole());
         const [actual] = await currentVolumes(access);
-        if (actual) throw new ZipError('CONFLICT', `${actual} exists already`, { actual });
+        if (actual)
+          throw new ZipError('CONFLICT', `${actual} exists already`, { actual, remedy: { kind: 'replace' } });
         return beginWhole();
       },
     },

@@ -55,7 +55,10 @@ export async function beginSet(
   const name = (volume: number): string => volumeName(volume, access.name);
   const refuseIfTaken = async (taken: string): Promise<void> => {
     if (ifVersion === null && (await survey(access, () => taken, 0, 1)).length) {
-      throw new ZipError('CONFLICT', `${taken} exists already`, { actual: taken });
+      throw new ZipError('CONFLICT', `${taken} exists already`, {
+        actual: taken,
+        remedy: { kind: 'replace' },
+      });
     }
   };
   await checkBasis();
@@ -75,8 +78,9 @@ export async function beginSet(
     names.add(as);
     await refuseIfTaken(as);
     if (!mayReplace(as) && (await survey(access, () => as, 0, 1)).length) {
-      const message = `${as} ${rival ? `is a volume of ${rival}` : 'may be a volume of another archive'}; choose another name, or pass volumeName`;
-      throw new ZipError('CONFLICT', message, { actual: as });
+      const message = `${as} ${rival ? `is a volume of ${rival}` : 'may be a volume of another archive'}`;
+      const remedy = { kind: 'volumeName', advice: 'Choose another name, or pass volumeName.' };
+      throw new ZipError('CONFLICT', message, { actual: as, remedy });
     }
     await set.endVolume(as);
     await options.onVolumeEnd?.({ volume: names.size - 1, name: as, size });

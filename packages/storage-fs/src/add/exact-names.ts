@@ -1,6 +1,7 @@
 // As in an archive, a glob that is the name of something means that alone: `[id]` is then neither `i` nor `d`.
-import { type Dirent, lstatSync, readdirSync } from 'node:fs';
+import type { Dirent } from 'node:fs';
 import { entryMatcher, globMatcher, type Steps, type ZipView } from '@zipwright/core';
+import { fs } from '../disk/fs.js';
 import { below, joinNames } from './names.js';
 import type { AddPathOptions } from './options.js';
 import { isAnchored, Selection, type Top, withoutAnchor } from './selection.js';
@@ -29,7 +30,7 @@ export function* withExactNames<Options extends AddPathOptions>(options: Options
 
 function childrenOf(folder: string): Dirent[] {
   try {
-    return readdirSync(folder, { withFileTypes: true });
+    return fs.readdirSync(folder, { withFileTypes: true });
   } catch {
     return [];
   }
@@ -39,7 +40,7 @@ function childrenOf(folder: string): Dirent[] {
 function isAdmitted(selection: Selection, inside: string | undefined): boolean {
   try {
     if (inside === undefined) return false;
-    return selection.admits(inside, lstatSync(selection.pathOf(inside)).isDirectory());
+    return selection.admits(inside, fs.lstatSync(selection.pathOf(inside)).isDirectory());
   } catch {
     return false;
   }

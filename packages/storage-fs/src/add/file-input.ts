@@ -1,5 +1,5 @@
 // Reads a listed file when its turn comes, and vouches that it is still the file that was listed.
-import { closeSync, constants, fstatSync, openSync, readSync, type Stats } from 'node:fs';
+import { constants, type Stats } from 'node:fs';
 import {
   runSteps,
   runStepsSync,
@@ -11,6 +11,7 @@ import {
 } from '@zipwright/core';
 import { blockingDisk, type Disk, nodeDisk } from '../disk/disk.js';
 import { hasCode } from '../disk/failures.js';
+import { fs } from '../disk/fs.js';
 import { fillAt, readAt } from '../disk/transfer.js';
 import { OpenFile } from '../file/open-file.js';
 import type { AddPathOptions } from './options.js';
@@ -44,31 +45,31 @@ function readStart(fd: number, bytes: Uint8Array): Uint8Array {
   const size = bytes.length - 1;
   let filled = 0;
   for (let count = -1; count !== 0 && (count < 0 || filled < size); filled += count) {
-    count = readSync(fd, bytes, filled, bytes.length - filled, filled);
+    count = fs.readSync(fd, bytes, filled, bytes.length - filled, filled);
   }
   return bytes.subarray(0, filled);
 }
 
 /** The length of a large file, as far as its last stated byte and the one after it tell. */
 function probeLength(fd: number, size: number): number {
-  return size - 1 + readSync(fd, Buffer.allocUnsafe(2), 0, 2, size - 1);
+  return size - 1 + fs.readSync(fd, Buffer.allocUnsafe(2), 0, 2, size - 1);
 }
 
 /** All that a file gives, whatever size it states. It is open only while it is being read. */
 export function* readToEnd({ path, rawPath, size }: Found, options: AddPathOptions): Generator<Uint8Array> {
   let fd: number | undefined;
   try {
-    fd = openSync(rawPath ?? path, FLAGS);
+    fd = fs.openSync(rawPath ?? path, FLAGS);
     // Some files in /proc give their content only to a first read that has room for all of it.
     let room = Buffer.allocUnsafe(Math.min(size + 2048, PIECE_SIZE));
-    for (let count = readSync(fd, room); count > 0; count = readSync(fd, room)) {
+    for (let count = fs.readSync(fd, room); count > 0; count = fs.readSync(fd, room)) {
       yield room.subarray(0, count);
       room = count < room.length ? room.subarray(count) : Buffer.allocUnsafe(PIECE_SIZE);
     }
   } catch (error) {
     throw explainRead(error, path, options);
   } finally {
-    if (fd !== undefined) closeSync(fd);
+    if (fd !== undefined) fs.closeSync(fd);
   }
 }
 
@@ -86,13 +87,13 @@ export class FileInput {
     const { file } = this;
     let fd: number | undefined;
     try {
-      fd = openSync(file.rawPath ?? file.path, FLAGS);
+      fd = fs.openSync(file.rawPath ?? file.path, FLAGS);
       return this.#take(fd);
     } catch (error) {
       if (hasCode(error, 'EISDIR', 'ESPIPE')) throw this.#changed('is no longer a regular file');
       throw explainRead(error, file.path, this.options);
     } finally {
-      if (fd !== undefined) closeSync(fd);
+      if (fd !== undefined) fs.closeSync(fd);
     }
   }
 
@@ -101,7 +102,7 @@ export class FileInput {
     const bytes = file.size <= SMALL_FILE ? readStart(fd, Buffer.allocUnsafe(file.size + 1)) : undefined;
     const length = bytes?.length ?? probeLength(fd, file.size);
     // Taken after the read, this covers all that was read since the file was listed.
-    const now = fstatSync(fd);
+    const now = fs.fstatSync(fd);
     if (length === file.size && isAsBefore(now, file)) return bytes ?? this.#large(file.size, now);
     // The files in /proc and /sys have no blocks, and a time that means nothing.
     const isMisstated = length !== file.size && (now.mtimeMs === file.mtimeMs || now.blocks === 0);
@@ -143,14 +144,14 @@ export class FileInput {
     const { path, rawPath } = this.file;
     let opened: OpenFile;
     try {
-      opened = new OpenFile(disk, path, openSync(rawPath ?? path, FLAGS));
+      opened = new OpenFile(disk, path, fs.openSync(rawPath ?? path, FLAGS));
     } catch (error) {
       throw explainRead(error, path, this.options);
     }
     let reached = 0;
     const account = (fd: number, at: number, wanted: number, count: number): void => {
       if (count < wanted) throw this.#changed('shrank while it was being added');
-      const now = fstatSync(fd);
+      const now = fs.fstatSync(fd);
       if (!isAsBefore(now, state)) this.#tolerate(now.size > size);
       // The writer also takes samples, and may read twice: only the advancing front is progress.
       const advance = at <= reached ? at + count - reached : 0;

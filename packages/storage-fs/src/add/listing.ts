@@ -1,12 +1,12 @@
 // Turns the paths that a caller gives into one list of entries to add.
 
-import { lstatSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 import type { ZipEntry } from '@zipwright/core';
 import { normalizeName, type Steps, type Storage, ZipError } from '@zipwright/core';
 import { entrySelector, Numbering, optionsOfEach, warnOfUnmatched } from '@zipwright/core/plugin';
 import { checkHas } from '../arguments.js';
 import { isAbsent } from '../disk/failures.js';
+import { fs } from '../disk/fs.js';
 import { absolute, asPath, IS_WINDOWS, isLocation, realPath } from '../disk/paths.js';
 import { type OwnFiles, ownFilesOf, ownFileUnder } from '../file/own-files.js';
 import { inTree, withExactNames } from './exact-names.js';
@@ -55,7 +55,7 @@ function startOf(path: string, isContents: boolean, options: AddPathOptions): st
   const asksForTarget = IS_WINDOWS ? /(^|[\\/])\.{0,2}$/ : /(^|\/)\.{0,2}$/;
   try {
     if (isContents || asksForTarget.test(path)) return realPath(full);
-    lstatSync(full);
+    fs.lstatSync(full);
     return join(realPath(dirname(full)), basename(full));
   } catch (cause) {
     const shown = options.cwd ? full : path;

@@ -1,7 +1,8 @@
 // Which of the listed files come first, so that a book, a jar or an Office file stays one.
-import { readFileSync } from 'node:fs';
+
 import type { EntryFormat } from '@zipwright/core';
 import { BARE, isMediaType, leadingFirst } from '@zipwright/core/plugin';
+import { fs } from '../disk/fs.js';
 import type { AddPathOptions } from './options.js';
 import type { Found } from './walk.js';
 
@@ -10,7 +11,7 @@ export function findMimetype(found: readonly Found[], { mimetypeFirst }: AddPath
   const file = mimetypeFirst === false ? undefined : found.find(({ name }) => name === 'mimetype');
   if (file?.type !== 'file' || file.size > 256) return undefined;
   try {
-    return isMediaType(readFileSync(file.rawPath ?? file.path, 'latin1')) ? file : undefined;
+    return isMediaType(fs.readFileSync(file.rawPath ?? file.path, 'latin1')) ? file : undefined;
   } catch {
     // Adding the file reports why it cannot be read.
     return undefined;

@@ -1,11 +1,12 @@
 // Lists one tree on disk, each folder before its contents.
 import { isUtf8 } from 'node:buffer';
-import { lstatSync, promises, readdirSync, readlinkSync, realpathSync, type Stats, statSync } from 'node:fs';
+import type { Stats } from 'node:fs';
 import { dirname, sep } from 'node:path';
 import type { EntryOptions } from '@zipwright/core';
 import { type EntryType, type Steps, wait, ZipError } from '@zipwright/core';
 import { isPromise } from '@zipwright/core/plugin';
 import { hasCode, isAbsent } from '../disk/failures.js';
+import { fs } from '../disk/fs.js';
 import { IS_WINDOWS, inFolder, realPath } from '../disk/paths.js';
 import type { OwnFiles } from '../file/own-files.js';
 import { portableTarget } from './junctions.js';
@@ -86,9 +87,9 @@ function modeOf(type: EntryType, { mode }: Stats): number {
 function follow(link: Location): (Location & { readonly stats: Stats }) | 'loop' | undefined {
   try {
     const path = link.rawPath ? '\ufffd' : realPath(link.path);
-    if (!path.includes('\ufffd')) return { path, rawPath: undefined, stats: statSync(path) };
-    const rawPath = realpathSync.native(link.rawPath ?? link.path, 'buffer');
-    return { path: `${rawPath}`, rawPath, stats: statSync(rawPath) };
+    if (!path.includes('\ufffd')) return { path, rawPath: undefined, stats: fs.statSync(path) };
+    const rawPath = fs.realpathSync.native(link.rawPath ?? link.path, 'buffer');
+    return { path: `${rawPath}`, rawPath, stats: fs.statSync(rawPath) };
   } catch (error) {
     if (hasCode(error, 'ELOOP')) return 'loop';
     if (isAbsent(error)) return undefined;
@@ -100,9 +101,9 @@ function follow(link: Location): (Location & { readonly stats: Stats }) | 'loop'
 function* readNames(folder: OpenFolder, isSync: boolean): Steps<(string | Buffer)[]> {
   const path = folder.rawPath ?? folder.path;
   const isLarge = folder.size > LARGE_FOLDER && !isSync;
-  const names = isLarge ? yield* wait(promises.readdir(path)) : readdirSync(path);
+  const names = isLarge ? yield* wait(fs.promises.readdir(path)) : fs.readdirSync(path);
   if (!names.some((name) => name.includes('\ufffd'))) return names.sort().reverse();
-  const exact = readdirSync(path, 'buffer').map((bytes) => (isUtf8(bytes) ? `${bytes}` : bytes));
+  const exact = fs.readdirSync(path, 'buffer').map((bytes) => (isUtf8(bytes) ? `${bytes}` : bytes));
   const text = (name: string | Buffer): string => (typeof name === 'string' ? name : escapeBytes(name));
   return exact.sort((a, b) => (text(a) < text(b) ? 1 : -1));
 }
@@ -173,7 +174,7 @@ class Walk {
       return;
     }
 
-    const seen = lstatSync(child.rawPath ?? child.path);
+    const seen = fs.lstatSync(child.rawPath ?? child.path);
     const followed = options.followSymlinks && seen.isSymbolicLink() ? follow(child) : undefined;
     const { path, rawPath } = typeof followed === 'object' ? followed : child;
     const stats = typeof followed === 'object' ? followed.stats : seen;
@@ -255,7 +256,7 @@ class Walk {
   }
 
   #targetOf({ path, rawPath }: Location): Uint8Array {
-    const target = readlinkSync(rawPath ?? path, 'buffer');
+    const target = fs.readlinkSync(rawPath ?? path, 'buffer');
     if (!IS_WINDOWS) return target;
     const top = this.#open[0]?.path ?? dirname(path);
     return Buffer.from(portableTarget(path, `${target}`, top));

@@ -1,10 +1,11 @@
-import * as fs from 'node:fs';
+import type { BigIntStats } from 'node:fs';
 import * as timers from 'node:timers';
 import type { Awaitable, Pending } from '../steps.js';
 import { hasCode } from './failures.js';
+import { fs } from './fs.js';
 import { realPath } from './paths.js';
 
-export type Stats = fs.BigIntStats;
+export type Stats = BigIntStats;
 
 /**
  * Every file call of a storage, so that tests can fail or cut off each one. Only those whose time grows

@@ -1,7 +1,7 @@
-import { realpathSync } from 'node:fs';
 import { isAbsolute, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { hasCode } from './failures.js';
+import { fs } from './fs.js';
 
 export const IS_WINDOWS: boolean = sep === '\\';
 
@@ -31,10 +31,10 @@ export function inFolder(folder: string, name: string): string {
 /** Resolves all symlinks. Some RAM disks and network drives on Windows refuse the system's own call. */
 export function realPath(path: string): string {
   try {
-    return realpathSync.native(path);
+    return fs.realpathSync.native(path);
   } catch (error) {
     if (hasCode(error, 'ENOENT', 'ENOTDIR', 'ELOOP')) throw error;
-    return realpathSync(path);
+    return fs.realpathSync(path);
   }
 }
 

@@ -1,6 +1,7 @@
 // Virus scanners, indexers and sync clients open each new file for a moment. On Windows, and on its
 // shares, the file cannot be renamed or removed meanwhile.
 import { type Steps, wait } from '@zipwright/core';
+import { Deadline } from './deadline.js';
 import type { Disk } from './disk.js';
 import { hasCode } from './failures.js';
 import { IS_WINDOWS } from './paths.js';
@@ -14,13 +15,16 @@ export function isBusy(error: unknown): boolean {
 
 /** Repeats a task, for a bounded time, while it fails because a file is in use. */
 export function* patiently<T>(disk: Disk, task: () => Steps<T>, signal?: AbortSignal): Steps<T> {
-  for (let waited = 0, delay = 2; ; waited += delay, delay = Math.min(delay * 2, 100)) {
+  let deadline: Deadline | undefined;
+  for (let delay = 2; ; delay = Math.min(delay * 2, 100)) {
     try {
       return yield* task();
     } catch (error) {
-      if (!isBusy(error) || waited >= PATIENCE_MS) throw error;
+      if (!isBusy(error) || deadline?.hasPassed) throw error;
     }
-    yield disk.pause(delay);
+    // From the first failure on, so that even the slowest disk gets a second try.
+    deadline ??= new Deadline(disk, PATIENCE_MS);
+    yield deadline.pause(delay);
     signal?.throwIfAborted();
   }
 }

@@ -1,9 +1,10 @@
 // Keeps what could be read of damaged entries.
-import { lstatSync } from 'node:fs';
+
 import { basename, dirname, join } from 'node:path';
 import type { Steps, ZipEntry } from '@zipwright/core';
 import type { Disk } from '../disk/disk.js';
 import { hasCode } from '../disk/failures.js';
+import { fs } from '../disk/fs.js';
 import { unlink } from '../disk/patience.js';
 import { attempt } from '../steps.js';
 import { moveToFree } from './new-files.js';
@@ -45,7 +46,7 @@ export class BrokenFiles {
   /** Says whether it takes the partial file over. */
   keep(temporary: string, path: string, entry: ZipEntry, error: unknown): boolean {
     if (!this.options.keepBroken || !mayKeep(error, entry)) return false;
-    if (!lstatSync(temporary, { throwIfNoEntry: false })?.size) return false;
+    if (!fs.lstatSync(temporary, { throwIfNoEntry: false })?.size) return false;
     this.#waiting.push({ temporary, path, entry: entry.name });
     return true;
   }

@@ -1,15 +1,18 @@
 // A destination that only imagines: it is the disk as it is, plus what would have been written so far.
-import { accessSync, constants, lstatSync, statSync } from 'node:fs';
+import { constants } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { EntryType, ZipEntry } from '@zipwright/core';
 import { type Steps, wait } from '@zipwright/core/plugin';
 import { blockingDisk } from '../disk/disk.js';
+import { fs } from '../disk/fs.js';
 import { leadToOneFile } from '../disk/identity.js';
 import { folded, inFolder, realPath } from '../disk/paths.js';
 import type { Occupant, Verdict } from './clashes.js';
 import type { Destination, Folder, Look, NewFile } from './destination.js';
 import { FileContent } from './file-content.js';
 import { lookOnDisk } from './on-disk.js';
+
+const STICKY = 0o1000;
 
 /** What {@link extractAll} would do with one entry. */
 export interface ExtractPreview {
@@ -34,16 +37,52 @@ export function* checkOpens(entry: ZipEntry, content: FileContent): Steps {
 
 function nearestOnDisk(path: string): string {
   let at = path;
-  while (at !== dirname(at) && !lstatSync(at, { throwIfNoEntry: false })) at = dirname(at);
+  while (at !== dirname(at) && !fs.lstatSync(at, { throwIfNoEntry: false })) at = dirname(at);
   return at;
 }
 
-/** Whether a folder's disk takes names that differ in case for one. The folder's own name has to show that. */
+function inOtherCase(name: string): string {
+  return name.replace(/[a-z]/i, (letter) => (letter < 'a' ? letter.toLowerCase() : letter.toUpperCase()));
+}
+
+function namesIn(folder: string): string[] {
+  try {
+    // A folder that may be listed but not entered has nothing to look at.
+    return fs.readdirSync(inFolder(folder, '.'));
+  } catch {
+    return [];
+  }
+}
+
+/**
+ * Whether a folder's disk takes names that differ in case for one. A name in the folder shows that. Its own name is
+ * the second choice, since that of a mount lies on another disk.
+ */
 function foldsCase(folder: string): boolean {
-  const name = basename(folder);
-  const other = name === name.toUpperCase() ? name.toLowerCase() : name.toUpperCase();
-  if (other !== name) return leadToOneFile(blockingDisk, folder, join(dirname(folder), other));
-  return dirname(folder) !== folder && foldsCase(dirname(folder));
+  const name = namesIn(folder).find((each) => inOtherCase(each) !== each);
+  if (name) return leadToOneFile(blockingDisk, join(folder, name), join(folder, inOtherCase(name)));
+  return dirname(folder) !== folder && ownNameFolds(folder);
+}
+
+function ownNameFolds(folder: string): boolean {
+  const other = inOtherCase(basename(folder));
+  if (other === basename(folder)) return foldsCase(dirname(folder));
+  return leadToOneFile(blockingDisk, folder, join(dirname(folder), other));
+}
+
+/** Apple's disks also take two Unicode forms for one name. NTFS and exFAT keep them apart. */
+function foldedAsOnDisk(path: string): string {
+  return process.platform === 'darwin' ? folded(path) : path.toLowerCase();
+}
+
+/** In a sticky folder, such as /tmp, only its owner and the file's may replace a file. */
+function checkReplaceable(path: string): void {
+  const user = process.geteuid?.();
+  const old = fs.lstatSync(path, { throwIfNoEntry: false });
+  if (!user || !old || old.uid === user) return;
+  const { mode, uid } = fs.statSync(dirname(path));
+  if (!(mode & STICKY) || uid === user) return;
+  throw Object.assign(new Error('EPERM: operation not permitted'), { code: 'EPERM', syscall: 'rename' });
 }
 
 export class DryRun implements Destination {
@@ -54,12 +93,12 @@ export class DryRun implements Destination {
   readonly look: Look = (path) => this.#made.get(this.#keyOf(path)) ?? lookOnDisk(path);
 
   makeRoot(destination: string): Folder {
-    const isThere = statSync(inFolder(destination, '.'), { throwIfNoEntry: false });
+    const isThere = fs.statSync(inFolder(destination, '.'), { throwIfNoEntry: false });
     const wanted = isThere ? realPath(destination) : resolve(destination);
     const nearest = nearestOnDisk(wanted);
     const path = join(realPath(nearest), wanted.slice(nearest.length));
     if (!isThere) this.#make(path, 'folder');
-    if (foldsCase(realPath(nearest))) this.#keyOf = folded;
+    if (foldsCase(realPath(nearest))) this.#keyOf = foldedAsOnDisk;
     return { path, fence: path, madeWith: isThere ? undefined : 0o777 };
   }
 
@@ -105,15 +144,16 @@ export class DryRun implements Destination {
   #occupantOf(path: string): Occupant | undefined {
     const made = this.#made.get(this.#keyOf(path));
     if (made) return made === 'folder' ? 'folder' : 'own';
-    const stats = lstatSync(path, { throwIfNoEntry: false });
+    const stats = fs.lstatSync(path, { throwIfNoEntry: false });
     return stats && (stats.isDirectory() ? 'folder' : 'old');
   }
 
-  /** Fails as the disk would, if the folder may not be written to or the name is too long. */
+  /** Fails as the disk would, if the folder may not be written to, the name is too long, or what has it must stay. */
   #make(path: string, what: ReturnType<Look>): void {
     const folder = nearestOnDisk(dirname(path));
-    accessSync(folder, constants.W_OK);
-    lstatSync(inFolder(folder, basename(path)), { throwIfNoEntry: false });
+    fs.accessSync(folder, constants.W_OK);
+    fs.lstatSync(inFolder(folder, basename(path)), { throwIfNoEntry: false });
+    checkReplaceable(path);
     this.#made.set(this.#keyOf(path), what);
   }
 }

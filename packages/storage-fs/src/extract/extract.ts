@@ -22,7 +22,7 @@ import { checkAction } from './clashes.js';
 import { DryRun, type ExtractPreview } from './dry-run.js';
 import { Extraction } from './extraction.js';
 import { Failures } from './failures.js';
-import { extractCurrent, extractStream, skim } from './from-stream.js';
+import { extractCurrent, extractStream } from './from-stream.js';
 import { type EntryReader, ViewExtraction } from './from-view.js';
 import { OnDisk } from './on-disk.js';
 import {
@@ -33,6 +33,7 @@ import {
 } from './options.js';
 import { makePlan, revisit } from './plan.js';
 import { type Selector, selectorFor } from './selector.js';
+import { skim } from './skim.js';
 
 function checkExtractOptions<Options extends ExtractOptions>(given: Options): Options {
   const options = checkCall(given, EXTRACT_SHAPES);
@@ -95,8 +96,8 @@ export async function extractAll(
 
 /**
  * Tells what {@link extractAll} would do, and writes nothing. It fails as that would over names, sizes, symlinks,
- * files that are in the way, permissions, passwords and methods, but does not look for damage. A stream is used up, and the
- * targets of its symlinks go unchecked. With `onError`, it gives the entries that remain.
+ * files that are in the way, permissions, passwords and methods, but does not look for damage. A stream is used up.
+ * With `onError`, it gives the entries that remain.
  */
 export async function previewExtract(
   archive: ZipView | ZipStreamReader,

@@ -1,9 +1,10 @@
 // The folders of one extraction. Each is known by its real path, and stays a real folder, since none is
 // removed or replaced while anything is written. That keeps every write where it was meant to go.
-import { statSync } from 'node:fs';
+
 import { sep } from 'node:path';
 import { type ZipEntry, ZipError } from '@zipwright/core';
 import { fromSystemError } from '../disk/failures.js';
+import { fs } from '../disk/fs.js';
 import { inFolder, realPath } from '../disk/paths.js';
 import type { Destination, Folder } from './destination.js';
 
@@ -108,7 +109,7 @@ export class Folders {
         remedy,
       });
     }
-    if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) {
+    if (!fs.statSync(path, { throwIfNoEntry: false })?.isDirectory()) {
       throw new ZipError(
         'FILE_EXISTS',
         `${path} is a symlink that leads to no folder, where a folder is needed`,

@@ -1,21 +1,20 @@
 // Extracts from a stream. Local headers tell no modes and no types, and may spell a name less well than the
 // central directory does. So all is first written as plain files and folders, and put right at the end.
-import { chmodSync, lstatSync, readFileSync, unlinkSync } from 'node:fs';
+
 import { basename, dirname } from 'node:path';
 import { checkLimit, type Steps, wait, type ZipEntry, type ZipStreamReader } from '@zipwright/core';
 import { nodeDisk } from '../disk/disk.js';
-import { checkOpens } from './dry-run.js';
+import { fs } from '../disk/fs.js';
 import { Extraction, TEXT_MODE } from './extraction.js';
 import { Failures } from './failures.js';
 import { FileContent } from './file-content.js';
 import { parentOf } from './folders.js';
-import type { EntryReader } from './from-view.js';
 import { LONGEST_TARGET } from './link-targets.js';
 import { permittedMode, replaceWith, setTimes, temporaryBeside, unlessRefused } from './new-files.js';
 import { OnDisk } from './on-disk.js';
 import type { ExtractEntryOptions, ExtractOptions, ExtractResult } from './options.js';
 import { type Placed, skipSymlink } from './plan.js';
-import type { Directory, Selector } from './selector.js';
+import type { Selector } from './selector.js';
 import { makeSymlinks } from './symlinks.js';
 
 /** A file's mode until the central directory tells the real one, which may be just as private. */
@@ -30,12 +29,16 @@ interface Provisional {
   state: 'file' | 'folder' | 'undecided' | 'replaced';
 }
 
-function currentContent(reader: ZipStreamReader, entry: ZipEntry, options: ExtractOptions): FileContent {
+export function currentContent(
+  reader: ZipStreamReader,
+  entry: ZipEntry,
+  options: ExtractOptions,
+): FileContent {
   return new FileContent(entry, options, (given) => reader.chunks(entry, given));
 }
 
 /** Runs a task for each item of an asynchronous sequence, and ends the sequence however that goes. */
-function* forEach<T>(items: AsyncIterator<T>, task: (item: T) => Steps): Steps {
+export function* forEach<T>(items: AsyncIterator<T>, task: (item: T) => Steps): Steps {
   try {
     for (let next = yield* wait(items.next()); !next.done; next = yield* wait(items.next())) {
       yield* task(next.value);
@@ -47,7 +50,11 @@ function* forEach<T>(items: AsyncIterator<T>, task: (item: T) => Steps): Steps {
 }
 
 /** Closing ends a wait for input, which the reader may have been opened without a signal for. */
-function* closingOnAbort(reader: ZipStreamReader, signal: AbortSignal | undefined, steps: Steps): Steps {
+export function* closingOnAbort(
+  reader: ZipStreamReader,
+  signal: AbortSignal | undefined,
+  steps: Steps,
+): Steps {
   const close = (): void => void reader.close().catch(() => {});
   signal?.addEventListener('abort', close);
   try {
@@ -76,7 +83,7 @@ class StreamExtraction {
   ) {
     extraction.folders.makeWay = (path) => {
       const made = this.#files.get(path);
-      if (!made || lstatSync(path).size > 0) return false;
+      if (!made || fs.lstatSync(path).size > 0) return false;
       this.#withdraw(made);
       made.state = 'undecided';
       return true;
@@ -119,7 +126,7 @@ class StreamExtraction {
       extraction.folders.ensure(relative, entry);
       extraction.countFolder(entry);
       made.state = 'folder';
-    } else if (entry.size === 0 && lstatSync(spot.path, { throwIfNoEntry: false })?.isDirectory()) {
+    } else if (entry.size === 0 && fs.lstatSync(spot.path, { throwIfNoEntry: false })?.isDirectory()) {
       made.state = 'undecided';
     } else {
       const chunks = currentContent(this.reader, entry, extraction.options);
@@ -138,9 +145,9 @@ class StreamExtraction {
   /** Removes a file that should not have been one. */
   #withdraw({ path }: Provisional): void {
     const { counts } = this.extraction;
-    counts.bytes -= lstatSync(path).size;
+    counts.bytes -= fs.lstatSync(path).size;
     counts.files--;
-    unlinkSync(path);
+    fs.unlinkSync(path);
     this.#files.delete(path);
   }
 
@@ -172,7 +179,7 @@ class StreamExtraction {
 
   #holdLink(entry: ZipEntry, made: Provisional, relative: string): void {
     const { options } = this.extraction;
-    const target = entry.size <= LONGEST_TARGET ? readFileSync(made.path) : new Uint8Array();
+    const target = entry.size <= LONGEST_TARGET ? fs.readFileSync(made.path) : new Uint8Array();
     this.#withdraw(made);
     if (options.symlinks === 'skip') {
       this.extraction.folders.markRemoveIfEmpty(parentOf(made.relative));
@@ -191,7 +198,7 @@ class StreamExtraction {
     setTimes(path, entry, refused);
     unlessRefused(refused, 'mode', path, () => {
       this.#permitted ??= permittedMode(temporaryBeside(path));
-      chmodSync(path, (entry.type === 'symlink' ? TEXT_MODE : entry.mode) & this.#permitted);
+      fs.chmodSync(path, (entry.type === 'symlink' ? TEXT_MODE : entry.mode) & this.#permitted);
     });
   }
 
@@ -248,34 +255,4 @@ export function* extractCurrent(
   }
   yield* extraction.complete(closingOnAbort(reader, options.signal, write()));
   return extraction.counts;
-}
-
-/** For a dry run, passes over the entries and gives the central directory. An entry that would not open fails in its turn. */
-export function* skim(
-  reader: ZipStreamReader,
-  options: ExtractOptions,
-): Steps<Pick<Directory, 'entries' | 'entryAt'> & EntryReader> {
-  const entries = new Map<number, ZipEntry>();
-  const failures = new Map<number, unknown>();
-  function* tryToOpen(entry: ZipEntry): Steps {
-    try {
-      yield* checkOpens(entry, currentContent(reader, entry, options));
-    } catch (error) {
-      failures.set(entry.index, error);
-    }
-  }
-  function* read(): Steps {
-    yield* forEach(reader.entries(), tryToOpen);
-    yield* forEach(reader.directory(), (entry) => wait(void entries.set(entry.index, entry)));
-  }
-  yield* closingOnAbort(reader, options.signal, read());
-  return {
-    entries: () => entries.values(),
-    entryAt: (index) => entries.get(index),
-    bytes: () => undefined,
-    chunks({ index }) {
-      if (failures.has(index)) throw failures.get(index);
-      return [].values();
-    },
-  };
 }

@@ -1,10 +1,10 @@
 // Gives new files their names, times and modes, on disks that may refuse or be busy.
 
-import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { runStepsSync, type Steps, wait, type ZipEntry } from '@zipwright/core';
 import { blockingDisk, type Disk } from '../disk/disk.js';
 import { hasCode, isRefusal, type Refused } from '../disk/failures.js';
+import { fs } from '../disk/fs.js';
 import { patiently, unlink } from '../disk/patience.js';
 import { type Awaitable, attempt } from '../steps.js';
 

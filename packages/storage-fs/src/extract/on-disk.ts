@@ -1,22 +1,12 @@
 // The real destination.
-import {
-  chmodSync,
-  existsSync,
-  lstatSync,
-  lutimesSync,
-  mkdirSync,
-  readlinkSync,
-  rmdirSync,
-  statSync,
-  symlinkSync,
-  unlinkSync,
-} from 'node:fs';
+
 import { dirname, resolve } from 'node:path';
 import type { ZipEntry } from '@zipwright/core';
 import { ZipError } from '@zipwright/core';
 import type { Steps } from '@zipwright/core/plugin';
 import type { Disk } from '../disk/disk.js';
 import { fromSystemError, hasCode, isRefusal, type Refused, refusalWarner } from '../disk/failures.js';
+import { fs } from '../disk/fs.js';
 import { IS_WINDOWS, realPath } from '../disk/paths.js';
 import { unlink } from '../disk/patience.js';
 import { attempt } from '../steps.js';
@@ -30,8 +20,8 @@ import { writeChunks, writeWhole } from './write-file.js';
 
 export const lookOnDisk: Look = (path) => {
   try {
-    const stats = lstatSync(path, { throwIfNoEntry: false });
-    if (stats?.isSymbolicLink()) return { target: readlinkSync(path) };
+    const stats = fs.lstatSync(path, { throwIfNoEntry: false });
+    if (stats?.isSymbolicLink()) return { target: fs.readlinkSync(path) };
     return stats?.isDirectory() ? 'folder' : 'other';
   } catch (error) {
     if (hasCode(error, 'ENOTDIR', 'ENAMETOOLONG', 'ELOOP')) return 'other';
@@ -42,15 +32,15 @@ export const lookOnDisk: Look = (path) => {
 function symlink(target: Buffer, path: string): void {
   try {
     // On Windows, Node tells a link to a folder from one to a file only when the target is text.
-    symlinkSync(IS_WINDOWS ? `${target}` : target, path);
+    fs.symlinkSync(IS_WINDOWS ? `${target}` : target, path);
   } catch (error) {
     // Windows lets few users make a symlink, but anyone a junction, which does as well for a folder.
     const full = resolve(dirname(path), `${target}`);
-    if (!hasCode(error, 'EPERM') || !existsSync(full) || !statSync(full).isDirectory()) throw error;
-    symlinkSync(full, path, 'junction');
+    if (!hasCode(error, 'EPERM') || !fs.existsSync(full) || !fs.statSync(full).isDirectory()) throw error;
+    fs.symlinkSync(full, path, 'junction');
   }
   // Wine reports success and makes nothing.
-  if (IS_WINDOWS && !lstatSync(path, { throwIfNoEntry: false })) {
+  if (IS_WINDOWS && !fs.lstatSync(path, { throwIfNoEntry: false })) {
     throw Object.assign(new Error('The symlink was not made.'), { code: 'ENOSYS' });
   }
 }
@@ -76,20 +66,20 @@ export class OnDisk implements Destination {
 
   makeRoot(destination: string): Folder {
     // Windows refuses to make a drive's root, rather than saying that it is there.
-    const isThere = statSync(destination, { throwIfNoEntry: false })?.isDirectory();
-    const made = isThere ? undefined : mkdirSync(destination, { recursive: true });
+    const isThere = fs.statSync(destination, { throwIfNoEntry: false })?.isDirectory();
+    const made = isThere ? undefined : fs.mkdirSync(destination, { recursive: true });
     const path = realPath(destination);
     return { path, fence: path, madeWith: made === undefined ? undefined : 0o777 };
   }
 
   makeFolder(path: string, mode: number): boolean {
     try {
-      mkdirSync(path, mode);
+      fs.mkdirSync(path, mode);
       return true;
     } catch (error) {
       // Some systems report a lack of permission before they look whether the name is taken.
       const isTaken =
-        hasCode(error, 'EPERM', 'EACCES', 'EROFS') && lstatSync(path, { throwIfNoEntry: false });
+        hasCode(error, 'EPERM', 'EACCES', 'EROFS') && fs.lstatSync(path, { throwIfNoEntry: false });
       if (!hasCode(error, 'EEXIST') && !isTaken) throw error;
       return false;
     }
@@ -143,7 +133,7 @@ export class OnDisk implements Destination {
   }
 
   removeLink(path: string): void {
-    unlinkSync(path);
+    fs.unlinkSync(path);
   }
 
   /** Sets the modes and times of new folders, children first. Those that were there before keep theirs. */
@@ -152,14 +142,14 @@ export class OnDisk implements Destination {
     for (const { path, madeWith, wanted, removeIfEmpty } of folders.toReversed()) {
       if (madeWith === undefined) continue;
       yield;
-      if (removeIfEmpty && !wanted) yield* attempt(() => rmdirSync(path));
+      if (removeIfEmpty && !wanted) yield* attempt(() => fs.rmdirSync(path));
       if (!wanted) continue;
       try {
-        unlessRefused(this.refused, 'time', path, () => lutimesSync(path, wanted.atime, wanted.mtime));
+        unlessRefused(this.refused, 'time', path, () => fs.lutimesSync(path, wanted.atime, wanted.mtime));
         // On Windows a read-only folder means nothing. Only taking bits away keeps the umask in force.
         if (madeWith === wanted.mode || IS_WINDOWS) continue;
-        const mode = lstatSync(path).mode & (wanted.mode | 0o7000);
-        unlessRefused(this.refused, 'mode', path, () => chmodSync(path, mode));
+        const mode = fs.lstatSync(path).mode & (wanted.mode | 0o7000);
+        unlessRefused(this.refused, 'mode', path, () => fs.chmodSync(path, mode));
       } catch (error) {
         throw fromSystemError(error, `set the mode and time of ${path}`);
       }

@@ -51,7 +51,7 @@ export function* makeSymlinks<Link extends Placed>(
       yield;
       try {
         signal?.throwIfAborted();
-        // A dry run over a stream has no targets, and takes each for a harmless one.
+        // A dry run over a long stream may have lost a target, and takes it for a harmless one.
         const target = Buffer.from((yield* wait(readTarget(link))) ?? '.');
         checkTarget(spot, `${target}`, link.entry.name, symlinks === 'any', destination.look);
         if (yield* extraction.link(link.entry, spot.path, target)) made.push([link.entry, spot]);

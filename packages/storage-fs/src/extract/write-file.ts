@@ -1,11 +1,12 @@
 // The two ways in which a file reaches the disk: whole, or as chunks. Every file is created exclusively, so none is ever written through a symlink or
 // a hard link. Its mode is set then, which applies the umask, and is without setuid, setgid and sticky.
-import * as fs from 'node:fs';
+
 import type { ZipEntry } from '@zipwright/core';
 import type { Steps } from '@zipwright/core/plugin';
 import type { Disk } from '../disk/disk.js';
 import { byDescriptorOrPath } from '../disk/disk.js';
 import { isRefusal } from '../disk/failures.js';
+import { fs } from '../disk/fs.js';
 import { WriteBehind, writeAt } from '../disk/transfer.js';
 import type { NewFile } from './destination.js';
 import type { FileContent } from './file-content.js';

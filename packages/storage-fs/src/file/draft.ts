@@ -1,11 +1,12 @@
 // A draft is what a transaction writes before its commit: temporary files beside the archive.
 import { runSteps, runStepsSync, type Source, type Steps, wait, ZipError } from '@zipwright/core';
 import { blockingDisk, type Disk } from '../disk/disk.js';
-import { explained, isRefusal } from '../disk/failures.js';
+import { isRefusal } from '../disk/failures.js';
 import { WriteBehind, writeAt } from '../disk/transfer.js';
 import { attempt } from '../steps.js';
 import { Marker } from './lock.js';
 import { type Place, removeWorkFile, type WorkPaths, workPaths } from './place.js';
+import { explainedWrite } from './sequential-disks.js';
 
 const COPY_SIZE = 1 << 20;
 /** After this many bytes the disk is set to work, so that the sync at the commit finds little left to do. */
@@ -132,7 +133,7 @@ export class Draft {
   *step<T>(task: () => Steps<T>): Steps<T> {
     if (this.#ended) throw new TypeError('The transaction has ended.');
     this.marker.keepAlive();
-    return yield* explained('write', this.place.path, task);
+    return yield* explainedWrite(this.place.path, task);
   }
 
   /** Runs the transaction's last call. An exit in the middle of it is left to a recovery, as a crash is. */

@@ -3,6 +3,7 @@
 import { constants } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { runStepsSync, type Steps } from '@zipwright/core';
+import { Deadline } from '../disk/deadline.js';
 import { clearInterval, type Disk, setInterval } from '../disk/disk.js';
 import { conflict, fromSystemError, hasCode } from '../disk/failures.js';
 import { IS_WINDOWS } from '../disk/paths.js';
@@ -19,6 +20,9 @@ type Kind = 'draft' | 'lock';
 /** An owner that cannot be seen from here counts as dead when it has not touched its marker for this long. */
 export const LEASE_MS = 30_000;
 const HEARTBEAT_MS = LEASE_MS / 10;
+
+/** How long the folder of markers may keep vanishing or refusing. */
+const FOLDER_PATIENCE_MS = 1300;
 
 /** libuv's UV_FS_O_EXLOCK: on Windows, nobody else can open the file until it is closed or its owner dies. */
 const UNSHARED = 0x10000000;
@@ -56,6 +60,7 @@ function* makeFolder(place: Place): Steps {
 
 function* createMarkerFile(place: Place, path: string): Steps<number> {
   const { disk } = place;
+  const deadline = new Deadline(disk, FOLDER_PATIENCE_MS);
   for (let tries = 1; ; tries++) {
     try {
       yield* makeFolder(place);
@@ -64,9 +69,10 @@ function* createMarkerFile(place: Place, path: string): Steps<number> {
       // The last writer is just removing the folder, or another user's has not opened it up yet.
       const isOpening = (error as NodeJS.ErrnoException).syscall === 'open';
       const passes = hasCode(error, 'ENOENT') || hasCode(error, isOpening ? 'EACCES' : '', 'EPERM');
-      if (tries === 50 || !passes) throw error;
+      // A missing folder and a rival each cost a try, however slow the disk is.
+      if (!passes || (tries > 4 && deadline.hasPassed)) throw error;
       yield* attempt(() => disk.rmdir(place.markers));
-      if (tries > 2) yield disk.pause(tries);
+      if (tries > 2) yield deadline.pause(tries);
     }
   }
 }
@@ -176,9 +182,8 @@ export function* withLock<T>(
   task: (checkLock: CheckLock) => Steps<T>,
 ): Steps<{ value: T } | undefined> {
   const { disk } = place;
-  // On a slow share the looks take longer than the pauses. Those are added up too, since the clock may be a fake one.
-  const start = performance.now();
-  for (let waited = 0, longest = 2; ; longest = Math.min(longest * 2, 64)) {
+  const deadline = new Deadline(disk, patience);
+  for (let longest = 2; ; longest = Math.min(longest * 2, 64)) {
     signal?.throwIfAborted();
     const own = yield* Marker.place(place, 'lock');
     try {
@@ -194,9 +199,7 @@ export function* withLock<T>(
     } finally {
       yield* own.release();
     }
-    if (Math.max(waited, performance.now() - start) >= patience) return undefined;
-    const delay = 1 + Math.random() * longest;
-    yield disk.pause(delay);
-    waited += delay;
+    if (deadline.hasPassed) return undefined;
+    yield deadline.pause(1 + Math.random() * longest);
   }
 }

@@ -105,5 +105,6 @@ export function* exclusively(
     yield* commit(checkLock);
   });
   if (done) return;
-  throw new ZipError('CONFLICT', `Another writer is still committing to ${place.path}. Try again later.`);
+  const remedy = { kind: 'wait', advice: 'Try again later.' };
+  throw new ZipError('CONFLICT', `Another writer is still committing to ${place.path}`, { remedy });
 }

@@ -10,6 +10,7 @@ import {
   wait,
   ZipError,
 } from '@zipwright/core';
+import { Deadline } from '../disk/deadline.js';
 import type { Disk, Stats } from '../disk/disk.js';
 import { hasCode, isAbsent } from '../disk/failures.js';
 import { changeTag } from '../disk/identity.js';
@@ -33,6 +34,7 @@ export interface Snapshot {
 }
 
 const MAX_TRIES = 100;
+const PATIENCE_MS = 5000;
 const WINDOW_SIZE = 64 * 1024;
 const LARGEST_MISSTATED = 64 << 20;
 
@@ -213,13 +215,15 @@ function* openArchive(place: Place, given: string): Steps<number | undefined> {
 }
 
 export function* openSnapshot(disk: Disk, path: string, signal?: AbortSignal): Steps<Snapshot> {
-  for (let tries = 0; tries < MAX_TRIES; tries++) {
+  const deadline = new Deadline(disk, PATIENCE_MS);
+  for (let tries = 0, isLast = false; !isLast; tries++) {
     signal?.throwIfAborted();
+    isLast = tries === MAX_TRIES - 1 || deadline.hasPassed;
     // A share's cached times settle within a second.
-    if (tries > MAX_TRIES / 2) yield disk.pause(30);
+    if (tries > MAX_TRIES / 2) yield deadline.pause(30);
     const place = locateToRead(disk, path);
     // Not for ever: a disk might never tell the same of a path and of its open file.
-    const earlier = tries < MAX_TRIES / 5 ? disk.lstat(place.path) : undefined;
+    const earlier = tries < MAX_TRIES / 5 && !isLast ? disk.lstat(place.path) : undefined;
     const fd = yield* openArchive(place, path);
     if (fd === undefined) continue;
     let snapshot: Snapshot | undefined;

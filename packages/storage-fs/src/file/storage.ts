@@ -15,6 +15,7 @@ import { absolute } from '../disk/paths.js';
 import { OWN_FILES, type OwnsFiles, ownFilesIn } from './own-files.js';
 import { locate, type Place } from './place.js';
 import { hasLeftovers, recover } from './recovery.js';
+import { explainedWrite } from './sequential-disks.js';
 import { asSource, asSyncSource, openSnapshot, type Snapshot } from './source.js';
 import { asSyncTransaction, asTransaction, beginWrite, type Write } from './transaction.js';
 import { beginVolumes, checkVolumeName } from './volumes.js';
@@ -38,6 +39,11 @@ export async function needsRecovery(path: string | URL): Promise<boolean> {
   return runSteps(explained('read', full, () => wait(hasLeftovers(locate(nodeDisk, full)))));
 }
 
+/** The archive's folder is made only when writing begins. */
+function namesBeside({ disk, folder }: Place): string[] {
+  return disk.lstat(folder) ? disk.list(folder) : [];
+}
+
 /** @internal */
 export function fileOn(disk: Disk, path: string): Storage & OwnsFiles {
   // Looked up each time, since a symlink may be pointed elsewhere.
@@ -46,7 +52,7 @@ export function fileOn(disk: Disk, path: string): Storage & OwnsFiles {
   const open = (on: Disk, signal: AbortSignal | undefined): Steps<Snapshot> =>
     explained('read', path, () => openSnapshot(on, path, signal));
   const begin = (on: Disk, options: BeginOptions): Steps<Write> =>
-    explained('write', path, () => beginWrite(place(on, options), options));
+    explainedWrite(path, () => beginWrite(place(on, options), options));
   let split = false;
   return {
     canKeep: true,
@@ -70,10 +76,10 @@ export function fileOn(disk: Disk, path: string): Storage & OwnsFiles {
         const opening = explained('read', name, () => openSnapshot(disk, join(place(disk).folder, name)));
         return asSource(await runSteps(opening));
       },
-      list: () => runSteps(explained('list the folder of', path, () => wait(disk.list(place(disk).folder)))),
+      list: () => runSteps(explained('list the folder of', path, () => wait(namesBeside(place(disk))))),
       begin(options) {
         split = true;
-        return runSteps(explained('write', path, () => beginVolumes(place(disk, options), options?.signal)));
+        return runSteps(explainedWrite(path, () => beginVolumes(place(disk, options), options?.signal)));
       },
     }),
     [OWN_FILES]: () => ownFilesIn(place(disk), split),

@@ -1,7 +1,9 @@
+import { existsSync } from 'node:fs';
 import { previewAdd } from '@zipwright/storage-fs';
 import { expect, test } from 'vitest';
 import { needTools } from '../../../../test/support/tools.js';
 import { compareWithGit } from '../support/git-trees.js';
+import { patchFs, warningLog } from '../support/patched-fs.js';
 import { plant, type Tree } from '../support/trees.js';
 
 async function kept(tree: Tree, options = {}): Promise<string[]> {
@@ -33,4 +35,28 @@ test('ignoreCase holds for names and sets', async () => {
 test('many stars do not backtrack', async () => {
   const name = 'a'.repeat(200);
   expect(await kept({ '.gitignore': `${'*a'.repeat(40)}*[b]`, [name]: '' })).toEqual([name]);
+});
+
+test('a .git that may not be read, in or above the tree, costs a warning and no .gitignore', async () => {
+  const cwd = plant({
+    '.git/HEAD': 'x',
+    '.gitignore': 'key',
+    's/in/deep/.git/HEAD': 'x',
+    's/in/deep/key': '',
+    's/in/a': '',
+  });
+  patchFs(['statSync'], (real, path, ...rest) => {
+    if (!`${path}`.includes('/.git/') || !existsSync(path)) return real(path, ...rest);
+    throw Object.assign(new Error('EACCES'), { code: 'EACCES', syscall: 'stat' });
+  });
+  const { warnings, onWarning } = warningLog();
+  const found = await previewAdd('in', { cwd: `${cwd}/s`, gitignore: true, onWarning });
+  expect(found.map(({ name }) => name)).toEqual(['in/', 'in/a', 'in/deep/']);
+  expect(warnings).toEqual(['SKIPPED', 'SKIPPED']);
+});
+
+test('a named folder inside an ignored one is added, less what patterns match in it', async () => {
+  const cwd = plant({ '.gitignore': 'build/\n*.o', 'build/sub/a': '', 'build/sub/b.o': '' });
+  const found = await previewAdd('build/sub', { cwd, gitignore: true });
+  expect(found.map(({ name }) => name)).toEqual(['build/sub/', 'build/sub/a']);
 });

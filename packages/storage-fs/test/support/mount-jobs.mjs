@@ -1,7 +1,16 @@
 // Jobs that mounts.check.ts runs among its mounts. `one` and `two` are two views of the folder `real`.
 import assert from 'node:assert/strict';
-import { ZipEditor, ZipWriter } from '@zipwright/core';
-import { file } from '@zipwright/storage-fs';
+import { mkdirSync, readFileSync } from 'node:fs';
+import { ZipEditor, ZipReader, ZipWriter } from '@zipwright/core';
+import { extractAll, file, previewExtract } from '@zipwright/storage-fs';
+
+/** An archive in which each entry holds its own name. */
+async function archiveOf(names) {
+  const writer = await ZipWriter.create(file('one/names.zip'));
+  for (const name of names) await writer.add(name, name);
+  await writer.close();
+  return ZipReader.open(file('one/names.zip'));
+}
 
 async function add(path, strategy, name, content = 'x') {
   const editor = await ZipEditor.open(file(path), { strategy });
@@ -39,6 +48,54 @@ const jobs = {
         if (error.code !== 'CONFLICT') throw error;
       }
     }
+  },
+
+  async folding() {
+    mkdirSync('one/empty');
+    for (const [names, expected] of [
+      [['Readme', 'README'], 'DUPLICATE_NAME'],
+      [['\u00c9', '\u00e9'], 'DUPLICATE_NAME'],
+      [['\u00e9', 'e\u0301', 'ss', '\u00df'], undefined],
+    ]) {
+      const reader = await archiveOf(names);
+      for (const folder of [
+        `one/in-root-${names.length}-${names[0]}`,
+        `one/empty/${names.length}-${names[0]}`,
+      ]) {
+        for (const call of [previewExtract, extractAll]) {
+          const { code } = await call(reader, folder).catch((error) => error);
+          assert.equal(code, expected, `${call.name} ${folder}`);
+        }
+      }
+      await reader.close();
+    }
+  },
+
+  async windowsNames() {
+    const forbidden = [...'"*:<>?|\x01'].map((character) => `in${character}side`);
+    const names = [
+      ...forbidden,
+      'dot.',
+      'space ',
+      'CON',
+      'nul.txt',
+      'com1.tar.gz',
+      'aux/a',
+      'what?/b',
+      'end./c',
+    ];
+    const reader = await archiveOf(names);
+    const refused = [];
+    await assert.rejects(extractAll(reader, 'one/plain', { onError: (_, { name }) => refused.push(name) }));
+    assert.deepEqual(refused, names);
+    const options = { windowsNames: 'replace', duplicateNames: 'number' };
+    const previews = await previewExtract(reader, 'one/out', options);
+    assert.equal((await extractAll(reader, 'one/out', options)).files, names.length);
+    assert.deepEqual(
+      previews.map(({ path }) => readFileSync(path, 'utf8')),
+      names,
+    );
+    await reader.close();
   },
 
   async mounted() {
