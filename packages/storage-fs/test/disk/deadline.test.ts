@@ -2,6 +2,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { Deadline } from '../../src/disk/deadline.js';
 import { fileOn } from '../../src/file/storage.js';
 import { commit } from '../support/commits.js';
 import { quickDisk } from '../support/faulty-disk.js';
@@ -28,18 +29,15 @@ const failing = (code: string, syscall: string) => () => {
   throw Object.assign(new Error(code), { code, syscall });
 };
 
-test.for([
-  ['a slow share', 5000, 75_000],
-  ['a clock that stands still', 0, 0],
-] as const)('the wait for the lock ends on %s', async ([, cost, most]) => {
-  const { clock, folder, storage } = onSlowShare('list', cost);
+test('the wait for the lock ends after a minute', async () => {
+  const { clock, folder, storage } = onSlowShare('list', 5000);
   const transaction = await storage.begin({ keep: 0 });
   const markers = join(folder, '.a.zip.zipwright-lock');
   mkdirSync(markers, { recursive: true });
   writeFileSync(join(markers, '00000000-1-1-1-x-1.lock'), '');
   await expect(transaction.commit()).rejects.toMatchObject({ code: 'CONFLICT', remedy: { kind: 'wait' } });
-  expect(clock.now).toBeGreaterThanOrEqual(Math.min(most, 60_000));
-  expect(clock.now).toBeLessThanOrEqual(most);
+  expect(clock.now).toBeGreaterThanOrEqual(60_000);
+  expect(clock.now).toBeLessThanOrEqual(75_000);
 });
 
 test('a busy file gets a second try, and no more', async () => {
@@ -61,4 +59,11 @@ test('a file that keeps changing is given up', async () => {
   );
   await expect(storage.open()).rejects.toMatchObject({ code: 'SOURCE_CHANGED' });
   expect(clock.now).toBeLessThanOrEqual(8000);
+});
+
+test('pauses end a wait while the clock stands still', () => {
+  onSlowShare('list', 0);
+  const deadline = new Deadline({ ...quickDisk, pause: () => undefined }, 100);
+  const passed = [60, 60].map((pause) => deadline.pause(pause) ?? deadline.hasPassed);
+  expect(passed).toEqual([false, true]);
 });
