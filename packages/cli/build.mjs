@@ -43,12 +43,26 @@ const lateNodeModule = {
   },
 };
 
+/** The files share hundreds of names, and a getter for each slows the start. None of them changes its value. */
+const plainExports = {
+  name: 'plain-exports',
+  transform(code, id) {
+    if (/^export let /m.test(code))
+      this.error(`${id} exports a variable, whose changes other files would miss`);
+  },
+  renderChunk: (code) =>
+    code.replace(
+      /Object\.defineProperty\(exports, ['"]([\w$]+)['"], \{\s*enumerable: true,\s*get: function ?\(\) \{\s*return ([\w$]+);\s*\}\s*\}\)/g,
+      'exports.$1 = $2',
+    ),
+};
+
 const options = {
   input: 'src/zipwright.ts',
   platform: 'node',
   external: (id) => external.some((name) => `${id}/`.startsWith(`${name}/`)),
   resolve: { alias },
-  plugins: [lateNodeModule],
+  plugins: [lateNodeModule, plainExports],
   preserveEntrySignatures: false,
   // The packages then take `__filename`, as their own CommonJS builds do. What they load from there must be a
   // dependency of this package too.
