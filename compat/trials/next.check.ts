@@ -1,10 +1,12 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync } from 'node:fs';
+import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, beforeEach, expect, test, vi } from 'vitest';
 import { browser, closeBrowser } from '../../test/runtimes/chromium.js';
-import { needTools } from '../../test/support/tools.js';
+import { tasks } from '../../test/runtimes/tasks.js';
+import { scratch } from '../../test/support/scratch.js';
+import { needTools, run } from '../../test/support/tools.js';
 import { expectEveryFeature } from '../support/features.js';
 import { launch, PROJECT, tool, USER_ENV } from '../support/project.js';
 import { PATIENCE } from '../support/server.js';
@@ -49,6 +51,16 @@ test('the production build gives no warning', () => {
 
 test('a Node route has every feature', async () => {
   await expectEveryFeature(async (folder) => (await post('/node', folder)).text());
+});
+
+test('an edge route reads an upload and streams a download', async () => {
+  // Long enough for the job to offer the event loop a turn.
+  const text = 'A line of a text that shrinks well.\n'.repeat(100_000);
+  const response = await post('/edge', new Uint8Array(await tasks.write('deflate', { 'a.txt': text })));
+  const path = join(scratch(), 'a.zip');
+  writeFileSync(path, new Uint8Array(await response.arrayBuffer()));
+  expect(`${run('7zz', ['x', '-so', '-psecret', path])}` === text).toBe(true);
+  expect(serverLog).not.toMatch(/warn|error|⚠|⨯/i);
 });
 
 test('a client component zips and unzips', async () => {

@@ -1,3 +1,5 @@
+import { ignore } from './abort.js';
+
 // Memory storage and synchronous codecs never reach the event loop by themselves, so long jobs run in
 // slices. A slice is short because a codec's threads get new work only between slices.
 const SLICE_MS = 4;
@@ -38,7 +40,8 @@ async function serve(): Promise<void> {
   isServing = true;
   for (let oldest = true; first < waiting.length; oldest = !oldest) {
     if (isOverdue()) {
-      await nextTurn();
+      // Next.js's edge runtime has a MessageChannel that throws. The jobs then go on without a turn.
+      await nextTurn().catch(ignore);
       sliceStart = performance.now();
     }
     // The await lets that job run before the clock is read again.

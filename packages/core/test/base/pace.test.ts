@@ -1,0 +1,35 @@
+import { pace } from '@zipwright/core/plugin';
+import { afterEach, expect, test, vi } from 'vitest';
+
+afterEach(() => {
+  vi.unstubAllGlobals();
+  vi.restoreAllMocks();
+});
+
+function refuse(): never {
+  throw new Error('Not in this runtime');
+}
+
+test.for([
+  [
+    'when it is made',
+    function Throwing() {
+      refuse();
+    },
+  ],
+  [
+    'when it is used',
+    class {
+      port1 = {};
+      port2 = { postMessage: refuse };
+    },
+  ],
+])('every waiting job goes on where MessageChannel throws %s', async ([, channel]) => {
+  let now = performance.now();
+  vi.spyOn(performance, 'now').mockImplementation(() => (now += 10));
+  vi.stubGlobal('MessageChannel', channel);
+  const waits = [pace(), pace(), pace()];
+  expect(waits).not.toContain(undefined);
+  await Promise.all(waits);
+  await pace();
+});
