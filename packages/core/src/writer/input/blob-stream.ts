@@ -9,10 +9,10 @@ const STREAM_LENGTH = 0x800000;
 const PIECE_LENGTH = 0x40000;
 
 /** Not every runtime's stream can fill the reader's own buffer. */
-function openAt(blob: Blob, offset: number): ReadableStreamBYOBReader | undefined {
+function openAt(blob: Blob, offset: number, length: number): ReadableStreamBYOBReader | undefined {
   try {
     return blob
-      .slice(offset, offset + STREAM_LENGTH)
+      .slice(offset, offset + length)
       .stream()
       .getReader({ mode: 'byob' });
   } catch {
@@ -24,6 +24,7 @@ function openAt(blob: Blob, offset: number): ReadableStreamBYOBReader | undefine
 export function streamedBlob(blob: Blob): Source {
   const source = blobSource(blob);
   let reader: ReadableStreamBYOBReader | undefined;
+  let canStream: boolean | undefined;
   let position = 0;
   let end = 0;
   // A read takes its buffer over, so the caller's own cannot be passed.
@@ -31,9 +32,11 @@ export function streamedBlob(blob: Blob): Source {
   const stop = (): void => void reader?.cancel().catch(ignore);
 
   async function next(offset: number, most: number): Promise<Uint8Array> {
-    if (offset !== position || offset === end) {
+    // WebKit's cannot, but loads all of a stream that is merely made. So the trial is on an empty one.
+    canStream ??= !!openAt(blob, 0, 0);
+    if (canStream && (offset !== position || offset === end)) {
       stop();
-      reader = openAt(blob, offset);
+      reader = openAt(blob, offset, STREAM_LENGTH);
       [position, end] = [offset, offset + STREAM_LENGTH];
     }
     if (!reader) return source.read(offset, most);
