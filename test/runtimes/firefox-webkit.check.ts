@@ -1,6 +1,6 @@
 import type { RequestListener } from 'node:http';
 import { join } from 'node:path';
-import { describe } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { type Ask, portableSuite, sameBytesAsNode } from './portable-suite.js';
 import { BROWSER_NAMES, PLACES, SCRIPT_TAG, useRemote } from './remote.js';
 
@@ -34,5 +34,10 @@ describe.for(BROWSER_NAMES)('%s', (name) => {
   describe.for(PLACES)('in a %s that may have both', (place) => {
     portableSuite(askIn('/fast', place));
     sameBytesAsNode(askIn('/fast', place));
+
+    test('`await using` closes a reader, once esbuild has compiled it', async () => {
+      await beAt('/fast', place);
+      expect(await call('readAround')).toEqual(['A', expect.stringContaining('closed')]);
+    });
   });
 });

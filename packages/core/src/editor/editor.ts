@@ -1,4 +1,5 @@
 import { eitherSignal, ignore, unlessAborted } from '../base/abort.js';
+import { offerDisposal } from '../base/dispose.js';
 import { io } from '../base/source.js';
 import { isVolumeSet } from '../directory/volumes.js';
 import type { ZipEntry } from '../entry/entry.js';
@@ -116,6 +117,7 @@ export class ZipEditor extends ZipView implements ZipTarget {
     this.#settings = settings;
     this.#base = base;
     this.#changes = new ChangeLog(base.snapshot);
+    offerDisposal(this);
   }
 
   /** The options that it was opened with, which are the defaults of new entries. A getter would print their password. */

@@ -1,6 +1,7 @@
 import { ignore, onAbort } from '../base/abort.js';
 import { u16 } from '../base/bytes.js';
 import { toStream } from '../base/chunks.js';
+import { offerDisposal } from '../base/dispose.js';
 import { pace } from '../base/pace.js';
 import { io } from '../base/source.js';
 import { iterateAsync, runSteps } from '../base/steps.js';
@@ -46,6 +47,7 @@ export class ZipStreamReader {
     this.#cursor = cursor;
     this.#settings = settings;
     this.#release = release;
+    offerDisposal(this);
   }
 
   /** Takes over the input and reads up to the first entry. Extensions are refused: they need the directory first. */

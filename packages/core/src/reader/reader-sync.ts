@@ -1,3 +1,4 @@
+import { offerDisposal } from '../base/dispose.js';
 import { io } from '../base/source.js';
 import { iterateSync, notSynchronous, runStepsSync } from '../base/steps.js';
 import { decodeContent } from '../base/utf8.js';
@@ -17,6 +18,7 @@ import type { Snapshot } from './snapshot.js';
 export class ZipReaderSync extends ZipCatalog {
   private constructor(snapshot: Snapshot) {
     super(snapshot);
+    offerDisposal(this, 'dispose');
   }
 
   /** Reads the central directory. Entries' data is read only when asked for. */

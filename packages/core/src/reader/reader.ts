@@ -1,3 +1,4 @@
+import { offerDisposal } from '../base/dispose.js';
 import { runSteps } from '../base/steps.js';
 import { resolveSettings } from '../entry/settings.js';
 import { checkOptions } from '../options.js';
@@ -10,6 +11,7 @@ import { ZipView } from './view.js';
 export class ZipReader extends ZipView {
   private constructor(snapshot: Snapshot) {
     super(snapshot);
+    offerDisposal(this);
   }
 
   /** Reads the central directory. Entries' data is read only when asked for. */

@@ -1,4 +1,5 @@
 // The synchronous driver: each job runs from start to end within its call.
+import { offerDisposal } from '../base/dispose.js';
 import { io } from '../base/source.js';
 import { notSynchronous, runStepsSync, type Steps, wait } from '../base/steps.js';
 import { findEnd } from '../directory/find-end.js';
@@ -63,6 +64,7 @@ export class ZipWriterSync {
     this.#context = context;
     this.#options = options;
     this.#comment = comment;
+    offerDisposal(this, 'dispose');
   }
 
   /** Starts an archive in a storage, which gets it whole on `close`, or not at all. */

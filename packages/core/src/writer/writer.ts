@@ -1,3 +1,4 @@
+import { offerDisposal } from '../base/dispose.js';
 import { resolveSettings } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
 import type { Storage } from '../plugins/storage.js';
@@ -34,6 +35,7 @@ export class ZipWriter implements ZipTarget {
     this.#options = options;
     this.#comment = comment;
     this.storage = storage;
+    offerDisposal(this);
   }
 
   /** Starts an archive in a storage, or on a web or Node stream, which `close` ends. */
