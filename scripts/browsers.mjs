@@ -82,13 +82,18 @@ export function startBrowser(name, url) {
   let log = '';
   for (const output of [child.stdout, child.stderr]) output.on('data', (text) => (log += text));
   const kill = () => child.exitCode === null && !child.signalCode && process.kill(-child.pid);
-  process.once('exit', kill);
+  // The group gets no signal that is meant for this process, such as that of Ctrl+C.
+  const interrupt = (signal) => {
+    kill();
+    process.kill(process.pid, signal);
+  };
+  process.once('exit', kill).once('SIGINT', interrupt).once('SIGTERM', interrupt);
   const ended = once(child, 'close').then(() => Promise.reject(new Error(`${name} has ended:\n${log}`)));
   const gone = ended.catch(() => {});
   return {
     ended,
     async stop() {
-      process.off('exit', kill);
+      process.off('exit', kill).off('SIGINT', interrupt).off('SIGTERM', interrupt);
       kill();
       await gone;
       rmSync(profile, { recursive: true, maxRetries: 5 });
