@@ -16,6 +16,8 @@ export interface HttpOptions {
   readonly retries?: number;
   /** The largest archive, in bytes, to hold in memory when the server serves no ranges. Default: 256 MiB. */
   readonly maxDownload?: number;
+  /** The most requests that run at once. Default: 64. */
+  readonly concurrency?: number;
 }
 
 /**
@@ -23,9 +25,10 @@ export interface HttpOptions {
  * A user name and password in the URL are sent as basic authentication.
  */
 export function http(url: string | URL, options: HttpOptions = {}): Storage {
-  const { timeout = 30_000, retries = 3, maxDownload = 2 ** 28 } = plainOptions(options);
+  const { timeout = 30_000, retries = 3, maxDownload = 2 ** 28, concurrency = 64 } = plainOptions(options);
   if (!(timeout > 0)) throw new RangeError(`Invalid timeout: ${timeout}`);
   if (!(Number.isInteger(retries) && retries >= 0)) throw new RangeError(`Invalid retries: ${retries}`);
+  if (!(concurrency >= 1)) throw new RangeError(`Invalid concurrency: ${concurrency}`);
   if (!(maxDownload >= 0)) throw new RangeError(`Invalid maxDownload: ${maxDownload}`);
   if (options.fetch && typeof options.fetch !== 'function')
     throw new TypeError('The fetch option must be a function');
@@ -57,7 +60,7 @@ export function http(url: string | URL, options: HttpOptions = {}): Storage {
           file.release();
         },
       };
-      return cacheRanges(requests, tail);
+      return cacheRanges(requests, tail, concurrency);
     },
   };
 }

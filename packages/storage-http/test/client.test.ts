@@ -302,7 +302,7 @@ describe('waiting', () => {
     const hangUps: Promise<unknown>[] = [];
     const watch: Quirk = (_, { response }) => hangUps.push(once(response, 'close'));
     const server = await serve(new Uint8Array(8_000_000), later(all(watch, stall)));
-    const source = await http(server.url).open();
+    const source = await http(server.url, { concurrency: 16 }).open();
     const reads = Promise.allSettled(
       Array.from({ length: 30 }, (_, index) => source.read(index * 200_000, 9)),
     );

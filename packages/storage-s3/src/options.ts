@@ -32,7 +32,7 @@ export interface BucketOptions {
   readonly requesterPays?: boolean;
   /** The size of every part of an upload but the last, from 5 MiB to 5 GiB. By default, parts grow with the upload. */
   readonly partSize?: number;
-  /** How many parts of an upload travel at once, by default 4. For a prefix it is how many objects do, by default 32. */
+  /** How many requests run at once. Default: 64 reads of an archive, 4 parts of an upload, or 32 objects of a prefix. */
   readonly concurrency?: number;
 }
 

@@ -33,7 +33,7 @@ export function sourceOf(object: StoredObject, isEdited: () => boolean): Source 
     disturbed: async () => isOutdated,
     close: async () => scope.end(fault(place, 'CANCELLED', 'was closed')),
   };
-  const source = cacheRanges(requests, tail);
+  const source = cacheRanges(requests, tail, place.concurrency);
   objects.set(source, object);
   return source;
 }

@@ -45,6 +45,8 @@ export interface Source {
   readonly size: number;
   /** Identifies this state of the storage. It comes back as `BeginOptions.ifVersion`. */
   readonly version?: string;
+  /** Whether each read is a request to a server. Core then does not sample it in many places. */
+  readonly isRemote?: boolean;
   /**
    * Reads a range that lies within `size`. Calls may overlap in time. A short result means that the
    * data has ended, and core reports `TRUNCATED`.
@@ -88,6 +90,11 @@ export interface Transaction {
    * `write`. A rewrite passes its large untouched entries this way, some tens of megabytes at a time.
    */
   copy?(source: Source, offset: number, length: number): Promise<void>;
+  /**
+   * Whether `copy` leaves this source's bytes to a server, and joins neighbouring ranges. Core then passes it even the
+   * smallest entries of another archive, without reading them.
+   */
+  copiesOnServer?(source: Source): boolean;
   /**
    * Overwrites bytes that this transaction wrote. `offset` counts from the start of the archive, kept
    * bytes included. Without it, entries of unknown size get a data descriptor.
