@@ -1,7 +1,8 @@
 // An input, opened.
 
+import { unlessAborted } from '../../base/abort.js';
 import { asBytes, CHUNK_SIZE, concat } from '../../base/bytes.js';
-import { type AnySource, bytesSource, readRange } from '../../base/source.js';
+import { type AnySource, bytesSource, discard, readExact, readRange } from '../../base/source.js';
 import { type Awaitable, acquire, notSynchronous, type Steps, wait } from '../../base/steps.js';
 import { encodeUtf8 } from '../../base/utf8.js';
 import { ZipError } from '../../errors.js';
@@ -18,6 +19,8 @@ import {
   type SyncEntryInput,
 } from './input.js';
 import { isStream, type Stream, StreamChunks } from './streams.js';
+
+const MOST_FETCHED_WHOLE = 0x800000;
 
 export interface Content {
   /** All of it, when that was in memory from the start. It may be the caller's own buffer. */
@@ -142,5 +145,14 @@ export function* openContent(input: OpenInput, { isSync, signal }: Opening): Ste
     ? storage.openSync?.({ signal })
     : yield* acquire(storage.open({ signal }), (late) => late.close());
   if (!source) throw notSynchronous('The input has no openSync');
-  return new SourceContent(source);
+  if (!('isRemote' in source && source.isRemote && source.size <= MOST_FETCHED_WHOLE))
+    return new SourceContent(source);
+  // Now, while earlier entries are written, and once for all samples and passes.
+  try {
+    return new SourceContent(
+      bytesSource(yield* wait(unlessAborted(readExact(source, 0, source.size), signal))),
+    );
+  } finally {
+    yield* discard(source);
+  }
 }

@@ -72,7 +72,8 @@ export function* shrinks(
   if (yield* sampleShrinks((yield* content.peek(0)).source, 0, SAMPLE_SIZE)) return true;
   const { source, complete } = yield* content.peek(LOOK_AHEAD);
   // The rest of a long stream is unknown, and compressing in vain costs less than storing in error.
-  if (!complete) return true;
+  // Sampling a remote input all over would take longer than compressing it, and storing it a second download.
+  if (!complete || ('isRemote' in source && source.isRemote)) return true;
   const step = Math.max(4 * SAMPLE_SIZE, Math.ceil(source.size / MOST_SAMPLES));
   for (let at = source.size - SAMPLE_SIZE; at > 0; at -= step) {
     if (yield* sampleShrinks(source, at, SAMPLE_SIZE)) return true;
