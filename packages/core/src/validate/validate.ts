@@ -62,6 +62,11 @@ export function entryAt(snapshot: Snapshot, index: number): ValidationResult {
   }
 }
 
+/** Expired credentials are no entry's fault, and would fail every later one too. */
+function hasLostAccess({ cause }: ZipError): boolean {
+  return (cause as { code?: unknown } | undefined)?.code === 'EKEYEXPIRED';
+}
+
 function duplicate({ name }: ZipEntry): ZipError {
   return new ZipError('DUPLICATE_NAME', 'An earlier entry has this name', { entry: name });
 }
@@ -200,7 +205,7 @@ export async function* validate(
         await runSteps(check(entry, located), signal);
       } catch (failure) {
         signal?.throwIfAborted();
-        if (!(failure instanceof ZipError)) throw failure;
+        if (!(failure instanceof ZipError) || hasLostAccess(failure)) throw failure;
         // A damaged record explains what follows from it; an oddity or a duplicate name does not.
         if (error?.code !== 'BAD_HEADER') error = toZipError(failure, failure.code, entry.name);
       }

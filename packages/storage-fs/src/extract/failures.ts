@@ -2,10 +2,10 @@ import { type ZipEntry, ZipError } from '@zipwright/core';
 import { fromSystemError, hasCode } from '../disk/failures.js';
 import type { ExtractOptions } from './options.js';
 
-/** The total size, the one limit that names no entry, and a full disk would fail every later entry too. */
+/** The total size, the one limit that names no entry, a full disk and expired credentials would fail every later entry too. */
 function endsEverything(error: ZipError): boolean {
   const isTotal = error.code === 'LIMIT_EXCEEDED' && error.entry === undefined;
-  return isTotal || hasCode(error.cause, 'ENOSPC', 'EDQUOT', 'EROFS');
+  return isTotal || hasCode(error.cause, 'ENOSPC', 'EDQUOT', 'EROFS', 'EKEYEXPIRED');
 }
 
 /** Decides whether an extraction goes on past a failure. */
