@@ -113,10 +113,14 @@ export class ObjectTransaction implements Transaction {
     await this.#parts.planner.write(bytes);
   }
 
+  copiesOnServer(source: Source): boolean {
+    // Another client may stand for another server.
+    return objectBehind(source)?.place.client === this.#place.client;
+  }
+
   async copy(source: Source, offset: number, length: number): Promise<void> {
     const origin = objectBehind(source);
-    // Another client may stand for another server.
-    if (origin?.place.client === this.#place.client) {
+    if (origin && this.copiesOnServer(source)) {
       this.#tail.drop(this.#tail.length);
       return this.#copyStored(origin, offset, offset + length);
     }

@@ -13,12 +13,12 @@ import type { BeginOptions, Storage, Transaction, VolumeName } from '../plugins/
 import type { Snapshot } from '../reader/snapshot.js';
 import { changesLocal } from '../writer/draft/changes.js';
 import { hintedSize, inputSize } from '../writer/draft/new-entry.js';
+import { Extents } from '../writer/job/extents.js';
 import type { WritingOptions } from '../writer/options.js';
 import { begin } from '../writer/output/begin.js';
 import { Queue } from '../writer/queue.js';
 import { originalOf } from '../writer/target.js';
 import { Conventions } from './conventions.js';
-import { Extents } from './extents.js';
 import { changesOf, Layout } from './layout.js';
 import { warnOfLosses } from './losses.js';
 import { encryptionCheck } from './mixed-encryption.js';

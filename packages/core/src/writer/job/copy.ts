@@ -29,11 +29,13 @@ import { type Changes, changedDraft, changesCentral, changesLocal, isStoredFile 
 import { askedAlignment, type Draft, setFields } from '../draft/draft.js';
 import { centralRecord } from '../draft/headers.js';
 import { LARGE_WRITE, MOST_COPIED } from '../output/output.js';
+import { Extents } from './extents.js';
 import {
   chooseEncryption,
   finishSeals,
   type Job,
   type Seal,
+  schemeOf,
   startSeals,
   type WriteContext,
   writeEntry,
@@ -70,6 +72,14 @@ export function* copyRange(
   }
 }
 
+const extents = /* @__PURE__ */ new WeakMap<Snapshot, Extents>();
+
+function extentsOf(snapshot: Snapshot): Extents {
+  const known = extents.get(snapshot) ?? new Extents(snapshot);
+  extents.set(snapshot, known);
+  return known;
+}
+
 /** `isForeign` is false for an editor's own entries, which are neither sealed nor encrypted anew. */
 export class CopyJob implements Job {
   readonly name: string;
@@ -77,6 +87,8 @@ export class CopyJob implements Job {
   #found:
     | { readonly located: Located; readonly local: Header; readonly descriptor: number | undefined }
     | undefined;
+  /** Whether a server copies the entry, with all up to the next. */
+  #movesUnread = false;
   /** The source may be an editor, which must keep this snapshot through its commits. */
   readonly release: () => void;
 
@@ -90,13 +102,16 @@ export class CopyJob implements Job {
     this.release = snapshot.use();
   }
 
-  *prepare(): Steps {
-    if (!isSequential(this.snapshot.source)) this.#found = yield* this.#find();
+  *prepare(context: WriteContext): Steps {
+    this.#movesUnread =
+      this.#mayMoveUnread(context) && (yield* extentsOf(this.snapshot).isPlain(this.entry.index));
+    if (!this.#movesUnread && !isSequential(this.snapshot.source)) this.#found = yield* this.#find();
   }
 
   *write(context: WriteContext): Steps<Uint8Array> {
     const { snapshot, entry, changes, name } = this;
     const { output, settings, listing, meter, signal } = context;
+    if (this.#movesUnread) return yield* this.#moveUnread(context);
     const { located, local, descriptor } = this.#found ?? (yield* this.#find());
     const { start, dataStart, dataEnd } = located;
     const isTreated = this.isForeign && entry.type !== 'directory';
@@ -136,6 +151,24 @@ export class CopyJob implements Job {
     const record = yield* writeEntry(output, draft, data, true, listing);
     meter.endEntry(name, 0);
     return record;
+  }
+
+  #mayMoveUnread({ output, settings }: WriteContext): boolean {
+    const { snapshot, entry, changes } = this;
+    const mayRecrypt = schemeOf(changes) !== false || (changes.encryption === false && !!entry.encryption);
+    const mayChange =
+      mayRecrypt || settings.extensions.length > 0 || !!(changes.align || changes.alignStored) || changesLocal(entry, changes);
+    return this.isForeign && !mayChange && output.copiesOnServer(snapshot.source);
+  }
+
+  *#moveUnread({ output, settings, meter }: WriteContext): Steps<Uint8Array> {
+    const { snapshot, entry } = this;
+    const { source, directory } = snapshot;
+    const start = directory.positions[entry.index];
+    const place = { volume: 0, offset: output.position };
+    yield* output.copyOnServer(source, start, directory.boundary(entry.index) - start);
+    meter.endEntry(this.name, entry.size);
+    return recordAt(snapshot, entry, place, this.changes, settings.charset);
   }
 
   *#find(): Steps<{ located: Located; local: Header; descriptor: number | undefined }> {

@@ -117,6 +117,18 @@ export class Output {
     this.position += length;
   }
 
+  copiesOnServer(source: AnySource): boolean {
+    return !this.isSplit && !!this.#transaction.copiesOnServer?.(source as Source);
+  }
+
+  /** Hands a range over at once, however short it is. The source is not needed afterwards. */
+  *copyOnServer(source: AnySource, offset: number, length: number): Steps {
+    yield* this.#flush();
+    this.position += length;
+    yield* this.#call(() => this.#transaction.copy?.(source as Source, offset, length));
+    yield* wait(this.#running);
+  }
+
   *patch(position: number, bytes: Uint8Array): Steps {
     yield* this.#flush();
     yield* this.#call(() => this.#transaction.patch?.(position, bytes));

@@ -1,8 +1,8 @@
-import type { Steps } from '../base/steps.js';
-import { descriptorLength } from '../entry/locate.js';
-import { FLAG_MASKED, LOCAL_LENGTH, METHOD_STORE } from '../format/constants.js';
-import { declaredAlignment, isPadded, parseLocal } from '../format/local-header.js';
-import type { Snapshot } from '../reader/snapshot.js';
+import type { Steps } from '../../base/steps.js';
+import { descriptorLength } from '../../entry/locate.js';
+import { FLAG_MASKED, LOCAL_LENGTH, METHOD_STORE } from '../../format/constants.js';
+import { declaredAlignment, isPadded, parseLocal } from '../../format/local-header.js';
+import type { Snapshot } from '../../reader/snapshot.js';
 
 /**
  * Tells which entries can move as a plain range of bytes: those that reach up to the next entry, and ask for
@@ -14,7 +14,7 @@ export class Extents {
 
   constructor(
     private readonly snapshot: Snapshot,
-    private readonly isContainer: boolean,
+    private readonly isContainer = false,
   ) {}
 
   *isPlain(index: number): Steps<boolean> {
