@@ -116,7 +116,6 @@ async function extractArchive(
   const goesOn = !!(flags.keepGoing || flags.keepBroken);
   const reported = new Set<unknown>();
   const onError = (error: unknown): void => {
-    if (hasLostAccess(error)) throw error;
     reported.add(error);
     session.fail(explainEntry(error, true));
   };

@@ -15,7 +15,7 @@ import { isStreamed } from '../archives/reading.js';
 import { Selection } from '../archives/selection.js';
 import { contentSettings } from '../archives/settings.js';
 import { openArchive } from '../archives/streaming.js';
-import { explain, hasLostAccess } from '../explain.js';
+import { explain } from '../explain.js';
 import { type Runner, runner } from '../runner.js';
 import type { Session } from '../session.js';
 import { entryRecord } from '../terminal/listing.js';
@@ -55,7 +55,6 @@ async function* check(
     onProgress: session.progress(),
   };
   for await (const { entry, error } of validate(archive, options)) {
-    if (hasLostAccess(error)) throw error;
     // As in extraction, only an entry that is too large all by itself fails alone.
     const isOversized = entry.size > archive.limits.totalSize && entry.size < Infinity;
     if (error?.remedy?.kind === 'limits.totalSize' && !isOversized) throw error;
