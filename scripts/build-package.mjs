@@ -21,7 +21,9 @@ function write({ outputFiles }) {
   for (const { path, text } of outputFiles) {
     mkdirSync(dirname(path), { recursive: true });
     // No chunk has side effects, so an import for their sake only costs load time and bundler warnings.
-    writeFileSync(path, text.replace(/^import "\.\/[^"]+";\n/gm, ''));
+    const lean = text.replace(/^import "\.\/[^"]+";\n/gm, '');
+    // Without the mark, a bundler keeps a library's tables after it has dropped the code that uses them.
+    writeFileSync(path, lean.replace(/= (new Uint\d+Array\(\[)/g, '= /* @__PURE__ */ $1'));
   }
 }
 

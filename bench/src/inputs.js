@@ -63,6 +63,13 @@ export class Inputs {
     return this.path(join(name, 'node_modules/node/bin/node'));
   }
 
+  /** The absolute path of its entry point. */
+  nativeExtractor() {
+    const library = '@electron-internal/extract-zip';
+    const name = this.#cached('native-extractor', (folder) => this.#install(folder, `${library}@1.0.11`));
+    return this.path(join(name, 'node_modules', library, 'index.js'));
+  }
+
   tree() {
     return this.#cached('tree', (folder) => {
       const packages = Object.entries(TREE).map((pair) => pair.join('@'));
@@ -146,6 +153,11 @@ export class Inputs {
     return this.#cached(`${name}${flags.join('')}.zip`, (path) =>
       this.#execute(['zip', '-qr', ...flags, path, name]),
     );
+  }
+
+  /** An input that a command writes. `command` gets the path. */
+  madeBy(name, command) {
+    return this.#cached(name, (path) => this.#execute(command(path)));
   }
 
   /** An archive of another input, made by `bsdtar` with AES-256 or without. */

@@ -36,7 +36,11 @@ function extractJob(input, title, ...targets) {
     runs: each([...OURS, ...JS_READERS, 'bsdtar', '7zz'], (inputs, tool) =>
       extracting(inputs, tool, inputs.zipped(inputs[input]()), inputs[input]()),
     ),
-    targets: [...targets, ratio('time', 'zipwright', 'bsdtar', 0.85), memoryUnder(200)],
+    targets: [
+      ...targets,
+      ratio('time', 'zipwright', 'bsdtar', input === 'tree' ? 0.68 : 0.85),
+      memoryUnder(200),
+    ],
   };
 }
 
@@ -67,13 +71,20 @@ function extractingPiped(inputs, label) {
   return label === 'pipe' ? { ...plan, argv: piped } : plan;
 }
 
+function seekable(inputs) {
+  const source = inputs.large();
+  return inputs.madeBy('large-seekable.zip', (path) =>
+    script(inputs, 'zipwright-cli', 'create', path, source, '--seekable'),
+  );
+}
+
 export const peerJobs = [
   createJob(
     'tree',
     'tree',
     againstBestJs(0.35, ['node26', 'node26-sync']),
     ratio('time', 'zipwright', 'zip', 0.35),
-    ratio('time', 'zipwright', '7zz -mx3', 1),
+    ratio('time', 'zipwright', '7zz -mx3', 0.85),
   ),
   createJob(
     'large',
@@ -82,7 +93,36 @@ export const peerJobs = [
     ratio('time', 'zipwright', 'zip', 0.25),
   ),
   extractJob('tree', 'tree', againstBestJs(0.45, ['node26', 'node26-sync'])),
+  {
+    name: 'extract-native',
+    title: 'Extract, tree, beside a native add-on on Node 26',
+    runs: each(['zipwright', 'node26-native'], (inputs, tool) => {
+      const plan = extracting(inputs, tool, inputs.zipped(inputs.tree()), inputs.tree());
+      const library = tool === 'zipwright' ? [] : [inputs.nativeExtractor()];
+      return { ...plan, argv: [inputs.node26(), ...plan.argv.slice(1), ...library] };
+    }),
+    targets: [ratio('time', 'zipwright', 'node26-native', 1.55)],
+  },
   extractJob('large', 'large file', againstBestJs(0.4, ['zip.js', 'node26'])),
+  {
+    name: 'extract-seekable',
+    title: 'Extract, large file as a seekable entry',
+    runs: each([...OURS, 'bsdtar'], (inputs, tool) =>
+      extracting(inputs, tool, seekable(inputs), inputs.large()),
+    ),
+    targets: [ratio('time', 'zipwright', 'bsdtar', 0.6), memoryUnder(200)],
+  },
+  {
+    name: 'create-seekable',
+    title: 'Create, large file as a seekable entry',
+    rounds: 1,
+    runs: ['--seekable', '--level=6'].map((flag, at) => ({
+      tool: 'zipwright-cli',
+      label: at ? 'plain' : 'seekable',
+      plan: (inputs) => creatingWith(inputs, 'zipwright-cli', inputs.large(), flag),
+    })),
+    targets: [ratio('size', 'seekable', 'plain', 1.015)],
+  },
   {
     name: 'extract-pipe',
     title: 'Extract, large file from a pipe',

@@ -17,23 +17,39 @@ export class BlockCutter {
   #chunk = this.#held;
   #at = 0;
 
-  constructor(input: ChunkReader) {
+  /** How much is left of the current chunk of a seekable entry. */
+  #left: number;
+
+  /** No block reaches across a multiple of `chunkSize`, and neither does its window. */
+  constructor(
+    input: ChunkReader,
+    private readonly chunkSize = Infinity,
+  ) {
     this.#input = input;
+    this.#left = chunkSize;
+  }
+
+  /** Whether the latest block has ended such a chunk. */
+  get isAtChunkEnd(): boolean {
+    return this.#left === 0;
   }
 
   /** The block's bytes last until the next call. */
   *next(): Steps<Block> {
-    this.#held = this.#held.subarray(-WINDOW);
+    this.#held = this.#held.subarray(this.isAtChunkEnd ? this.#held.length : -WINDOW);
+    this.#left ||= this.chunkSize;
     const history = this.#held.length;
-    while (this.#held.length < history + BLOCK_SIZE) {
+    const length = Math.min(BLOCK_SIZE, this.#left);
+    while (this.#held.length < history + length) {
       if (this.#at === this.#chunk.length) {
         this.#chunk = yield* this.#input.peek(1);
         this.#input.skip(this.#chunk.length);
         this.#at = 0;
         if (this.#chunk.length === 0) return { bytes: this.#held, history, last: true };
       }
-      this.#take(Math.min(history + BLOCK_SIZE - this.#held.length, this.#chunk.length - this.#at));
+      this.#take(Math.min(history + length - this.#held.length, this.#chunk.length - this.#at));
     }
+    this.#left -= length;
     return { bytes: this.#held, history, last: false };
   }
 

@@ -8,24 +8,31 @@ const BACKLOG = 16;
 /** Bounds the memory of one stream, whatever number of threads is asked for. */
 const MOST_BACKLOG = 96;
 
+/** Two empty stored blocks, as zlib's sync flush and full flush leave them. SOZip ends each chunk so. */
+const FLUSHES = [0, 0, 0, 255, 255, 0, 0, 0, 255, 255];
+
 /** Keeps blocks going on all threads, and gives their output in order. */
 export function* deflateBlocks(
   input: ChunkReader,
   engine: Engine,
   settings: Settings,
-  { size = 0, threads }: CompressContext,
+  { size = 0, threads, chunks }: CompressContext,
 ): Steps {
   const width = engine.prepare(size < BLOCK_SIZE ? 0 : size, settings, threads);
   const backlog = Math.min(BACKLOG * width, MOST_BACKLOG);
-  const queue: { output: Uint8Array | Promise<Uint8Array> }[] = [];
-  const cutter = new BlockCutter(input);
+  const queue: { output: Uint8Array | Promise<Uint8Array>; readonly endsChunk: boolean }[] = [];
+  const cutter = new BlockCutter(input, chunks?.size);
+  let written = 0;
   for (let last = false, blocksLeft = size / BLOCK_SIZE || Infinity; !last; blocksLeft--) {
     const block = yield* cutter.next();
     last = block.last;
     // Near the end this thread takes what the workers would keep it waiting for.
     const waiting = queue.filter(({ output }) => 'then' in output).length;
     const isWanted = blocksLeft < 0 || waiting < (width - 1) * blocksLeft;
-    const slot = { output: engine.deflateBlock(block, settings, isWanted ? threads : 1) };
+    const slot = {
+      output: engine.deflateBlock(block, settings, isWanted ? threads : 1),
+      endsChunk: cutter.isAtChunkEnd,
+    };
     queue.push(slot);
     // A failure is met when the slot's turn comes, which it never does if the consumer stops first.
     if ('then' in slot.output)
@@ -35,7 +42,14 @@ export function* deflateBlocks(
       );
     yield;
     while (queue.length > (last ? 0 : backlog) || (queue.length > 0 && !('then' in queue[0].output))) {
-      yield yield* wait(queue.splice(0, 1)[0].output);
+      const [{ output, endsChunk }] = queue.splice(0, 1);
+      const bytes = yield* wait(output);
+      written += bytes.length;
+      yield bytes;
+      if (!endsChunk) continue;
+      written += FLUSHES.length;
+      chunks?.onEnd(written);
+      yield Uint8Array.from(FLUSHES);
     }
   }
 }

@@ -9,6 +9,7 @@ import {
   streamingSync,
   ZipError,
 } from '@zipwright/core';
+import { defineSeeking } from '@zipwright/core/plugin';
 import { BLOCK_SIZE } from './block-cutter.js';
 import { deflateBlocks } from './blocks.js';
 import type { Engine } from './engine.js';
@@ -90,7 +91,8 @@ function compressMembers(fallback: Engine): Pick<Codec, 'compress' | 'compressSy
       const bytes = soleChunk(input);
       if (bytes && bytes.length < BLOCK_SIZE)
         return [engine.deflateBlock({ bytes, history: 0, last: true }, settings, 1) as Uint8Array];
-      return streamingSync((chunks) => deflateBlocks(chunks, engine, settings, ONE_THREAD))(input, context);
+      const blocking = { ...ONE_THREAD, chunks: context.chunks };
+      return streamingSync((chunks) => deflateBlocks(chunks, engine, settings, blocking))(input, context);
     },
     compressBytes(bytes, context) {
       context.signal?.throwIfAborted();
@@ -160,9 +162,18 @@ export function deflateCodec(fallback: Engine): Codec {
     stopsAtEnd: true,
     crc32: (bytes, previous) => chooseEngine(fallback).crc32(bytes, previous),
     flags,
+    cutsChunks: true,
     ...allBorrowing(compressMembers(fallback)),
     ...allBorrowing(decompressMembers(fallback)),
   };
+}
+
+/**
+ * Lets a deflate codec read seekable entries by their index. On Node, `deflate()` does so by itself. A page asks for it
+ * with `seeking(deflate())`, which adds 2 KB to its bundle.
+ */
+export function seeking(codec: Codec): Codec {
+  return { ...codec, seeking: defineSeeking(() => loadWasm().engine?.parts) };
 }
 
 /** Deflate64 (method 9), which Windows Explorer writes for large files. It only reads. */

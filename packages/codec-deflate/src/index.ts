@@ -2,7 +2,7 @@ import type { Codec } from '@zipwright/core';
 import { deflateCodec } from './codecs.js';
 import { pakoEngine } from './portable/pako.js';
 
-export { deflate64 } from './codecs.js';
+export { deflate64, seeking } from './codecs.js';
 
 /**
  * Deflate (method 8), on an engine in WebAssembly that uses every core for large jobs.

@@ -34,7 +34,14 @@ export type {
   Encryptor,
   Password,
 } from './plugins/cipher.js';
-export type { Codec, CompressContext, Crc32, DecompressContext } from './plugins/codec.js';
+export type {
+  Codec,
+  CompressContext,
+  Crc32,
+  DecompressContext,
+  PartInflater,
+  Seeking,
+} from './plugins/codec.js';
 export type {
   CheckContext,
   ContentObserver,

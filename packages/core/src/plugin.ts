@@ -9,6 +9,7 @@ export { isPromise, runSteps, runStepsSync, type Steps, wait } from './base/step
 export { defineCipher } from './ciphers/define.js';
 export { lateCipher } from './ciphers/late.js';
 export { warnOfCopyLosses } from './editor/losses.js';
+export { defineSeeking } from './entry/seeking.js';
 export { type EntrySelector, entrySelector, GLOBS, type SelectedArchive } from './entry/selector.js';
 export { GlobTally, warnOfUnmatched } from './entry/unmatched.js';
 export { BARE, isMediaType, leadingFirst } from './format/containers.js';

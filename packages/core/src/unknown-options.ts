@@ -9,7 +9,7 @@ const KNOWN = `absoluteNames acl aesVersion align alignStored allocate alwaysInP
   ignoreCase ignoreDiskNumbers ignoreFolder include input internalAttributes keep keepBroken key kmsKeyId length level
   limits localExtraFields maxDownload metadata method mimetypeFirst mode mtime mustExist name namePrefix oddNames offset
   onContent onError onMissingVolume onProgress onVolume onVolumeEnd onWarning onWrongPassword partSize password prefix raw
-  recursive rename replace reproducible requesterPays required retries root roots serverSideEncryption signal size
+  recursive rename replace reproducible requesterPays required retries root roots seekable serverSideEncryption signal size
   sizeHint spelling start startAfter storageClass strategy strict strip style symlinks tags threads timeout timestamps type
   versionId versionMadeBy volumeName wholeName windowsNames zip64`;
 

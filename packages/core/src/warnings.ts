@@ -22,6 +22,7 @@ export type ZipWarningCode =
   | 'MIXED_ENCRYPTION'
   | 'NOT_REPRODUCIBLE'
   | 'NOT_COMPRESSED'
+  | 'NOT_SEEKABLE'
   | 'NO_MATCH'
   | 'UNKNOWN_OPTION';
 

@@ -1,7 +1,7 @@
 // The entry point for browsers, and for other runtimes that have no files.
 import * as core from '@zipwright/core';
 import * as inMemory from '@zipwright/storage-memory';
-import { fetchingWhole, platform, plugins } from './browser-platform.js';
+import { platform, plugins, readingWhole } from './browser-platform.js';
 import { type CreateZip, creatingOn } from './create.js';
 import { type EditZip, editingOn } from './edit.js';
 import { type OpenZip, openingOn } from './open.js';
@@ -25,7 +25,7 @@ export const zipBytes: typeof inMemory.zipBytes = async (entries, options) =>
   inMemory.zipBytes(entries, withPlugins(plugins, options));
 
 /** Reads all files of an archive into a record of names and contents. */
-export const unzipBytes: UnzipBytes = /* @__PURE__ */ unzippingOn(fetchingWhole);
+export const unzipBytes: UnzipBytes = /* @__PURE__ */ unzippingOn(readingWhole);
 
 /** As {@link zipBytes}, but blocks until it is done. */
 export const zipBytesSync: typeof inMemory.zipBytesSync = (entries, options) =>

@@ -1,6 +1,7 @@
 import { guessEncoding } from '@zipwright/charsets';
 import { deflate, deflate64 } from '@zipwright/codec-deflate';
 import { lateCiphers, lateCodecs } from '@zipwright/plugins';
+import { type BrowserFileHandle, browserFile } from '@zipwright/storage-browser';
 import { file, fileHandle } from '@zipwright/storage-fs';
 import { http } from '@zipwright/storage-http';
 import { has, isAddress } from './places.js';
@@ -18,6 +19,7 @@ export const plugins: Plugins = {
 export const platform: Platform = {
   plugins,
   locate(place, forUrls) {
+    if (has(place, 'getFile')) return browserFile(place as BrowserFileHandle);
     if (!isAddress(place))
       return has(place, 'readFile') ? fileHandle(place as Parameters<typeof fileHandle>[0]) : undefined;
     const address = `${place}`;

@@ -1,6 +1,6 @@
 // Kinds of argument are told apart by shape, since a value may come from another realm or another copy of core.
 import type { NodeWritable, Storage, StreamInput } from '@zipwright/core';
-import { type BrowserFileHandle, browserFile } from '@zipwright/storage-browser';
+import type { BrowserFileHandle } from '@zipwright/storage-browser';
 import type { HttpOptions } from '@zipwright/storage-http';
 import { memory } from '@zipwright/storage-memory';
 import type { Platform } from './platform.js';
@@ -39,7 +39,7 @@ export const isWritable = (value: unknown): value is WritableStream<Uint8Array> 
 /** The storage for an argument that is no stream. `usage` is the message for one that is none of its kinds. */
 export function storageOf(platform: Platform, place: unknown, usage: string, forUrls?: HttpOptions): Storage {
   if (isData(place)) return memory(place);
-  if (has(place, 'getFile')) return browserFile(place as BrowserFileHandle);
+
   const located = platform.locate(place, forUrls);
   if (located) return located;
   // A Node stream over a file has an `open` too.

@@ -99,6 +99,7 @@ export async function writingSettings(session: Session, method?: string): Promis
     level: flags.level,
     align: flags.align,
     alignStored: flags.alignStored,
+    seekable: flags.chunkSize ?? flags.seekable,
     timestamps: flags.timestamps,
     reproducible: flags.reproducible,
   };

@@ -71,8 +71,12 @@ export const COMMANDS: readonly CommandSpec[] = [
     name: 'cat',
     usage: '<archive> <name...>',
     summary: "Write entries' content to standard output",
-    options: [...options.choosing, ...options.locating, ...options.checking],
-    examples: ['site.zip index.html', 'site.zip img/logo.png > logo.png'],
+    options: [...options.range, ...options.choosing, ...options.locating, ...options.checking],
+    examples: [
+      'site.zip index.html',
+      'site.zip img/logo.png > logo.png',
+      'logs.zip big.log --start 1g --end 1.1g',
+    ],
     load: async () => (await import('../commands/cat.js')).cat,
   },
   {

@@ -64,6 +64,10 @@ export interface Flags {
   readonly reproducible?: boolean;
   readonly align?: number;
   readonly alignStored?: number;
+  readonly seekable?: boolean;
+  readonly chunkSize?: number;
+  readonly start?: number;
+  readonly end?: number;
   readonly encrypt?: EncryptionScheme;
   readonly decrypt?: boolean;
   readonly sourcePassword?: string;

@@ -1,6 +1,17 @@
 // The flags, in the groups that commands share.
 import { type Flag, flag, group } from './flag.js';
-import { alignment, folder, glob, globAndMode, integer, limit, METHODS, size, volumeSize } from './values.js';
+import {
+  alignment,
+  chunkSize,
+  folder,
+  glob,
+  globAndMode,
+  integer,
+  limit,
+  METHODS,
+  size,
+  volumeSize,
+} from './values.js';
 
 export const help: Flag = flag('-h, --help', 'show this help');
 
@@ -114,6 +125,8 @@ export const adding: Flag[] = [
   flag('--method <name>', 'deflate by default; a plug-in may add to these', { suggestions: METHODS }),
   flag('--level <n>', '1 (fastest) to 9 (smallest); 0 stores; also -0 to -9', { parse: integer(0, 9) }),
   flag('--store <glob>', 'do not compress the files that match', { parse: glob, repeats: true }),
+  flag('--seekable', 'let large files be read from any place, and on all cores (SOZip)'),
+  flag('--chunk-size <size>', 'the same, in chunks of this size rather than 512k', { parse: chunkSize }),
   flag('--mode <glob=mode>', 'give the files that match this mode, such as 755', {
     parse: globAndMode,
     repeats: true,
@@ -137,6 +150,11 @@ export const adding: Flag[] = [
       },
     ),
   ),
+];
+
+export const range: Flag[] = [
+  flag('--start <offset>', 'begin at this byte of each file, counted from 0', { parse: size }),
+  flag('--end <offset>', 'stop before this byte', { parse: size }),
 ];
 
 export const force: Flag = flag('-f, --force', 'replace an existing archive');

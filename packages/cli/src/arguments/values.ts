@@ -16,6 +16,11 @@ export function volumeSize(text: string): number {
   return size(text);
 }
 
+export function chunkSize(text: string): number {
+  if (size(text) < 0x1000 || size(text) > 0x4000000) throw new RangeError('Give a size from 4k to 64m.');
+  return size(text);
+}
+
 export function integer(least: number, most?: number): (text: string) => number {
   return (text) => {
     const value = /^\d+$/.test(text) ? Number(text) : NaN;

@@ -23,6 +23,20 @@ function checkNotInside(text: string, entry: ZipEntry): void {
   );
 }
 
+/** A pipe has to be read through whatever the range, so all of the entry is checked. */
+async function* within(
+  chunks: AsyncIterable<Uint8Array>,
+  start = 0,
+  end = Infinity,
+): AsyncGenerator<Uint8Array> {
+  let at = 0;
+  for await (const chunk of chunks) {
+    const part = chunk.subarray(Math.max(start - at, 0), Math.max(end - at, 0));
+    if (part.length > 0) yield part;
+    at += chunk.length;
+  }
+}
+
 /** Gives the number of bytes printed so far, of which `before` came before this entry. */
 async function print(
   session: Session,
@@ -32,7 +46,12 @@ async function print(
 ): Promise<number> {
   let total = before;
   session.printVerbose(entry.name);
-  for await (const chunk of archive.chunks(entry)) {
+  const { start, end } = session.flags;
+  const chunks =
+    archive instanceof ZipReader
+      ? archive.chunks(entry, { start, end })
+      : within(archive.chunks(entry), start, end);
+  for await (const chunk of chunks) {
     total += chunk.length;
     checkLimit(archive.limits, 'totalSize', total);
     if (isTerminal('stdout') && chunk.includes(0)) {
@@ -57,7 +76,8 @@ function filesFor({ flags }: Session, reader: ZipReader, text: string): ZipEntry
 
 async function printFromFile(session: Session, reader: ZipReader, names: readonly string[]): Promise<void> {
   const entries = names.flatMap((text) => filesFor(session, reader, text));
-  const size = entries.reduce((total, entry) => total + entry.size, 0);
+  const { start = 0, end = Infinity } = session.flags;
+  const size = entries.reduce((total, entry) => total + Math.max(Math.min(entry.size, end) - start, 0), 0);
   checkLimit(reader.limits, 'totalSize', size);
   let printed = 0;
   for (const entry of entries) printed = await print(session, reader, entry, printed);
@@ -77,6 +97,9 @@ async function printFromPipe(session: Session, reader: ZipStreamReader, text: st
 }
 
 export const cat: Runner = runner(async (session, location, names) => {
+  const { start = 0, end = Infinity } = session.flags;
+  if (end < start)
+    throw new UsageError('--end lies before --start', 'Both count bytes from the start of the file.');
   const settings = await contentSettings(session);
   // Several names come out in the order given, which need not be that of a pipe.
   const archive = await (names.length > 1

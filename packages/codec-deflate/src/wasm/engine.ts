@@ -1,8 +1,10 @@
+import type { PartInflater } from '@zipwright/core';
 import { type ChunkReader, type DecompressContext, type Steps, wait } from '@zipwright/core';
 import { threadPool } from '@zipwright/threads';
 import { WORKER } from '../embedded.js';
 import type { Engine, Format } from '../engine.js';
 import {
+  BETWEEN_BLOCKS,
   FINISHED,
   type Job,
   NEEDS_INPUT,
@@ -27,6 +29,9 @@ const INPUT_STEP = 256 * 1024;
 const OUTPUT_STEP = 512 * 1024;
 /** A step of fewer milliseconds is not worth sending its window to a worker and back. */
 const LEAST_SHARED_STEP = 0.4;
+
+/** `CAPACITY` of assembly/format.ts. */
+const MOST_INPUT = 0x110000;
 
 function faultOf(outcome: number): Error {
   const faults = [
@@ -92,7 +97,25 @@ export function wasmEngine({ module, instance }: WebAssembly.WebAssemblyInstanti
     }
   }
 
+  const parts: PartInflater = {
+    prepare(size, { threads }) {
+      pool.expect(size / INFLATE_SPEED, threads);
+      return pool.width(threads);
+    },
+    inflate(bytes, { size, threads, allocate }, isLast) {
+      if (bytes.length > MOST_INPUT) return undefined;
+      const proven = (result: Result): Uint8Array | undefined =>
+        result.outcome === (isLast ? FINISHED : BETWEEN_BLOCKS) ? result.bytes : undefined;
+      const job = { bytes, room: size + 1, isPart: true };
+      const result = pool.hasRoom(threads)
+        ? pool.share(job, size / INFLATE_SPEED, threads)
+        : work({ ...job, allocate });
+      return 'then' in result ? result.then(proven) : proven(result);
+    },
+  };
+
   return {
+    parts,
     crc32: (bytes, previous) => crc32(kernels, bytes, previous),
     deflateBlock: ({ bytes, history, last }, { level }, threads) =>
       share({ bytes, history, last, level }, bytes.length / DEFLATE_SPEEDS[level], threads),

@@ -7,6 +7,8 @@ import type { Kernels } from './kernels.js';
 export const FINISHED = 0;
 export const NEEDS_INPUT = 1;
 export const OUTPUT_FULL = 2;
+/** `NEEDS_INPUT` for a job that `isPart`, if the input has ended exactly between two blocks. */
+export const BETWEEN_BLOCKS = -1;
 
 /** All that a stream needs to go on where it stopped. Bringing it in and out costs a few microseconds. */
 export interface SavedStream {
@@ -28,6 +30,8 @@ interface InflateJob {
   /** Whether the result should have `saved`, if the stream can go on. */
   readonly resumable?: boolean;
   readonly saved?: SavedStream;
+  /** Whether the bytes are a part of a stream that shares no history with the rest. */
+  readonly isPart?: boolean;
   /** Only for a job that stays on the calling thread. */
   readonly allocate?: (length: number) => Uint8Array;
 }
@@ -63,6 +67,14 @@ function inflate(kernels: Kernels, job: InflateJob): Result {
   const consumed = progress.getUint32(0, true);
   const produced = progress.getUint32(4, true);
   const content = outputOf(kernels, produced, produced ? allocate?.(produced) : undefined);
+  // The third and fourth fields of the state are the bits used of the next byte, and the open block.
+  if (
+    job.isPart &&
+    outcome === NEEDS_INPUT &&
+    consumed === bytes.length &&
+    !state.subarray(8, 16).some(Boolean)
+  )
+    return { bytes: content, outcome: BETWEEN_BLOCKS };
   if (!resumable || (outcome !== NEEDS_INPUT && outcome !== OUTPUT_FULL)) return { bytes: content, outcome };
 
   const window = saved?.window ?? new Uint8Array(deflate64 ? 0x10000 : 0x8000);

@@ -1,5 +1,5 @@
 import { ignore } from './abort.js';
-import { type Allocate, copyOf, inOnePiece } from './bytes.js';
+import { type Allocate, copyOf, inOnePiece, inOwnBuffer } from './bytes.js';
 import { type Chunks, nextChunk, type Steps, wait } from './steps.js';
 
 /** Turns steps into the kind of chunks that the API in use can take: `iterateSync` or `iterateAsync`. */
@@ -70,4 +70,17 @@ export function toStream(chunks: AsyncIterator<Uint8Array>, onEnd?: () => void):
     },
     { highWaterMark: 0 },
   );
+}
+
+/** Puts out a range of the bytes. With `readAll` it goes on to their end, where they may yet fail a check. */
+export function* sliceChunks(chunks: Chunks, start: number, end: number, readAll: boolean): Steps {
+  try {
+    for (let at = 0, chunk = yield* nextChunk(chunks); chunk; chunk = yield* nextChunk(chunks)) {
+      yield inOwnBuffer(chunk.subarray(Math.max(start - at, 0), Math.max(end - at, 0)));
+      at += chunk.length;
+      if (at >= end && !readAll) return;
+    }
+  } finally {
+    yield* wait(chunks.return?.());
+  }
 }

@@ -33,6 +33,8 @@ export interface DecodeOptions extends ContentOptions {
   readonly trial?: PasswordTrial;
   /** The volumes that hold the data. */
   readonly place?: string;
+  /** Says that the input is the content already, and is only to be checked. */
+  readonly isInflated?: boolean;
   /** Called when the codec has finished, before the rest of its input is drained. */
   readonly onCodecEnd?: () => void;
 }
@@ -96,7 +98,7 @@ export function* decode(stored: Chunks, entry: ZipEntry, options: DecodeOptions)
   const { settings } = entry;
   const { signal = settings.signal, observers = [] } = options;
   const input = yield* decrypted(stored, entry, options, signal);
-  const codec = codecFor(entry);
+  const codec = options.isInflated ? undefined : codecFor(entry);
   const decompress = settings.isSync ? 'decompressSync' : 'decompress';
   const rest = (): Steps => eachChunk(iteratorOf(lend(input)));
   const verifier = new Verifier(entry);

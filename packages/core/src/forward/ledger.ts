@@ -12,6 +12,8 @@ export class Ledger {
   readonly #positions: number[] = [];
   #fingerprints = new Float64Array(64 * FINGERPRINT_LENGTH);
   readonly #settings: Settings;
+  /** Where the seek indexes lay, which were passed over. */
+  readonly hidden: Set<number> = new Set();
 
   constructor(settings: Settings) {
     this.#settings = settings;
@@ -51,7 +53,9 @@ export class Ledger {
       const index = this.indexAt(directory.positions[record]);
       const { header, name } = new ZipEntry(directory.header(record), record, settings);
       if (index < 0 || listed[index]) {
-        mismatch('The central directory lists an entry that the stream did not hold', name);
+        if (this.hidden.delete(directory.positions[record]))
+          settings.warn('SKIPPED', 'Skipped, as a stream cannot tell it from a hidden seek index', name);
+        else mismatch('The central directory lists an entry that the stream did not hold', name);
         indexes[record] = unused++;
         continue;
       }

@@ -13,13 +13,14 @@ import { gather } from '../entry/gather.js';
 import { type ReadingOptions, resolveSettings, type Settings } from '../entry/settings.js';
 import { streamFailure, ZipError } from '../errors.js';
 import { FLAG_DESCRIPTOR, FLAG_MASKED, LOCAL_SIGNATURE } from '../format/constants.js';
+import type { Header } from '../format/header.js';
 import { checkLimit, type Limits } from '../limits.js';
 import { checkOptions } from '../options.js';
 import { openContent } from '../writer/input/content.js';
 import { acceptInput } from '../writer/input/input.js';
 import { Cursor } from './cursor.js';
 import { Ledger } from './ledger.js';
-import { isFiller, NEEDS_FILE, readLocalHeader, seekRecord, truncated } from './records.js';
+import { isFiller, NEEDS_FILE, readLocalHeader, seekRecord, skipIndex, truncated } from './records.js';
 import { StreamedEntry } from './streamed-entry.js';
 import { readHead, readTail, type Tail } from './tail.js';
 
@@ -124,13 +125,19 @@ export class ZipStreamReader {
     };
     try {
       const matches = entryMatcher(filter);
-      for (;;) {
+      for (let previous: Header | undefined; ; ) {
         settings.signal?.throwIfAborted();
         const signature = await seekRecord(cursor, settings, true);
         if (!signature) throw truncated();
         if (signature !== LOCAL_SIGNATURE) break;
         const header = await readLocalHeader(cursor);
         if (isFiller(header)) continue;
+        const isIndex = previous && (await skipIndex(cursor, header, previous));
+        previous = undefined;
+        if (isIndex) {
+          ledger.hidden.add(header.offset);
+          continue;
+        }
         if (header.flags & FLAG_MASKED) {
           throw new ZipError('UNSUPPORTED_OPERATION', 'The local headers are masked', { remedy: NEEDS_FILE });
         }
@@ -144,7 +151,8 @@ export class ZipStreamReader {
         await this.#gathering;
         this.#current = undefined;
         await current.leave();
-        ledger.add(current.entry.header);
+        previous = current.entry.header;
+        ledger.add(previous);
       }
       this.#tail = await readTail(cursor, this.#head, ledger, settings);
     } finally {

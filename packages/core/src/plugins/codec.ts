@@ -11,6 +11,11 @@ export interface CompressContext {
   readonly size?: number;
   /** The most threads to keep busy; `undefined` leaves it to the codec. The output must not depend on it. */
   readonly threads?: number;
+  /**
+   * Given only to a codec that `cutsChunks`. After each `size` bytes of input it must forget what came before, end its output
+   * with a sync flush and a full flush, and tell how long all its output is by then.
+   */
+  readonly chunks?: { readonly size: number; onEnd(offset: number): void };
   /** Present under `reproducible`. Call it with the reason if the same input may give other bytes elsewhere. */
   readonly onIrreproducible?: (reason: string) => void;
   /** When it aborts, stop and throw its reason. */
@@ -36,6 +41,27 @@ export interface DecompressContext {
   readonly allocate?: (length: number) => Uint8Array;
   /** When it aborts, stop and throw its reason. */
   readonly signal?: AbortSignal;
+}
+
+/** Inflates parts of a deflate stream that share no history. */
+export interface PartInflater {
+  /** Readies the threads for so many bytes of content, and says how many there are. */
+  prepare(size: number, context: DecompressContext): number;
+  /**
+   * Gives the content of a part of up to 1 MiB, and is done with `bytes` when it returns. It gives `undefined` unless the
+   * part stands alone, and ends the stream if it `isLast` and otherwise exactly between two blocks.
+   */
+  inflate(
+    bytes: Uint8Array,
+    context: DecompressContext & { readonly size: number },
+    isLast: boolean,
+  ): Uint8Array | undefined | Promise<Uint8Array | undefined>;
+}
+
+/** What `defineSeeking` makes. */
+export interface Seeking {
+  /** Gives nothing where the codec cannot take parts. */
+  inflater(): PartInflater | undefined;
 }
 
 /**
@@ -69,6 +95,10 @@ export interface Codec {
   readonly stopsAtEnd?: boolean;
   /** A faster CRC-32 from the platform. Core uses it for all entries. */
   readonly crc32?: Crc32;
+  /** Promises that a deflate codec honours `context.chunks`, and so can write seekable entries. */
+  readonly cutsChunks?: boolean;
+  /** Lets a deflate codec read seekable entries by their index. It comes from `defineSeeking`. */
+  readonly seeking?: Seeking;
   /** Absent when the codec only reads. */
   compress?(input: AsyncIterable<Uint8Array>, context: CompressContext): AsyncIterable<Uint8Array>;
   /** Absent when the codec only writes. */

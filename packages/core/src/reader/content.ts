@@ -1,7 +1,7 @@
 // Reading one entry of a snapshot: all of it or a range, in one piece or as chunks.
 
-import { CHUNK_SIZE, inOwnBuffer } from '../base/bytes.js';
-import { copies, eachChunk } from '../base/chunks.js';
+import { CHUNK_SIZE } from '../base/bytes.js';
+import { copies, eachChunk, sliceChunks } from '../base/chunks.js';
 import { RING_CHUNKS } from '../base/source.js';
 import { withMemory } from '../base/spare-memory.js';
 import { type Chunks, nextChunk, type Steps, wait } from '../base/steps.js';
@@ -11,6 +11,7 @@ import { decodeWhole } from '../entry/decode-whole.js';
 import type { ZipEntry } from '../entry/entry.js';
 import { gather } from '../entry/gather.js';
 import { inHead, type Located, storedBytes } from '../entry/locate.js';
+import type { SeekingReader } from '../entry/seeking.js';
 import { findCodec } from '../entry/settings.js';
 import { METHOD_STORE } from '../format/constants.js';
 import { agrees } from '../format/local-header.js';
@@ -23,8 +24,8 @@ import type { Snapshot } from './snapshot.js';
 /** Which bytes of an entry to read, and how. */
 export interface ReadOptions extends ContentOptions {
   /**
-   * The first byte wanted. A stored entry is read right there; any other from its start. A range
-   * that stops short of the end, or skips the start of a stored entry, is not checked against the CRC.
+   * The first byte wanted. A stored or seekable entry is read right there; any other from its start. A range that stops
+   * short of the end, or skips the start of such an entry, is not checked against the CRC.
    */
   readonly start?: number;
   /** The byte after the last one wanted. */
@@ -35,18 +36,6 @@ export interface ReadOptions extends ContentOptions {
 
 /** Its chunks are short, since stored bytes grow several times when they are decompressed. */
 const RING_LENGTH = RING_CHUNKS * 0x80000;
-
-function* slice(chunks: Chunks, start: number, end: number, readAll: boolean): Steps {
-  try {
-    for (let at = 0, chunk = yield* nextChunk(chunks); chunk; chunk = yield* nextChunk(chunks)) {
-      yield inOwnBuffer(chunk.subarray(Math.max(start - at, 0), Math.max(end - at, 0)));
-      at += chunk.length;
-      if (at >= end && !readAll) return;
-    }
-  } finally {
-    yield* wait(chunks.return?.());
-  }
-}
 
 function passwordTrial(entry: ZipEntry, located: Located, signal: AbortSignal | undefined): PasswordTrial {
   return (password) =>
@@ -103,12 +92,17 @@ function streamed(
     const input = verbatim ? iterate(copies(stored, allocate)) : stored;
     return decode(input, entry, { ...options, allocate, observers, trial, place });
   };
-  const call = findCodec(settings, entry.method)?.[settings.isSync ? 'decompressSync' : 'decompress'];
+  const codec = findCodec(settings, entry.method);
+  const call = codec?.[settings.isSync ? 'decompressSync' : 'decompress'];
   const isBorrowed = verbatim || (!entry.encryption && borrows(call));
   const isLong = !partial && entry.compressedSize > CHUNK_SIZE;
-  const content =
-    isBorrowed && isLong && source.readInto ? withMemory(RING_LENGTH, decodeThrough) : decodeThrough();
-  return partial ? slice(iterate(content), start, end, guarded || end >= entry.size) : content;
+  const plainly = (from: number): Steps => {
+    const content =
+      isBorrowed && isLong && source.readInto ? withMemory(RING_LENGTH, decodeThrough) : decodeThrough();
+    return partial ? sliceChunks(iterate(content), from, end, guarded || end >= entry.size) : content;
+  };
+  const seeking = guarded ? undefined : (codec?.seeking as SeekingReader | undefined);
+  return seeking?.read(entry, located, options, plainly) ?? plainly(start);
 }
 
 /** An entry's content: in one piece when it is small, and otherwise as steps that put it out. */

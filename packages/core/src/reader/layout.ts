@@ -5,6 +5,7 @@ import { findPrefix } from '../directory/prefix.js';
 import { signingBlockLength } from '../directory/signing-block.js';
 import { isVolumeSet } from '../directory/volumes.js';
 import type { ZipEntry } from '../entry/entry.js';
+import { findIndex } from '../entry/find-index.js';
 import { descriptorLength } from '../entry/locate.js';
 import { parseLocal } from '../format/local-header.js';
 import type { OperationOptions } from '../progress.js';
@@ -25,7 +26,8 @@ function* extentOf(snapshot: Snapshot, entry: ZipEntry): Steps<number> {
   yield;
   const located = yield* snapshot.locate(entry, false);
   const descriptor = yield* descriptorLength(located, entry, parseLocal(located.head));
-  return located.dataEnd - located.start + (descriptor ?? 0);
+  const index = yield* findIndex(located, entry);
+  return (index?.facts ? index.end : located.dataEnd + (descriptor ?? 0)) - located.start;
 }
 
 /** Measures prefix and dead space, which takes reading every local header. */

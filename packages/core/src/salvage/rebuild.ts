@@ -5,6 +5,7 @@ import { ZipError } from '../errors.js';
 import { readName } from '../format/entry-name.js';
 import type { Header } from '../format/header.js';
 import { withoutSlash } from '../format/names.js';
+import { isIndexHeader } from '../format/seek-index.js';
 import { isFiller } from '../forward/records.js';
 import type { Snapshot } from '../reader/snapshot.js';
 import { entryAt } from '../validate/validate.js';
@@ -92,7 +93,14 @@ export async function rebuildDirectory(walk: Walk, tester: Tester): Promise<Cand
   const duplicate = new ZipError('DUPLICATE_NAME', 'A later entry has this name');
   const names = new Set(candidates.map(({ header }) => nameOf(header)));
   const taken = new Set(candidates.filter(({ error }) => !error).map(({ header }) => header.offset));
-  for (const found of matcher.rest.reverse()) {
+  // A seek index is no file. It stays where it lies, behind its entry.
+  const indexes = new Set(
+    walk.found.filter(
+      ({ header }, at, all) =>
+        all[at - 1]?.next === header.offset && isIndexHeader(header, all[at - 1].header),
+    ),
+  );
+  for (const found of matcher.rest.filter((each) => !indexes.has(each)).reverse()) {
     if (found.doubtful || isFiller(found.header) || taken.has(found.header.offset)) continue;
     const superseded = names.size === names.add(nameOf(found.header)).size;
     candidates.push(

@@ -6,6 +6,7 @@ import { runSteps, type Steps, wait } from '../base/steps.js';
 import type { ContentOptions } from '../entry/decode.js';
 import { ZipEntry } from '../entry/entry.js';
 import { isSequential, type Located } from '../entry/locate.js';
+import { checkIndex } from '../entry/seeking.js';
 import { entrySelector, type SelectionOptions } from '../entry/selector.js';
 import { toZipError, ZipError } from '../errors.js';
 import { CENTRAL_LENGTH } from '../format/constants.js';
@@ -191,6 +192,7 @@ export async function* validate(
     if (!headersOnly) {
       checkLimit(limits, 'totalSize', bytes + entry.size, entry.name);
       yield* readThrough(snapshot, entry, { password, signal }, see, located);
+      yield* checkIndex(entry, located, { signal });
     }
     yield* checkHeaders(located, entry);
   }

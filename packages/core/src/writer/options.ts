@@ -34,6 +34,11 @@ export interface EntryFormat {
   readonly align?: number;
   /** The same for files that end up stored, which alone can be mapped into memory. */
   readonly alignStored?: number;
+  /**
+   * Writes deflated entries of over 1 MiB so that a range is read without what lies before it, and all threads inflate
+   * them (SOZip). A number sets the size of a chunk, from 4 KiB to 64 MiB, which is 512 KiB by default.
+   */
+  readonly seekable?: boolean | number;
   /** `auto`, the default, uses Zip64 only for values that need it. */
   readonly zip64?: 'auto' | 'always';
   /** `auto`, the default, writes a data descriptor only when the local header cannot get the real sizes. */

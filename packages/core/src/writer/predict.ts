@@ -4,6 +4,7 @@ import { runSteps, type Steps } from '../base/steps.js';
 import { resolveSettings } from '../entry/settings.js';
 import { FLAG_DESCRIPTOR } from '../format/constants.js';
 import { encodeEnd } from '../format/end-record.js';
+import { encodeIndexHeader, indexLength } from '../format/seek-index.js';
 import { checkOptions } from '../options.js';
 import { framedSize, framing } from './draft/framing.js';
 import { centralRecord, descriptorOf, localHeader, localZip64 } from './draft/headers.js';
@@ -94,12 +95,15 @@ function* predict(entries: Iterable<PlannedEntry>, given: PredictOptions): Steps
     entry.encryption = encryption;
     let known = true;
     let stored = size;
+    let indexRoom = 0;
     if (size <= CHUNK_SIZE) {
       entry.declare(undefined, entry.options.descriptor === 'always');
       if (entry.keepsCodec) stored = compressedBound(size);
     } else {
       const plan = entry.declareStream(entry.codec, size, repeatable, options.destination === 'storage');
       known = plan.measure || plan.declared;
+      const chunkSize = entry.chunkSize(plan.codec);
+      if (chunkSize) indexRoom = encodeIndexHeader(draft.header, 0, 0).length + indexLength(size, chunkSize);
       if (plan.codec) stored = plan.codec === framing ? framedSize(size) : compressedBound(size);
     }
     const totals = { size: own.raw?.size ?? size, compressedSize: stored + (encryption?.overhead ?? 0) };
@@ -111,6 +115,7 @@ function* predict(entries: Iterable<PlannedEntry>, given: PredictOptions): Steps
     offset +=
       localHeader(draft, zip64, known).length + draft.header.compressedSize + (exact ? 0 : draft.align - 1);
     if (draft.header.flags & FLAG_DESCRIPTOR) offset += descriptorOf(draft, zip64).length;
+    offset += indexRoom;
     directorySize += centralRecord(draft).length;
     exact &&= !entry.codec;
     count++;

@@ -47,6 +47,7 @@ export function formatOf(options: AddPathOptions): EntryFormat {
     versionMadeBy: options.versionMadeBy,
     align: options.align,
     alignStored: options.alignStored,
+    seekable: options.seekable,
     zip64: options.zip64,
     descriptor: options.descriptor,
   };

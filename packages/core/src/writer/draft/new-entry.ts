@@ -112,6 +112,16 @@ function checkSizes({ size, raw }: AddOptions): void {
   checkInteger(raw.size ?? -1, 'raw.size', Number.MAX_SAFE_INTEGER);
 }
 
+const SEEK_CHUNK = 0x80000;
+
+function checkSeekable(seekable: boolean | number): void {
+  if (
+    typeof seekable !== 'boolean' &&
+    !(Number.isInteger(seekable) && seekable >= 0x1000 && seekable <= 0x4000000)
+  )
+    throw new RangeError('seekable must be a boolean, or a number of bytes from 4 KiB to 64 MiB');
+}
+
 /** An entry to be made from an input. Making one checks the arguments, and opens nothing. */
 export class NewEntry {
   readonly draft: Draft;
@@ -147,6 +157,7 @@ export class NewEntry {
     }
     if (input === undefined) throw new TypeError(`A ${type} needs an input: ${name}`);
     checkSizes(own);
+    checkSeekable(options.seekable ?? false);
     this.input = input;
     this.options = options;
     // Some tools cannot read a compressed link target.
@@ -156,6 +167,16 @@ export class NewEntry {
   /** Under a forced descriptor even data that does not shrink is compressed, since Java refuses it stored. */
   get keepsCodec(): boolean {
     return !!this.codec && this.options.descriptor === 'always';
+  }
+
+  /** The size of the chunks in which `codec` is to cut large content, if the entry is to be seekable and can be. */
+  chunkSize(codec: Codec | undefined): number | undefined {
+    const { seekable } = this.options;
+    return seekable && codec?.cutsChunks && !this.encryption
+      ? seekable === true
+        ? SEEK_CHUNK
+        : seekable
+      : undefined;
   }
 
   /** Puts method and encryption into the headers. */
@@ -188,7 +209,8 @@ export class NewEntry {
     const declared = !!raw && size !== undefined;
     // ZipCrypto's header holds a byte of the CRC, which no patch can supply afterwards.
     const stuck = wish !== 'always' && !declared && (!canPatch || encryption?.scheme === 'zipcrypto');
-    const measure = stuck && repeatable && (!chosen || wish === 'never');
+    // GDAL looks for an index right after the data, where a descriptor would be.
+    const measure = stuck && repeatable && (!chosen || wish === 'never' || !!this.chunkSize(chosen));
     const descriptor = wish === 'always' || (stuck && !measure);
     if (descriptor && wish === 'never') {
       const message =

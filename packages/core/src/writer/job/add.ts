@@ -5,6 +5,7 @@ import { collect, eachChunk, mapChunks, only } from '../../base/chunks.js';
 import { readExact } from '../../base/source.js';
 import { type Awaitable, type Chunks, isPromise, type Steps, wait } from '../../base/steps.js';
 import { toZipError, ZipError } from '../../errors.js';
+import { encodeIndex } from '../../format/seek-index.js';
 import { borrows } from '../../plugins/borrowing.js';
 import type { Codec, CompressContext } from '../../plugins/codec.js';
 import { hintedSize, inputSize, type NewEntry, type Totals } from '../draft/new-entry.js';
@@ -21,6 +22,7 @@ import {
   type WriteContext,
   writeEntry,
 } from './job.js';
+import { beginIndex } from './seek-index.js';
 
 /** An input that is being opened may hold a file descriptor, so it weighs enough to keep their number low. */
 const OPENING_WEIGHT = 0x10000;
@@ -34,6 +36,8 @@ export class AddJob implements Job {
   #content: Content | undefined;
   /** The stored bytes of a small entry, and the length of its input. */
   #whole: { readonly data: Uint8Array; readonly length: number } | undefined;
+  /** Where the chunks of a seekable entry end, as the latest pass has found. */
+  #chunks: { readonly size: number; readonly ends: number[] } | undefined;
   /** Why the entry is left out. */
   #failure: ZipError | undefined;
 
@@ -89,6 +93,11 @@ export class AddJob implements Job {
     const whole = this.#whole;
     const { data, known } = whole ? { data: whole.data, known: true } : yield* this.#stream(context);
     const record = yield* writeEntry(context.output, draft, data, known, listing);
+    const index = this.#chunks && encodeIndex(draft.header, this.#chunks.size, this.#chunks.ends);
+    if (index) {
+      yield* beginIndex(context.output, draft.header, index.length, context.settings.crc32(index, 0));
+      yield* context.output.write(index);
+    }
     context.meter.endEntry(this.name, whole?.length ?? 0);
     return record;
   }
@@ -142,6 +151,15 @@ export class AddJob implements Job {
       output.canPatch,
     );
 
+    // The index would give away the name that a zipped directory hides.
+    const chunkSize = context.listing ? undefined : entry.chunkSize(codec);
+    if (chunkSize) this.#chunks = { size: chunkSize, ends: [] };
+    else if (options.seekable && isUseful)
+      settings.warn(
+        'NOT_SEEKABLE',
+        'Only unencrypted entries of the default deflate codec can be seekable',
+        name,
+      );
     const first = { crc32: 0, size: 0, compressedSize: 0 };
     if (measure) yield* eachChunk(settings.iterate(this.#pass(context, codec, size, first), signal));
     if (declared) first.size = first.compressedSize = size as number;
@@ -188,8 +206,11 @@ export class AddJob implements Job {
       return chunk;
     });
     const input = settings.iterate(measured, signal);
+    const { size: chunkSize, ends = [] } = this.#chunks ?? {};
+    ends.length = 0;
+    const chunks = chunkSize ? { size: chunkSize, onEnd: (offset: number) => ends.push(offset) } : undefined;
     yield* mapChunks(
-      codec ? compress(input, codec, this.#codecContext(context, size), settings) : input,
+      codec ? compress(input, codec, { ...this.#codecContext(context, size), chunks }, settings) : input,
       (chunk) => {
         totals.compressedSize += chunk.length;
         return chunk;

@@ -40,6 +40,7 @@ import {
   type WriteContext,
   writeEntry,
 } from './job.js';
+import { copyIndex } from './seek-index.js';
 
 /** The central record of an entry whose local header, unchanged, lies at `place`. */
 export function recordAt(
@@ -129,6 +130,7 @@ export class CopyJob implements Job {
       !(output.isSplit && descriptor);
     if (keepsBytes) {
       yield* this.#writeVerbatim(located, dataEnd + descriptor, context);
+      yield* copyIndex(output, located, entry, entry.header);
       return recordAt(snapshot, entry, place, changes, settings.charset);
     }
 
@@ -149,6 +151,7 @@ export class CopyJob implements Job {
       if (encryption) data = settings.iterate(encryption.encrypt(data, draft.header), signal);
     }
     const record = yield* writeEntry(output, draft, data, true, listing);
+    if (!encryption && !listing) yield* copyIndex(output, located, entry, draft.header);
     meter.endEntry(name, 0);
     return record;
   }
@@ -157,7 +160,10 @@ export class CopyJob implements Job {
     const { snapshot, entry, changes } = this;
     const mayRecrypt = schemeOf(changes) !== false || (changes.encryption === false && !!entry.encryption);
     const mayChange =
-      mayRecrypt || settings.extensions.length > 0 || !!(changes.align || changes.alignStored) || changesLocal(entry, changes);
+      mayRecrypt ||
+      settings.extensions.length > 0 ||
+      !!(changes.align || changes.alignStored) ||
+      changesLocal(entry, changes);
     return this.isForeign && !mayChange && output.copiesOnServer(snapshot.source);
   }
 

@@ -1,0 +1,135 @@
+// Reading a seekable entry by its index. The index is a stranger's bytes: where it is false, the entry is read without it.
+
+import { CHUNK_SIZE } from '../base/bytes.js';
+import { eachChunk, iteratorOf, lend, mapChunks, sliceChunks } from '../base/chunks.js';
+import { readRange } from '../base/source.js';
+import type { Steps } from '../base/steps.js';
+import { ZipError } from '../errors.js';
+import { checkLimit } from '../limits.js';
+import type { Codec, PartInflater, Seeking } from '../plugins/codec.js';
+import { type ContentOptions, codecContext, codecFor, decode } from './decode.js';
+import type { ZipEntry } from './entry.js';
+import { findIndex, type SeekIndex } from './find-index.js';
+import { type Located, storedBytes } from './locate.js';
+import { inflateParts, type Parts } from './parts.js';
+
+/** Short chunks are taken together up to this size, since each part costs a read and a message. */
+const PART_SIZE = 0x80000;
+
+/** `undefined` if the index does not fit, or a chunk would take more memory than a codec may. */
+function partsOf(
+  entry: ZipEntry,
+  located: Located,
+  index: SeekIndex | undefined,
+  options: ContentOptions,
+): Parts | undefined {
+  const { settings } = entry;
+  const facts = index?.facts;
+  if (!index || !facts || facts.chunkSize > settings.limits.codecMemory) return;
+  const codec = codecFor(entry) as Codec;
+  const context = codecContext(entry, options.allocate, options.signal ?? settings.signal);
+  const inflater = facts.chunkSize <= CHUNK_SIZE ? codec.seeking?.inflater() : undefined;
+  const step = Math.max(Math.floor(PART_SIZE / facts.chunkSize), 1);
+  const threads = settings.isSync ? 1 : context.threads;
+  return { entry, located, index, facts, context: { ...context, threads }, step, inflater, codec };
+}
+
+/** Each part is proved to start and end between two blocks, so this gives what one stream would, whatever the index. */
+function* inflateAll(parts: Parts): Steps {
+  const { entry, located, facts, codec, context } = parts;
+  const { iterate, isSync } = entry.settings;
+  let done = 0;
+  yield* mapChunks(iterate(inflateParts(parts, 0, facts.chunks), context.signal), (chunk) => {
+    done += chunk.length;
+    return chunk;
+  });
+  if (done === entry.size) return;
+  const stored = lend(iterate(storedBytes(located), context.signal));
+  const content = codec[isSync ? 'decompressSync' : 'decompress']?.(stored, {
+    ...context,
+    allocate: undefined,
+  });
+  yield* sliceChunks(iteratorOf(content ?? []), done, Infinity, true);
+}
+
+/** The member of a {@link Seeking} that only core calls. */
+export interface SeekingReader extends Seeking {
+  readonly read: typeof read;
+}
+
+/** Puts out an entry or a range of it. `plainly` does that without an index, from some start on. */
+function* read(
+  entry: ZipEntry,
+  located: Located,
+  options: ContentOptions & { readonly start?: number; readonly end?: number },
+  plainly: (start: number) => Steps,
+): Steps {
+  const { size, settings } = entry;
+  const { start = 0, end = Infinity, signal = settings.signal } = options;
+  const isWhole = start === 0 && end >= size;
+  // Without the size check, the declared size may not be where the content ends.
+  const isWanted = start < Math.min(end, size) && settings.checks.size !== false;
+  const parts = isWanted ? partsOf(entry, located, yield* findIndex(located, entry), options) : undefined;
+  if (!parts || (isWhole && !parts.inflater)) return yield* plainly(start);
+  if (isWhole)
+    return yield* decode(settings.iterate(inflateAll(parts), signal), entry, {
+      ...options,
+      isInflated: true,
+    });
+  const { chunkSize } = parts.facts;
+  const stop = Math.min(end, size);
+  const first = Math.floor(start / chunkSize);
+  checkLimit(settings.limits, 'totalSize', stop - start, entry.name);
+  const inflating = inflateParts(
+    { ...parts, context: { ...parts.context, allocate: undefined } },
+    first,
+    Math.ceil(stop / chunkSize),
+  );
+  const wanted = sliceChunks(
+    settings.iterate(inflating, signal),
+    start - first * chunkSize,
+    stop - first * chunkSize,
+    true,
+  );
+  let bytes = 0;
+  yield* mapChunks(settings.iterate(wanted, signal), (chunk) => {
+    bytes += chunk.length;
+    options.onProgress?.({ entry: entry.name, bytes, totalBytes: stop - start });
+    return chunk;
+  });
+  if (start + bytes < stop) yield* plainly(start + bytes);
+}
+
+/**
+ * Makes the `seeking` member of a deflate codec. `inflater` gives nothing where the codec cannot take parts. Only
+ * programs that call this bundle the code for reading by an index.
+ */
+export function defineSeeking(inflater: () => PartInflater | undefined): Seeking {
+  const seeking: SeekingReader = { inflater, read };
+  return seeking;
+}
+
+/** Fails if the entry has an index that is false in any place. */
+export function* checkIndex(entry: ZipEntry, located: Located, { signal }: ContentOptions): Steps {
+  const index = yield* findIndex(located, entry);
+  const { iterate, crc32, limits } = entry.settings;
+  if (!index || (index.facts && index.facts.chunkSize > limits.codecMemory)) return;
+  const parts = partsOf(entry, located, index, { signal });
+  let [sum, size] = [0, 0];
+  if (parts) {
+    const indexBytes = iterate(readRange(located.source, index.contentStart, index.end), signal);
+    yield* eachChunk(indexBytes, (chunk) => {
+      sum = crc32(chunk, sum);
+    });
+    yield* eachChunk(iterate(inflateParts({ ...parts, step: 1 }, 0, parts.facts.chunks), signal), (chunk) => {
+      size += chunk.length;
+    });
+  }
+  if (!parts || sum !== index.crc32 || size !== entry.size) {
+    const remedy = {
+      kind: 'seekable',
+      advice: 'The content is whole. Add the entry again to replace the index.',
+    };
+    throw new ZipError('BAD_DATA', 'The seek index does not fit the content', { entry: entry.name, remedy });
+  }
+}
