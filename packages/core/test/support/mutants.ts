@@ -12,10 +12,12 @@ export const SEVEN_ZIP_METHODS = ['Deflate64', 'LZMA', 'XZ', 'PPMd'];
 const text = prose(900, 3);
 const random = noise(200, 4);
 const short = join('short');
+/** Just long enough to be read by its seek index. */
+const long = join('0123456789abcdef'.repeat(0x10001));
 const inner = rawZip([{ name: 'inner.txt', content: short, descriptor: 'signed' }]);
 
 /** All that a seed archive's entry can hold. */
-export const ORIGINALS = [text, random, short, inner, join()];
+export const ORIGINALS = [long, text, random, short, inner, join()];
 
 /** Archives from our writer in every method and scheme that it has, and forms that only others write. */
 export async function ownSeeds(): Promise<Record<string, Uint8Array>> {
@@ -49,6 +51,7 @@ export async function ownSeeds(): Promise<Record<string, Uint8Array>> {
     ],
     { descriptor: 'always', reproducible: true },
   );
+  seeds.seekable = await written([['long', long, { mtime }]], { seekable: 0x40000, reproducible: true });
   seeds.shrink = rawZip([{ name: 'text', content: text, method: 1, data: shrunk(text, 100) }]);
   seeds.reduce = rawZip([{ name: 'text', content: text, method: 5, data: reduced(text, 5) }]);
   seeds.implode = rawZip(
