@@ -4,7 +4,7 @@ import { workspaces } from '../../scripts/workspaces.mjs';
 export const packages = workspaces();
 
 // A new package is tried in browsers and edge runtimes unless it is named here.
-const NODE_ONLY = ['@zipwright/storage-fs'];
+const NODE_ONLY = ['@zipwright/plugins', '@zipwright/storage-fs'];
 
 /** What a program can import, such as `@zipwright/codec-deflate/web`. */
 export const entryPoints: string[] = packages.flatMap(({ manifest }) =>
