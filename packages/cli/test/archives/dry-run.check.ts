@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { chmodSync, cpSync, renameSync, symlinkSync, utimesSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { expect, test } from 'vitest';
 import { noise } from '../../../../test/support/data.js';
 import { scratch } from '../../../../test/support/scratch.js';
@@ -71,7 +72,8 @@ function bothEndWith(status: number, desk: Desk, line: string, uid?: number): st
     });
   const before = desk.state();
   const dry = run(`${line} --dry-run`);
-  expect(desk.state()).toEqual(before);
+  // toEqual takes seconds over large buffers.
+  expect(isDeepStrictEqual(desk.state(), before), `${line} wrote in a dry run`).toBe(true);
   const real = run(line);
   expect([dry.status, real.status], `${line}\n${dry.stderr}${real.stderr}`).toEqual([status, status]);
   return real.stderr;
@@ -113,8 +115,13 @@ test('a file under the name of any volume is foreseen, and named with a way out'
       /exists already\nMove that file away/,
     );
   bothEndWith(0, desk, 'create b.zip large --split 64k --force');
-  const { status } = desk.run('comment b.zip Hi');
-  bothEndWith(status as number, desk, 'add b.zip c.z02');
+});
+
+test.for(['zip', 'binary'])('a dry edit of a %s set leaves its volumes alone', (style) => {
+  const desk = new Desk({ large: noise(70_000), more: noise(70_000, 2) });
+  desk.ok(`create a.zip large --split 64k --split-style ${style}`);
+  for (const line of ['add a.zip more', 'comment a.zip Hi --in-place', 'remove a.zip large more'])
+    bothEndWith(0, desk, line);
 });
 
 test("only the real run makes the archive's folder, and not for an input that is missing", () => {
