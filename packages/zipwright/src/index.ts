@@ -7,6 +7,7 @@ import { type EditZip, editingOn } from './edit.js';
 import { type OpenZip, openingOn } from './open.js';
 import { withPlugins } from './platform.js';
 import { type Salvage, salvagingOn } from './salvage.js';
+import { type CreateZipSync, creatingSyncOn, type OpenZipSync, openingSyncOn } from './sync.js';
 import { type UnzipBytes, unzippingOn } from './unzip-bytes.js';
 
 export * from './passed-on.js';
@@ -19,6 +20,12 @@ export const createZip: CreateZip = /* @__PURE__ */ creatingOn(platform);
 
 /** Opens an archive for changing. */
 export const editZip: EditZip = /* @__PURE__ */ editingOn(platform);
+
+/** As {@link openZip}, for a reader whose calls block until they are done. */
+export const openZipSync: OpenZipSync = /* @__PURE__ */ openingSyncOn(platform);
+
+/** As {@link createZip}, for a writer whose calls block until they are done. */
+export const createZipSync: CreateZipSync = /* @__PURE__ */ creatingSyncOn(platform);
 
 /** Makes an archive of a record of names and contents. */
 export const zipBytes: typeof inMemory.zipBytes = async (entries, options) =>

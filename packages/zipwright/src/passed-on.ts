@@ -12,15 +12,18 @@ export {
   type EntryInput,
   type EntryOptions,
   measureLayout,
+  normalizeName,
   type Progress,
   type ReaderOptions,
   type ReadingOptions,
+  readLocalHeader,
   readPrefix,
   type SelectionOptions,
   type Storage,
   slice,
   spanned,
   split,
+  type VolumeRequest,
   validate,
   type WriterOptions,
   type ZipEditor,
@@ -28,9 +31,11 @@ export {
   ZipError,
   type ZipErrorCode,
   type ZipReader,
+  type ZipReaderSync,
   type ZipStreamReader,
   type ZipWarning,
   type ZipWriter,
+  type ZipWriterSync,
 } from '@zipwright/core';
 export { type HttpOptions, http } from '@zipwright/storage-http';
 export {
@@ -46,4 +51,5 @@ export type { OpenZip } from './open.js';
 export type { ArchiveData, ArchivePlace, NodeFileHandle } from './places.js';
 export type { Salvage } from './salvage.js';
 export type { ArchiveSource, ArchiveStream, SourceOptions } from './sources.js';
+export type { CreateZipSync, OpenZipSync } from './sync.js';
 export type { UnzipBytes } from './unzip-bytes.js';
