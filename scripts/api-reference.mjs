@@ -1,12 +1,7 @@
 // Turns the API Extractor model of one entry point into a page of the reference.
 import { ApiModel } from '@microsoft/api-extractor-model';
 
-const SECTIONS = [
-  ['Functions', ['Function', 'Variable']],
-  ['Classes', ['Class']],
-  ['Interfaces', ['Interface']],
-  ['Types', ['TypeAlias']],
-];
+const SECTIONS = ['Functions', 'Constants', 'Classes', 'Interfaces', 'Types'];
 
 /** A doc comment as Markdown. A link becomes the name that it points to. */
 function markdown(node) {
@@ -39,11 +34,40 @@ function describe({ tsdocComment: comment }) {
     .trim();
 }
 
-function signature({ excerpt }) {
-  return excerpt.text
+/** Without comments, and without the names that only the source uses: its namespaces, and `given` for options. */
+function tidy(declaration) {
+  return declaration
     .replace(/^export (?:declare )?|;$/g, '')
     .replace(/\/\*\*.*?\*\/\s*/gs, '')
+    .replace(/\b(?:core|onDisk|inMemory)\.(?=\w)/g, '')
+    .replace(/\b(?:given|input2)(?=\??: )/g, 'options')
     .trim();
+}
+
+/** API Extractor numbers a name that is also a global's, such as `Storage`. */
+const nameOf = ({ displayName }) => displayName.replace(/_\d$/, '');
+
+const signature = ({ excerpt }) => tidy(excerpt.text);
+
+/** What the compiler knows of each export: the package that declares it, and the ways to call it. */
+function exportsOf(program, entryPath) {
+  const checker = program.getTypeChecker();
+  const module = checker.getSymbolAtLocation(program.getSourceFile(entryPath));
+  return new Map(
+    checker.getExportsOfModule(module).map((symbol) => {
+      const [declaration] = symbol.declarations;
+      const from = declaration.parent.parent?.moduleSpecifier?.text;
+      const calls = checker.getTypeOfSymbol(symbol).getCallSignatures();
+      return [symbol.name, { from, calls: calls.map((call) => call.declaration) }];
+    }),
+  );
+}
+
+/** A constant that holds a function is shown as that function, since its own declaration only names a type. */
+function callSignature(name, { typeParameters, parameters, type }) {
+  const list = (nodes) => nodes.map((node) => node.getText()).join(', ');
+  const generic = typeParameters ? `<${list(typeParameters)}>` : '';
+  return tidy(`function ${name}${generic}(${list(parameters)}): ${type.getText()}`).replace(/\s+/g, ' ');
 }
 
 const oneLine = (text) => text.replace(/\s+/g, ' ').replaceAll('|', '\\|');
@@ -55,26 +79,58 @@ function membersOf(item) {
   return members.filter((member) => member.kind !== 'Constructor' || describe(member));
 }
 
-function entry(item) {
+function entry({ item, declaration, note }) {
   const rows = membersOf(item).map(
     (member) =>
       `| \`${oneLine(signature(member).replace(/^readonly /, ''))}\` | ${oneLine(describe(member))} |`,
   );
   const table = rows.length ? ['| Member | Meaning |', '| --- | --- |', ...rows].join('\n') : '';
-  return [`### ${item.displayName}`, `\`\`\`typescript\n${signature(item)}\n\`\`\``, describe(item), table]
+  return [`### ${nameOf(item)}`, `\`\`\`typescript\n${declaration}\n\`\`\``, describe(item), note, table]
     .filter(Boolean)
     .join('\n\n');
 }
 
-export function referencePage(modelPath, specifier) {
+function classify(item, { calls }, isValue) {
+  const plain = { item, declaration: signature(item) };
+  if (item.kind === 'Interface') return { ...plain, section: 'Interfaces' };
+  if (item.kind === 'TypeAlias') return { ...plain, section: 'Types' };
+  if (!isValue) return { ...plain, section: 'Types', note: 'This is exported as a type only.' };
+  if (item.kind === 'Class') return { ...plain, section: 'Classes' };
+  if (item.kind === 'Function') return { ...plain, section: 'Functions' };
+  if (calls.length === 0) return { item, declaration: `const ${plain.declaration}`, section: 'Constants' };
+  const declaration = calls.map((call) => callSignature(nameOf(item), call)).join('\n');
+  return { item, declaration, section: 'Functions' };
+}
+
+/** The names that another package declares, each with a link to that package's page. */
+function passedOn(exported, values) {
+  const foreign = [...exported].filter(([, { from }]) => from?.startsWith('@zipwright/'));
+  const rows = [...new Set(foreign.map(([, { from }]) => from))].sort().map((specifier) => {
+    const page = `${specifier.replace('@zipwright/', '').replace('/', '-')}.md`;
+    const links = (isValue) =>
+      foreign
+        .filter(([name, { from }]) => from === specifier && values.has(name) === isValue)
+        .map(([name]) => `[\`${name}\`](${page}#${name.toLowerCase()})`)
+        .join(', ');
+    return `| \`${specifier}\` | ${links(true)} | ${links(false)} |`;
+  });
+  const table = ['| From | Values | Types only |', '| --- | --- | --- |', ...rows].join('\n');
+  return rows.length ? ['## Passed on from other packages', table] : [];
+}
+
+/** `program` is the compiler's view of the declarations at `entryPath`. Only the loaded module tells what is a value. */
+export async function referencePage({ modelPath, specifier, program, entryPath }) {
   const [{ members }] = new ApiModel().loadPackage(modelPath).entryPoints;
-  const sections = SECTIONS.flatMap(([title, kinds]) => {
-    const items = members.filter(({ kind }) => kinds.includes(kind));
+  const exported = exportsOf(program, entryPath);
+  const values = new Set(Object.keys(await import(specifier)));
+  const all = members.map((item) => classify(item, exported.get(nameOf(item)), values.has(nameOf(item))));
+  const sections = SECTIONS.flatMap((title) => {
+    const items = all.filter(({ section }) => section === title);
     return items.length ? [`## ${title}`, ...items.map(entry)] : [];
   });
   const note =
     'This page is generated from the doc comments by `npm run api:update`. [All packages](README.md)';
-  return `${[`# ${specifier}`, note, ...sections].join('\n\n')}\n`;
+  return `${[`# ${specifier}`, note, ...sections, ...passedOn(exported, values)].join('\n\n')}\n`;
 }
 
 /** `pages` holds each entry point's specifier, file name and description. */
@@ -83,6 +139,6 @@ export function referenceIndex(pages) {
     ({ specifier, file, description }) => `| [\`${specifier}\`](${file}) | ${description} |`,
   );
   const note =
-    'Every export with its doc comment, generated by `npm run api:update`. What `zipwright` passes on from another\npackage is described on the page of that package.';
+    'Every export with its doc comment, generated by `npm run api:update`. Most programs need only\n[`zipwright`](zipwright.md). Interfaces and types exist only for TypeScript, and are imported with `import type`.';
   return `# API reference\n\n${note}\n\n| Import | About |\n| --- | --- |\n${rows.join('\n')}\n`;
 }

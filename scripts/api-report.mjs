@@ -71,7 +71,7 @@ try {
       if (!types) continue;
       if (update) mkdirSync(join(folder, 'etc'), { recursive: true });
       const report = posix.join(name, subpath).replaceAll('/', '-');
-      const { succeeded } = Extractor.invoke(configure(folder, types, report, temporary), {
+      const { succeeded, compilerState } = Extractor.invoke(configure(folder, types, report, temporary), {
         localBuild: update,
         printApiReportDiff: !update,
         messageCallback: (message) =>
@@ -84,7 +84,13 @@ try {
         file: `${report}.md`,
         description: manifest.description,
       };
-      checkPage(page.file, referencePage(join(temporary, `${report}.api.json`), page.specifier));
+      const text = await referencePage({
+        modelPath: join(temporary, `${report}.api.json`),
+        specifier: page.specifier,
+        program: compilerState.program,
+        entryPath: join(folder, types),
+      });
+      checkPage(page.file, text);
       pages.push(page);
     }
   }
