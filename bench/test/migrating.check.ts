@@ -8,6 +8,7 @@ import { promisify } from 'node:util';
 import * as zipJs from '@zip.js/zip.js';
 import AdmZip from 'adm-zip';
 import { ZipArchive } from 'archiver';
+import extract from 'extract-zip';
 import * as fflate from 'fflate';
 import JSZip from 'jszip';
 import { expect, test } from 'vitest';
@@ -66,6 +67,7 @@ const LIBRARIES = {
     entries: await new zipJs.ZipReader(new zipJs.BlobReader(blob)).getEntries(),
     zip: new zipJs.ZipWriter(new zipJs.BlobWriter()),
   }),
+  'extract-zip': () => ({ extract }),
   async yauzl({ bytes }) {
     const zip = await promisify(yauzl.fromBuffer)(Buffer.from(bytes), { autoClose: false });
     const entries = [];
