@@ -1,3 +1,4 @@
+import type { PartInflater } from '@zipwright/core';
 import {
   borrowing,
   type ChunkReader,
@@ -16,6 +17,7 @@ import type { Engine } from './engine.js';
 import { inflate } from './portable/inflate.js';
 import { flags, needsZlib, type Settings, settingsOf } from './settings.js';
 import { loadWasm } from './wasm/load.js';
+import { partInflater } from './wasm/parts.js';
 
 /** The most that core gives to `decompressBytes`, and that an engine takes whole. */
 const WHOLE_SIZE = 1024 * 1024;
@@ -173,7 +175,11 @@ export function deflateCodec(fallback: Engine): Codec {
  * with `seeking(deflate())`, which adds 2 KB to its bundle.
  */
 export function seeking(codec: Codec): Codec {
-  return { ...codec, seeking: defineSeeking(() => loadWasm().engine?.parts) };
+  const inflater = (): PartInflater | undefined => {
+    const { engine } = loadWasm();
+    return engine && partInflater(engine);
+  };
+  return { ...codec, seeking: defineSeeking(inflater) };
 }
 
 /** Deflate64 (method 9), which Windows Explorer writes for large files. It only reads. */

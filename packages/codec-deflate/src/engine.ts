@@ -1,4 +1,4 @@
-import type { ChunkReader, Crc32, DecompressContext, PartInflater, Steps } from '@zipwright/core';
+import type { ChunkReader, Crc32, DecompressContext, Steps } from '@zipwright/core';
 import type { Settings } from './settings.js';
 
 /** Deflate64 has a 64 KiB window, two more distance codes, and 16 extra bits on the last length code. */
@@ -27,8 +27,6 @@ export interface Engine {
     size: number,
     context: DecompressContext,
   ): Uint8Array | Promise<Uint8Array>;
-  /** For the chunks of seekable entries. */
-  readonly parts?: PartInflater;
   /** A faster way for a stream of deflate whose exact end does not matter. */
   inflateStream?(
     input: AsyncIterable<Uint8Array>,

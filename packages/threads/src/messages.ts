@@ -4,6 +4,8 @@
 export interface Parcel {
   /** The bulk of the data. Those of a result must have their buffer to themselves. */
   readonly bytes: Uint8Array;
+  /** In a job: memory for its result, whose whole buffer moves to the worker. Fresh memory would cost more than the work. */
+  readonly into?: Uint8Array;
 }
 
 /** The jobs' bytes all lie in `buffer`, which is moved to the worker. */

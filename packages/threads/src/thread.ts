@@ -90,7 +90,10 @@ export class Thread<Job extends Parcel, Result extends Parcel> {
     if (!this.#open) return;
     const { jobs, buffer } = this.#open;
     this.#open = undefined;
-    this.#post({ jobs, buffer }, [buffer]);
+    this.#post({ jobs, buffer }, [
+      buffer,
+      ...jobs.flatMap(({ into }) => (into?.buffer as ArrayBuffer) ?? []),
+    ]);
   }
 
   /** Answers are matched to jobs by their order, so a message that cannot be sent ends the worker. */

@@ -1,10 +1,8 @@
-import type { PartInflater } from '@zipwright/core';
 import { type ChunkReader, type DecompressContext, type Steps, wait } from '@zipwright/core';
-import { threadPool } from '@zipwright/threads';
+import { type ThreadPool, threadPool } from '@zipwright/threads';
 import { WORKER } from '../embedded.js';
 import type { Engine, Format } from '../engine.js';
 import {
-  BETWEEN_BLOCKS,
   FINISHED,
   type Job,
   NEEDS_INPUT,
@@ -17,7 +15,7 @@ import { type Kernels, kernelsOf } from './kernels.js';
 
 // Bytes per millisecond, roughly. The pool balances its threads by these.
 const DEFLATE_SPEEDS = [2e6, 2e5, 2e5, 2e5, 15e4, 15e4, 15e4, 1e5, 2e4, 1e4];
-const INFLATE_SPEED = 6e5;
+export const INFLATE_SPEED = 6e5;
 /** Building the codes takes this many milliseconds however small the entry. */
 const ENTRY_COST = 0.005;
 /** More threads than this would mostly wait for the one that feeds them. */
@@ -29,9 +27,6 @@ const INPUT_STEP = 256 * 1024;
 const OUTPUT_STEP = 512 * 1024;
 /** A step of fewer milliseconds is not worth sending its window to a worker and back. */
 const LEAST_SHARED_STEP = 0.4;
-
-/** `CAPACITY` of assembly/format.ts. */
-const MOST_INPUT = 0x110000;
 
 function faultOf(outcome: number): Error {
   const faults = [
@@ -58,8 +53,14 @@ function crc32({ calls, memory, input }: Kernels, bytes: Uint8Array, previous: n
   return crc >>> 0;
 }
 
+export interface WasmEngine extends Engine {
+  readonly pool: ThreadPool<Job, Result>;
+  /** Does a job on this thread. */
+  work(job: Job): Result;
+}
+
 /** The engine of our own. Its workers run the same compiled module, each in a memory of its own. */
-export function wasmEngine({ module, instance }: WebAssembly.WebAssemblyInstantiatedSource): Engine {
+export function wasmEngine({ module, instance }: WebAssembly.WebAssemblyInstantiatedSource): WasmEngine {
   const kernels = kernelsOf(instance);
   const work = (job: Job): Result => runJob(kernels, job);
   const pool = threadPool({ work, script: WORKER, setup: module, defaultLimit: MOST_THREADS });
@@ -97,25 +98,9 @@ export function wasmEngine({ module, instance }: WebAssembly.WebAssemblyInstanti
     }
   }
 
-  const parts: PartInflater = {
-    prepare(size, { threads }) {
-      pool.expect(size / INFLATE_SPEED, threads);
-      return pool.width(threads);
-    },
-    inflate(bytes, { size, threads, allocate }, isLast) {
-      if (bytes.length > MOST_INPUT) return undefined;
-      const proven = (result: Result): Uint8Array | undefined =>
-        result.outcome === (isLast ? FINISHED : BETWEEN_BLOCKS) ? result.bytes : undefined;
-      const job = { bytes, room: size + 1, isPart: true };
-      const result = pool.hasRoom(threads)
-        ? pool.share(job, size / INFLATE_SPEED, threads)
-        : work({ ...job, allocate });
-      return 'then' in result ? result.then(proven) : proven(result);
-    },
-  };
-
   return {
-    parts,
+    pool,
+    work,
     crc32: (bytes, previous) => crc32(kernels, bytes, previous),
     deflateBlock: ({ bytes, history, last }, { level }, threads) =>
       share({ bytes, history, last, level }, bytes.length / DEFLATE_SPEEDS[level], threads),

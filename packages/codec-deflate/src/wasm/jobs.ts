@@ -32,6 +32,8 @@ interface InflateJob {
   readonly saved?: SavedStream;
   /** Whether the bytes are a part of a stream that shares no history with the rest. */
   readonly isPart?: boolean;
+  /** Takes the result if that is just as long. */
+  readonly into?: Uint8Array;
   /** Only for a job that stays on the calling thread. */
   readonly allocate?: (length: number) => Uint8Array;
 }
@@ -66,7 +68,8 @@ function inflate(kernels: Kernels, job: InflateJob): Result {
   const outcome = calls.inflate(carried + bytes.length, before, room, deflate64);
   const consumed = progress.getUint32(0, true);
   const produced = progress.getUint32(4, true);
-  const content = outputOf(kernels, produced, produced ? allocate?.(produced) : undefined);
+  const memoryFor = job.into?.length === produced ? job.into : produced ? allocate?.(produced) : undefined;
+  const content = outputOf(kernels, produced, memoryFor);
   // The third and fourth fields of the state are the bits used of the next byte, and the open block.
   if (
     job.isPart &&

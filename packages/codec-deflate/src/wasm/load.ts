@@ -1,10 +1,9 @@
 import { KERNELS } from '../embedded.js';
-import type { Engine } from '../engine.js';
-import { wasmEngine } from './engine.js';
+import { type WasmEngine, wasmEngine } from './engine.js';
 
 /** The engine, unless the runtime has no WebAssembly with SIMD or forbids it. */
 export interface LoadedWasm {
-  engine?: Engine;
+  engine?: WasmEngine;
   /** Set while the engine is still on its way. It never rejects. */
   pending?: Promise<void>;
   /** Whether the engine failed for want of address space, of which its memory reserves 10 GiB. */

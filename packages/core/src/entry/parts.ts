@@ -27,8 +27,8 @@ export interface Parts {
 }
 
 /** How many parts may wait, for each thread, behind one that is not done. */
-const BACKLOG = 12;
-const MOST_BACKLOG = 48;
+const BACKLOG = 5;
+const MOST_BACKLOG = 32;
 
 /** Offsets are read for this many parts at a time. */
 const WINDOW = 4096;
@@ -105,7 +105,9 @@ export function* inflateParts(parts: Parts, first: number, end: number): Steps {
     queue.push(slot);
     from = to;
     yield;
-    while (queue.length > (next ? backlog : 0) || (queue.length > 0 && !isPromise(queue[0].content))) {
+    // One for each that is begun, since this thread would idle while the consumer takes several.
+    const kept = next ? Math.min(backlog, queue.length - (isPromise(queue[0].content) ? 0 : 1)) : 0;
+    while (queue.length > kept) {
       const [done] = queue.splice(0, 1);
       const content = yield* wait(done.content);
       if (content?.length !== done.size) return;

@@ -14,7 +14,7 @@ import { type Located, storedBytes } from './locate.js';
 import { inflateParts, type Parts } from './parts.js';
 
 /** Short chunks are taken together up to this size, since each part costs a read and a message. */
-const PART_SIZE = 0x80000;
+const PART_SIZE = 0x100000;
 
 /** `undefined` if the index does not fit, or a chunk would take more memory than a codec may. */
 function partsOf(
