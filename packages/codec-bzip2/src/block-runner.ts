@@ -1,4 +1,5 @@
-import { type DecompressContext, type Steps, wait } from '@zipwright/core';
+import type { DecompressContext } from '@zipwright/core';
+import { type Steps, wait } from '@zipwright/core/plugin';
 import { type Parcel, type ThreadPool, threadPool } from '@zipwright/threads';
 import { freeBuffer } from './free-buffer.js';
 

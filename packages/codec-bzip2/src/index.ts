@@ -1,10 +1,5 @@
-import {
-  type Codec,
-  type CompressContext,
-  type DecompressContext,
-  streaming,
-  streamingSync,
-} from '@zipwright/core';
+import type { Codec, CompressContext, DecompressContext } from '@zipwright/core';
+import { streaming, streamingSync } from '@zipwright/core/plugin';
 import { decompress } from './decode/decompress.js';
 import { compress } from './encode/compress.js';
 

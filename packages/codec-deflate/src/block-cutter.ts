@@ -1,4 +1,4 @@
-import type { ChunkReader, Steps } from '@zipwright/core';
+import type { ChunkReader, Steps } from '@zipwright/core/plugin';
 import type { Block } from './engine.js';
 
 /** With the window, this is `MAX_INPUT` of assembly/deflate/tokens.ts. A change would change the output. */

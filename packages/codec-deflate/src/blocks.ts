@@ -1,4 +1,5 @@
-import { type ChunkReader, type CompressContext, type Steps, wait } from '@zipwright/core';
+import type { CompressContext } from '@zipwright/core';
+import { type ChunkReader, type Steps, wait } from '@zipwright/core/plugin';
 import { BLOCK_SIZE, BlockCutter } from './block-cutter.js';
 import type { Engine } from './engine.js';
 import type { Settings } from './settings.js';

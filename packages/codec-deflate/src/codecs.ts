@@ -1,16 +1,13 @@
 import type { PartInflater } from '@zipwright/core';
+import { type Codec, type CompressContext, type DecompressContext, ZipError } from '@zipwright/core';
 import {
   borrowing,
   type ChunkReader,
-  type Codec,
-  type CompressContext,
-  type DecompressContext,
+  defineSeeking,
   type Steps,
   streaming,
   streamingSync,
-  ZipError,
-} from '@zipwright/core';
-import { defineSeeking } from '@zipwright/core/plugin';
+} from '@zipwright/core/plugin';
 import { BLOCK_SIZE } from './block-cutter.js';
 import { deflateBlocks } from './blocks.js';
 import type { Engine } from './engine.js';

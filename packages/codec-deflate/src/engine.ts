@@ -1,4 +1,5 @@
-import type { ChunkReader, Crc32, DecompressContext, Steps } from '@zipwright/core';
+import type { Crc32, DecompressContext } from '@zipwright/core';
+import type { ChunkReader, Steps } from '@zipwright/core/plugin';
 import type { Settings } from './settings.js';
 
 /** Deflate64 has a 64 KiB window, two more distance codes, and 16 extra bits on the last length code. */

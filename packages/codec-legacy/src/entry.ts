@@ -1,5 +1,6 @@
 // What the three methods share: tables first, then symbols until the declared size, with no end mark.
-import { type ChunkReader, type DecompressContext, type Steps, ZipError } from '@zipwright/core';
+import { type DecompressContext, ZipError } from '@zipwright/core';
+import type { ChunkReader, Steps } from '@zipwright/core/plugin';
 import { Bits } from './bits.js';
 import { CHUNK_SIZE, Output } from './output.js';
 

@@ -1,4 +1,5 @@
-import { type Codec, type DecompressContext, streaming, streamingSync } from '@zipwright/core';
+import type { Codec, DecompressContext } from '@zipwright/core';
+import { streaming, streamingSync } from '@zipwright/core/plugin';
 import { decodeEntry, type Method } from './entry.js';
 import { startImplode } from './implode.js';
 import { startReduce } from './reduce.js';

@@ -1,4 +1,5 @@
-import { type Codec, streaming, streamingSync } from '@zipwright/core';
+import type { Codec } from '@zipwright/core';
+import { streaming, streamingSync } from '@zipwright/core/plugin';
 import { decodeLzma } from './read/lzma.js';
 import { decodeXz } from './read/xz.js';
 

@@ -1,4 +1,5 @@
-import { type Codec, streaming, streamingSync } from '@zipwright/core';
+import type { Codec } from '@zipwright/core';
+import { streaming, streamingSync } from '@zipwright/core/plugin';
 import * as reading from './index.js';
 import { encodeLzma } from './write/lzma.js';
 import { encodeXz } from './write/xz.js';

@@ -1,5 +1,6 @@
 // Method 98 (APPNOTE 5.10): two bytes of settings, then symbols up to an end mark.
-import { type ChunkReader, type DecompressContext, type Steps, ZipError } from '@zipwright/core';
+import { type DecompressContext, ZipError } from '@zipwright/core';
+import type { ChunkReader, Steps } from '@zipwright/core/plugin';
 import { damaged } from './faults.js';
 import { Model, type Settings } from './model.js';
 import { RangeDecoder } from './range-decoder.js';

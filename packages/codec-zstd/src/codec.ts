@@ -1,12 +1,5 @@
-import {
-  type ChunkReader,
-  type Codec,
-  type CompressContext,
-  type DecompressContext,
-  type Steps,
-  streaming,
-  wait,
-} from '@zipwright/core';
+import type { Codec, CompressContext, DecompressContext } from '@zipwright/core';
+import { type ChunkReader, type Steps, streaming, wait } from '@zipwright/core/plugin';
 import { BLOCK_SIZE, type Engine } from './engine.js';
 import { decodeFrame } from './frames.js';
 

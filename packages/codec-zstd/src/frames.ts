@@ -1,6 +1,7 @@
 // Walks the framing of RFC 8878, so that libzstd gets one block at a time. That bounds each step's
 // output, and finds a window that is too large or a cut frame, in the same way under every engine.
-import { type ChunkReader, type DecompressContext, type Steps, wait, ZipError } from '@zipwright/core';
+import { type DecompressContext, ZipError } from '@zipwright/core';
+import { type ChunkReader, type Steps, wait } from '@zipwright/core/plugin';
 import { BLOCK_SIZE, type Coder, type Engine } from './engine.js';
 
 const FRAME = 0xfd2fb528;

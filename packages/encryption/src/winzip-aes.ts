@@ -1,12 +1,6 @@
 // WinZip's "AES Encryption Information: Encryption Specification AE-1 and AE-2".
-import {
-  type Cipher,
-  type CipherContext,
-  type Decryptor,
-  defineCipher,
-  type EncryptionScheme,
-  type Encryptor,
-} from '@zipwright/core';
+import type { Cipher, CipherContext, Decryptor, EncryptionScheme, Encryptor } from '@zipwright/core';
+import { defineCipher } from '@zipwright/core/plugin';
 import { applyKeystream } from './counter-mode.js';
 import type { Primitives } from './primitives.js';
 import { randomBytes } from './random.js';

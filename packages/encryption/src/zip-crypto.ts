@@ -1,5 +1,6 @@
 // APPNOTE 6.1, "Traditional PKWARE Decryption".
-import { type Cipher, defineCipher } from '@zipwright/core';
+import type { Cipher } from '@zipwright/core';
+import { defineCipher } from '@zipwright/core/plugin';
 import { randomBytes } from './random.js';
 
 const HEADER_LENGTH = 12;

@@ -1,4 +1,5 @@
-import { blobSource, crc32, type Source, ZipError } from '@zipwright/core';
+import { crc32, type Source, ZipError } from '@zipwright/core';
+import { blobSource } from '@zipwright/core/plugin';
 import { explained, WHILE_OPENING, WHILE_READING } from './faults.js';
 import type { BrowserFileHandle } from './handle.js';
 

@@ -1,6 +1,6 @@
 // The synchronous and the asynchronous API run the same code, which is written as core's steps. Where an
 // async function would `await`, steps say `yield`, or `yield* wait()` if they need the result.
-import type { Steps } from '@zipwright/core';
+import type { Steps } from '@zipwright/core/plugin';
 import { isPromise } from '@zipwright/core/plugin';
 
 /** What a call gives that blocks in a synchronous job, and may be asynchronous in any other. */

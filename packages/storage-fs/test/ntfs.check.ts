@@ -19,18 +19,18 @@ function onNtfs(context: TestContext, mount: string, commands: string): string {
 }
 
 const DISK_TESTS = [
-  'add',
-  'compare',
-  'extract',
+  'add/add-path',
+  'compare/diff',
+  'extract/extract',
   'extract/dry-run',
-  'extract-options',
-  'extract-safety',
-  'file',
-  'file-editor',
-  'file-handle',
-  'file-journal',
-  'file-lock',
-  'overlay',
+  'extract/options',
+  'extract/names',
+  'file/storage',
+  'file/commit',
+  'file/handle',
+  'file/journal',
+  'file/lock',
+  'overlay/overlay',
   'sync',
 ].map((name) => join(import.meta.dirname, `${name}.test.ts`));
 

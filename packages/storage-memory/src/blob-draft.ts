@@ -1,4 +1,5 @@
-import { borrowing, type Storage } from '@zipwright/core';
+import type { Storage } from '@zipwright/core';
+import { borrowing } from '@zipwright/core/plugin';
 import { memory } from './memory.js';
 
 /** Blobs are never changed, so a patch takes the place of a slice. */

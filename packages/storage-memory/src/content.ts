@@ -1,23 +1,24 @@
-import { blobSource, type Source, type SyncSource, ZipError } from '@zipwright/core';
+import { type Source, type SyncSource, ZipError } from '@zipwright/core';
+import { blobSource } from '@zipwright/core/plugin';
 
 /** Stored bytes. A commit replaces the object and never writes into it, so it is its own snapshot. */
-export type Content = Uint8Array | Blob;
+export type StoredBytes = Uint8Array | Blob;
 
 // Going by identity also notices a change that the caller makes to a map of volumes.
-const versions = new WeakMap<Content, string>();
+const versions = new WeakMap<StoredBytes, string>();
 let lastVersion = 0;
 
-export function versionOf(content: Content): string {
+export function versionOf(content: StoredBytes): string {
   if (!versions.has(content)) versions.set(content, `${++lastVersion}`);
   return versions.get(content) as string;
 }
 
-function present(content: Content | undefined, name: string): Content {
+function present(content: StoredBytes | undefined, name: string): StoredBytes {
   if (!content) throw new ZipError('NOT_FOUND', `There is no ${name} in this memory storage.`);
   return content;
 }
 
-export function openContentSync(stored: Content | undefined, name: string): SyncSource {
+export function openContentSync(stored: StoredBytes | undefined, name: string): SyncSource {
   const content = present(stored, name);
   if ('size' in content) {
     throw new ZipError(
@@ -50,7 +51,7 @@ function openBlob(blob: Blob): Source {
   };
 }
 
-export function openContent(stored: Content | undefined, name: string): Source {
+export function openContent(stored: StoredBytes | undefined, name: string): Source {
   const content = present(stored, name);
   if ('size' in content) return openBlob(content);
   const { size, version, read } = openContentSync(content, name);

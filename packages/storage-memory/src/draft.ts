@@ -1,7 +1,7 @@
-import type { Steps } from '@zipwright/core';
+import type { Steps } from '@zipwright/core/plugin';
 
 /** Bytes being written. Patches wait for the final copy, since the chunks belong to whoever wrote them. */
-export interface Draft {
+export interface PendingBytes {
   readonly chunks: Uint8Array[];
   readonly patches: [offset: number, bytes: Uint8Array][];
 }
@@ -10,7 +10,7 @@ export interface Draft {
 const STEP = 0x100000;
 
 /** Copies a draft into one new array. */
-export function* assemble({ chunks, patches }: Draft): Steps<Uint8Array> {
+export function* assemble({ chunks, patches }: PendingBytes): Steps<Uint8Array> {
   const whole = new Uint8Array(chunks.reduce((size, chunk) => size + chunk.length, 0));
   let at = 0;
   for (const chunk of chunks) {

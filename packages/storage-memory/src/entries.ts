@@ -17,7 +17,7 @@ export type Entries<Input> =
 /** What {@link zipBytes} takes. */
 export interface ZipBytesOptions extends WriterOptions, Omit<PerEntryOptions, 'onWarning'> {}
 
-export interface Addition<Input> {
+export interface GivenEntry<Input> {
   readonly name: string;
   readonly input: Input;
   readonly options?: OwnOptions;
@@ -42,7 +42,7 @@ function hasOptions(value: unknown): value is unknown[] {
   );
 }
 
-function additionOf<Input>([name, value, own]: unknown[]): Addition<Input> {
+function additionOf<Input>([name, value, own]: unknown[]): GivenEntry<Input> {
   const [input, options] = hasOptions(value) ? value : [value, own];
   return {
     name: normalizeName(name as string),
@@ -52,7 +52,7 @@ function additionOf<Input>([name, value, own]: unknown[]): Addition<Input> {
 }
 
 /** A `Blob` or a stream cannot be looked into in time, so there its neighbours tell. */
-function findMimetype<Input>(all: readonly Addition<Input>[]): Addition<Input> | undefined {
+function findMimetype<Input>(all: readonly GivenEntry<Input>[]): GivenEntry<Input> | undefined {
   const found = all.find(({ name }) => name === 'mimetype');
   if (!found || typeof found.input === 'string' || 'byteLength' in Object(found.input))
     return found && isMimetype(found.name, found.input) ? found : undefined;
@@ -62,7 +62,7 @@ function findMimetype<Input>(all: readonly Addition<Input>[]): Addition<Input> |
 export function additionsOf<Input>(
   entries: Entries<Input>,
   given: ZipBytesOptions = {},
-): readonly Addition<Input>[] {
+): readonly GivenEntry<Input>[] {
   const options = plainOptions(given);
   const listed = rowsOf(entries).map(additionOf<Input>);
   const typed = (options.entryOptions ? listed : []).map(({ name, options: own }) => ({

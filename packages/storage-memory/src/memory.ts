@@ -1,5 +1,5 @@
 import type { Storage } from '@zipwright/core';
-import type { Content } from './content.js';
+import type { StoredBytes } from './content.js';
 import { slot } from './slot.js';
 
 /** A storage that holds its archive in memory. */
@@ -37,7 +37,7 @@ export function memory(initial?: Uint8Array | ArrayBuffer | Blob): MemoryStorage
 }
 
 // No instanceof: the value may come from another realm, such as a frame or a test sandbox.
-function toContent(value: Uint8Array | ArrayBuffer | Blob): Content {
+function toContent(value: Uint8Array | ArrayBuffer | Blob): StoredBytes {
   if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
   if (/ArrayBuffer]$/.test(Object.prototype.toString.call(value)))
     return new Uint8Array(value as ArrayBuffer);

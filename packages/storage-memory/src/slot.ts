@@ -1,22 +1,20 @@
-import {
-  type BeginOptions,
-  runSteps,
-  runStepsSync,
-  type Steps,
-  type Storage,
-  ZipError,
-} from '@zipwright/core';
-import { type Content, openContent, openContentSync, versionOf } from './content.js';
-import { assemble, type Draft } from './draft.js';
+import { type BeginOptions, type Storage, ZipError } from '@zipwright/core';
+import { runSteps, runStepsSync, type Steps } from '@zipwright/core/plugin';
+import { openContent, openContentSync, type StoredBytes, versionOf } from './content.js';
+import { assemble, type PendingBytes } from './draft.js';
 
 /** A storage over one value, wherever `get` and `set` keep it. */
 export function slot(
   name: string,
-  get: () => Content | undefined,
+  get: () => StoredBytes | undefined,
   set: (bytes: Uint8Array) => void,
 ): Storage {
   /** `kept` holds the first `keep` bytes of `base`. */
-  const transaction = ({ keep, ifVersion }: BeginOptions, base: Content | undefined, kept: Uint8Array) => {
+  const transaction = (
+    { keep, ifVersion }: BeginOptions,
+    base: StoredBytes | undefined,
+    kept: Uint8Array,
+  ) => {
     const checkVersion = (): void => {
       const current = get();
       const expected = ifVersion === undefined || ifVersion === (current ? versionOf(current) : null);
@@ -25,8 +23,8 @@ export function slot(
     };
     checkVersion();
     if (kept.length !== keep) throw new RangeError(`There are no ${keep} bytes to keep.`);
-    let draft: Draft | undefined = { chunks: [kept], patches: [] };
-    const active = (): Draft => {
+    let draft: PendingBytes | undefined = { chunks: [kept], patches: [] };
+    const active = (): PendingBytes => {
       if (!draft) throw new TypeError('The transaction has ended.');
       return draft;
     };

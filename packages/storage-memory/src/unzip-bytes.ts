@@ -1,19 +1,23 @@
 import type { SelectionOptions } from '@zipwright/core';
 import {
-  checkLimit,
   type ReaderOptions,
   readBatch,
-  runSteps,
-  runStepsSync,
-  type Steps,
   type Storage,
-  wait,
   type ZipEntry,
   ZipError,
   ZipReader,
   ZipReaderSync,
 } from '@zipwright/core';
-import { checkOptions, entrySelector, warnOfUnknownOptions } from '@zipwright/core/plugin';
+import {
+  checkLimit,
+  checkOptions,
+  entrySelector,
+  runSteps,
+  runStepsSync,
+  type Steps,
+  wait,
+  warnOfUnknownOptions,
+} from '@zipwright/core/plugin';
 import { memory } from './memory.js';
 
 /** V8 hashes names of over 16,383 characters by their length alone, which makes a record of them quadratic. */

@@ -1,6 +1,7 @@
-import { defineVolumes, runSteps, type Storage, type VolumeTransaction, ZipError } from '@zipwright/core';
+import { type Storage, type VolumeTransaction, ZipError } from '@zipwright/core';
+import { defineVolumes, runSteps } from '@zipwright/core/plugin';
 import { openContent, versionOf } from './content.js';
-import { assemble, type Draft } from './draft.js';
+import { assemble, type PendingBytes } from './draft.js';
 import { slot } from './slot.js';
 
 /**
@@ -27,8 +28,8 @@ export function memoryVolumes(name: string, files: Map<string, Uint8Array>): Sto
 
 function beginSet(files: Map<string, Uint8Array>): VolumeTransaction {
   const names: string[] = [];
-  let drafts: Draft[] | undefined = [{ chunks: [], patches: [] }];
-  const active = (): Draft[] => {
+  let drafts: PendingBytes[] | undefined = [{ chunks: [], patches: [] }];
+  const active = (): PendingBytes[] => {
     if (!drafts) throw new TypeError('The transaction has ended.');
     return drafts;
   };

@@ -6,13 +6,13 @@ import {
   ZipWriterSync,
 } from '@zipwright/core';
 import { blobDraft } from './blob-draft.js';
-import { type Addition, additionsOf, type Entries, type ZipBytesOptions } from './entries.js';
+import { additionsOf, type Entries, type GivenEntry, type ZipBytesOptions } from './entries.js';
 import { memory } from './memory.js';
 
 /** Thousands of entries that wait for their turn cost more in garbage collection than in compression. */
 const ADDED_AT_ONCE = 128;
 
-async function addAll(writer: ZipWriter, all: readonly Addition<EntryInput>[]): Promise<void> {
+async function addAll(writer: ZipWriter, all: readonly GivenEntry<EntryInput>[]): Promise<void> {
   // A stream or a promise could fail unheard before the writer has it.
   const canWait = all.every(({ input }) => typeof input === 'string' || ArrayBuffer.isView(input));
   const step = canWait ? ADDED_AT_ONCE : all.length;

@@ -6,7 +6,7 @@ import {
   PutObjectTaggingCommand,
 } from '@aws-sdk/client-s3';
 import type { S3Options } from './options.js';
-import { addressOf, type Place } from './place.js';
+import { addressOf, type ObjectAddress } from './place.js';
 import { send } from './request.js';
 import type { Scope } from './scope.js';
 import { isSameTag, lookUp } from './stored-object.js';
@@ -41,14 +41,14 @@ export function chosenAttributes(options: Omit<S3Options, 'key'>): Attributes {
   });
 }
 
-async function storedTags(place: Place, scope: Scope): Promise<string> {
+async function storedTags(place: ObjectAddress, scope: Scope): Promise<string> {
   return send(place, scope, {
     command: () => new GetObjectTaggingCommand(addressOf(place)),
     read: ({ TagSet = [] }) => encodeTags(TagSet.map(({ Key = '', Value = '' }) => [Key, Value])),
   });
 }
 
-function keptEncryption(old: HeadObjectOutput, chosen: Attributes, place: Place): Attributes {
+function keptEncryption(old: HeadObjectOutput, chosen: Attributes, place: ObjectAddress): Attributes {
   const { ServerSideEncryption, SSEKMSKeyId, BucketKeyEnabled } = old;
   const isReplaced =
     place.customerKey || (chosen.ServerSideEncryption ?? ServerSideEncryption) !== ServerSideEncryption;
@@ -77,7 +77,7 @@ function inAscii({ Metadata, ...headers }: Attributes, warn: (message: string) =
 
 /** The attributes of a write: those that were chosen, and for the rest those of the object that it edits. */
 export async function attributesFor(
-  place: Place,
+  place: ObjectAddress,
   scope: Scope,
   chosen: Attributes,
   warn: (message: string) => void,
@@ -103,7 +103,12 @@ export async function attributesFor(
 }
 
 /** Sets the tags of the object with this `ETag` unless it has some. Ceph 16 drops those of a multipart upload. */
-export async function ensureTags(place: Place, scope: Scope, tag: string, tagging: string): Promise<void> {
+export async function ensureTags(
+  place: ObjectAddress,
+  scope: Scope,
+  tag: string,
+  tagging: string,
+): Promise<void> {
   const object = await lookUp(place, scope);
   if (!object || !isSameTag(object.tag, tag) || object.headers.TagCount) return;
   const TagSet = Array.from(new URLSearchParams(tagging), ([Key, Value]) => ({ Key, Value }));

@@ -1,6 +1,6 @@
 // The body of a reply to a `GET`, held against the range that was asked for.
 import type { GetObjectCommandOutput } from '@aws-sdk/client-s3';
-import { fault, type Place } from './place.js';
+import { fault, type ObjectAddress } from './place.js';
 import { type Exchange, required } from './request.js';
 
 interface Extent {
@@ -30,7 +30,7 @@ async function* chunksOf(body: unknown): AsyncGenerator<Uint8Array> {
 
 /** The bytes from `start` up to `end`, which must be all that the reply holds. */
 export async function readBody(
-  place: Place,
+  place: ObjectAddress,
   output: GetObjectCommandOutput,
   [start, end]: [number, number],
   exchange: Exchange,

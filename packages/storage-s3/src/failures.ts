@@ -1,6 +1,6 @@
 // Turns what the SDK throws into a ZipError.
 import { type Remedy, ZipError, type ZipErrorCode, type ZipErrorDetails } from '@zipwright/core';
-import { fault, type Place } from './place.js';
+import { fault, type ObjectAddress } from './place.js';
 
 /** What matters here of an error from the SDK or the network. */
 export interface SdkError extends Error {
@@ -49,7 +49,7 @@ function withoutSecrets({ name, message, code, $metadata }: SdkError): SdkError 
 }
 
 /** The error has the HTTP status, if there was one, as its `actual`. */
-export function describeFailure(place: Place, thrown: unknown): ZipError {
+export function describeFailure(place: ObjectAddress, thrown: unknown): ZipError {
   const cause = withoutSecrets(
     typeof thrown === 'object' && thrown ? (thrown as Error) : new Error(`${thrown}`),
   );
@@ -92,10 +92,10 @@ export function isRefusal(error: unknown, ...kinds: (number | string)[]): boolea
   );
 }
 
-export function changed(place: Place, details?: ZipErrorDetails): ZipError {
+export function changed(place: ObjectAddress, details?: ZipErrorDetails): ZipError {
   return fault(place, 'SOURCE_CHANGED', 'changed while it was read; open it again', details);
 }
 
-export function conflict(place: Place, details?: ZipErrorDetails): ZipError {
+export function conflict(place: ObjectAddress, details?: ZipErrorDetails): ZipError {
   return fault(place, 'CONFLICT', 'was changed by another writer', details);
 }

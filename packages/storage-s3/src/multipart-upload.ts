@@ -7,7 +7,7 @@ import {
 import type { Attributes } from './attributes.js';
 import { MOST_PARTS } from './part-planner.js';
 import { md5, payloadOf, uploadPatience } from './payload.js';
-import { accessTo, addressOf, fault, type Place } from './place.js';
+import { accessTo, addressOf, fault, type ObjectAddress } from './place.js';
 import type { Publication } from './publish.js';
 import { required, send } from './request.js';
 import { Scope } from './scope.js';
@@ -30,7 +30,7 @@ export type SendPart = (part: Part) => Promise<string>;
 
 /** An upload whose parts travel side by side. It starts with its first part, and a failed part ends the scope. */
 export class MultipartUpload {
-  readonly #place: Place;
+  readonly #place: ObjectAddress;
   readonly #scope: Scope;
   readonly #attributes: Attributes;
   #id: Promise<string> | undefined;
@@ -39,7 +39,7 @@ export class MultipartUpload {
   readonly #running = new Set<Promise<void>>();
   #bytesRunning = 0;
 
-  constructor(place: Place, scope: Scope, attributes: Attributes) {
+  constructor(place: ObjectAddress, scope: Scope, attributes: Attributes) {
     this.#place = place;
     this.#scope = scope;
     this.#attributes = attributes;

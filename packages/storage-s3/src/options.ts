@@ -1,6 +1,6 @@
 import type { ObjectCannedACL, S3Client, ServerSideEncryption, StorageClass } from '@aws-sdk/client-s3';
 import { LARGEST_PART, MIN_PART } from './part-planner.js';
-import type { Place } from './place.js';
+import type { ObjectAddress } from './place.js';
 
 /** How to reach a bucket, and what to store with the objects that are written to it. */
 export interface BucketOptions {
@@ -76,7 +76,7 @@ function checkWhole(name: string, value: number | undefined, least: number, most
 }
 
 /** Checks all options, and gives the place that they name. */
-export function placeFrom(options: S3Options): Place {
+export function placeFrom(options: S3Options): ObjectAddress {
   const { client, bucket, key, customerKey, timeout = 30_000 } = options ?? {};
   if (typeof client?.send !== 'function') throw new TypeError('client must be an S3Client');
   if (typeof bucket !== 'string' || !bucket || (bucket.includes('/') && !bucket.startsWith('arn:'))) {

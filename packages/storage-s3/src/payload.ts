@@ -1,9 +1,9 @@
-import { type Place, toBase64 } from './place.js';
+import { type ObjectAddress, toBase64 } from './place.js';
 
 const MIB = 1 << 20;
 
 /** With the client's own hash, which suits its platform. There is none where FIPS rules forbid MD5. */
-export async function md5({ client }: Place, bytes: Uint8Array): Promise<Uint8Array | undefined> {
+export async function md5({ client }: ObjectAddress, bytes: Uint8Array): Promise<Uint8Array | undefined> {
   try {
     const hash = new client.config.md5();
     hash.update(bytes);
@@ -15,7 +15,7 @@ export async function md5({ client }: Place, bytes: Uint8Array): Promise<Uint8Ar
 
 /** The fields that carry bytes. Every server checks `Content-MD5`, and a bucket with Object Lock demands it. */
 export async function payloadOf(
-  place: Place,
+  place: ObjectAddress,
   bytes: Uint8Array,
 ): Promise<{ Body: Uint8Array; ContentMD5?: string }> {
   // Amazon's directory buckets do not support the header. The signature covers the bytes anyway.

@@ -2,7 +2,7 @@ import type { S3Client } from '@aws-sdk/client-s3';
 import { ZipError, type ZipErrorCode, type ZipErrorDetails } from '@zipwright/core';
 
 /** Where an object lies, and how to reach it. It holds secrets, so it is never put on a public object. */
-export interface Place {
+export interface ObjectAddress {
   readonly client: S3Client;
   readonly bucket: string;
   readonly key: string;
@@ -23,12 +23,14 @@ interface Address {
 }
 
 /** The fields by which a request names the object. */
-export function addressOf({ bucket, key, requesterPays }: Place): Address {
+export function addressOf({ bucket, key, requesterPays }: ObjectAddress): Address {
   return { Bucket: bucket, Key: key, RequestPayer: requesterPays ? 'requester' : undefined };
 }
 
 /** The same, for a request that touches the content, which a customer's key may guard. */
-export function accessTo(place: Place): Address & { SSECustomerAlgorithm?: string; SSECustomerKey?: string } {
+export function accessTo(
+  place: ObjectAddress,
+): Address & { SSECustomerAlgorithm?: string; SSECustomerKey?: string } {
   const SSECustomerKey = place.customerKey && toBase64(place.customerKey);
   return { ...addressOf(place), SSECustomerAlgorithm: SSECustomerKey && 'AES256', SSECustomerKey };
 }
@@ -39,7 +41,7 @@ export function toBase64(bytes: Uint8Array): string {
 
 /** An error whose message is the object's address and then `predicate`. */
 export function fault(
-  { bucket, key }: Place,
+  { bucket, key }: ObjectAddress,
   code: ZipErrorCode,
   predicate: string,
   details?: ZipErrorDetails,

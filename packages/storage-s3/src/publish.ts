@@ -1,7 +1,7 @@
 // The one request that replaces the object, and what guards it against rivals.
 import { type BeginOptions, ZipError } from '@zipwright/core';
 import { conflict, isRefusal, statusOf } from './failures.js';
-import { fault, type Place } from './place.js';
+import { fault, type ObjectAddress } from './place.js';
 import type { Scope } from './scope.js';
 import { isSameTag, lookUp, lookUpIfAllowed, type StoredObject, unquoted } from './stored-object.js';
 
@@ -25,7 +25,11 @@ const LOST_RACE = [409, 412, 'PreconditionFailed', 'ConditionalRequestConflict',
 type Version = BeginOptions['ifVersion'];
 
 /** Fails with `CONFLICT` unless the object is in the state on which a write builds, and gives that state. */
-export async function checkVersion(place: Place, scope: Scope, expected: Version): ReturnType<typeof lookUp> {
+export async function checkVersion(
+  place: ObjectAddress,
+  scope: Scope,
+  expected: Version,
+): ReturnType<typeof lookUp> {
   if (expected === undefined) return undefined;
   const object = await (expected === null ? lookUpIfAllowed : lookUp)(place, scope);
   if (expected === null && object) throw fault(place, 'CONFLICT', 'exists already', { actual: object.tag });
@@ -45,7 +49,7 @@ function spellings(expected: Version, { mayRefuseWrongly }: Publication): Condit
 
 /** The tag of the stored object, if it is the publication's own. */
 async function ownTag(
-  place: Place,
+  place: ObjectAddress,
   scope: Scope,
   publication: Publication,
   expected: Version,
@@ -78,7 +82,7 @@ async function ownTag(
  * `check` runs just before each time that it is sent.
  */
 export async function publish(
-  place: Place,
+  place: ObjectAddress,
   scope: Scope,
   publication: Publication,
   expected: Version,

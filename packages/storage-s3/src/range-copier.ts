@@ -5,7 +5,7 @@ import { cacheRanges } from '@zipwright/core/plugin';
 import { changed, conflict, hasLostAccess, isRefusal, statusOf } from './failures.js';
 import type { MultipartUpload, Part, SendPart } from './multipart-upload.js';
 import type { Range } from './part-planner.js';
-import { accessTo, addressOf, type Place } from './place.js';
+import { accessTo, addressOf, type ObjectAddress } from './place.js';
 import { required, send } from './request.js';
 import type { Scope } from './scope.js';
 import { isSameTag, lookUp, readRange, type StoredObject } from './stored-object.js';
@@ -35,7 +35,7 @@ function isSameWrite(known: StoredObject, seen: StoredObject | undefined): boole
 }
 
 export class RangeCopier {
-  readonly #place: Place;
+  readonly #place: ObjectAddress;
   readonly #scope: Scope;
   readonly #upload: MultipartUpload;
   readonly #isEdit: () => boolean;
@@ -44,7 +44,7 @@ export class RangeCopier {
   #recent: { origin: StoredObject; cache: Source } | undefined;
 
   /** `isEdit` tells whether the write builds on a version of the object at `place`. */
-  constructor(place: Place, scope: Scope, upload: MultipartUpload, isEdit: () => boolean) {
+  constructor(place: ObjectAddress, scope: Scope, upload: MultipartUpload, isEdit: () => boolean) {
     this.#place = place;
     this.#scope = scope;
     this.#upload = upload;

@@ -11,7 +11,7 @@ import type {
 import { ZipError } from '@zipwright/core';
 import { describeFailure, statusOf } from './failures.js';
 import { Gate } from './gate.js';
-import { fault, type Place } from './place.js';
+import { fault, type ObjectAddress } from './place.js';
 import { type Scope, startTimer } from './scope.js';
 
 const FIRST_BACKOFF_MS = 200;
@@ -81,7 +81,7 @@ function headersOf(message: unknown): Record<string, string> {
 }
 
 async function attempt<Input extends ServiceInputTypes, Output extends ServiceOutputTypes, Result>(
-  place: Place,
+  place: ObjectAddress,
   scope: Scope,
   request: Request<Input, Output, Result>,
   beforeSending: () => Promise<void> | undefined,
@@ -155,7 +155,7 @@ async function attempt<Input extends ServiceInputTypes, Output extends ServiceOu
 
 /** Fails with a `ZipError`, or with the reason for which the scope ended. */
 export async function send<Input extends ServiceInputTypes, Output extends ServiceOutputTypes, Result>(
-  place: Place,
+  place: ObjectAddress,
   scope: Scope,
   request: Request<Input, Output, Result>,
 ): Promise<Result> {

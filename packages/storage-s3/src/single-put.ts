@@ -1,7 +1,7 @@
 import { PutObjectCommand } from '@aws-sdk/client-s3';
 import type { Attributes } from './attributes.js';
 import { payloadOf, uploadPatience } from './payload.js';
-import { accessTo, type Place } from './place.js';
+import { accessTo, type ObjectAddress } from './place.js';
 import type { Publication } from './publish.js';
 import { required, send } from './request.js';
 import type { Scope } from './scope.js';
@@ -9,7 +9,7 @@ import { readRange, type StoredObject } from './stored-object.js';
 
 /** The request that stores a small object whole. */
 export async function singlePut(
-  place: Place,
+  place: ObjectAddress,
   scope: Scope,
   attributes: Attributes,
   bytes: Uint8Array,

@@ -2,7 +2,7 @@ import type { Storage } from '@zipwright/core';
 import { chosenAttributes } from './attributes.js';
 import { changed } from './failures.js';
 import { placeFrom, type S3Options } from './options.js';
-import type { Place } from './place.js';
+import type { ObjectAddress } from './place.js';
 import { Scope } from './scope.js';
 import { sourceOf } from './source.js';
 import { isSameTag, openObject } from './stored-object.js';
@@ -12,7 +12,9 @@ import { ObjectTransaction, type Written } from './transaction.js';
 const ADDRESS: unique symbol = /* @__PURE__ */ Symbol.for('zipwright.s3.address');
 
 /** The object that a storage writes, if this package made it. */
-export function addressBehind(storage: Storage | undefined): Pick<Place, 'bucket' | 'key'> | undefined {
+export function addressBehind(
+  storage: Storage | undefined,
+): Pick<ObjectAddress, 'bucket' | 'key'> | undefined {
   return storage && Reflect.get(storage, ADDRESS);
 }
 

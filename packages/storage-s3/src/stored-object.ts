@@ -7,7 +7,7 @@ import {
 } from '@aws-sdk/client-s3';
 import { extentOf, readBody } from './body.js';
 import { changed, hasLostAccess, isRefusal } from './failures.js';
-import { accessTo, fault, type Place } from './place.js';
+import { accessTo, fault, type ObjectAddress } from './place.js';
 import { type Exchange, required, send } from './request.js';
 import type { Scope } from './scope.js';
 
@@ -17,7 +17,7 @@ const SECOND = 1000;
 
 /** One version of an object. */
 export interface StoredObject {
-  readonly place: Place;
+  readonly place: ObjectAddress;
   readonly size: number;
   /** The `ETag`, as the server spells it. */
   readonly tag: string;
@@ -40,11 +40,16 @@ export function isSameTag(one: string, other: string): boolean {
   return unquoted(one) === unquoted(other);
 }
 
-function readingOf(place: Place): HeadObjectRequest {
+function readingOf(place: ObjectAddress): HeadObjectRequest {
   return { ...accessTo(place), VersionId: place.versionId };
 }
 
-function describe(place: Place, size: number, output: HeadObjectOutput, { headers }: Exchange): StoredObject {
+function describe(
+  place: ObjectAddress,
+  size: number,
+  output: HeadObjectOutput,
+  { headers }: Exchange,
+): StoredObject {
   const modified = output.LastModified?.getTime();
   const isFresh =
     modified !== undefined && modified + SECOND > (Date.parse(headers.date ?? '') || Date.now());
@@ -61,7 +66,7 @@ function describe(place: Place, size: number, output: HeadObjectOutput, { header
 
 /** The object's present version with its headers, or nothing if there is none. */
 export async function lookUp(
-  place: Place,
+  place: ObjectAddress,
   scope: Scope,
 ): Promise<(StoredObject & { readonly headers: HeadObjectOutput }) | undefined> {
   try {
@@ -81,7 +86,7 @@ export async function lookUp(
 }
 
 /** Who may write but not list is denied an absent object. The write's own condition must do then. */
-export function lookUpIfAllowed(place: Place, scope: Scope): ReturnType<typeof lookUp> {
+export function lookUpIfAllowed(place: ObjectAddress, scope: Scope): ReturnType<typeof lookUp> {
   return lookUp(place, scope).catch((error) => {
     scope.throwIfEnded();
     if (isRefusal(error, 400, 403) && !hasLostAccess(error)) return undefined;
@@ -90,7 +95,7 @@ export function lookUpIfAllowed(place: Place, scope: Scope): ReturnType<typeof l
 }
 
 /** The object's present version with its last bytes, in one request if the reply shows where they lie. */
-export async function openObject(place: Place, scope: Scope): Promise<StoredObject> {
+export async function openObject(place: ObjectAddress, scope: Scope): Promise<StoredObject> {
   let seen: StoredObject | undefined;
   try {
     const opened = await send(place, scope, {

@@ -6,7 +6,7 @@ import { conflict, isRefusal } from './failures.js';
 import { beforeExit } from './forgotten.js';
 import { MultipartUpload } from './multipart-upload.js';
 import { PartPlanner, type PartSink, type Planner } from './part-planner.js';
-import { fault, type Place } from './place.js';
+import { fault, type ObjectAddress } from './place.js';
 import { checkVersion, publish } from './publish.js';
 import { RangeCopier } from './range-copier.js';
 import { Recipe } from './recipe.js';
@@ -38,7 +38,7 @@ interface Parts {
 
 /** One write of an object. Nothing shows until the last request, which replaces the object whole. */
 export class ObjectTransaction implements Transaction {
-  readonly #place: Place;
+  readonly #place: ObjectAddress;
   readonly #signal: AbortSignal | undefined;
   readonly #warnOfAttribute: (message: string) => void;
   readonly #onEnd: (written?: Written) => void;
@@ -59,7 +59,7 @@ export class ObjectTransaction implements Transaction {
   #ended: Promise<void> | undefined;
 
   constructor(
-    place: Place,
+    place: ObjectAddress,
     { ifVersion, signal, onWarning }: BeginOptions,
     onEnd: (written?: Written) => void,
   ) {

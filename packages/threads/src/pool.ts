@@ -1,4 +1,4 @@
-import { pace } from '@zipwright/core';
+import { pace } from '@zipwright/core/plugin';
 import type { Parcel } from './messages.js';
 import type { Platform } from './platform.js';
 import { Thread } from './thread.js';

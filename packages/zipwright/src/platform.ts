@@ -1,11 +1,5 @@
-import {
-  type ArchiveOptions,
-  type CharsetGuesser,
-  type Cipher,
-  type Codec,
-  plainOptions,
-  type Storage,
-} from '@zipwright/core';
+import type { ArchiveOptions, CharsetGuesser, Cipher, Codec, Storage } from '@zipwright/core';
+import { plainOptions } from '@zipwright/core/plugin';
 import type { HttpOptions } from '@zipwright/storage-http';
 
 /** The plug-ins that a call gets without asking. */

@@ -3,14 +3,13 @@ import { accessSync, constants, lstatSync, readlinkSync, realpathSync, statSync 
 import { basename, dirname, join, resolve } from 'node:path';
 import {
   type BeginOptions,
-  borrowing,
-  defineVolumes,
   type Storage,
   type Transaction,
   type VolumeTransaction,
   ZipError,
   type ZipTarget,
 } from '@zipwright/core';
+import { borrowing, defineVolumes } from '@zipwright/core/plugin';
 import { systemCause } from '../explain.js';
 import { isObject, statOf } from './location.js';
 

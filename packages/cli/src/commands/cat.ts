@@ -1,4 +1,5 @@
-import { checkLimit, type ZipEntry, ZipReader, type ZipStreamReader } from '@zipwright/core';
+import { type ZipEntry, ZipReader, type ZipStreamReader } from '@zipwright/core';
+import { checkLimit } from '@zipwright/core/plugin';
 import { openReader } from '../archives/reading.js';
 import { fileNamed, noMatch, reportUnmatched, Selection } from '../archives/selection.js';
 import { contentSettings } from '../archives/settings.js';

@@ -1,5 +1,6 @@
 // The forms in which entries are shown.
-import { checkLimit, type EntryType, type Limits, type ZipEntry } from '@zipwright/core';
+import type { EntryType, Limits, ZipEntry } from '@zipwright/core';
+import { checkLimit } from '@zipwright/core/plugin';
 import { type Colour, paint } from './colour.js';
 import { escapeText } from './escape.js';
 import { cut } from './layout.js';

@@ -1,4 +1,5 @@
-import { type DecompressContext, type Steps, ZipError } from '@zipwright/core';
+import { type DecompressContext, ZipError } from '@zipwright/core';
+import type { Steps } from '@zipwright/core/plugin';
 import type { BlockRunner } from '../block-runner.js';
 import { type BlockJob, type DecodedBlock, decodeBlock } from './block.js';
 import { damaged } from './damaged.js';

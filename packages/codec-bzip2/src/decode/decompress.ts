@@ -1,4 +1,5 @@
-import { type ChunkReader, type DecompressContext, type Steps, ZipError } from '@zipwright/core';
+import { type DecompressContext, ZipError } from '@zipwright/core';
+import type { ChunkReader, Steps } from '@zipwright/core/plugin';
 import { BlockRunner } from '../block-runner.js';
 import { combineCrc } from '../crc.js';
 import { DECODE_WORKER } from '../embedded.js';

@@ -1,4 +1,4 @@
-import type { ChunkReader, Steps } from '@zipwright/core';
+import type { ChunkReader, Steps } from '@zipwright/core/plugin';
 import { BLOCK_MARK, MARK_BITS } from '../format.js';
 import { freeBuffer } from '../free-buffer.js';
 import { bitsAt } from './bit-reader.js';

@@ -1,4 +1,5 @@
-import type { ChunkReader, CompressContext, Steps } from '@zipwright/core';
+import type { CompressContext } from '@zipwright/core';
+import type { ChunkReader, Steps } from '@zipwright/core/plugin';
 import { BlockRunner } from '../block-runner.js';
 import { combineCrc } from '../crc.js';
 import { ENCODE_WORKER } from '../embedded.js';

@@ -1,4 +1,4 @@
-import type { ChunkReader, Steps } from '@zipwright/core';
+import type { ChunkReader, Steps } from '@zipwright/core/plugin';
 import type { Format } from '../engine.js';
 import { Inflater } from './inflater.js';
 

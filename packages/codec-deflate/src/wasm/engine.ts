@@ -1,10 +1,11 @@
-import { type ChunkReader, type DecompressContext, type Steps, wait } from '@zipwright/core';
+import type { DecompressContext } from '@zipwright/core';
+import { type ChunkReader, type Steps, wait } from '@zipwright/core/plugin';
 import { type ThreadPool, threadPool } from '@zipwright/threads';
 import { WORKER } from '../embedded.js';
 import type { Engine, Format } from '../engine.js';
 import {
   FINISHED,
-  type Job,
+  type KernelJob,
   NEEDS_INPUT,
   OUTPUT_FULL,
   type Result,
@@ -54,20 +55,20 @@ function crc32({ calls, memory, input }: Kernels, bytes: Uint8Array, previous: n
 }
 
 export interface WasmEngine extends Engine {
-  readonly pool: ThreadPool<Job, Result>;
+  readonly pool: ThreadPool<KernelJob, Result>;
   /** Does a job on this thread. */
-  work(job: Job): Result;
+  work(job: KernelJob): Result;
 }
 
 /** The engine of our own. Its workers run the same compiled module, each in a memory of its own. */
 export function wasmEngine({ module, instance }: WebAssembly.WebAssemblyInstantiatedSource): WasmEngine {
   const kernels = kernelsOf(instance);
-  const work = (job: Job): Result => runJob(kernels, job);
+  const work = (job: KernelJob): Result => runJob(kernels, job);
   const pool = threadPool({ work, script: WORKER, setup: module, defaultLimit: MOST_THREADS });
   /** Counts the jobs, so that a stream can tell whether it is alone. */
   let jobs = 0;
 
-  function share(job: Job, cost: number, threads?: number): Uint8Array | Promise<Uint8Array> {
+  function share(job: KernelJob, cost: number, threads?: number): Uint8Array | Promise<Uint8Array> {
     jobs++;
     const result = pool.share(job, ENTRY_COST + cost, threads);
     return 'then' in result ? result.then(contentOf) : contentOf(result);

@@ -38,7 +38,7 @@ interface InflateJob {
   readonly allocate?: (length: number) => Uint8Array;
 }
 
-export type Job = InflateJob | (Block & { readonly level: number });
+export type KernelJob = InflateJob | (Block & { readonly level: number });
 
 export interface Result {
   readonly bytes: Uint8Array;
@@ -92,7 +92,7 @@ function inflate(kernels: Kernels, job: InflateJob): Result {
   };
 }
 
-export function runJob(kernels: Kernels, job: Job): Result {
+export function runJob(kernels: Kernels, job: KernelJob): Result {
   if ('room' in job) return inflate(kernels, job);
   kernels.memory.set(job.bytes, kernels.input);
   return {

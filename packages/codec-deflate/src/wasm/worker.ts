@@ -1,8 +1,8 @@
 import { serve } from '@zipwright/threads';
-import { type Job, runJob } from './jobs.js';
+import { type KernelJob, runJob } from './jobs.js';
 import { kernelsOf } from './kernels.js';
 
 serve((module: WebAssembly.Module) => {
   const kernels = kernelsOf(new WebAssembly.Instance(module));
-  return (job: Job) => runJob(kernels, job);
+  return (job: KernelJob) => runJob(kernels, job);
 });

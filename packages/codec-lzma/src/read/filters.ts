@@ -1,4 +1,5 @@
-import { type Steps, ZipError } from '@zipwright/core';
+import { ZipError } from '@zipwright/core';
+import type { Steps } from '@zipwright/core/plugin';
 
 /** Undoes one of the filters that xz applies before LZMA2. It owns the chunks and changes them in place. */
 export function unfilter(steps: Steps, id: number, properties: Uint8Array): Steps {

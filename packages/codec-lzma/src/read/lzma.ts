@@ -1,4 +1,5 @@
-import { type ChunkReader, type DecompressContext, type Steps, ZipError } from '@zipwright/core';
+import { type DecompressContext, ZipError } from '@zipwright/core';
+import type { ChunkReader, Steps } from '@zipwright/core/plugin';
 import { Dictionary } from './dictionary.js';
 import { damaged, truncated } from './faults.js';
 import { RangeDecoder } from './range-decoder.js';

@@ -1,4 +1,5 @@
-import type { ChunkReader, DecompressContext, Steps } from '@zipwright/core';
+import type { DecompressContext } from '@zipwright/core';
+import type { ChunkReader, Steps } from '@zipwright/core/plugin';
 import {
   COMPRESSED,
   END,

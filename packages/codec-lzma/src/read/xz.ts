@@ -1,6 +1,7 @@
 // The .xz container. Its checksums are skipped: core checks every entry's content, and damage that
 // leaves the content right harms no one.
-import type { ChunkReader, DecompressContext, Steps } from '@zipwright/core';
+import type { DecompressContext } from '@zipwright/core';
+import type { ChunkReader, Steps } from '@zipwright/core/plugin';
 import { LZMA2_FILTER, XZ_END_MAGIC, XZ_MAGIC } from '../framing.js';
 import { damaged } from './faults.js';
 import { unfilter } from './filters.js';

@@ -1,4 +1,5 @@
-import type { ChunkReader, CompressContext, Steps } from '@zipwright/core';
+import type { CompressContext } from '@zipwright/core';
+import type { ChunkReader, Steps } from '@zipwright/core/plugin';
 import { type Effort, effortOf } from './levels.js';
 import { MatchFinder, START } from './match-finder.js';
 import { LONGEST_STRETCH, type Parser } from './parser.js';

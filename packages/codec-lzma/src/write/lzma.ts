@@ -1,4 +1,5 @@
-import type { ChunkReader, CompressContext, Steps } from '@zipwright/core';
+import type { CompressContext } from '@zipwright/core';
+import type { ChunkReader, Steps } from '@zipwright/core/plugin';
 import { Encoder } from './encoder.js';
 import { uint32 } from './fields.js';
 import { PROPERTIES } from './symbol-encoder.js';

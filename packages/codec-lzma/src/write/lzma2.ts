@@ -1,4 +1,4 @@
-import type { Steps } from '@zipwright/core';
+import type { Steps } from '@zipwright/core/plugin';
 import { COMPRESSED, END, NEW_DICTIONARY, NEW_PROPERTIES, STORED, STORED_AFTER_RESET } from '../framing.js';
 import type { Encoder } from './encoder.js';
 import { bigUint16 } from './fields.js';

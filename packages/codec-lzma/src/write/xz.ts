@@ -1,5 +1,6 @@
 // The .xz container: one stream of one block. It has no check of the content, since the entry has its own.
-import { type ChunkReader, type CompressContext, crc32, type Steps } from '@zipwright/core';
+import { type CompressContext, crc32 } from '@zipwright/core';
+import type { ChunkReader, Steps } from '@zipwright/core/plugin';
 import { LZMA2_FILTER, XZ_END_MAGIC, XZ_MAGIC } from '../framing.js';
 import { Encoder } from './encoder.js';
 import { groupsOfSeven, uint32 } from './fields.js';

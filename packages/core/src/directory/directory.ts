@@ -8,7 +8,7 @@ import {
   VOLUME_AT,
 } from '../format/central-header.js';
 import { CENTRAL_LENGTH, CENTRAL_SIGNATURE, MAX16, MAX32 } from '../format/constants.js';
-import type { Header, Place } from '../format/header.js';
+import type { Header, RecordAddress } from '../format/header.js';
 import { checkLimit, type Limits } from '../limits.js';
 
 /** Turns a recorded volume and offset into a position in the source. */
@@ -87,7 +87,7 @@ export class Directory {
 }
 
 /** An entry's central record, for a copy of the entry that lies at `place`. */
-export function movedRecord(directory: Directory, index: number, place: Place): Uint8Array {
+export function movedRecord(directory: Directory, index: number, place: RecordAddress): Uint8Array {
   const { bytes, starts, unwrapped } = directory;
   return unwrapped.has(index)
     ? reencodeCentral({ ...directory.header(index), ...place })

@@ -50,7 +50,8 @@ export function encryptionCheck(
 ): (encryption: Encryption, name: string) => Steps {
   const checked = new Set<string>();
   return function* (encryption, name) {
-    if (checked.size === checked.add(encryption.scheme).size) return;
+    if (checked.has(encryption.scheme)) return;
+    checked.add(encryption.scheme);
     const message = yield* difference(plan, encryption, signal);
     if (message) plan.base.settings.warn('MIXED_ENCRYPTION', message, name);
   };

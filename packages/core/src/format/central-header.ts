@@ -3,7 +3,7 @@ import { concat, u16, u32 } from '../base/bytes.js';
 import { CENTRAL_LENGTH, CENTRAL_SIGNATURE, FIELD_ZIP64, MAX16, MAX32, VERSION_ZIP64 } from './constants.js';
 import { encodeFields, findField, fit16, parseFields, replaceFields } from './extra-fields.js';
 import { FieldReader, FieldWriter } from './fields.js';
-import type { Header, Place } from './header.js';
+import type { Header, RecordAddress } from './header.js';
 
 // Where the fields lie that a walk over a million records reads without parsing them.
 export const NAME_LENGTH_AT = 28;
@@ -106,7 +106,7 @@ export function encodeCentral(header: Header, ownExtra: Uint8Array, forceZip64: 
 }
 
 /** The record of an entry that now lies at `place`. Nothing else in it changes unless a field must widen. */
-export function relocateCentral(record: Uint8Array, { volume, offset }: Place): Uint8Array {
+export function relocateCentral(record: Uint8Array, { volume, offset }: RecordAddress): Uint8Array {
   const old = u32(record, OFFSET_AT);
   if (old === MAX32 || offset >= MAX32 || u16(record, VOLUME_AT) !== volume) {
     return reencodeCentral({ ...parseCentral(record, 0), volume, offset });

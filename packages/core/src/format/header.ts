@@ -42,4 +42,4 @@ export function blankHeader(): Header {
 }
 
 /** A volume, from 0, and an offset in it. */
-export type Place = Pick<Header, 'volume' | 'offset'>;
+export type RecordAddress = Pick<Header, 'volume' | 'offset'>;

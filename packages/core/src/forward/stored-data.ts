@@ -18,7 +18,7 @@ import { startsRecord, truncated } from './records.js';
  */
 export type Proof = 'codec' | 'crc' | 'record' | 'signature';
 
-interface Candidate extends Descriptor {
+interface PossibleDescriptor extends Descriptor {
   readonly length: number;
   readonly followed: boolean;
 }
@@ -160,10 +160,10 @@ export class StoredData {
   }
 
   /** The ways to read the start of `bytes` as this entry's descriptor, the likeliest first. */
-  #candidates(bytes: Uint8Array): Candidate[] {
+  #candidates(bytes: Uint8Array): PossibleDescriptor[] {
     const header = this.#header;
     const count = this.#count;
-    const candidates: Candidate[] = [];
+    const candidates: PossibleDescriptor[] = [];
     for (const length of DESCRIPTOR_LENGTHS) {
       const found = parseDescriptor(bytes, 0, length);
       // macOS lets 32-bit sizes wrap.
@@ -177,14 +177,14 @@ export class StoredData {
     if (count > 0 && count === header.compressedSize && startsRecord(bytes, 0)) {
       candidates.push({ ...header, length: 0, followed: true });
     }
-    const rank = ({ followed, length, size }: Candidate): number =>
+    const rank = ({ followed, length, size }: PossibleDescriptor): number =>
       (followed ? 4 : 0) +
       (size === this.contentSize ? 2 : 0) +
       (length > 16 === !!findField(header.extra, FIELD_ZIP64) ? 1 : 0);
     return candidates.sort((a, b) => rank(b) - rank(a));
   }
 
-  #isReal({ followed, length, size, crc32 }: Candidate): boolean {
+  #isReal({ followed, length, size, crc32 }: PossibleDescriptor): boolean {
     const count = this.#count;
     // Twelve zeros are a descriptor of nothing, and many files start with those.
     if (count === 0 && !followed) return false;
@@ -194,7 +194,7 @@ export class StoredData {
     return followed || (this.#proof === 'signature' && length % 8 === 0);
   }
 
-  #end({ length, size, crc32 }: Candidate): void {
+  #end({ length, size, crc32 }: PossibleDescriptor): void {
     this.#cursor.take(length);
     Object.assign(this.#header, { crc32, size, compressedSize: this.#count });
     this.ended = true;

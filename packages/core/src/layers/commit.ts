@@ -14,7 +14,7 @@ import type { Fingerprints } from './fingerprints.js';
 import type { Layers } from './layers.js';
 import { encodeManifest, type Fingerprint, MANIFEST_NAME } from './manifest.js';
 import { inLayer, type Merged, type MergedSource } from './merged-archive.js';
-import type { Candidate } from './merger.js';
+import type { Contender } from './merger.js';
 
 /** Fills `target`, and gives the names to hide in the layers below and all names that the plan touches. */
 function translate(
@@ -25,10 +25,10 @@ function translate(
   const removed: string[] = [];
   const touched = new Set<string>();
   for (const [slot, item] of [...plan.changed].sort(([a], [b]) => a - b)) {
-    const winner: Candidate | undefined = winners[slot];
+    const winner: Contender | undefined = winners[slot];
     let place = target.slots;
     if (winner) touched.add(withoutSlash(plan.base.entry(slot).name));
-    for (let old: Candidate | undefined = winner; old; old = old.hides) {
+    for (let old: Contender | undefined = winner; old; old = old.hides) {
       touched.add(withoutSlash(old.name));
       if (old.from === 'below' && old.name !== item?.name) removed.push(old.name);
       if (typeof old.from !== 'number') continue;

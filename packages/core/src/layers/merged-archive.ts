@@ -7,13 +7,13 @@ import type { OpenOptions } from '../plugins/storage.js';
 import type { Fingerprints } from './fingerprints.js';
 import type { Layers } from './layers.js';
 import type { Manifest } from './manifest.js';
-import { type Candidate, Merger } from './merger.js';
+import { type Contender, Merger } from './merger.js';
 import type { Splice } from './splice.js';
 
 /** What a commit builds on. */
 export interface Merged {
   /** For each entry of the merged directory, the candidate that won. */
-  readonly winners: readonly Candidate[];
+  readonly winners: readonly Contender[];
   readonly changes: Base;
   readonly manifest: Manifest;
 }

@@ -19,13 +19,13 @@ import { MANIFEST_NAME, type Manifest, readManifest } from './manifest.js';
 import { Splice } from './splice.js';
 
 /** One layer's entry for a name. */
-export interface Candidate {
+export interface Contender {
   /** The name as manifests have it: decoded without the caller's encoding, which may differ next time. */
   readonly name: string;
   /** Its place in the archive of changes, or the kind of layer that it is from. */
   readonly from: number | 'below' | 'file';
   /** The entry that this one hides. */
-  readonly hides: Candidate | undefined;
+  readonly hides: Contender | undefined;
 }
 
 /** An offset that no archive reaches, so that an entry which points out of its layer stays unreadable. */
@@ -34,7 +34,7 @@ const NOWHERE = 2 ** 52;
 /** Takes layers from the bottom up, and keeps the top entry of each name. */
 export class Merger {
   readonly splice = new Splice();
-  readonly byName = new Map<MapKey, Candidate & { record: Uint8Array }>();
+  readonly byName = new Map<MapKey, Contender & { record: Uint8Array }>();
   comment = EMPTY;
 
   constructor(readonly settings: Settings) {}
@@ -51,7 +51,7 @@ export class Merger {
   }
 
   /** A replacement keeps the place of the old entry, as it does in an editor. */
-  put(key: string, name: string, from: Candidate['from'], record: Uint8Array): void {
+  put(key: string, name: string, from: Contender['from'], record: Uint8Array): void {
     this.byName.set(mapKey(key), { name, from, record, hides: this.byName.get(mapKey(key)) });
   }
 

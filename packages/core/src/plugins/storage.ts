@@ -154,7 +154,7 @@ export interface VolumeOptions {
 
 /** Opaque outside core. */
 export interface VolumeSets {
-  /** Begins a set in place of one that is edited. It is absent where the storage itself says how to cut. */
+  /** Begins a set in place of one that is edited. It is absent where the storage itself says how to cut. @internal */
   rewrite?(
     like: { readonly size: number; readonly style: 'zip' | 'binary'; readonly volumeName?: VolumeName },
     options: BeginOptions,

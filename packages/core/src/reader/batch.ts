@@ -39,7 +39,7 @@ interface Span {
   readonly members: Member[];
 }
 
-type Content = Uint8Array | undefined;
+type BatchResult = Uint8Array | undefined;
 
 /** Whether an extension has, or may have, something to say about an entry. */
 function isChecked({ settings, checkContext }: Snapshot, entry: ZipEntry): boolean {
@@ -90,7 +90,7 @@ function readSpans(
   source: AnySource,
   spans: readonly Span[],
   room: Uint8Array | undefined,
-): Awaitable<Content>[] {
+): Awaitable<BatchResult>[] {
   let used = 0;
   return spans.map(({ start, end }) => {
     const length = end - start;
@@ -106,7 +106,7 @@ function unpack(
   source: AnySource,
   { entry, extent }: Member,
   { allocate }: BatchOptions,
-): Awaitable<Content> {
+): Awaitable<BatchResult> {
   const located = locateIn(head, source, extent, entry);
   const stored = inHead(located, located.dataStart, located.dataEnd);
   return stored && agrees(head, entry.header) ? decodeWhole(stored, entry, allocate) : undefined;
@@ -116,9 +116,9 @@ function* readAll(
   source: AnySource,
   spans: readonly Span[],
   memory: Uint8Array | undefined,
-  contents: Awaitable<Content>[],
+  contents: Awaitable<BatchResult>[],
   options: BatchOptions,
-): Steps<Content[]> {
+): Steps<BatchResult[]> {
   const read = yield* all(readSpans(source, spans, memory), options.signal);
   for (const [at, { start, members }] of spans.entries()) {
     const span = read[at];
@@ -152,7 +152,7 @@ export function* readBatch(
   const { source, settings } = snapshot;
   const { allocate, signal = settings.signal } = checkOptions(options);
   signal?.throwIfAborted();
-  const contents: Awaitable<Content>[] = entries.map(() => undefined);
+  const contents: Awaitable<BatchResult>[] = entries.map(() => undefined);
   const spans = isVolumeSet(source) ? [] : spansOf(snapshot, entries);
   const isBorrowed = spans.every(({ members }) =>
     members.map(({ entry }) => wholeCall(entry)).every((call) => !call || borrows(call)),

@@ -102,7 +102,8 @@ export async function rebuildDirectory(walk: Walk, tester: Tester): Promise<Cand
   );
   for (const found of matcher.rest.filter((each) => !indexes.has(each)).reverse()) {
     if (found.doubtful || isFiller(found.header) || taken.has(found.header.offset)) continue;
-    const superseded = names.size === names.add(nameOf(found.header)).size;
+    const superseded = names.has(nameOf(found.header));
+    names.add(nameOf(found.header));
     candidates.push(
       superseded
         ? { header: found.header, end: found.end, error: duplicate }

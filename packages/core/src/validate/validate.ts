@@ -78,7 +78,9 @@ function* listEntries(snapshot: Snapshot): Generator<ValidationResult> {
   for (let index = 0; index < snapshot.directory.count; index++) {
     const result = entryAt(snapshot, index);
     const { entry } = result;
-    const repeats = names && names.size === names.add(mapKey(withoutSlash(entry.name))).size;
+    const key = mapKey(withoutSlash(entry.name));
+    const repeats = names?.has(key);
+    names?.add(key);
     yield repeats && !result.error ? { entry, error: duplicate(entry) } : result;
   }
 }
@@ -129,7 +131,9 @@ async function* validateStream(
   let bytes = 0;
   let entries = 0;
   for await (const entry of untilAborted(reader, signal)) {
-    const repeats = names.size === names.add(mapKey(withoutSlash(entry.name))).size;
+    const key = mapKey(withoutSlash(entry.name));
+    const repeats = names.has(key);
+    names.add(key);
     if (!matches(entry)) continue;
     let error = repeats && entry.settings.checks.duplicates !== false ? duplicate(entry) : undefined;
     try {

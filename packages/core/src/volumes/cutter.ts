@@ -2,7 +2,7 @@ import { countBelow } from '../directory/directory.js';
 import { ZipError } from '../errors.js';
 import { DESCRIPTOR_SIGNATURE, UNSPLIT_SIGNATURE } from '../format/constants.js';
 import { encodeSignature } from '../format/fields.js';
-import type { Place } from '../format/header.js';
+import type { RecordAddress } from '../format/header.js';
 import type { SplitTransaction } from '../writer/output/output.js';
 
 /** Where a set's volumes go, one after the other. */
@@ -55,7 +55,7 @@ export function cutter(sink: VolumeSink, standard: boolean): SplitTransaction {
     if (first && standard) await write(encodeSignature(DESCRIPTOR_SIGNATURE));
   };
 
-  const place = async (length: number): Promise<Place> => {
+  const place = async (length: number): Promise<RecordAddress> => {
     await makeRoom(length);
     return { volume: starts.length - 1, offset: written - starts[starts.length - 1] };
   };

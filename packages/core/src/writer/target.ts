@@ -80,8 +80,9 @@ export class UniqueNames {
   }
 
   claim(name: string): void {
-    if (this.#keys.size === this.#keys.add(mapKey(withoutSlash(name))).size) {
+    const key = mapKey(withoutSlash(name));
+    if (this.#keys.has(key))
       throw new ZipError('DUPLICATE_NAME', 'The archive has an entry of this name already', { entry: name });
-    }
+    this.#keys.add(key);
   }
 }

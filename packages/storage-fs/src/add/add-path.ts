@@ -1,15 +1,13 @@
-import {
-  type AddOptions,
-  type EntryFormat,
-  type EntryType,
-  runSteps,
-  type Steps,
-  type ZipEditor,
-  type ZipEntry,
-  type ZipTarget,
-  type ZipWriter,
+import type {
+  AddOptions,
+  EntryFormat,
+  EntryType,
+  ZipEditor,
+  ZipEntry,
+  ZipTarget,
+  ZipWriter,
 } from '@zipwright/core';
-import { isPromise, unlessAborted } from '@zipwright/core/plugin';
+import { isPromise, runSteps, type Steps, unlessAborted } from '@zipwright/core/plugin';
 import { checkCall, checkHas } from '../arguments.js';
 import { hidesEntries, matchEntries } from '../compare/match.js';
 import { hasCode } from '../disk/failures.js';

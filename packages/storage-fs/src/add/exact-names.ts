@@ -1,6 +1,7 @@
 // As in an archive, a glob that is the name of something means that alone: `[id]` is then neither `i` nor `d`.
 import type { Dirent } from 'node:fs';
-import { entryMatcher, globMatcher, type Steps, type ZipView } from '@zipwright/core';
+import { entryMatcher, globMatcher, type ZipView } from '@zipwright/core';
+import type { Steps } from '@zipwright/core/plugin';
 import { fs } from '../disk/fs.js';
 import { below, joinNames } from './names.js';
 import type { AddPathOptions } from './options.js';

@@ -1,14 +1,7 @@
 // Reads a listed file when its turn comes, and vouches that it is still the file that was listed.
 import { constants, type Stats } from 'node:fs';
-import {
-  runSteps,
-  runStepsSync,
-  type Source,
-  type Steps,
-  type Storage,
-  type SyncSource,
-  ZipError,
-} from '@zipwright/core';
+import { type Source, type Storage, type SyncSource, ZipError } from '@zipwright/core';
+import { runSteps, runStepsSync, type Steps } from '@zipwright/core/plugin';
 import { blockingDisk, type Disk, nodeDisk } from '../disk/disk.js';
 import { hasCode } from '../disk/failures.js';
 import { fs } from '../disk/fs.js';

@@ -2,8 +2,8 @@
 
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 import type { ZipEntry } from '@zipwright/core';
-import { normalizeName, type Steps, type Storage, ZipError } from '@zipwright/core';
-import { entrySelector, Numbering, optionsOfEach, warnOfUnmatched } from '@zipwright/core/plugin';
+import { normalizeName, type Storage, ZipError } from '@zipwright/core';
+import { entrySelector, Numbering, optionsOfEach, type Steps, warnOfUnmatched } from '@zipwright/core/plugin';
 import { checkHas } from '../arguments.js';
 import { isAbsent } from '../disk/failures.js';
 import { fs } from '../disk/fs.js';

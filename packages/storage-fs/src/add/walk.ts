@@ -3,8 +3,8 @@ import { isUtf8 } from 'node:buffer';
 import type { Stats } from 'node:fs';
 import { dirname, sep } from 'node:path';
 import type { EntryOptions } from '@zipwright/core';
-import { type EntryType, type Steps, wait, ZipError } from '@zipwright/core';
-import { isPromise } from '@zipwright/core/plugin';
+import { type EntryType, ZipError } from '@zipwright/core';
+import { isPromise, type Steps, wait } from '@zipwright/core/plugin';
 import { hasCode, isAbsent } from '../disk/failures.js';
 import { fs } from '../disk/fs.js';
 import { IS_WINDOWS, inFolder, realPath } from '../disk/paths.js';
@@ -120,7 +120,7 @@ function childOf(folder: OpenFolder, name: string | Buffer, isFlat: boolean | un
   };
 }
 
-class Walk {
+class TreeWalk {
   readonly #found: Found[] = [];
   readonly #open: OpenFolder[] = [];
   readonly #ancestors = new Set<string>();
@@ -268,5 +268,5 @@ class Walk {
 }
 
 export function walk(route: Route, unseen: string[], options: AddPathOptions): Steps<Found[]> {
-  return new Walk(route, unseen, options).run();
+  return new TreeWalk(route, unseen, options).run();
 }

@@ -1,12 +1,5 @@
-import {
-  runSteps,
-  runStepsSync,
-  type Steps,
-  type WriterOptions,
-  type ZipError,
-  ZipWriter,
-  ZipWriterSync,
-} from '@zipwright/core';
+import { type WriterOptions, type ZipError, ZipWriter, ZipWriterSync } from '@zipwright/core';
+import { runSteps, runStepsSync, type Steps } from '@zipwright/core/plugin';
 import { checkCall } from '../arguments.js';
 import { asPath } from '../disk/paths.js';
 import { file } from '../file/storage.js';

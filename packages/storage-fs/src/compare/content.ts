@@ -1,11 +1,12 @@
-import { pace, type ZipEntry, type ZipView } from '@zipwright/core';
+import type { ZipEntry, ZipView } from '@zipwright/core';
+import { pace } from '@zipwright/core/plugin';
 import { readToEnd } from '../add/file-input.js';
 import type { AddPathOptions } from '../add/options.js';
 import type { Found } from '../add/walk.js';
 import { crc32 } from '../builtins.js';
 
 /** A file or a symlink, in an archive or on disk. */
-export interface Content {
+export interface Comparand {
   readonly size: number;
   /** Absent when it is not known without reading. */
   readonly crc32: number | undefined;
@@ -14,19 +15,19 @@ export interface Content {
 
 type Options = Pick<AddPathOptions, 'signal' | 'password' | 'onError'>;
 
-export function contentOfEntry(archive: ZipView, entry: ZipEntry, { signal, password }: Options): Content {
+export function contentOfEntry(archive: ZipView, entry: ZipEntry, { signal, password }: Options): Comparand {
   // AES may leave the CRC out.
   const crc32 = entry.encryption && entry.crc32 === 0 ? undefined : entry.crc32;
   return { size: entry.size, crc32, chunks: () => archive.chunks(entry, { signal, password }) };
 }
 
-export function contentOfFile(found: Found, options: Options): Content {
+export function contentOfFile(found: Found, options: Options): Comparand {
   const { target } = found;
   if (target) return { size: target.length, crc32: undefined, chunks: () => [target] };
   return { size: found.size, crc32: undefined, chunks: () => readToEnd(found, options) };
 }
 
-async function* paced(content: Content, signal: AbortSignal | undefined): AsyncGenerator<Uint8Array> {
+async function* paced(content: Comparand, signal: AbortSignal | undefined): AsyncGenerator<Uint8Array> {
   for await (const chunk of content.chunks()) {
     await pace();
     signal?.throwIfAborted();
@@ -34,7 +35,7 @@ async function* paced(content: Content, signal: AbortSignal | undefined): AsyncG
   }
 }
 
-export async function checksum(content: Content, signal: AbortSignal | undefined): Promise<number> {
+export async function checksum(content: Comparand, signal: AbortSignal | undefined): Promise<number> {
   let sum = 0;
   for await (const chunk of paced(content, signal)) sum = crc32(chunk, sum);
   return sum;
@@ -42,8 +43,8 @@ export async function checksum(content: Content, signal: AbortSignal | undefined
 
 /** Sizes and CRCs can prove a difference. Only the bytes prove that there is none. */
 export async function isSameContent(
-  a: Content,
-  b: Content,
+  a: Comparand,
+  b: Comparand,
   signal: AbortSignal | undefined,
 ): Promise<boolean> {
   if (a.size !== b.size || (a.crc32 ?? b.crc32) !== (b.crc32 ?? a.crc32)) return false;

@@ -1,4 +1,5 @@
-import { checkLimit, type EntryType, pace, runSteps, type ZipEntry, type ZipView } from '@zipwright/core';
+import type { EntryType, ZipEntry, ZipView } from '@zipwright/core';
+import { checkLimit, pace, runSteps } from '@zipwright/core/plugin';
 import { inArchives, withExactNames } from '../add/exact-names.js';
 import { listQuietly, nameFilter, warnOfUnmatchedGlobs } from '../add/listing.js';
 import { below, keyOf, namer } from '../add/names.js';
@@ -6,7 +7,7 @@ import { ADD_SHAPES, type AddPathOptions } from '../add/options.js';
 import { Selection } from '../add/selection.js';
 import { checkCall, checkHas } from '../arguments.js';
 import { isLocation } from '../disk/paths.js';
-import { type Content, contentOfEntry, contentOfFile, isSameContent } from './content.js';
+import { type Comparand, contentOfEntry, contentOfFile, isSameContent } from './content.js';
 import { pairs } from './match.js';
 import { folderTest, plainName } from './names.js';
 
@@ -39,14 +40,14 @@ export interface Difference {
   readonly kind: 'added' | 'removed' | 'changed';
 }
 
-interface Item {
+interface Member {
   readonly name: string;
   /** Called when the item is compared, which keeps a large side small. */
-  describe(): { readonly type: EntryType; readonly content: Content };
+  describe(): { readonly type: EntryType; readonly content: Comparand };
 }
 
 /** All that one side holds, by `keyOf` its names. */
-type Side = Map<string, Item>;
+type Side = Map<string, Member>;
 
 async function folderSide(folder: string | URL, options: DiffOptions): Promise<[Side, Selection]> {
   const { found, routes } = await runSteps(
@@ -71,7 +72,7 @@ async function archiveSide(archive: ZipView, selection: Selection, options: Diff
     const inside = below(prefix, name) ?? (below('', name) as string);
     if (chooses) checkLimit(archive.limits, 'pathDepth', inside.split('/').length, name);
     if (!inside || (chooses && !selection.admits(inside, name.endsWith('/')))) continue;
-    const describe: Item['describe'] = () => {
+    const describe: Member['describe'] = () => {
       const entry = archive.entryAt(index) as ZipEntry;
       return { type: entry.type, content: contentOfEntry(archive, entry, options) };
     };
@@ -98,7 +99,7 @@ async function sidesOf(given: (ZipView | string | URL)[], asked: DiffOptions): P
   return sides;
 }
 
-async function isSame(a: Item, b: Item, signal: AbortSignal | undefined): Promise<boolean> {
+async function isSame(a: Member, b: Member, signal: AbortSignal | undefined): Promise<boolean> {
   const [first, second] = [a.describe(), b.describe()];
   if (first.type !== second.type) return false;
   return first.type === 'directory' || isSameContent(first.content, second.content, signal);
@@ -123,7 +124,7 @@ export async function diff(
   for (const [before, after] of pairs(first, second)) {
     await pace();
     options.signal?.throwIfAborted();
-    const { name } = (before ?? after) as Item;
+    const { name } = (before ?? after) as Member;
     if (!(typeof filter === 'function' ? filter(name) : has({ name }))) continue;
     if (name.endsWith('/') && holdsAny(name.normalize())) continue;
     if (!before || !after) differences.push({ name, kind: before ? 'removed' : 'added' });

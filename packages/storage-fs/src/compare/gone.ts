@@ -1,5 +1,6 @@
 // Finds the entries whose files are gone: those that the walk would have listed, had it met them.
-import { checkLimit, pace, type ZipEntry, type ZipView } from '@zipwright/core';
+import type { ZipEntry, ZipView } from '@zipwright/core';
+import { checkLimit, pace } from '@zipwright/core/plugin';
 import type { Listing } from '../add/listing.js';
 import { below, keyOf } from '../add/names.js';
 import type { Selection } from '../add/selection.js';

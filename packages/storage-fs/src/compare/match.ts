@@ -1,6 +1,7 @@
 // Decides which entry stands for which file, for `addPath`, `updatePath` and `diff` alike.
 import { resolve } from 'node:path';
-import type { Steps, ZipEntry, ZipView } from '@zipwright/core';
+import type { ZipEntry, ZipView } from '@zipwright/core';
+import type { Steps } from '@zipwright/core/plugin';
 import { keyOf } from '../add/names.js';
 import type { NamingOptions } from '../add/options.js';
 import type { Found } from '../add/walk.js';

@@ -1,12 +1,5 @@
-import {
-  type EditorOptions,
-  globMatcher,
-  pace,
-  runSteps,
-  type ZipEditor,
-  type ZipEntry,
-  ZipError,
-} from '@zipwright/core';
+import { type EditorOptions, globMatcher, type ZipEditor, type ZipEntry, ZipError } from '@zipwright/core';
+import { pace, runSteps } from '@zipwright/core/plugin';
 import { addListed, formatOf } from '../add/add-path.js';
 import { listPaths, nameFilter } from '../add/listing.js';
 import type { AddPathOptions } from '../add/options.js';

@@ -1,7 +1,8 @@
 // What the errors of system calls mean.
 
 import type { Remedy } from '@zipwright/core';
-import { type Steps, ZipError, type ZipWarning } from '@zipwright/core';
+import { ZipError, type ZipWarning } from '@zipwright/core';
+import type { Steps } from '@zipwright/core/plugin';
 
 export function hasCode(error: unknown, ...codes: string[]): boolean {
   return codes.includes((error as NodeJS.ErrnoException | undefined)?.code ?? '');

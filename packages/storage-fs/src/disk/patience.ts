@@ -1,6 +1,6 @@
 // Virus scanners, indexers and sync clients open each new file for a moment. On Windows, and on its
 // shares, the file cannot be renamed or removed meanwhile.
-import { type Steps, wait } from '@zipwright/core';
+import { type Steps, wait } from '@zipwright/core/plugin';
 import { Deadline } from './deadline.js';
 import type { Disk } from './disk.js';
 import { hasCode } from './failures.js';
@@ -14,7 +14,7 @@ export function isBusy(error: unknown): boolean {
 }
 
 /** Repeats a task, for a bounded time, while it fails because a file is in use. */
-export function* patiently<T>(disk: Disk, task: () => Steps<T>, signal?: AbortSignal): Steps<T> {
+export function* retryWhileBusy<T>(disk: Disk, task: () => Steps<T>, signal?: AbortSignal): Steps<T> {
   let deadline: Deadline | undefined;
   for (let delay = 2; ; delay = Math.min(delay * 2, 100)) {
     try {
@@ -30,13 +30,13 @@ export function* patiently<T>(disk: Disk, task: () => Steps<T>, signal?: AbortSi
 }
 
 export function rename(disk: Disk, from: string, to: string): Steps {
-  return patiently(disk, () => wait(disk.rename(from, to)));
+  return retryWhileBusy(disk, () => wait(disk.rename(from, to)));
 }
 
 /** Removes a file, if it is there. */
 export function* unlink(disk: Disk, path: string): Steps {
   try {
-    yield* patiently(disk, () => wait(disk.unlink(path)));
+    yield* retryWhileBusy(disk, () => wait(disk.unlink(path)));
   } catch (error) {
     if (!hasCode(error, 'ENOENT')) throw error;
   }
@@ -48,6 +48,6 @@ export function* openShared(disk: Disk, path: string, flags: string | number): S
     return disk.open(path, flags);
   } catch (error) {
     if (!hasCode(error, 'EBUSY')) throw error;
-    return yield* patiently(disk, () => wait(disk.open(path, flags)));
+    return yield* retryWhileBusy(disk, () => wait(disk.open(path, flags)));
   }
 }

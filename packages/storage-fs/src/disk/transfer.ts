@@ -1,5 +1,6 @@
 // Moves whole ranges to and from open files.
-import { runSteps, type Steps, wait, ZipError } from '@zipwright/core';
+import { ZipError } from '@zipwright/core';
+import { runSteps, type Steps, wait } from '@zipwright/core/plugin';
 import { attempt } from '../steps.js';
 import type { Disk } from './disk.js';
 

@@ -1,7 +1,8 @@
 // Keeps what could be read of damaged entries.
 
 import { basename, dirname, join } from 'node:path';
-import type { Steps, ZipEntry } from '@zipwright/core';
+import type { ZipEntry } from '@zipwright/core';
+import type { Steps } from '@zipwright/core/plugin';
 import type { Disk } from '../disk/disk.js';
 import { hasCode } from '../disk/failures.js';
 import { fs } from '../disk/fs.js';

@@ -1,6 +1,6 @@
 // Decides about paths that are taken.
-import { type Steps, wait, type ZipEntry, ZipError } from '@zipwright/core';
-import { isPromise, unlessAborted } from '@zipwright/core/plugin';
+import { type ZipEntry, ZipError } from '@zipwright/core';
+import { isPromise, type Steps, unlessAborted, wait } from '@zipwright/core/plugin';
 import { blockingDisk, type Stats } from '../disk/disk.js';
 import { fileId, leadToOneFile } from '../disk/identity.js';
 import { folded } from '../disk/paths.js';

@@ -2,8 +2,6 @@ import { basename, dirname, resolve } from 'node:path';
 import type { ZipCatalog } from '@zipwright/core';
 import {
   type ReaderOptions,
-  runSteps,
-  runStepsSync,
   type ZipEntry,
   ZipError,
   ZipReader,
@@ -12,6 +10,7 @@ import {
   type ZipView,
 } from '@zipwright/core';
 import type { Steps } from '@zipwright/core/plugin';
+import { runSteps, runStepsSync } from '@zipwright/core/plugin';
 import { checkCall, checkHas } from '../arguments.js';
 import type { Disk } from '../disk/disk.js';
 import { blockingDisk, nodeDisk } from '../disk/disk.js';

@@ -2,7 +2,8 @@
 // central directory does. So all is first written as plain files and folders, and put right at the end.
 
 import { basename, dirname } from 'node:path';
-import { checkLimit, type Steps, wait, type ZipEntry, type ZipStreamReader } from '@zipwright/core';
+import type { ZipEntry, ZipStreamReader } from '@zipwright/core';
+import { checkLimit, type Steps, wait } from '@zipwright/core/plugin';
 import { nodeDisk } from '../disk/disk.js';
 import { fs } from '../disk/fs.js';
 import { Extraction, TEXT_MODE } from './extraction.js';

@@ -1,11 +1,12 @@
 // Gives new files their names, times and modes, on disks that may refuse or be busy.
 
 import { dirname, join } from 'node:path';
-import { runStepsSync, type Steps, wait, type ZipEntry } from '@zipwright/core';
+import type { ZipEntry } from '@zipwright/core';
+import { runStepsSync, type Steps, wait } from '@zipwright/core/plugin';
 import { blockingDisk, type Disk } from '../disk/disk.js';
 import { hasCode, isRefusal, type Refused } from '../disk/failures.js';
 import { fs } from '../disk/fs.js';
-import { patiently, unlink } from '../disk/patience.js';
+import { retryWhileBusy, unlink } from '../disk/patience.js';
 import { type Awaitable, attempt } from '../steps.js';
 
 /** A name beside `path` that does not grow with it, as that may be as long as the disk allows. */
@@ -48,7 +49,7 @@ function* renamePast(disk: Disk, temporary: string, path: string): Steps {
   try {
     yield disk.rename(temporary, path);
   } catch (error) {
-    yield* patiently(disk, () => wait(disk.rename(aside, path)));
+    yield* retryWhileBusy(disk, () => wait(disk.rename(aside, path)));
     throw error;
   }
   yield* attempt(() => unlink(disk, aside));
@@ -62,7 +63,7 @@ function isStubborn(path: string): boolean {
 /** Puts a finished file in the place of `path`. Freeing a large old file takes long, so that is asynchronous. */
 export function replaceWith(disk: Disk, temporary: string, path: string, isLarge: boolean): Steps {
   const rename = (): Awaitable<void> => (isLarge ? disk : blockingDisk).rename(temporary, path);
-  return patiently(disk, function* () {
+  return retryWhileBusy(disk, function* () {
     try {
       yield* wait(rename());
     } catch (error) {
@@ -80,5 +81,5 @@ export function moveToFree(disk: Disk, temporary: string, path: string): Steps<b
     fs.renameSync(temporary, path);
     return true;
   };
-  return patiently(disk, () => wait(move()));
+  return retryWhileBusy(disk, () => wait(move()));
 }

@@ -8,22 +8,22 @@ import type { ExtractOptions } from './options.js';
 const FOLDS_CASE = process.platform === 'win32' || process.platform === 'darwin';
 
 /** A folder or a file that has been given out. */
-interface Place {
+interface Claim {
   readonly name: string;
   /** What lies in it, by the folded names that the archive has for that. */
-  readonly children: Map<string, Place>;
+  readonly children: Map<string, Claim>;
   /** The folded names that those have on disk. */
   readonly taken: Set<string>;
   isFile?: boolean;
 }
 
-function placeNamed(name: string): Place {
+function placeNamed(name: string): Claim {
   return { name, children: new Map(), taken: new Set() };
 }
 
 export class PathClaims {
   readonly #root = placeNamed('');
-  readonly #numberings = new Map<Place, Numbering>();
+  readonly #numberings = new Map<Claim, Numbering>();
   readonly #replaces: boolean;
   readonly #fold: (name: string) => string;
 
@@ -73,7 +73,7 @@ export class PathClaims {
     return path;
   }
 
-  #give(folder: Place, segment: string): Place {
+  #give(folder: Claim, segment: string): Claim {
     const isTaken = (candidate: string): boolean => folder.taken.has(this.#fold(candidate));
     let name = this.#replaces ? forWindows(segment) : segment;
     if (isTaken(name)) {

@@ -1,7 +1,8 @@
-import { checkLimit, type Limits, type Steps, type ZipEntry, ZipError } from '@zipwright/core';
+import { type Limits, type ZipEntry, ZipError } from '@zipwright/core';
+import { checkLimit, type Steps } from '@zipwright/core/plugin';
 import type { Failures } from './failures.js';
 import type { ExtractOptions } from './options.js';
-import type { Directory, Selector } from './selector.js';
+import type { Catalog, Selector } from './selector.js';
 
 /** An entry with its path below the destination. */
 export interface Placed {
@@ -9,7 +10,7 @@ export interface Placed {
   readonly relative: string;
 }
 
-export interface Plan {
+export interface ExtractionPlan {
   /** Holds no entry objects, as those are several times larger. */
   readonly items: readonly { readonly index: number; readonly name: string; readonly relative: string }[];
   readonly totalBytes: number;
@@ -27,7 +28,7 @@ export function* makePlan(
   { select, claims, finish }: Selector,
   failures: Failures,
   options: ExtractOptions,
-): Steps<Plan> {
+): Steps<ExtractionPlan> {
   const items: { index: number; name: string; relative: string }[] = [];
   let totalBytes = 0;
   for (const entry of entries) {
@@ -62,8 +63,8 @@ export function* makePlan(
 }
 
 export function* revisit(
-  directory: Pick<Directory, 'entryAt'>,
-  { items }: Plan,
+  directory: Pick<Catalog, 'entryAt'>,
+  { items }: ExtractionPlan,
 ): Generator<Placed, undefined> {
   for (const { index, name, relative } of items) {
     const entry = directory.entryAt(index);

@@ -6,7 +6,7 @@ import type { ExtractOptions } from './options.js';
 import { PathClaims } from './path-claims.js';
 
 /** What all readers that have the directory offer, synchronous or not. */
-export type Directory = Pick<ZipView, 'entries' | 'entryAt' | 'find' | 'children' | 'limits' | 'info'>;
+export type Catalog = Pick<ZipView, 'entries' | 'entryAt' | 'find' | 'children' | 'limits' | 'info'>;
 
 /** Decides which entries are extracted, and where. */
 export interface Selector {
@@ -21,7 +21,7 @@ export interface Selector {
 /** `directory` is absent for a stream. */
 export function selectorFor(
   limits: Limits,
-  directory: Directory | undefined,
+  directory: Catalog | undefined,
   options: ExtractOptions,
 ): Selector {
   const { has, finish } = entrySelector(options, directory);

@@ -1,13 +1,14 @@
 // The dry run's pass over a stream. Only the central directory, at the end, tells which entries are symlinks. So the
 // content of every entry that is short enough to be a target is held until then.
-import { type Steps, wait, type ZipEntry, type ZipStreamReader } from '@zipwright/core';
+import type { ZipEntry, ZipStreamReader } from '@zipwright/core';
+import { type Steps, wait } from '@zipwright/core/plugin';
 import { checkOpens } from './dry-run.js';
 import type { FileContent } from './file-content.js';
 import { closingOnAbort, currentContent, forEach } from './from-stream.js';
 import type { EntryReader } from './from-view.js';
 import { LONGEST_TARGET } from './link-targets.js';
 import type { ExtractOptions } from './options.js';
-import type { Directory } from './selector.js';
+import type { Catalog } from './selector.js';
 
 const MOST_HELD = 64 << 20;
 
@@ -50,7 +51,7 @@ class PossibleTargets {
 export function* skim(
   reader: ZipStreamReader,
   options: ExtractOptions,
-): Steps<Pick<Directory, 'entries' | 'entryAt'> & EntryReader> {
+): Steps<Pick<Catalog, 'entries' | 'entryAt'> & EntryReader> {
   const entries = new Map<number, ZipEntry>();
   const failures = new Map<number, unknown>();
   const targets = new PossibleTargets();

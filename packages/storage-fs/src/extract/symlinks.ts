@@ -1,4 +1,5 @@
-import { type Steps, wait, type ZipEntry } from '@zipwright/core';
+import type { ZipEntry } from '@zipwright/core';
+import { type Steps, wait } from '@zipwright/core/plugin';
 import { type Awaitable, attempt } from '../steps.js';
 import type { Destination } from './destination.js';
 import type { Extraction } from './extraction.js';

@@ -1,11 +1,12 @@
 // The two ways in which a draft becomes the archive. Both check the version under the lock.
-import type { BeginOptions, Steps } from '@zipwright/core';
+import type { BeginOptions } from '@zipwright/core';
+import type { Steps } from '@zipwright/core/plugin';
 import type { Stats } from '../disk/disk.js';
 import { conflict, hasCode } from '../disk/failures.js';
 import { changeTag } from '../disk/identity.js';
 import { openShared, rename } from '../disk/patience.js';
 import { attempt } from '../steps.js';
-import type { Draft, DraftFile } from './draft.js';
+import type { DraftFile, WorkFiles } from './draft.js';
 import { type Journal, putTail, sealJournal } from './journal.js';
 import type { CheckLock } from './lock.js';
 import { adopt } from './permissions.js';
@@ -41,7 +42,12 @@ export function* withVersion<T>(
 }
 
 /** Makes the draft the archive. */
-export function* commitByRename(place: Place, draft: Draft, file: DraftFile, options: BeginOptions): Steps {
+export function* commitByRename(
+  place: Place,
+  draft: WorkFiles,
+  file: DraftFile,
+  options: BeginOptions,
+): Steps {
   const { disk, path } = place;
   const { ifVersion, signal } = options;
   const model = existing(disk, path);
@@ -77,7 +83,12 @@ function* undo(place: Place, archive: number, before: Stats, journal: Journal, c
 }
 
 /** Makes the draft the journal, and then copies the new tail from it into the archive. */
-export function* commitInPlace(place: Place, draft: Draft, file: DraftFile, options: BeginOptions): Steps {
+export function* commitInPlace(
+  place: Place,
+  draft: WorkFiles,
+  file: DraftFile,
+  options: BeginOptions,
+): Steps {
   const { disk } = place;
   const { keep, ifVersion, signal } = options;
   function* overwrite(archive: number, before: Stats, checkLock: CheckLock): Steps {

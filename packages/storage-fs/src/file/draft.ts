@@ -1,5 +1,6 @@
 // A draft is what a transaction writes before its commit: temporary files beside the archive.
-import { runSteps, runStepsSync, type Source, type Steps, wait, ZipError } from '@zipwright/core';
+import { type Source, ZipError } from '@zipwright/core';
+import { runSteps, runStepsSync, type Steps, wait } from '@zipwright/core/plugin';
 import { blockingDisk, type Disk } from '../disk/disk.js';
 import { isRefusal } from '../disk/failures.js';
 import { WriteBehind, writeAt } from '../disk/transfer.js';
@@ -100,14 +101,14 @@ export class DraftFile {
 }
 
 /** The drafts of writers that nobody has closed yet. */
-const unfinished = new Set<Draft>();
+const unfinished = new Set<WorkFiles>();
 
 function removeUnfinished(): void {
   for (const draft of unfinished) runStepsSync(draft.remove(blockingDisk));
 }
 
 /** The life of a transaction's temporary files, which the next writer clears away if this one dies. */
-export class Draft {
+export class WorkFiles {
   readonly paths: WorkPaths;
   /** The file being written, which is closed with the draft. */
   file: DraftFile | undefined;
@@ -122,8 +123,8 @@ export class Draft {
     this.paths = workPaths(place, marker.token);
   }
 
-  static *start(place: Place): Steps<Draft> {
-    const draft = new Draft(place, yield* Marker.place(place, 'draft'));
+  static *start(place: Place): Steps<WorkFiles> {
+    const draft = new WorkFiles(place, yield* Marker.place(place, 'draft'));
     if (unfinished.size === 0) process.on('exit', removeUnfinished);
     unfinished.add(draft);
     return draft;

@@ -2,7 +2,8 @@
 // lock, so a write collects in a nameless temporary file, and the commit copies it over.
 import type { FileHandle } from 'node:fs/promises';
 import { join } from 'node:path';
-import { type BeginOptions, runSteps, type Steps, type Storage, wait, ZipError } from '@zipwright/core';
+import { type BeginOptions, type Storage, ZipError } from '@zipwright/core';
+import { runSteps, type Steps, wait } from '@zipwright/core/plugin';
 import { checkHas } from '../arguments.js';
 import { builtin, crc32 } from '../builtins.js';
 import { type Disk, nodeDisk } from '../disk/disk.js';
@@ -15,7 +16,7 @@ import { putTail } from './journal.js';
 import { OWN_FILES, type OwnsFiles, ownFileUnder } from './own-files.js';
 import { issueToken, retireToken } from './owner.js';
 import { checkRegular, syncFile } from './place.js';
-import { asSource, type Snapshot, windowed } from './source.js';
+import { asSource, type CommittedFile, windowed } from './source.js';
 import { asTransaction, checkKeep, type Write } from './transaction.js';
 import { advanceVersion, freshStats, readerOf, restoreVersion, stampOf, versionOf } from './version.js';
 
@@ -48,7 +49,7 @@ class SharedFile {
   }
 }
 
-function* openSnapshot(file: SharedFile): Steps<Snapshot> {
+function* openSnapshot(file: SharedFile): Steps<CommittedFile> {
   const { disk } = file;
   yield* file.idle();
   const stats = disk.stat(file.fd);

@@ -2,7 +2,8 @@
 // commit: a header, the new tail, and then the old one. docs/formats.md defines it.
 import type { Hash } from 'node:crypto';
 import { constants } from 'node:fs';
-import { type Steps, ZipError } from '@zipwright/core';
+import { ZipError } from '@zipwright/core';
+import type { Steps } from '@zipwright/core/plugin';
 import { builtin } from '../builtins.js';
 import type { Disk } from '../disk/disk.js';
 import { hasCode } from '../disk/failures.js';

@@ -2,7 +2,7 @@
 // archive. No name is used twice, so removing a dead owner's marker can never hit a live one.
 import { constants } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { runStepsSync, type Steps } from '@zipwright/core';
+import { runStepsSync, type Steps } from '@zipwright/core/plugin';
 import { Deadline } from '../disk/deadline.js';
 import { clearInterval, type Disk, setInterval } from '../disk/disk.js';
 import { conflict, fromSystemError, hasCode } from '../disk/failures.js';

@@ -1,5 +1,6 @@
 // The descriptors through which this thread reads archives.
-import { type Steps, ZipError } from '@zipwright/core';
+import { ZipError } from '@zipwright/core';
+import type { Steps } from '@zipwright/core/plugin';
 import type { Disk, Stats } from '../disk/disk.js';
 import { explained } from '../disk/failures.js';
 import { changeTag } from '../disk/identity.js';

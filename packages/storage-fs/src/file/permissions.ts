@@ -1,4 +1,5 @@
-import { type Steps, ZipError } from '@zipwright/core';
+import { ZipError } from '@zipwright/core';
+import type { Steps } from '@zipwright/core/plugin';
 import type { Disk, Stats } from '../disk/disk.js';
 import { hasCode, isRefusal } from '../disk/failures.js';
 import { attempt } from '../steps.js';

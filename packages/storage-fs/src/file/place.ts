@@ -1,5 +1,6 @@
 import { basename, dirname, isAbsolute, join, sep } from 'node:path';
-import { type Steps, wait, ZipError } from '@zipwright/core';
+import { ZipError } from '@zipwright/core';
+import { type Steps, wait } from '@zipwright/core/plugin';
 import type { Disk, Stats } from '../disk/disk.js';
 import { hasCode, isRefusal, type Refused } from '../disk/failures.js';
 import { IS_WINDOWS } from '../disk/paths.js';

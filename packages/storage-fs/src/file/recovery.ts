@@ -1,9 +1,10 @@
 // Undoes what interrupted writers have left.
-import { type Steps, ZipError } from '@zipwright/core';
+import { ZipError } from '@zipwright/core';
+import type { Steps } from '@zipwright/core/plugin';
 import { openShared, rename } from '../disk/patience.js';
 import { closing } from '../disk/transfer.js';
 import { attempt } from '../steps.js';
-import { Draft, removeWorkFiles } from './draft.js';
+import { removeWorkFiles, WorkFiles } from './draft.js';
 import { type Journal, matchJournal, openJournal, putTail } from './journal.js';
 import { type CheckLock, LEASE_MS, listMarkers, withLock } from './lock.js';
 import { existing, lookAtWorkFile, type Place, syncFile, workPaths } from './place.js';
@@ -26,7 +27,7 @@ export function* rollBack(place: Place, archive: number, journal: Journal, check
  * would block its name for as long as any reader had it open. This needs no sync: a journal that comes
  * back finds the archive wholly on one side, and leaves it so.
  */
-export function* retireJournal(place: Place, draft: Draft, checkLock: CheckLock): Steps {
+export function* retireJournal(place: Place, draft: WorkFiles, checkLock: CheckLock): Steps {
   checkLock();
   yield* rename(place.disk, place.journal, draft.paths.draft);
 }
@@ -58,7 +59,7 @@ function* settleJournal(place: Place, checkLock: CheckLock): Steps<boolean> {
   if (stats.isDirectory()) return applied;
   // From here on the journal is harmless, so one that cannot be removed stops nobody.
   yield* attempt(function* () {
-    const draft = yield* Draft.start(place);
+    const draft = yield* WorkFiles.start(place);
     yield* draft.commit(() => retireJournal(place, draft, checkLock));
   });
   return applied;

@@ -1,12 +1,13 @@
 // Puts a finished draft in the place of the archive. On most disks that is one rename. Windows, and its
 // shares, refuse to rename over a file that is open, although they let that file itself be renamed.
 
-import { type Steps, ZipError } from '@zipwright/core';
+import { ZipError } from '@zipwright/core';
+import type { Steps } from '@zipwright/core/plugin';
 import { conflict, fromSystemError, hasCode } from '../disk/failures.js';
 import { IS_WINDOWS } from '../disk/paths.js';
-import { patiently, rename } from '../disk/patience.js';
+import { rename, retryWhileBusy } from '../disk/patience.js';
 import { attempt } from '../steps.js';
-import type { Draft } from './draft.js';
+import type { WorkFiles } from './draft.js';
 import { listTokens } from './lock.js';
 import { OpenFile } from './open-file.js';
 import { isTrusted } from './permissions.js';
@@ -17,7 +18,7 @@ import { hidesOldSet } from './volume-swap.js';
 const IN_THE_WAY = ['EPERM', 'EACCES'];
 
 /** Unlike a rename, a link fails if another program has made the file in the last moment. */
-export function* publishNew({ disk, path }: Place, draft: Draft): Steps {
+export function* publishNew({ disk, path }: Place, draft: WorkFiles): Steps {
   if (yield* attempt(() => disk.link(draft.paths.draft, path))) return;
   if (disk.lstat(path)) throw conflict(path);
   // Not every file system has hard links.
@@ -45,7 +46,7 @@ function* renamePastOwnReaders({ disk, path }: Place, { draft, link }: WorkPaths
 }
 
 /** Makes way by renaming the old archive. Between the two renames, `setAside` finds it. */
-function* renameInTwoSteps({ disk, path }: Place, draft: Draft): Steps {
+function* renameInTwoSteps({ disk, path }: Place, draft: WorkFiles): Steps {
   const { paths } = draft;
   yield disk.rename(path, paths.aside);
   draft.holdsOld = true;
@@ -58,7 +59,7 @@ function* renameInTwoSteps({ disk, path }: Place, draft: Draft): Steps {
   draft.holdsOld = false;
 }
 
-function* tryToReplace(place: Place, draft: Draft): Steps {
+function* tryToReplace(place: Place, draft: WorkFiles): Steps {
   try {
     yield place.disk.rename(draft.paths.draft, place.path);
     draft.holdsOld = false;
@@ -80,9 +81,9 @@ function reasonFor(error: unknown): string | undefined {
 }
 
 /** It needs the lock. If it fails, the old archive stays. */
-export function* replaceArchive(place: Place, draft: Draft, signal: AbortSignal | undefined): Steps {
+export function* replaceArchive(place: Place, draft: WorkFiles, signal: AbortSignal | undefined): Steps {
   try {
-    yield* patiently(place.disk, () => tryToReplace(place, draft), signal);
+    yield* retryWhileBusy(place.disk, () => tryToReplace(place, draft), signal);
   } catch (error) {
     const reason = reasonFor(error);
     throw fromSystemError(error, `replace ${place.path}`, reason ? { reason, remedy: IN_PLACE } : {});

@@ -1,5 +1,6 @@
 // Mounts of object stores take a new file from start to end, and can neither go back in it nor rename it.
-import { type Steps, ZipError } from '@zipwright/core';
+import { ZipError } from '@zipwright/core';
+import type { Steps } from '@zipwright/core/plugin';
 import { fromSystemError, hasCode } from '../disk/failures.js';
 
 const UNSUPPORTED = ['ESPIPE', 'ENOSYS', 'ENOTSUP', 'EOPNOTSUPP'];

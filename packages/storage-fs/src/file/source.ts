@@ -1,15 +1,8 @@
 // Reads the last committed bytes of a file. That needs no write access and takes no lock.
 import { constants } from 'node:fs';
 import { basename } from 'node:path';
-import {
-  runSteps,
-  runStepsSync,
-  type Source,
-  type Steps,
-  type SyncSource,
-  wait,
-  ZipError,
-} from '@zipwright/core';
+import { type Source, type SyncSource, ZipError } from '@zipwright/core';
+import { runSteps, runStepsSync, type Steps, wait } from '@zipwright/core/plugin';
 import { Deadline } from '../disk/deadline.js';
 import type { Disk, Stats } from '../disk/disk.js';
 import { hasCode, isAbsent } from '../disk/failures.js';
@@ -23,7 +16,7 @@ import { setAside } from './replace.js';
 import { freshStats, type Read, readerOf, stampOf, versionOf } from './version.js';
 
 /** One committed state of a file: a `Source` whose calls are steps. */
-export interface Snapshot {
+export interface CommittedFile {
   readonly size: number;
   readonly version: string;
   readonly read: Read;
@@ -80,7 +73,7 @@ function readerThrough(disk: Disk, file: OpenFile): Read {
 }
 
 /** Nobody writes to a journal, and it stays readable after its removal, so this view is never disturbed. */
-function* snapshotBefore({ disk, path }: Place, fd: number, journal: Journal): Steps<Snapshot> {
+function* snapshotBefore({ disk, path }: Place, fd: number, journal: Journal): Steps<CommittedFile> {
   const { size } = journal.old;
   const direct = throughJournal(readerOf(disk, fd), readerOf(disk, journal.fd), journal);
   const version = yield* versionOf(journal.old, direct);
@@ -109,7 +102,7 @@ function* readIfMisstated({ disk, path }: Place, fd: number, stats: Stats): Step
   throw new ZipError('UNSUPPORTED_FILE', `${path} is long, and does not tell its size. Read it as a stream.`);
 }
 
-function snapshotOf(bytes: Uint8Array, version: string): Snapshot {
+function snapshotOf(bytes: Uint8Array, version: string): CommittedFile {
   return {
     size: bytes.length,
     version,
@@ -134,7 +127,11 @@ function isReplaced({ disk, path }: Place, opened: Stats): boolean {
  * Takes over `fd`, unless a commit got in the way: then it gives `undefined`. `earlier` is a look at the
  * path before it was opened. Some shares answer by path for an open file too, and so could describe its successor.
  */
-function* takeSnapshot(place: Place, fd: number, earlier: Stats | undefined): Steps<Snapshot | undefined> {
+function* takeSnapshot(
+  place: Place,
+  fd: number,
+  earlier: Stats | undefined,
+): Steps<CommittedFile | undefined> {
   const { disk } = place;
   const stats = yield* freshStats(disk, fd);
   checkRegular(place.path, stats);
@@ -214,7 +211,7 @@ function* openArchive(place: Place, given: string): Steps<number | undefined> {
   }
 }
 
-export function* openSnapshot(disk: Disk, path: string, signal?: AbortSignal): Steps<Snapshot> {
+export function* openSnapshot(disk: Disk, path: string, signal?: AbortSignal): Steps<CommittedFile> {
   const deadline = new Deadline(disk, PATIENCE_MS);
   for (let tries = 0, isLast = false; !isLast; tries++) {
     signal?.throwIfAborted();
@@ -226,7 +223,7 @@ export function* openSnapshot(disk: Disk, path: string, signal?: AbortSignal): S
     const earlier = tries < MAX_TRIES / 5 && !isLast ? disk.lstat(place.path) : undefined;
     const fd = yield* openArchive(place, path);
     if (fd === undefined) continue;
-    let snapshot: Snapshot | undefined;
+    let snapshot: CommittedFile | undefined;
     try {
       snapshot = yield* takeSnapshot(place, fd, earlier);
     } finally {
@@ -244,7 +241,7 @@ function copyInto(buffer: Uint8Array, bytes: Uint8Array): number {
 
 // A caller may wrap a source as `{ ...source, read }`. Its `readInto` then goes through that `read`.
 
-export function asSource({ size, version, read, fill, disturbed, close }: Snapshot): Source {
+export function asSource({ size, version, read, fill, disturbed, close }: CommittedFile): Source {
   let closed: Promise<void> | undefined;
   const ownRead: Source['read'] = (offset, length) => runSteps(read(offset, length));
   return {
@@ -260,7 +257,7 @@ export function asSource({ size, version, read, fill, disturbed, close }: Snapsh
   };
 }
 
-export function asSyncSource({ size, version, read, fill, disturbed, close }: Snapshot): SyncSource {
+export function asSyncSource({ size, version, read, fill, disturbed, close }: CommittedFile): SyncSource {
   const ownRead: SyncSource['read'] = (offset, length) => runStepsSync(read(offset, length));
   return {
     size,

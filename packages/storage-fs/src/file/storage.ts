@@ -1,13 +1,6 @@
 import { basename, join } from 'node:path';
-import {
-  type BeginOptions,
-  defineVolumes,
-  runSteps,
-  runStepsSync,
-  type Steps,
-  type Storage,
-  wait,
-} from '@zipwright/core';
+import type { BeginOptions, Storage } from '@zipwright/core';
+import { defineVolumes, runSteps, runStepsSync, type Steps, wait } from '@zipwright/core/plugin';
 import { crc32 } from '../builtins.js';
 import { blockingDisk, type Disk, nodeDisk } from '../disk/disk.js';
 import { explained, refusalWarner } from '../disk/failures.js';
@@ -16,7 +9,7 @@ import { OWN_FILES, type OwnsFiles, ownFilesIn } from './own-files.js';
 import { locate, type Place } from './place.js';
 import { hasLeftovers, recover } from './recovery.js';
 import { explainedWrite } from './sequential-disks.js';
-import { asSource, asSyncSource, openSnapshot, type Snapshot } from './source.js';
+import { asSource, asSyncSource, type CommittedFile, openSnapshot } from './source.js';
 import { asSyncTransaction, asTransaction, beginWrite, type Write } from './transaction.js';
 import { beginVolumes, checkVolumeName } from './volumes.js';
 
@@ -49,7 +42,7 @@ export function fileOn(disk: Disk, path: string): Storage & OwnsFiles {
   // Looked up each time, since a symlink may be pointed elsewhere.
   const place = (on: Disk, options?: Pick<BeginOptions, 'onWarning'>): Place =>
     locate(on, path, refusalWarner(options?.onWarning));
-  const open = (on: Disk, signal: AbortSignal | undefined): Steps<Snapshot> =>
+  const open = (on: Disk, signal: AbortSignal | undefined): Steps<CommittedFile> =>
     explained('read', path, () => openSnapshot(on, path, signal));
   const begin = (on: Disk, options: BeginOptions): Steps<Write> =>
     explainedWrite(path, () => beginWrite(place(on, options), options));

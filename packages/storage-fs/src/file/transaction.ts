@@ -1,18 +1,10 @@
 // A transaction collects the new bytes in a draft, which becomes the archive or its journal. So the archive
 // is untouched, and no lock is held, until the commit.
-import {
-  type BeginOptions,
-  borrowing,
-  runSteps,
-  runStepsSync,
-  type Source,
-  type Steps,
-  type SyncTransaction,
-  type Transaction,
-} from '@zipwright/core';
+import type { BeginOptions, Source, SyncTransaction, Transaction } from '@zipwright/core';
+import { borrowing, runSteps, runStepsSync, type Steps } from '@zipwright/core/plugin';
 import { conflict } from '../disk/failures.js';
 import { commitByRename, commitInPlace } from './commit.js';
-import { Draft, DraftFile } from './draft.js';
+import { DraftFile, WorkFiles } from './draft.js';
 import { HEADER_SIZE } from './journal.js';
 import { checkUnprotected, initialMode } from './permissions.js';
 import { existing, type Place } from './place.js';
@@ -58,7 +50,7 @@ export function* beginWrite(place: Place, options: BeginOptions): Steps<Write> {
   yield* recover(place, signal);
   const model = existing(place.disk, place.path);
   const ifVersion = yield* checkBase(place, options);
-  const draft = yield* Draft.start(place);
+  const draft = yield* WorkFiles.start(place);
   try {
     draft.file = new DraftFile(place.disk, draft.paths.draft, initialMode(model), keep > 0 ? HEADER_SIZE : 0);
   } catch (error) {

@@ -1,7 +1,7 @@
 // A version is a file's size, its modification time and a checksum of its end, where the directory lies.
 // The checksum is for clients of a share, whose size and time may be cached. File ids cannot be relied on.
 
-import type { Steps } from '@zipwright/core';
+import type { Steps } from '@zipwright/core/plugin';
 import type { Disk, Stats } from '../disk/disk.js';
 import { readAt } from '../disk/transfer.js';
 import { attempt } from '../steps.js';

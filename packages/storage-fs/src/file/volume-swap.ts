@@ -1,5 +1,5 @@
 import { basename, join } from 'node:path';
-import type { Steps } from '@zipwright/core';
+import type { Steps } from '@zipwright/core/plugin';
 import { rename, unlink } from '../disk/patience.js';
 import { closing, readAt, writeAt } from '../disk/transfer.js';
 import { attempt } from '../steps.js';

@@ -1,11 +1,11 @@
 // Writes a set of volumes. They collect in a private folder beside the archive, with only the current one open.
 import { join } from 'node:path';
-import { runSteps, type Steps, type VolumeTransaction } from '@zipwright/core';
-import { wait } from '@zipwright/core/plugin';
+import type { VolumeTransaction } from '@zipwright/core';
+import { runSteps, type Steps, wait } from '@zipwright/core/plugin';
 import { openShared } from '../disk/patience.js';
 import { closing, writeAt } from '../disk/transfer.js';
 import { withVersion } from './commit.js';
-import { checkPatch, Draft, DraftFile } from './draft.js';
+import { checkPatch, DraftFile, WorkFiles } from './draft.js';
 import { adopt } from './permissions.js';
 import { existing, type Place, syncFile } from './place.js';
 import { exclusively, recover } from './recovery.js';
@@ -23,7 +23,7 @@ export function* beginVolumes(place: Place, signal: AbortSignal | undefined): St
   yield* recover(place, signal);
   const archive = existing(disk, place.path);
   const names = new Set<string>();
-  const draft = yield* Draft.start(place);
+  const draft = yield* WorkFiles.start(place);
   const staging = draft.paths.draft;
   const staged = (volume: number): string => join(staging, `${volume}`);
   const current = (): DraftFile => (draft.file ??= new DraftFile(disk, staged(names.size), 0o666));

@@ -1,6 +1,7 @@
 // The file that gives a folder's version. It is written once, so its time also shows whether a copy kept times.
 import { dirname, join } from 'node:path';
-import { runSteps, ZipError } from '@zipwright/core';
+import { ZipError } from '@zipwright/core';
+import { runSteps } from '@zipwright/core/plugin';
 import type { Disk } from '../disk/disk.js';
 import { hasCode } from '../disk/failures.js';
 import { existing, syncFolder } from '../file/place.js';

@@ -1,5 +1,6 @@
 import { constants } from 'node:fs';
-import { runSteps, type Source, type Steps, type Storage, ZipError } from '@zipwright/core';
+import { type Source, type Storage, ZipError } from '@zipwright/core';
+import { runSteps, type Steps } from '@zipwright/core/plugin';
 import type { Disk, Stats } from '../disk/disk.js';
 import { explained, hasCode } from '../disk/failures.js';
 import { changeTag } from '../disk/identity.js';

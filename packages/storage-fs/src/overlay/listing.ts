@@ -1,6 +1,7 @@
 // What people have put in an overlay's folder.
 import { join } from 'node:path';
-import { type EntryFile, type LayerListing, pace } from '@zipwright/core';
+import type { EntryFile, LayerListing } from '@zipwright/core';
+import { pace } from '@zipwright/core/plugin';
 import type { Disk, Stats } from '../disk/disk.js';
 import { fileOn } from '../file/storage.js';
 import { lazyFile } from './lazy-file.js';

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
-import { type LayerOptions, layered, runSteps, type Storage, wait, ZipError } from '@zipwright/core';
+import { type LayerOptions, layered, type Storage, ZipError } from '@zipwright/core';
+import { runSteps, wait } from '@zipwright/core/plugin';
 import { type Disk, nodeDisk } from '../disk/disk.js';
 import { explained } from '../disk/failures.js';
 import { absolute } from '../disk/paths.js';

@@ -11,7 +11,7 @@ import {
 } from '@zipwright/core';
 import { checkOptions, plainOptions } from '@zipwright/core/plugin';
 import { hasLostAccess } from '../failures.js';
-import { fault, type Place } from '../place.js';
+import { fault, type ObjectAddress } from '../place.js';
 import { Scope } from '../scope.js';
 import { sourceOf } from '../source.js';
 import { addressBehind } from '../storage.js';
@@ -43,25 +43,25 @@ export interface ZipPrefixOptions
 /** How many entries wait in the writer's queue at once. */
 const WINDOW = 256;
 
-function nameOf({ key }: Listed, folder: Place, { namePrefix }: AddPrefixOptions): string {
+function nameOf({ key }: Listed, folder: ObjectAddress, { namePrefix }: AddPrefixOptions): string {
   return (namePrefix ? normalizeName(`${namePrefix}/`) : '') + key.slice(folder.key.length);
 }
 
 /** A key may be anything. One that would come back as another key is not taken. */
-function checkName(name: string, { key, size }: Listed, folder: Place): void {
+function checkName(name: string, { key, size }: Listed, folder: ObjectAddress): void {
   const isFolderWithContent = name.endsWith('/') && size > 0;
   if (normalizeName(name) === name && !isFolderWithContent) return;
   throw fault({ ...folder, key }, 'UNSAFE_NAME', 'has a key that cannot be the name of an entry');
 }
 
-function storageOf({ key, size, tag, modified }: Listed, folder: Place): Storage {
+function storageOf({ key, size, tag, modified }: Listed, folder: ObjectAddress): Storage {
   const object = { place: { ...folder, key }, size, tag, modified, versionId: undefined, settledAt: 0 };
   return { open: async () => sourceOf({ ...object, tail: new Uint8Array() }, () => false) };
 }
 
 async function choose(
   target: ZipTarget,
-  folder: Place,
+  folder: ObjectAddress,
   scope: Scope,
   options: AddPrefixOptions,
 ): Promise<Listed[]> {
@@ -97,7 +97,7 @@ async function choose(
 
 async function addAll(
   target: ZipTarget,
-  folder: Place,
+  folder: ObjectAddress,
   scope: Scope,
   options: AddPrefixOptions,
 ): Promise<void> {

@@ -1,6 +1,6 @@
 // Fetches listed objects ahead of the writer. It takes them one after the other, and would otherwise wait for each.
 import { Gate } from '../gate.js';
-import type { Place } from '../place.js';
+import type { ObjectAddress } from '../place.js';
 import type { Scope } from '../scope.js';
 import { readRange } from '../stored-object.js';
 import type { Listed } from './listing.js';
@@ -24,7 +24,7 @@ interface Download {
 
 /** Objects may be read in any order, and again. Only those that are read in the order of the list come early. */
 export class Downloads {
-  readonly #folder: Place;
+  readonly #folder: ObjectAddress;
   readonly #scope: Scope;
   readonly #objects: readonly Listed[];
   readonly #atOnce: number;
@@ -38,7 +38,7 @@ export class Downloads {
   readonly #finished = new Set<number>();
 
   constructor(
-    folder: Place,
+    folder: ObjectAddress,
     scope: Scope,
     objects: readonly Listed[],
     isReadElsewhere: (object: Listed) => boolean,

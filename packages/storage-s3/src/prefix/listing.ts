@@ -1,5 +1,5 @@
 import { ListObjectsV2Command } from '@aws-sdk/client-s3';
-import { addressOf, type Place } from '../place.js';
+import { addressOf, type ObjectAddress } from '../place.js';
 import { required, send } from '../request.js';
 import type { Scope } from '../scope.js';
 
@@ -19,7 +19,11 @@ export function isAfter(key: string, other: string): boolean {
 }
 
 /** The objects under the key of `folder`, in order. */
-export async function* listObjects(folder: Place, scope: Scope, startAfter?: string): AsyncGenerator<Listed> {
+export async function* listObjects(
+  folder: ObjectAddress,
+  scope: Scope,
+  startAfter?: string,
+): AsyncGenerator<Listed> {
   const { Key: Prefix, ...bucket } = addressOf(folder);
   let next: string | undefined;
   do {

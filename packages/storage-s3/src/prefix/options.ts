@@ -2,7 +2,7 @@
 import { globMatcher } from '@zipwright/core';
 import type { Shape } from '@zipwright/core/plugin';
 import { type BucketOptions, placeFrom } from '../options.js';
-import type { Place } from '../place.js';
+import type { ObjectAddress } from '../place.js';
 
 /** The objects of a bucket whose keys start with `prefix`, seen as a folder. */
 export interface S3Prefix extends BucketOptions {
@@ -31,7 +31,7 @@ export const SHARED_SHAPES: Record<string, Shape> = {
 export const OBJECTS_AT_ONCE = 32;
 
 /** Checks the options, and gives a place whose key is the prefix. */
-export function folderFrom(options: S3Prefix): Place {
+export function folderFrom(options: S3Prefix): ObjectAddress {
   const { prefix = '' } = options ?? {};
   if (typeof prefix !== 'string') throw new TypeError('prefix must be the start of a key');
   const place = placeFrom({ ...options, key: '/', versionId: undefined });

@@ -1,14 +1,14 @@
 // Decides which entries become objects, and under which keys, before anything is written.
 import { entryMatcher, normalizeName, type ZipEntry, ZipError, type ZipView } from '@zipwright/core';
 import { checkLimit, pace } from '@zipwright/core/plugin';
-import type { Place } from '../place.js';
+import type { ObjectAddress } from '../place.js';
 import type { Scope } from '../scope.js';
 import { chooser } from './options.js';
 import { checkAction, type UnzipToPrefixOptions } from './unzip-options.js';
 
 const LONGEST_KEY = 1024;
 
-export interface Plan {
+export interface KeyPlan {
   /** The index of each key's entry. Entry objects would be several times larger. */
   readonly keys: ReadonlyMap<string, number>;
   readonly totalBytes: number;
@@ -62,11 +62,11 @@ async function replacesEarlier(
 /** `onFailure` throws, unless the extraction is to go on. */
 export async function makePlan(
   archive: ZipView,
-  folder: Place,
+  folder: ObjectAddress,
   scope: Scope,
   options: UnzipToPrefixOptions,
   onFailure: (error: unknown, entry: ZipEntry) => void,
-): Promise<Plan> {
+): Promise<KeyPlan> {
   const { limits } = archive;
   const matches = entryMatcher(options.filter, { archive, ignoreCase: options.ignoreCase });
   const isChosen = chooser(options);

@@ -3,11 +3,11 @@ import { checkLimit } from '@zipwright/core/plugin';
 import { type Attributes, chosenAttributes } from '../attributes.js';
 import { hasLostAccess, isRefusal } from '../failures.js';
 import { Gate } from '../gate.js';
-import { fault, type Place } from '../place.js';
+import { fault, type ObjectAddress } from '../place.js';
 import { Scope } from '../scope.js';
 import { lookUpIfAllowed } from '../stored-object.js';
 import { folderFrom, OBJECTS_AT_ONCE, type S3Prefix } from './options.js';
-import { makePlan, type Plan } from './plan.js';
+import { type KeyPlan, makePlan } from './plan.js';
 import {
   checkAction,
   checkUnzipOptions,
@@ -32,7 +32,7 @@ function endsEverything(error: ZipError): boolean {
 
 class Unzipping {
   readonly #archive: ZipView;
-  readonly #folder: Place;
+  readonly #folder: ObjectAddress;
   readonly #attributes: Attributes;
   readonly #options: UnzipToPrefixOptions;
   readonly #scope = new Scope();
@@ -96,7 +96,7 @@ class Unzipping {
     });
   }
 
-  #withPlan<T>(work: (plan: Plan) => Promise<T>): Promise<T> {
+  #withPlan<T>(work: (plan: KeyPlan) => Promise<T>): Promise<T> {
     const note = (error: unknown, entry: ZipEntry): void => this.#note(error, entry);
     return this.#scope.run(this.#options.signal, async () =>
       work(await makePlan(this.#archive, this.#folder, this.#scope, this.#options, note)),
@@ -105,8 +105,8 @@ class Unzipping {
 
   /** Works on the entries side by side, and returns only when nothing is under way. */
   async #forEach(
-    plan: Plan,
-    work: (entry: ZipEntry, place: Place, signal: AbortSignal) => Promise<void>,
+    plan: KeyPlan,
+    work: (entry: ZipEntry, place: ObjectAddress, signal: AbortSignal) => Promise<void>,
   ): Promise<void> {
     const scope = this.#scope;
     const gate = new Gate(() => MOST_BYTES);
@@ -139,7 +139,7 @@ class Unzipping {
   /** Gives `false` if the entry is skipped after all. */
   async #store(
     entry: ZipEntry,
-    place: Place,
+    place: ObjectAddress,
     action: Action,
     content: AsyncIterable<Uint8Array>,
     signal: AbortSignal,
@@ -164,7 +164,7 @@ class Unzipping {
     }
   }
 
-  async #decide(entry: ZipEntry, place: Place): Promise<Action> {
+  async #decide(entry: ZipEntry, place: ObjectAddress): Promise<Action> {
     if (!(await lookUpIfAllowed(place, this.#scope))) return 'create';
     if (entry.type === 'directory') return 'skip';
     const { existing = 'error' } = this.#options;
@@ -190,7 +190,7 @@ class Unzipping {
   }
 }
 
-function inTheWay(place: Place, { name: entry }: ZipEntry): ZipError {
+function inTheWay(place: ObjectAddress, { name: entry }: ZipEntry): ZipError {
   return fault(place, 'FILE_EXISTS', 'exists', {
     entry,
     remedy: { kind: 'existing', advice: "Set existing to 'overwrite' or 'skip'." },

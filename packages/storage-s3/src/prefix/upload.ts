@@ -3,7 +3,7 @@ import type { ZipWarning } from '@zipwright/core';
 import type { Attributes } from '../attributes.js';
 import { ByteQueue } from '../byte-queue.js';
 import { partSizeFor } from '../equal-parts.js';
-import type { Place } from '../place.js';
+import type { ObjectAddress } from '../place.js';
 import { publish } from '../publish.js';
 import type { Scope } from '../scope.js';
 import { singlePut } from '../single-put.js';
@@ -13,7 +13,7 @@ const LEAST_PART_MIB = 8;
 const PARTS_AT_ONCE = 4;
 
 export interface Upload {
-  readonly place: Place;
+  readonly place: ObjectAddress;
   readonly attributes: Attributes;
   /** The declared length of the content. */
   readonly size: number;
@@ -23,12 +23,12 @@ export interface Upload {
   readonly onWarning: ((warning: ZipWarning) => void) | undefined;
 }
 
-function partSizeOf(place: Place, size: number): number {
+function partSizeOf(place: ObjectAddress, size: number): number {
   return place.partSize ?? partSizeFor(size, LEAST_PART_MIB);
 }
 
 /** The memory that an upload takes: the parts that travel, and the one that is being filled. */
-export function weightOf(place: Place, size: number): number {
+export function weightOf(place: ObjectAddress, size: number): number {
   return Math.min(size, (PARTS_AT_ONCE + 1) * partSizeOf(place, size));
 }
 

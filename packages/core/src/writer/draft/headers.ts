@@ -12,7 +12,7 @@ import type { Draft } from './draft.js';
 /** Below this, no method can push the compressed size past 4 GiB. */
 const SURELY_NARROW = 0xd0000000;
 
-export function isWide({ size, compressedSize }: Header): boolean {
+export function needsZip64({ size, compressedSize }: Header): boolean {
   return size >= MAX32 || compressedSize >= MAX32;
 }
 
@@ -21,7 +21,7 @@ export function isWide({ size, compressedSize }: Header): boolean {
  * or `Infinity` when that is unknown.
  */
 export function localZip64({ header, forceZip64 }: Draft, known: boolean): LocalZip64 {
-  if (forceZip64 || (header.size < Infinity && isWide(header))) return 'present';
+  if (forceZip64 || (header.size < Infinity && needsZip64(header))) return 'present';
   return known || header.flags & FLAG_DESCRIPTOR || header.size < SURELY_NARROW ? 'absent' : 'reserved';
 }
 
@@ -55,7 +55,7 @@ export function localHeader(
 
 export function descriptorOf({ header }: Draft, zip64: LocalZip64, listing?: ListingLayout): Uint8Array {
   const shown = listing ? { ...header, crc32: 0, size: 0 } : header;
-  return encodeDescriptor(shown, zip64 === 'present' || isWide(shown));
+  return encodeDescriptor(shown, zip64 === 'present' || needsZip64(shown));
 }
 
 export function centralRecord({ header, central, forceZip64 }: Draft): Uint8Array {

@@ -19,7 +19,7 @@ import {
   VERSION_DEFLATE,
 } from '../../format/constants.js';
 import { framingLengths, hasCrc } from '../../format/encryption.js';
-import type { Header, Place } from '../../format/header.js';
+import type { Header, RecordAddress } from '../../format/header.js';
 import { foundAlignment, parseLocal } from '../../format/local-header.js';
 import type { Charset } from '../../plugins/charset.js';
 import type { EncryptionScheme } from '../../plugins/cipher.js';
@@ -46,7 +46,7 @@ import { copyIndex } from './seek-index.js';
 export function recordAt(
   { directory }: Snapshot,
   entry: ZipEntry,
-  place: Place,
+  place: RecordAddress,
   changes: Changes,
   charset: Charset | undefined,
 ): Uint8Array {

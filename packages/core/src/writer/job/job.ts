@@ -10,7 +10,14 @@ import { replaceFields } from '../../format/extra-fields.js';
 import type { EncryptionScheme } from '../../plugins/cipher.js';
 import type { ContentObserver, ExtraField, ListingLayout } from '../../plugins/extension.js';
 import type { Draft } from '../draft/draft.js';
-import { centralRecord, descriptorOf, isWide, localHeader, localRoom, localZip64 } from '../draft/headers.js';
+import {
+  centralRecord,
+  descriptorOf,
+  localHeader,
+  localRoom,
+  localZip64,
+  needsZip64,
+} from '../draft/headers.js';
 import type { EntryFormat } from '../options.js';
 import type { Meter } from '../output/meter.js';
 import type { Output } from '../output/output.js';
@@ -114,7 +121,7 @@ export function* writeEntry(
     yield* output.place(MAX_DESCRIPTOR_LENGTH);
     yield* output.write(descriptorOf(draft, zip64, listing));
   } else if (!known) {
-    if (zip64 === 'reserved' && isWide(header)) zip64 = 'present';
+    if (zip64 === 'reserved' && needsZip64(header)) zip64 = 'present';
     yield* output.patch(position, localHeader(draft, zip64, true, listing));
   }
   // So that progress tells the volume in which the entry ends. The next header would wait for this anyway.

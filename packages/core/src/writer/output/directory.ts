@@ -6,7 +6,7 @@ import type { Settings } from '../../entry/settings.js';
 import { centralLength } from '../../format/central-header.js';
 import { encodeEnd } from '../../format/end-record.js';
 import { fit16 } from '../../format/extra-fields.js';
-import type { Place } from '../../format/header.js';
+import type { RecordAddress } from '../../format/header.js';
 import { encodeExactly } from '../../format/legacy-encoder.js';
 import type { Output } from './output.js';
 
@@ -49,7 +49,7 @@ export function* writeDirectory(
   records: Records,
   { comment, forceZip64, count }: { comment: Uint8Array; forceZip64: boolean; count: number },
 ): Steps {
-  let start: Place | undefined;
+  let start: RecordAddress | undefined;
   let volume = 0;
   let onVolume = 0;
   for (const batch of records.batches()) {
@@ -65,7 +65,7 @@ export function* writeDirectory(
     }
   }
   // unzip knows an empty archive only by a directory offset of 0, even after a prefix.
-  const encode = (end: Place): Uint8Array => {
+  const encode = (end: RecordAddress): Uint8Array => {
     const { volume: directoryVolume, offset: directoryOffset } = start ?? { volume: end.volume, offset: 0 };
     const countOnVolume = directoryVolume === end.volume ? count : volume === end.volume ? onVolume : 0;
     const pointer = { directoryVolume, directoryOffset, directorySize: records.size, count, countOnVolume };

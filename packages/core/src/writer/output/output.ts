@@ -12,14 +12,14 @@ import {
   type Steps,
   wait,
 } from '../../base/steps.js';
-import type { Place } from '../../format/header.js';
+import type { RecordAddress } from '../../format/header.js';
 import { borrows } from '../../plugins/borrowing.js';
 import type { Source, SyncTransaction, Transaction } from '../../plugins/storage.js';
 
 /** A transaction that cuts the archive into volumes whose offsets each count from 0. */
 export interface SplitTransaction extends Transaction {
   /** Starts a new volume unless `length` more bytes fit, and tells where they will lie. */
-  place?(length: number): Promise<Place>;
+  place?(length: number): Promise<RecordAddress>;
   /** The volume being written. */
   volume?(): number;
 }
@@ -79,11 +79,11 @@ export class Output {
   };
 
   /** Where a record of up to `length` bytes will lie, uncut. */
-  *place(length: number): Steps<Place> {
+  *place(length: number): Steps<RecordAddress> {
     if (!this.isSplit) return { volume: 0, offset: this.position };
     yield* this.#flush();
     yield* this.#call(() => this.#transaction.place?.(length));
-    return (yield* wait(this.#running)) as Place;
+    return (yield* wait(this.#running)) as RecordAddress;
   }
 
   /** Copies the bytes, so they may change afterwards. */

@@ -1,7 +1,7 @@
 // PKCS#12's own password-based encryption (RFC 7292, appendices B and C). Windows puts the key under 3DES.
 // The certificates are under 3DES too, or under RC2 from older versions and from `openssl pkcs12 -legacy`.
 import { sha1 } from '@noble/hashes/legacy.js';
-import { pace } from '@zipwright/core';
+import { pace } from '@zipwright/core/plugin';
 import { rc2 } from './rc2.js';
 import { tripleDes } from './triple-des.js';
 
