@@ -1,6 +1,15 @@
 // From what `zipBytes` is given to the arguments of each `add`, in the order in which they are written.
+
+import type { SelectionOptions, ZipEntry } from '@zipwright/core';
 import { type AddOptions, normalizeName, type PerEntryOptions, type WriterOptions } from '@zipwright/core';
-import { BARE, isMimetype, leadingFirst, optionsOfEach, plainOptions } from '@zipwright/core/plugin';
+import {
+  BARE,
+  entrySelector,
+  isMimetype,
+  leadingFirst,
+  optionsOfEach,
+  plainOptions,
+} from '@zipwright/core/plugin';
 
 /** The options of one entry. They win over `entryOptions`. */
 export type OwnOptions = AddOptions & { readonly name?: string };
@@ -15,7 +24,10 @@ export type Entries<Input> =
   | Iterable<readonly [name: string, input: Input | readonly [input: Input, options: OwnOptions]]>;
 
 /** What {@link zipBytes} takes. */
-export interface ZipBytesOptions extends WriterOptions, Omit<PerEntryOptions, 'onWarning'> {}
+export interface ZipBytesOptions
+  extends WriterOptions,
+    Omit<PerEntryOptions, 'onWarning'>,
+    Pick<SelectionOptions, 'include' | 'exclude'> {}
 
 export interface GivenEntry<Input> {
   readonly name: string;
@@ -47,7 +59,7 @@ function additionOf<Input>([name, value, own]: unknown[]): GivenEntry<Input> {
   return {
     name: normalizeName(name as string),
     input: input as Input,
-    options: options as OwnOptions | undefined,
+    options: typeof options === 'object' ? (options as OwnOptions) : undefined,
   };
 }
 
@@ -64,7 +76,12 @@ export function additionsOf<Input>(
   given: ZipBytesOptions = {},
 ): readonly GivenEntry<Input>[] {
   const options = plainOptions(given);
-  const listed = rowsOf(entries).map(additionOf<Input>);
+  // Globs look at nothing but the name.
+  const { has, finish } = entrySelector({ ...options, filter: undefined });
+  const listed = rowsOf(entries)
+    .map(additionOf<Input>)
+    .filter(({ name }) => has({ name } as ZipEntry));
+  finish();
   const typed = (options.entryOptions ? listed : []).map(({ name, options: own }) => ({
     name,
     type: own?.type ?? (name.endsWith('/') ? 'directory' : 'file'),
@@ -78,6 +95,6 @@ export function additionsOf<Input>(
   const mimetype = findMimetype(all);
   const ordered = leadingFirst(all, mimetype);
   return mimetype
-    ? [{ ...mimetype, options: { ...BARE, ...mimetype.options } }, ...ordered.slice(1)]
+    ? [{ ...mimetype, options: { ...mimetype.options, ...BARE } }, ...ordered.slice(1)]
     : ordered;
 }

@@ -202,3 +202,35 @@ test('names that Windows forbids are replaced, and no two files merge', async ()
   expect(told).toEqual(['a?.txt', 'a*.txt', 'Trip /p', 'Trip./p', 'nul.c']);
   expect(Object.values(await extracted(new Response(bytes), options)).sort()).toEqual(Object.values(files));
 });
+
+test('symlinks follow the names that are replaced', async () => {
+  const link = (target) => [target, { type: 'symlink' }];
+  const bytes = await zip.zipBytes({
+    'd:/a:c': '1',
+    'd:/a_c': '2',
+    'd:/A:c': '3',
+    'd:/l': link('../d:/a:c'),
+    m: link('d:/a_c'),
+  });
+  for (const source of [bytes, new Response(bytes)]) {
+    const folder = scratch();
+    expect(await zip.unzipFile(source, folder, { windowsNames: 'replace' })).toMatchObject({ files: 3 });
+    expect(['d_/l', 'm'].map((name) => readFileSync(join(folder, name), 'utf8'))).toEqual(['1', '2']);
+  }
+});
+
+test('a second update with the same options changes nothing', async () => {
+  const root = tree({ run: '1', 'a.js': '2' });
+  const entryOptions = { run: { externalAttributes: 0o100755 << 16 }, 'a.js': { name: 'a.mjs' } };
+  const editor = await zip.editZip(await zipped(root, { entryOptions }));
+  for (const filter of [undefined, '*.mjs']) {
+    const result = await zip.updatePath(editor, root, { root, entryOptions, filter, delete: true });
+    expect(result).toMatchObject({ added: [], changed: [], removed: [] });
+  }
+});
+
+test('zipBytes leaves out what is excluded', async () => {
+  expect(
+    Object.keys(await zip.unzipBytes(await zip.zipBytes({ '.env': 's', a: '' }, { exclude: '.env' }))),
+  ).toEqual(['a']);
+});

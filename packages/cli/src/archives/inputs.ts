@@ -99,7 +99,9 @@ export async function addInputs(
 function entryOptions({ store = [], mode = [], directory }: Flags): Record<string, EntryOptions> | undefined {
   const byGlob = new Map<string, EntryOptions>();
   for (const { glob, ...options } of [...store.map((glob) => ({ glob, method: 'store' })), ...mode]) {
-    for (const spelling of fileGlobs([glob], directory) ?? []) {
+    for (const given of fileGlobs([glob], directory) ?? []) {
+      // An object would put a key of digits before all others.
+      const spelling = /^\d+$/.test(given) ? `**/${given}` : given;
       const earlier = byGlob.get(spelling);
       byGlob.delete(spelling);
       byGlob.set(spelling, { ...earlier, ...options });

@@ -9,7 +9,11 @@ import { noMatch, reportUnmatched, type Selection, type Unmatched, unmatchedInBo
 /** Nothing for a URL, or for the name of a file, even if that has brackets. */
 function archivesMatching(given: string): string[] {
   if (!/[*?[{]/.test(given) || isUrl(given) || isObject(given) || statOf(given)) return [];
-  const paths = matchingPaths(given).filter((path) => !statOf(path)?.isDirectory());
+  // A pipe would wait for a writer, and the later volumes of a set are no archives of their own.
+  const files = matchingPaths(given).filter((path) => statOf(path)?.isFile() ?? true);
+  const opener = (path: string): string => path.replace(/\.z\d{2,}$/, '.zip').replace(/\.\d{3}$/, '.001');
+  const all = new Set(files);
+  const paths = files.filter((path) => opener(path) === path || !all.has(opener(path)));
   // With brackets alone it may still name a set of pieces, which only its storage can tell.
   if (paths.length === 0 && /[*?]/.test(given)) throw new Failure(`No archive matches ${given}`);
   return paths;

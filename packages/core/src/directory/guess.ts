@@ -1,7 +1,7 @@
 import { u16 } from '../base/bytes.js';
 import type { BuiltInCharset } from '../format/charsets.js';
-import { CENTRAL_LENGTH, FIELD_UNICODE_PATH } from '../format/constants.js';
-import { decodeText, decodeUndeclared } from '../format/text.js';
+import { CENTRAL_LENGTH, FIELD_UNICODE_PATH, FLAG_UTF8 } from '../format/constants.js';
+import { decodeText } from '../format/text.js';
 import type { CharsetGuesser } from '../plugins/charset.js';
 import type { Directory } from './directory.js';
 
@@ -10,13 +10,8 @@ export function guessCharset(directory: Directory, guesser: CharsetGuesser): Bui
   const { bytes, starts } = directory;
   const names: Uint8Array[] = [];
   let isLegacy = false;
-  const collector = {
-    decode(name: Uint8Array): string {
-      names.push(name);
-      return decodeUndeclared(name, undefined, () => {
-        isLegacy = true;
-      });
-    },
+  const onLegacy = (): void => {
+    isLegacy = true;
   };
   for (let index = 0; index < directory.count; index++) {
     let at = starts[index] + CENTRAL_LENGTH;
@@ -24,7 +19,9 @@ export function guessCharset(directory: Directory, guesser: CharsetGuesser): Bui
     while (at < end && bytes[at] < 128) at++;
     if (at === end) continue;
     const header = directory.header(index);
-    decodeText(header.name, header, FIELD_UNICODE_PATH, collector);
+    // A name that has a Unicode field needs no guess, but its bytes still tell of the code page.
+    if (!(header.flags & FLAG_UTF8)) names.push(header.name);
+    decodeText(header.name, header, FIELD_UNICODE_PATH, undefined, onLegacy);
   }
   const guessed = isLegacy ? guesser.guess(names) : undefined;
   // It has no encoder, so new names are written as UTF-8 and a wrong guess spoils none.

@@ -29,6 +29,8 @@ export interface CommitOptions extends WritingOptions {
   readonly inPlace: boolean;
   readonly alwaysInPlace?: boolean;
   readonly volumeName?: VolumeName;
+  /** The archive whose conventions hold, if the plan is only for the changes to it. */
+  readonly model?: Snapshot;
   /** What the storage must still hold. */
   readonly ifVersion: string | null | undefined;
 }
@@ -71,7 +73,12 @@ function rewrites(message: string, { onWarning }: CommitOptions, entry?: string)
   return false;
 }
 
-async function staysInPlace(plan: Plan, storage: Storage, options: CommitOptions): Promise<boolean> {
+async function staysInPlace(
+  plan: Plan,
+  storage: Storage,
+  options: CommitOptions,
+  conventions: Conventions,
+): Promise<boolean> {
   if (!options.inPlace) return false;
   if (!storage.canKeep) {
     throw new ZipError(
@@ -90,6 +97,19 @@ async function staysInPlace(plan: Plan, storage: Storage, options: CommitOptions
   const isOnlyRenamed = [...plan.changed.values()].every((item) => item?.directoryOnly);
   const { alwaysInPlace = isOnlyRenamed, onWarning } = options;
   if (entry === undefined) {
+    const moving = [...plan.changed.values()].find(
+      (item) =>
+        item &&
+        item.slot < directory.count &&
+        conventions.isLeading(item.name) &&
+        needsWriting(item, plan, options, true),
+    );
+    if (moving && !alwaysInPlace && !options.model)
+      return rewrites(
+        `${moving.name}: The archive is rewritten, since this entry must stay at its start`,
+        options,
+        moving.name,
+      );
     const isSigned =
       !alwaysInPlace && (await runSteps(signingBlockLength(source, directory), options.signal)) > 0;
     return (
@@ -145,7 +165,11 @@ function beginLike(
   const rewrite = storage.volumes?.sets.rewrite;
   if (!isVolumeSet(source) || !rewrite) return begin(storage, options);
   const ends = [...source.starts.slice(1), source.size];
-  const size = ends.reduce((most, at, volume) => Math.max(most, at - source.starts[volume]), 0);
+  // A single piece does not tell how large one may be.
+  const size = ends.reduce(
+    (most, at, volume) => Math.max(most, at - source.starts[volume]),
+    ends.length > 1 ? 0 : Infinity,
+  );
   const style = end.volume ? 'zip' : 'binary';
   return io(() => rewrite({ size, style, volumeName }, options), options.signal);
 }
@@ -153,7 +177,8 @@ function beginLike(
 export async function commitPlan(plan: Plan, storage: Storage, options: CommitOptions): Promise<void> {
   const { directory, settings, end } = plan.base;
   const { ifVersion, onWarning } = options;
-  const inPlace = await staysInPlace(plan, storage, options);
+  const conventions = new Conventions(options.model ?? plan.base);
+  const inPlace = await staysInPlace(plan, storage, options, conventions);
   const keep = inPlace ? directory.dataEnd : 0;
   const slots = slotsToWrite(plan, options, inPlace);
   const queue = await Queue.begin(
@@ -164,11 +189,10 @@ export async function commitPlan(plan: Plan, storage: Storage, options: CommitOp
   );
   const { context } = queue;
   function* pushAll(): Steps {
-    const conventions = new Conventions(plan.base);
     const layout = new Layout(plan, queue, options, conventions);
     const extents = new Extents(plan.base, conventions.isContainer);
     const hasVolumes = isVolumeSet(plan.base.source) || context.output.isSplit;
-    const mayMove = !(inPlace || options.align || options.alignStored || hasVolumes);
+    const mayMove = !(inPlace || options.align || options.alignStored || hasVolumes || conventions.alignsAll);
     if (!inPlace) layout.keepPrefix();
     for (const slot of slots) {
       yield;

@@ -1,10 +1,12 @@
 // What an edit keeps of a jar, an APK or another container without being asked: methods and alignment.
 import type { Steps } from '../base/steps.js';
-import { METHOD_STORE } from '../format/constants.js';
-import { containerOf } from '../format/containers.js';
+import type { ZipEntry } from '../entry/entry.js';
+import type { Settings } from '../entry/settings.js';
+import { FLAG_UTF8, METHOD_STORE } from '../format/constants.js';
+import { BARE, containerOf, isBare } from '../format/containers.js';
 import { foundAlignment, parseLocal } from '../format/local-header.js';
 import type { Snapshot } from '../reader/snapshot.js';
-import type { EntryFormat } from '../writer/options.js';
+import type { EntryFormat, WritingOptions } from '../writer/options.js';
 
 export class Conventions {
   readonly #container: ReturnType<typeof containerOf>;
@@ -18,19 +20,48 @@ export class Conventions {
     return !!this.#container;
   }
 
-  /** The defaults for an entry that is added under this name. The editor's own options win over them. */
-  *formatFor(name: string): Steps<EntryFormat> {
+  /** Whether the format wants all stored entries aligned. zipalign counts folders among them. */
+  get alignsAll(): boolean {
+    return !!this.#container?.alignment;
+  }
+
+  /** Whether the entry of this name must stay among the first in the file. */
+  isLeading(name: string): boolean {
+    return !!this.#container?.leading.slice(0, 2).some((pattern) => pattern.test(name));
+  }
+
+  /** The options for an entry that is added under this name. The editor's own method wins, and the larger alignment. */
+  *optionsFor(name: string, options: WritingOptions): Steps<WritingOptions> {
+    if (!this.#container) return options;
+    const [old] = this.base.lookup(name);
+    if (old && isBare(old)) return { ...options, ...BARE };
+    const needed = this.#container.alignment?.(name) ?? 1;
+    if (name.endsWith('/')) return { ...options, align: Math.max(options.align ?? 1, needed) };
+    const { method, alignStored = 1 } = old?.type === 'file' ? yield* this.#formatOf(old) : {};
+    return {
+      ...options,
+      method: options.method ?? method,
+      alignStored: Math.max(options.alignStored ?? 1, alignStored, needed),
+    };
+  }
+
+  /** The settings for an entry that replaces one whose code page was guessed. It keeps that, or the next guess would differ. */
+  settingsFor(name: string, settings: Settings): Settings {
+    const guessed = settings.charset?.guessed;
+    const [old] = guessed ? this.base.lookup(name) : [];
+    return old?.name === name && !(old.flags & FLAG_UTF8) ? { ...settings, charset: guessed } : settings;
+  }
+
+  *#formatOf(old: ZipEntry): Steps<EntryFormat> {
     const { base } = this;
-    if (!this.#container) return {};
-    const alignStored = this.#container.alignment?.(name);
-    const [old] = base.lookup(name);
-    if (old?.type !== 'file') return { alignStored };
     if (old.method !== METHOD_STORE) {
       const canWrite = base.settings.codecs.some(({ method, compress }) => compress && method === old.method);
-      return { alignStored, method: canWrite ? old.method : undefined };
+      return { method: canWrite ? old.method : undefined };
     }
-    const { head, dataStart } = yield* base.locate(old, false);
-    const kept = foundAlignment(parseLocal(head), dataStart, true);
-    return { method: METHOD_STORE, alignStored: Math.max(kept, alignStored ?? 1) };
+    const { head, start, dataStart } = yield* base.locate(old, false);
+    return {
+      method: METHOD_STORE,
+      alignStored: foundAlignment(parseLocal(head), old.offset + dataStart - start, true),
+    };
   }
 }

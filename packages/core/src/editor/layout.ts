@@ -5,7 +5,6 @@ import { findPrefix } from '../directory/prefix.js';
 import type { Changes } from '../writer/draft/changes.js';
 import { CopyJob, copyRange, recordAt } from '../writer/job/copy.js';
 import type { Job, WriteContext } from '../writer/job/job.js';
-import type { EntryFormat } from '../writer/options.js';
 import { type WritingOptions, withDefaults } from '../writer/options.js';
 import type { Queue } from '../writer/queue.js';
 import { describeAdd } from '../writer/target.js';
@@ -59,7 +58,8 @@ export class Layout {
   *write(slot: number): Steps {
     this.#pushMoving();
     const item = this.plan.at(slot) as Item;
-    const format = item.origin.kind === 'added' ? yield* this.conventions.formatFor(item.name) : {};
+    const { conventions, options } = this;
+    const format = item.origin.kind === 'added' ? yield* conventions.optionsFor(item.name, options) : options;
     const pushed = this.queue.push(this.#jobFor(item, format), (record) => this.#records.set(slot, record));
     if (++this.#count % (WINDOW / 2) === 0) this.#queued.push(pushed);
     if (this.#queued.length > 1) yield* wait(this.#queued.shift());
@@ -105,7 +105,7 @@ export class Layout {
     }
   }
 
-  #jobFor(item: Item, format: EntryFormat = {}): Job {
+  #jobFor(item: Item, format: WritingOptions = this.options): Job {
     const { origin, name, metadata = {}, fallback } = item;
     const { options, plan } = this;
     if (origin.kind === 'kept') {
@@ -114,7 +114,7 @@ export class Layout {
         ...changesOf(item, options),
         align,
         alignStored,
-        isInContainer: this.conventions.isContainer,
+        keepsAlignment: this.conventions.alignsAll || (this.conventions.isContainer && item.type === 'file'),
       };
       return new CopyJob(origin.snapshot, origin.entry, changes, false);
     }
@@ -123,8 +123,8 @@ export class Layout {
       name,
       origin.input,
       own,
-      withDefaults(format, options),
-      plan.base.settings,
+      format,
+      this.conventions.settingsFor(name, plan.base.settings),
     ).makeJob();
     if (!fallback) return job;
     // What stays instead gets the later changes too.

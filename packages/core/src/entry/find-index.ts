@@ -29,7 +29,8 @@ export function* findIndex(located: Located, entry: ZipEntry): Steps<SeekIndex |
   const { header } = entry;
   const least = LOCAL_LENGTH + INDEX_HEAD_LENGTH;
   if (header.method !== METHOD_DEFLATE || boundary - dataEnd < least || isSequential(source)) return;
-  const start = dataEnd + ((yield* descriptorLength(located, entry, parseLocal(located.head))) ?? 0);
+  const own = parseLocal(located.head);
+  const start = dataEnd + ((yield* descriptorLength(located, entry, own)) ?? 0);
   const bytes = yield* wait(
     readExact(source, start, Math.min(FIRST_READ, Math.min(boundary, source.size) - start)),
   );
@@ -37,7 +38,7 @@ export function* findIndex(located: Located, entry: ZipEntry): Steps<SeekIndex |
   const local = parseLocal(bytes);
   const contentStart = start + localLength(bytes);
   const end = contentStart + local.compressedSize;
-  if (!isIndexHeader(local, header)) return;
+  if (!isIndexHeader(local, own)) return;
   const head = bytes.subarray(localLength(bytes));
   const facts = end <= boundary ? parseIndex(head, local.compressedSize, header) : undefined;
   return { start, contentStart, end, crc32: local.crc32, facts, head };

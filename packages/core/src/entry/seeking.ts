@@ -70,7 +70,9 @@ function* read(
   // Without the size check, the declared size may not be where the content ends.
   const isWanted = start < Math.min(end, size) && settings.checks.size !== false;
   const parts = isWanted ? partsOf(entry, located, yield* findIndex(located, entry), options) : undefined;
-  if (!parts || (isWhole && !parts.inflater)) return yield* plainly(start);
+  // A range that needs every chunk gains nothing by the index, and is checked without it.
+  const needsAll = start < (parts?.facts.chunkSize ?? 0) && end >= size;
+  if (!parts || (needsAll && !(isWhole && parts.inflater))) return yield* plainly(start);
   if (isWhole)
     return yield* decode(settings.iterate(inflateAll(parts), signal), entry, {
       ...options,

@@ -85,14 +85,18 @@ export function entrySelector(options: SelectionOptions, archive?: SelectedArchi
   };
   const isText = typeof filter === 'string' || Array.isArray(filter);
   const named = isText ? new GlobTally([filter].flat(), byName, !!onWarning) : undefined;
+  let hasIncluded = false;
   return {
     has(entry) {
       // All are asked, since a glob has matched even if another option overrules it.
       const isNamed = named?.test(entry.name) ?? true;
       const isIncluded = include?.test(entry.name) ?? true;
+      hasIncluded ||= isIncluded;
       return !exclude?.test(entry.name) && isNamed && isIncluded && (isText || passes(entry));
     },
     finish() {
+      // That is hardly ever meant, and would otherwise pass for success.
+      if (include && !hasIncluded && !onWarning) console.warn('Zipwright: Nothing matches include');
       for (const [option, tally] of Object.entries({ filter: named, include, exclude }))
         warnOfUnmatched(option, tally?.unmatched() ?? [], onWarning);
     },

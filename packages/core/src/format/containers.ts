@@ -39,6 +39,11 @@ export const BARE = {
   descriptor: 'auto',
 } as const;
 
+/** Whether an entry is such a one, and has that form: it starts the archive, and is stored. */
+export function isBare({ name, offset, method }: { name: string; offset: number; method: number }): boolean {
+  return name === 'mimetype' && offset === 0 && method === 0;
+}
+
 /** The format of an archive, by a test of which entries it has. */
 export function containerOf(has: (name: string) => boolean): Container | undefined {
   return CONTAINERS.find(({ marker }) => has(marker));

@@ -35,13 +35,21 @@ function indexName(name: Uint8Array): Uint8Array {
   return concat([name.subarray(0, at), SUFFIX.subarray(0, 1), name.subarray(at), SUFFIX]);
 }
 
-/** Whether a local header, which follows the entry `of`, has the form of its index. A rename may have left the name stale. */
+/** Whether a local header has the form of the index for the entry before it, whose own local header is `of`. */
 export function isIndexHeader({ name, method, flags }: Header, of: Header): boolean {
   return (
     of.method === METHOD_DEFLATE &&
     method === METHOD_STORE &&
     !((flags & FLAG_DESCRIPTOR) | ((flags | of.flags) & FLAG_ENCRYPTED)) &&
-    sameBytes(name.subarray(-SUFFIX.length), SUFFIX)
+    sameBytes(name, indexName(of.name))
+  );
+}
+
+/** Whether content under such a header is meant as an index, be it false or of another version: it repeats a size. */
+export function claimsEntry(head: Uint8Array, { size, compressedSize }: Sizes): boolean {
+  return (
+    head.length >= INDEX_HEAD_LENGTH &&
+    (u64Rounded(head, 16) === size || u64Rounded(head, 24) === compressedSize)
   );
 }
 

@@ -18,7 +18,7 @@ import { endLength } from '../format/end-record.js';
 import type { Header } from '../format/header.js';
 import { localLength, parseLocal } from '../format/local-header.js';
 import { methodName } from '../format/methods.js';
-import { INDEX_HEAD_LENGTH, isIndexHeader, parseIndex } from '../format/seek-index.js';
+import { claimsEntry, INDEX_HEAD_LENGTH, isIndexHeader } from '../format/seek-index.js';
 import type { Cursor } from './cursor.js';
 
 /** The records that can follow an entry. */
@@ -107,8 +107,8 @@ export function isFiller({ name, extra, compressedSize, flags }: Header): boolea
 
 /** Passes over the data at the cursor if it is the seek index of the entry `before`, and says whether it did. */
 export async function skipIndex(cursor: Cursor, header: Header, before: Header): Promise<boolean> {
-  if (!isIndexHeader(header, before)) return false;
-  if (!parseIndex(await cursor.peek(INDEX_HEAD_LENGTH), header.compressedSize, before)) return false;
+  if (!isIndexHeader(header, before) || header.compressedSize < INDEX_HEAD_LENGTH) return false;
+  if (!claimsEntry(await cursor.peek(INDEX_HEAD_LENGTH), before)) return false;
   for (let left = header.compressedSize; left > 0; left -= cursor.take(left).length) {
     if ((await cursor.peek(1)).length === 0) throw truncated();
   }

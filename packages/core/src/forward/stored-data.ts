@@ -41,8 +41,6 @@ function findCount(bytes: Uint8Array, end: number, count: number): number {
   for (let at = 0; at < end; ) {
     const third = bytes.indexOf((count >>> 16) & 255, at + 6);
     if (third < 0) break;
-    // Nearly every such byte is ruled out by the one after it.
-    if (bytes[third + 1] !== count >>> 24) at = third - 5;
     for (at = Math.max(at, third - 10); at <= third - 6 && at < end; at++) {
       if (u32(bytes, at + 4) === count + at) return at;
       if (u32(bytes, at) === DESCRIPTOR_SIGNATURE && u32(bytes, at + 8) === count + at) return at;

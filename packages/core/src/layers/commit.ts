@@ -90,5 +90,10 @@ export async function commitLayered(
     put(target, MANIFEST_NAME, 'file', { kind: 'added', input, options: plain }, true);
   }
   const inPlace = options.inPlace && changes.exists;
-  await commitPlan(target, layers.changes, { ...options, inPlace, ifVersion: changes.ifVersion });
+  await commitPlan(target, layers.changes, {
+    ...options,
+    inPlace,
+    ifVersion: changes.ifVersion,
+    model: plan.base,
+  });
 }

@@ -1,11 +1,12 @@
 // Decides, for each central record and each local header, whether it stands for an entry and which to believe.
 import { type MapKey, mapKey } from '../base/hash.js';
+import { readExact } from '../base/source.js';
 import { countBelow } from '../directory/directory.js';
 import { ZipError } from '../errors.js';
 import { readName } from '../format/entry-name.js';
 import type { Header } from '../format/header.js';
 import { withoutSlash } from '../format/names.js';
-import { isIndexHeader } from '../format/seek-index.js';
+import { claimsEntry, INDEX_HEAD_LENGTH, isIndexHeader } from '../format/seek-index.js';
 import { isFiller } from '../forward/records.js';
 import type { Snapshot } from '../reader/snapshot.js';
 import { entryAt } from '../validate/validate.js';
@@ -70,6 +71,18 @@ export async function mendDirectory(
   return mended;
 }
 
+/** A seek index is no file. It stays where it lies, behind its entry. */
+async function findIndexes({ found }: Walk, { source }: Tester): Promise<Set<Found>> {
+  const indexes = new Set<Found>();
+  for (const [at, each] of found.entries()) {
+    const before = found[at - 1];
+    if (before?.next !== each.header.offset || !isIndexHeader(each.header, before.header)) continue;
+    const length = Math.min(INDEX_HEAD_LENGTH, each.header.compressedSize, source.size - each.dataStart);
+    if (claimsEntry(await readExact(source, each.dataStart, length), before.header)) indexes.add(each);
+  }
+  return indexes;
+}
+
 /** The directory is damaged or missing. Local headers count, and records stand in for those that fail. */
 export async function rebuildDirectory(walk: Walk, tester: Tester): Promise<Candidate[]> {
   const { source, settings } = tester;
@@ -93,13 +106,7 @@ export async function rebuildDirectory(walk: Walk, tester: Tester): Promise<Cand
   const duplicate = new ZipError('DUPLICATE_NAME', 'A later entry has this name');
   const names = new Set(candidates.map(({ header }) => nameOf(header)));
   const taken = new Set(candidates.filter(({ error }) => !error).map(({ header }) => header.offset));
-  // A seek index is no file. It stays where it lies, behind its entry.
-  const indexes = new Set(
-    walk.found.filter(
-      ({ header }, at, all) =>
-        all[at - 1]?.next === header.offset && isIndexHeader(header, all[at - 1].header),
-    ),
-  );
+  const indexes = await findIndexes(walk, tester);
   for (const found of matcher.rest.filter((each) => !indexes.has(each)).reverse()) {
     if (found.doubtful || isFiller(found.header) || taken.has(found.header.offset)) continue;
     const superseded = names.has(nameOf(found.header));

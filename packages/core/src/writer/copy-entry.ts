@@ -3,6 +3,8 @@
 import { EMPTY } from '../base/bytes.js';
 import type { ZipEntry } from '../entry/entry.js';
 import type { Settings } from '../entry/settings.js';
+import { METHOD_STORE } from '../format/constants.js';
+import { containerOf } from '../format/containers.js';
 import { checkOptions, plainOptions } from '../options.js';
 import type { ZipView } from '../reader/view.js';
 import { changedDraft } from './draft/changes.js';
@@ -85,6 +87,8 @@ function describeCopy(
     ),
     ...(reproducible && reproducibleMetadata(entry.type, asked.mode ?? entry.mode)),
     name: nameForType(given, entry.type),
+    keepsAlignment:
+      entry.method === METHOD_STORE && !!containerOf((name) => !snapshot.lookup(name).next().done)?.alignment,
   };
   // Refuses bad values now, so that they fail this call alone.
   changedDraft(entry, EMPTY, changes, settings.charset);

@@ -37,3 +37,16 @@ test('an editor finds entries by the guess, and writes nothing in it', async () 
   expect(Buffer.from(editor.find('moved/кот').rawName).toString('latin1')).toBe('moved/\xaa\xae\xe2');
   expect(`${Buffer.from(editor.find('лес').rawName)}`).toBe('лес');
 });
+
+test('a replaced entry keeps its bytes, so that the next guess has as much to go by', async () => {
+  let count = 0;
+  const encode = (text) =>
+    Uint8Array.from(text, (letter) => (letter > 'z' ? letter.charCodeAt(0) - 0x390 : letter.charCodeAt(0)));
+  function guess(names) {
+    count = names.length;
+    return { ...page, encode };
+  }
+  const editor = await ZipEditor.open(memory(await undeclared()), { encoding: { guess }, commit: 'auto' });
+  await editor.add('d/дом', 'new');
+  expect([count, await editor.text('d/дом')]).toEqual([2, 'new']);
+});

@@ -251,3 +251,24 @@ test('a stream shows no index, but a file that is only named like one', async ()
     names.push(name);
   expect(names).toEqual(['a', 'b', '.b.sozip.idx']);
 });
+
+test('salvage keeps a file that is only named like an index', async () => {
+  const bytes = Buffer.from(
+    await zipBytes({ b: BIG.subarray(0, 999), '.b.sozip.idx': ['x'.repeat(40), { level: 0 }] }, OPTIONS),
+  );
+  const { reader } = await salvage(memory(bytes.subarray(0, bytes.indexOf('PK\x01\x02'))), { codecs });
+  expect(reader.count).toBe(2);
+});
+
+test('a stream passes over an index of another version', async () => {
+  const bytes = Buffer.from(ARCHIVE).fill(2, INDEX, INDEX + 1);
+  expect(await (await ZipStreamReader.open([bytes], { codecs })).text('last')).toBe('L');
+});
+
+test('a range that needs every chunk is checked', async () => {
+  const bytes = Buffer.from(ARCHIVE);
+  bytes[bytes.lastIndexOf('d/big.csv') - 30] ^= 1;
+  await expect((await open(bytes)).bytes('d/big.csv', { start: 10 })).rejects.toMatchObject({
+    code: 'CRC_MISMATCH',
+  });
+});

@@ -1,5 +1,5 @@
 import { deflate } from '@zipwright/codec-deflate';
-import { readLocalHeader, ZipEditor, ZipReader } from '@zipwright/core';
+import { copyEntry, readLocalHeader, ZipEditor, ZipReader, ZipWriter } from '@zipwright/core';
 import { aes } from '@zipwright/encryption';
 import { memory, zipBytes } from '@zipwright/storage-memory';
 import { expect, test } from 'vitest';
@@ -84,4 +84,48 @@ test('in a plain archive, a replaced entry takes the default method', async () =
   const editor = await ZipEditor.open(memory(await zipBytes(filled('a'))), { codecs, commit: 'auto' });
   await editor.add('a', TEXT);
   expect(editor.find('a').method).toBe(8);
+});
+
+test.for([
+  ['alignment', { alignStored: 4, align: 8 }, (editor) => editor.add('c', TEXT)],
+  [
+    'a Blob in its place',
+    { timestamps: 'ntfs' },
+    (editor) => editor.add('mimetype', new Blob(['application/epub+zip'])),
+  ],
+  ['a new time', {}, (editor) => editor.update('mimetype', { mtime: new Date(1e12) })],
+])('a mimetype stays bare through an edit with %s', async ([, options, edit]) => {
+  const bytes = await zipBytes(
+    { a: TEXT, mimetype: 'application/epub+zip' },
+    { entryOptions: { '*': { align: 4 } } },
+  );
+  const editor = await ZipEditor.open(memory(bytes), { codecs, commit: 'auto', ...options });
+  await edit(editor);
+  expect(Buffer.from(editor.storage.bytes()).toString('latin1', 30, 58)).toBe('mimetypeapplication/epub+zip');
+});
+
+test("an APK's alignment is lowered by neither an option nor a copy, and holds for new folders", async () => {
+  const files = { 'AndroidManifest.xml': TEXT, 'lib/a.so': [TEXT, { level: 0, align: 4096 }] };
+  const editor = await ZipEditor.open(memory(await zipBytes(files, { codecs })), { codecs, alignStored: 4 });
+  await editor.add('AndroidManifest.xml', 'shorter');
+  await editor.add('res/');
+  await editor.commit();
+  const writer = await ZipWriter.create(memory(), { align: 4 });
+  await writer.add('odd', 'x');
+  await copyEntry(writer, editor, 'lib/a.so');
+  await writer.close();
+  const copy = await ZipReader.open(writer.storage);
+  const starts = [
+    await startOf(editor, 'lib/a.so'),
+    await startOf(copy, 'lib/a.so'),
+    await startOf(editor, 'res/'),
+  ];
+  expect([starts[0] % 4096, starts[1] % 4096, starts[2] % 4]).toEqual([0, 0, 0]);
+});
+
+test("a jar's manifest stays at its start when it is replaced in place", async () => {
+  const bytes = await zipBytes(filled('META-INF/', 'META-INF/MANIFEST.MF', 'A.class'));
+  const editor = await ZipEditor.open(memory(bytes), { strategy: 'in-place', commit: 'auto' });
+  await editor.add('META-INF/MANIFEST.MF', 'new');
+  expect(editor.find('META-INF/MANIFEST.MF').offset).toBeLessThan(editor.find('A.class').offset);
 });

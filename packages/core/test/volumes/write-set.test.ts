@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { split, ZipEditor, ZipReader, ZipWriter } from '@zipwright/core';
-import { file } from '@zipwright/storage-fs';
+import { file, updatePath } from '@zipwright/storage-fs';
 import { memoryVolumes } from '@zipwright/storage-memory';
 import { describe, expect, test } from 'vitest';
 import { scratch } from '../../../../test/support/scratch.js';
@@ -39,6 +39,13 @@ describe.for(['zip', 'binary'])('a %s set', (style) => {
     await editor.remove(['big', 'more']);
     expect([readdirSync(folder), await editor.text('renamed')]).toEqual([['a.zip'], 'old']);
     expect(readFileSync(join(folder, 'a.zip'), 'latin1').slice(0, 4)).toBe('PK\x03\x04');
+  });
+
+  test('is not added to itself', async () => {
+    const folder = scratch();
+    await writeSet(file(join(folder, 'a.zip')), { style });
+    await using editor = await ZipEditor.open(file(join(folder, style === 'zip' ? 'a.zip' : 'a.zip.001')));
+    expect((await updatePath(editor, folder, { root: folder })).added).toEqual([]);
   });
 
   test.for(['memory', 'disk'])('lets one of two editors in %s win', async (where) => {

@@ -88,7 +88,7 @@ class Feed {
       if (this.#failures.length || options.signal?.aborted) break;
       this.#add(
         found,
-        this.#entryOptions(found, found === bare ? { ...format, ...mimetypeFormat(options) } : format),
+        Object.assign(this.#entryOptions(found, format), found === bare && mimetypeFormat(options)),
       );
     }
     if (this.#waiting > 0) yield this.#untilAtMost(0);

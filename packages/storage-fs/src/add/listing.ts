@@ -173,7 +173,13 @@ function withOwnOptions(found: Found[], options: AddPathOptions): Found[] {
       mtime: given.mtime ?? mtime,
     };
     const renamed = name && normalizeName(name).replace(/\/?$/, item.type === 'directory' ? '/' : '');
-    return { ...item, name: renamed || item.name, mode: own.mode ?? item.mode, own };
+    return {
+      ...item,
+      name: renamed || item.name,
+      isEscaped: item.isEscaped && !renamed,
+      mode: own.mode ?? item.mode,
+      own,
+    };
   });
 }
 
@@ -233,9 +239,9 @@ export function* listQuietly(
     trees.push(yield* walk(route, unseen, options));
   }
   const { has, finish } = nameFilter(options);
-  const chosen = trees.flat().filter(has);
+  const chosen = withOwnOptions(trees.flat(), options).filter(has);
   finish();
-  const found = withOwnOptions(settleOddNames(chosen, unseen, options), options);
+  const found = settleOddNames(chosen, unseen, options);
   const mayRepeat =
     options.flatten || trees.length > 1 || options.oddNames === 'store' || options.entryOptions;
   return { found: mayRepeat ? distinct(found, options) : found, routes, unseen };

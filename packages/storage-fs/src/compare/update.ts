@@ -52,6 +52,7 @@ function newMode(
 ): number | undefined {
   if ((IS_WINDOWS && own?.mode === undefined) || hostSystem !== HOST_UNIX || type === 'symlink')
     return undefined;
+  if (own?.externalAttributes !== undefined) return undefined;
   const wanted = reproducible ? (type === 'directory' || mode & 0o100 ? 0o755 : 0o644) : mode & 0o7777;
   // An entry without a mode gets one only to become executable.
   const counted = entry.hostSystem === HOST_UNIX || own?.mode !== undefined ? 0o7777 : 0o100;
@@ -65,8 +66,10 @@ function hasEncryption(entry: ZipEntry, { password, encryption }: EditorOptions)
   return encryption ? entry.encryption === encryption : !!entry.encryption;
 }
 
-/** Whether the entry is stored, if its own options ask for that. */
-function hasMethod(entry: ZipEntry, { own }: Found): boolean {
+/** Whether the entry is stored and has the raw attributes, if its own options ask for that. */
+function hasOwnOptions(entry: ZipEntry, { own }: Found): boolean {
+  if (own?.externalAttributes !== undefined && own.externalAttributes >>> 0 !== entry.externalAttributes)
+    return false;
   return entry.method === 0 || !(own?.method === 'store' || own?.method === 0 || own?.level === 0);
 }
 
@@ -139,7 +142,7 @@ async function findUnchanged(
     if (found.type === 'directory') unchanged.add(found);
     else if (
       entry.size !== (found.target?.length ?? found.size) ||
-      !hasMethod(entry, found) ||
+      !hasOwnOptions(entry, found) ||
       (found !== bare && !hasEncryption(entry, { ...format, ...found.own }))
     )
       continue;

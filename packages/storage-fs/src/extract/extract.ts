@@ -52,6 +52,7 @@ function* extractView(
   const failures = new Failures(options);
   const plan = yield* makePlan(entries, archive.limits, select, failures, options);
   const extraction = new Extraction(new OnDisk(disk, options), root, archive.limits, plan, options);
+  extraction.claims = select.claims;
   // The volumes of a set may be on media that take turns in one drive, so they are read in order.
   const batching = { archive, overlaps: disk.overlaps && archive.info.volumes === 1 };
   yield* extraction.complete(
@@ -115,6 +116,7 @@ export async function previewExtract(
     ...options,
     onProgress: undefined,
   });
+  extraction.claims = select.claims;
   await runSteps(new ViewExtraction(directory, extraction, failures).run(revisit(directory, plan)));
   return dryRun.previews;
 }

@@ -6,6 +6,7 @@ import type { FileContent } from './file-content.js';
 import type { Spot } from './folders.js';
 import { Folders } from './folders.js';
 import type { ExtractOptions, ExtractResult } from './options.js';
+import type { PathClaims } from './path-claims.js';
 
 /** The mode of a file that stands in for a symlink, whose own mode allows everything. */
 export const TEXT_MODE = 0o644;
@@ -19,6 +20,8 @@ interface Totals {
 /** Puts entries in a destination, wherever they come from, and counts them. */
 export class Extraction {
   readonly folders: Folders;
+  /** Set if entries may get other paths than they ask for, which the targets of symlinks must follow. */
+  claims: PathClaims | undefined;
   readonly counts: { -readonly [Key in keyof ExtractResult]: number } = {
     files: 0,
     folders: 0,

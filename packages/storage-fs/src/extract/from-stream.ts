@@ -108,6 +108,7 @@ class StreamExtraction {
     const correct = guarded((entry) => this.#correct(entry));
     yield* forEach(reader.directory(), correct);
     this.selector.finish?.();
+    extraction.claims = this.selector.claims;
     yield* makeSymlinks(extraction, this.#links, ({ target }) => target, failures);
   }
 

@@ -10,15 +10,15 @@ const FOLDS_CASE = process.platform === 'win32' || process.platform === 'darwin'
 /** A folder or a file that has been given out. */
 interface Claim {
   readonly name: string;
-  /** What lies in it, by the folded names that the archive has for that. */
+  /** What lies in it, by the `#key` of the names that the archive has for that. */
   readonly children: Map<string, Claim>;
-  /** The folded names that those have on disk. */
-  readonly taken: Set<string>;
+  /** The same by the folded names that they have on disk. */
+  readonly taken: Map<string, Claim>;
   isFile?: boolean;
 }
 
 function placeNamed(name: string): Claim {
-  return { name, children: new Map(), taken: new Set() };
+  return { name, children: new Map(), taken: new Map() };
 }
 
 export class PathClaims {
@@ -51,7 +51,7 @@ export class PathClaims {
     let isNews = false;
     const placed = segments.map((segment, at) => {
       const isFile = at === segments.length - 1 && !entry.endsWith('/');
-      const known = folder.children.get(this.#fold(segment));
+      const known = folder.children.get(this.#key(segment));
       const isNumbered = isFile && !!known?.isFile && this.options.duplicateNames === 'number';
       const place = known && !isNumbered ? known : this.#give(folder, segment);
       place.isFile ||= isFile;
@@ -73,6 +73,27 @@ export class PathClaims {
     return path;
   }
 
+  /** The target that leads, from the link at the claimed path `link`, to what the archive means by `target`. */
+  retarget(link: string, target: Uint8Array): Uint8Array {
+    const text = `${Buffer.from(target)}`;
+    if (text.startsWith('/')) return target;
+    const trail: (Claim | undefined)[] = [this.#root];
+    for (const name of link.split(sep).slice(0, -1)) trail.push(trail.at(-1)?.taken.get(this.#fold(name)));
+    const segments = text.split('/').map((segment) => {
+      if (segment === '..') trail.pop();
+      if (/^\.{0,2}$/.test(segment)) return segment;
+      const claim = trail.at(-1)?.children.get(this.#key(segment));
+      trail.push(claim);
+      return claim && this.#fold(claim.name) !== this.#fold(segment) ? claim.name : segment;
+    });
+    return segments.join('/') === text ? target : Buffer.from(segments.join('/'));
+  }
+
+  /** Names that must change are told apart exactly, so that two which differ in case are numbered. */
+  #key(segment: string): string {
+    return this.#replaces && forWindows(segment) !== segment ? segment : this.#fold(segment);
+  }
+
   #give(folder: Claim, segment: string): Claim {
     const isTaken = (candidate: string): boolean => folder.taken.has(this.#fold(candidate));
     let name = this.#replaces ? forWindows(segment) : segment;
@@ -82,8 +103,8 @@ export class PathClaims {
       name = numbering.next(name, isTaken);
     }
     const place = placeNamed(name);
-    folder.taken.add(this.#fold(name));
-    if (!folder.children.has(this.#fold(segment))) folder.children.set(this.#fold(segment), place);
+    folder.taken.set(this.#fold(name), place);
+    if (!folder.children.has(this.#key(segment))) folder.children.set(this.#key(segment), place);
     return place;
   }
 }

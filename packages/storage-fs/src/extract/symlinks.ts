@@ -53,7 +53,8 @@ export function* makeSymlinks<Link extends Placed>(
       try {
         signal?.throwIfAborted();
         // A dry run over a long stream may have lost a target, and takes it for a harmless one.
-        const target = Buffer.from((yield* wait(readTarget(link))) ?? '.');
+        const stored = Buffer.from((yield* wait(readTarget(link))) ?? '.');
+        const target = Buffer.from(extraction.claims?.retarget(link.relative, stored) ?? stored);
         checkTarget(spot, `${target}`, link.entry.name, symlinks === 'any', destination.look);
         if (yield* extraction.link(link.entry, spot.path, target)) made.push([link.entry, spot]);
       } catch (error) {

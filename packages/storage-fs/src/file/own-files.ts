@@ -31,7 +31,8 @@ export function ownFilesIn({ disk, path, folder, journal, prefix }: Place, split
     if (!split) return undefined;
     const [, start, ending] = /^(.*)(\.zx?\d{2,}|\.\d{3,})$/s.exec(name) ?? [];
     if (ending?.[1] === 'z') return start === folded(stem) ? inFolder(folder, stem + ending) : undefined;
-    return start === archiveName ? path + ending : undefined;
+    // A binary set may be named by its first piece.
+    return start === archiveName.replace(/\.001$/, '') ? path.replace(/\.001$/, '') + ending : undefined;
   };
   return (candidate) => {
     if (candidate.startsWith(prefix)) return true;

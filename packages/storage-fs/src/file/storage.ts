@@ -67,7 +67,10 @@ export function fileOn(disk: Disk, path: string): Storage & OwnsFiles {
       async open(name) {
         checkVolumeName(name);
         const opening = explained('read', name, () => openSnapshot(disk, join(place(disk).folder, name)));
-        return asSource(await runSteps(opening));
+        const source = asSource(await runSteps(opening));
+        // An editor has found a set, which it will write anew.
+        split ||= /\.(zx?01|001)$/i.test(name);
+        return source;
       },
       list: () => runSteps(explained('list the folder of', path, () => wait(namesBeside(place(disk))))),
       begin(options) {

@@ -13,6 +13,7 @@ import {
   HOST_UNIX,
   METHOD_STORE,
 } from '../../format/constants.js';
+import { isBare } from '../../format/containers.js';
 import { readName } from '../../format/entry-name.js';
 import { findField, fit16, parseFields, replaceFields } from '../../format/extra-fields.js';
 import { encodeExactly } from '../../format/legacy-encoder.js';
@@ -103,7 +104,8 @@ function changeTimes(draft: Draft, entry: ZipEntry, changes: Changes): void {
   const { header } = entry;
   const { central, local } = draft;
   const { mtime, atime, birthtime, reproducible = false } = changes;
-  const { timestamps = !reproducible && findField(header.extra, FIELD_NTFS) ? 'ntfs' : 'unix' } = changes;
+  const usual = !reproducible && findField(header.extra, FIELD_NTFS) ? 'ntfs' : 'unix';
+  const timestamps = isBare(entry) && local.length === 0 ? 'dos' : (changes.timestamps ?? usual);
   const old = reproducible ? undefined : entry;
   const times: [Date, Date?, Date?] = [
     mtime ?? entry.mtime,

@@ -18,15 +18,16 @@ import {
   VERSION_AES,
   VERSION_DEFLATE,
 } from '../../format/constants.js';
+import { isBare } from '../../format/containers.js';
 import { framingLengths, hasCrc } from '../../format/encryption.js';
 import type { Header, RecordAddress } from '../../format/header.js';
-import { foundAlignment, parseLocal } from '../../format/local-header.js';
+import { parseLocal } from '../../format/local-header.js';
 import type { Charset } from '../../plugins/charset.js';
 import type { EncryptionScheme } from '../../plugins/cipher.js';
 import { provenPassword, readThrough } from '../../reader/content.js';
 import type { Snapshot } from '../../reader/snapshot.js';
-import { type Changes, changedDraft, changesCentral, changesLocal, isStoredFile } from '../draft/changes.js';
-import { askedAlignment, type Draft, setFields } from '../draft/draft.js';
+import { type Changes, changedDraft, changesCentral, changesLocal } from '../draft/changes.js';
+import { type Draft, setFields } from '../draft/draft.js';
 import { centralRecord } from '../draft/headers.js';
 import { LARGE_WRITE, MOST_COPIED } from '../output/output.js';
 import { Extents } from './extents.js';
@@ -41,6 +42,9 @@ import {
   writeEntry,
 } from './job.js';
 import { copyIndex } from './seek-index.js';
+import { foundAlignment } from '../../format/local-header.js';
+import { isStoredFile } from '../draft/changes.js';
+import { askedAlignment } from '../draft/draft.js';
 
 /** The central record of an entry whose local header, unchanged, lies at `place`. */
 export function recordAt(
@@ -96,7 +100,7 @@ export class CopyJob implements Job {
   constructor(
     private readonly snapshot: Snapshot,
     private readonly entry: ZipEntry,
-    private readonly changes: Changes & { readonly isInContainer?: boolean },
+    private readonly changes: Changes & { readonly keepsAlignment?: boolean },
     private readonly isForeign: boolean,
   ) {
     this.name = changes.name ?? entry.name;
@@ -120,9 +124,7 @@ export class CopyJob implements Job {
     const recrypts = !!encryption || (isTreated && changes.encryption === false && !!entry.encryption);
     const seals = isTreated ? startSeals(settings, name, false) : [];
     const place = yield* output.place(dataStart - start);
-    const align =
-      askedAlignment(changes, isStoredFile(entry)) ??
-      foundAlignment(local, dataStart, !!changes.isInContainer && entry.type === 'file');
+    const align = this.#alignment(local, dataStart);
     const keepsBytes =
       !(recrypts || seals.length || listing || local.flags & FLAG_MASKED || changesLocal(entry, changes)) &&
       descriptor !== undefined &&
@@ -156,13 +158,22 @@ export class CopyJob implements Job {
     return record;
   }
 
+  /** In a container, an option can raise an entry's alignment or, with 1, drop it. */
+  #alignment(local: Header, dataStart: number): number {
+    const { entry, changes } = this;
+    const found = foundAlignment(local, dataStart, !!changes.keepsAlignment);
+    const asked =
+      isBare(entry) && this.name === entry.name ? undefined : askedAlignment(changes, isStoredFile(entry));
+    return asked && asked > 1 && changes.keepsAlignment ? Math.max(asked, found) : (asked ?? found);
+  }
+
   #mayMoveUnread({ output, settings }: WriteContext): boolean {
     const { snapshot, entry, changes } = this;
     const mayRecrypt = schemeOf(changes) !== false || (changes.encryption === false && !!entry.encryption);
     const mayChange =
       mayRecrypt ||
       settings.extensions.length > 0 ||
-      !!(changes.align || changes.alignStored) ||
+      !!(changes.align || changes.alignStored || changes.keepsAlignment) ||
       changesLocal(entry, changes);
     return this.isForeign && !mayChange && output.copiesOnServer(snapshot.source);
   }
