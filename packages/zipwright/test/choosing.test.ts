@@ -206,16 +206,16 @@ test('names that Windows forbids are replaced, and no two files merge', async ()
 test('symlinks follow the names that are replaced', async () => {
   const link = (target) => [target, { type: 'symlink' }];
   const bytes = await zip.zipBytes({
-    'd:/a:c': '1',
-    'd:/a_c': '2',
-    'd:/A:c': '3',
-    'd:/l': link('../d:/a:c'),
-    m: link('d:/a_c'),
+    'dd:/a:c': '1',
+    'dd:/a_c': '2',
+    'dd:/A:c': '3',
+    'dd:/l': link('../dd:/a:c'),
+    m: link('dd:/a_c'),
   });
   for (const source of [bytes, new Response(bytes)]) {
     const folder = scratch();
     expect(await zip.unzipFile(source, folder, { windowsNames: 'replace' })).toMatchObject({ files: 3 });
-    expect(['d_/l', 'm'].map((name) => readFileSync(join(folder, name), 'utf8'))).toEqual(['1', '2']);
+    expect(['dd_/l', 'm'].map((name) => readFileSync(join(folder, name), 'utf8'))).toEqual(['1', '2']);
   }
 });
 

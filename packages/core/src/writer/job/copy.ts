@@ -21,13 +21,13 @@ import {
 import { isBare } from '../../format/containers.js';
 import { framingLengths, hasCrc } from '../../format/encryption.js';
 import type { Header, RecordAddress } from '../../format/header.js';
-import { parseLocal } from '../../format/local-header.js';
+import { foundAlignment, parseLocal } from '../../format/local-header.js';
 import type { Charset } from '../../plugins/charset.js';
 import type { EncryptionScheme } from '../../plugins/cipher.js';
 import { provenPassword, readThrough } from '../../reader/content.js';
 import type { Snapshot } from '../../reader/snapshot.js';
-import { type Changes, changedDraft, changesCentral, changesLocal } from '../draft/changes.js';
-import { type Draft, setFields } from '../draft/draft.js';
+import { type Changes, changedDraft, changesCentral, changesLocal, isStoredFile } from '../draft/changes.js';
+import { askedAlignment, type Draft, setFields } from '../draft/draft.js';
 import { centralRecord } from '../draft/headers.js';
 import { LARGE_WRITE, MOST_COPIED } from '../output/output.js';
 import { Extents } from './extents.js';
@@ -42,9 +42,6 @@ import {
   writeEntry,
 } from './job.js';
 import { copyIndex } from './seek-index.js';
-import { foundAlignment } from '../../format/local-header.js';
-import { isStoredFile } from '../draft/changes.js';
-import { askedAlignment } from '../draft/draft.js';
 
 /** The central record of an entry whose local header, unchanged, lies at `place`. */
 export function recordAt(
