@@ -1,6 +1,6 @@
 // Each way to get the `zipwright` package. The repository's root is that package too, with all the others
 // bundled into it, since npm takes the root when it installs from git.
-import { copyFileSync, cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { copyFileSync, cpSync, existsSync, lstatSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
@@ -10,7 +10,7 @@ import { run } from '../../test/support/tools.js';
 import { expectWorkingCommand, npx } from '../support/command.js';
 import { npm } from '../support/npm.js';
 import { packages } from '../support/packages.js';
-import { folderWith, launch, PROJECT, projectWith } from '../support/project.js';
+import { folderWith, launch, PROJECT, projectWith, tarball } from '../support/project.js';
 import { compile, WITHOUT_DOM } from '../support/typescript.js';
 
 const PROGRAM = join(PROJECT, 'types/one-import.ts');
@@ -32,6 +32,22 @@ async function expectWorkingPackage(cwd: string): Promise<void> {
 
 test("the packages' own tarballs give the import and the command", async () => {
   await expectWorkingPackage(folderWith({}));
+});
+
+test('installing it takes under 9 MB', async () => {
+  const needed = new Set(['zipwright']);
+  const named = (name) => packages.find(({ manifest }) => manifest.name === name);
+  for (const name of needed) {
+    for (const other of Object.keys(named(name).manifest.dependencies ?? {}))
+      if (named(other)) needed.add(other);
+  }
+  const cwd = projectWith(...[...needed].map((name) => tarball(named(name).name)));
+  const folder = join(cwd, 'node_modules');
+  const files = readdirSync(folder, { recursive: true }).map((name) => lstatSync(join(folder, name)));
+  const size = files.reduce((sum, stats) => sum + (stats.isFile() ? stats.size : 0), 0);
+  console.log(`npm install zipwright: ${size} bytes`);
+  expect(size).toBeLessThan(9e6);
+  await expectWorkingCommand(npx(cwd));
 });
 
 test("the package's own command file runs the command", async () => {

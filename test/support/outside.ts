@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { run } from './tools.js';
+import { crossCheck, run } from './tools.js';
 
 /** Name and SHA-256 of each entry, in order. A directory hashes as empty. */
 export type Listing = [name: string, sha256: string][];
@@ -33,7 +33,7 @@ export function javaListings(...paths: string[]): Listing[] {
 
 /** Throws unless unzip and 7-Zip both find the archive free of errors and warnings. */
 export function checkWithTools(path: string): void {
-  run('unzip', ['-tq', path]);
-  const report = run('7zz', ['t', path]).toString();
+  crossCheck('unzip', () => run('unzip', ['-tq', path]));
+  const report = crossCheck('7zz', () => run('7zz', ['t', path]).toString()) ?? '';
   if (/warning|error/i.test(report)) throw new Error(report);
 }

@@ -8,7 +8,7 @@ import { ZipStreamReader } from '@zipwright/core';
 import { memory } from '@zipwright/storage-memory';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { scratch } from '../../../test/support/scratch.js';
-import { needTools, run } from '../../../test/support/tools.js';
+import { crossCheck, run } from '../../../test/support/tools.js';
 import * as inBrowser from '../dist/index.js';
 import * as onNode from '../dist/node.js';
 
@@ -118,11 +118,12 @@ describe.for([
   test.for([
     [undefined, 'AES-256'],
     ['zipcrypto', 'ZipCrypto'],
-  ])('a password is enough for the encryption %s', async ([encryption, method], context) => {
-    needTools(context, '7zz');
+  ])('a password is enough for the encryption %s', async ([encryption, method]) => {
     const archive = await zip.zipBytes({ 'a.txt': TEXT }, { password: 'secret', encryption });
-    expect(`${run('7zz', ['l', '-slt', saved(archive)])}`).toContain(`Method = ${method} Deflate`);
-    expect(`${run('7zz', ['x', '-so', '-psecret', saved(archive)])}`).toBe(TEXT);
+    crossCheck('7zz', () =>
+      expect(`${run('7zz', ['l', '-slt', saved(archive)])}`).toContain(`Method = ${method} Deflate`),
+    );
+    crossCheck('7zz', () => expect(`${run('7zz', ['x', '-so', '-psecret', saved(archive)])}`).toBe(TEXT));
     expect(await contentsOf(await zip.openZip(archive, { password: 'secret' }))).toEqual([deflated('a.txt')]);
     await expect(zip.unzipBytes(archive)).rejects.toMatchObject({ code: 'PASSWORD_REQUIRED' });
   });

@@ -16,7 +16,7 @@ import {
 import { collect, inChunks, noise, prose, sha256 } from '../../../../test/support/data.js';
 import { checkWithTools, pythonListings } from '../../../../test/support/outside.js';
 import { scratch } from '../../../../test/support/scratch.js';
-import { needTools, run } from '../../../../test/support/tools.js';
+import { crossCheck, needTools, run } from '../../../../test/support/tools.js';
 import { rawZip } from '../support/raw-zip.js';
 
 const failsWith = (promise, code) => expect(promise).rejects.toMatchObject({ name: 'ZipError', code });
@@ -257,8 +257,7 @@ describe.for(['rewrite', 'in-place'])('%s', (strategy) => {
     expect(() => run('zipalign', ['-c', '4096', path])).toThrow();
   });
 
-  test('random edits agree with a map and with outside tools', async (context) => {
-    needTools(context, 'unzip', '7zz', 'python3');
+  test('random edits agree with a map and with outside tools', async () => {
     const folder = scratch();
     const name = fc.constantFrom('a', 'b', 'é', 'd/a', 'd/b', 'e/a');
     const step = fc.oneof(
@@ -301,7 +300,7 @@ describe.for(['rewrite', 'in-place'])('%s', (strategy) => {
       checkWithTools(path);
     });
     await fc.assert(property, { seed: 3, numRuns: 20 });
-    expect(pythonListings(...paths)).toEqual(listings);
+    crossCheck('python3', () => expect(pythonListings(...paths)).toEqual(listings));
   });
 });
 
@@ -476,15 +475,11 @@ test('nothing can be put under a file', async () => {
   await editor.rename('a.txt', 'a.txt/inner');
 });
 
-test.for(['', 'stub'])(
-  'an archive that is emptied in place is one to unzip (prefix %j)',
-  async (prefix, context) => {
-    needTools(context, 'unzip');
-    const path = join(scratch(), 'a.zip');
-    writeFileSync(path, await zipBytes({ a: 'A' }, { prefix }));
-    await using editor = await ZipEditor.open(file(path), { strategy: 'in-place', commit: 'auto' });
-    await editor.remove('a');
-    expect(() => run('unzip', ['-l', path])).toThrow('zipfile is empty');
-    expect(await measureLayout(editor)).toEqual({ prefixSize: prefix.length, deadSpace: 0 });
-  },
-);
+test.for(['', 'stub'])('an archive that is emptied in place is one to unzip (prefix %j)', async (prefix) => {
+  const path = join(scratch(), 'a.zip');
+  writeFileSync(path, await zipBytes({ a: 'A' }, { prefix }));
+  await using editor = await ZipEditor.open(file(path), { strategy: 'in-place', commit: 'auto' });
+  await editor.remove('a');
+  crossCheck('unzip', () => expect(() => run('unzip', ['-l', path])).toThrow('zipfile is empty'));
+  expect(await measureLayout(editor)).toEqual({ prefixSize: prefix.length, deadSpace: 0 });
+});

@@ -16,7 +16,7 @@ import {
 import { inChunks, noise, prose, sha256 } from '../../../../test/support/data.js';
 import { checkWithTools } from '../../../../test/support/outside.js';
 import { scratch } from '../../../../test/support/scratch.js';
-import { needTools, run } from '../../../../test/support/tools.js';
+import { crossCheck, needTools, run } from '../../../../test/support/tools.js';
 
 const failsWith = (promise, code, text = '') =>
   expect(promise).rejects.toMatchObject({ code, message: expect.stringContaining(text) });
@@ -86,14 +86,16 @@ describe('outside tools', () => {
 
   test.for([{}, { zip64: 'always' }, { password: 'p' }, { password: 'p', encryption: 'zipcrypto' }])(
     'read our sets: %j',
-    async (options, context) => {
-      needTools(context, '7zz');
+    async (options) => {
       const cwd = scratch();
       await write(split(file(join(cwd, 'a.zip')), { size: 65_536 }), contents, options);
       await write(split(file(join(cwd, 'b.zip')), { size: 65_536, style: 'binary' }), contents, options);
       for (const name of ['a.zip', 'b.zip.001']) {
-        expect(sha256(run('7zz', ['x', '-so', '-pp', name], { cwd }))).toBe(
-          sha256(Buffer.concat(Object.values(contents))),
+        expect(await read(file(join(cwd, name)), { password: 'p' })).toEqual(hashes(contents));
+        crossCheck('7zz', () =>
+          expect(sha256(run('7zz', ['x', '-so', '-pp', name], { cwd }))).toBe(
+            sha256(Buffer.concat(Object.values(contents))),
+          ),
         );
       }
     },
@@ -127,8 +129,7 @@ describe('outside tools', () => {
     expect(await read(file(join(cwd, name)), { password: 'p' })).toEqual(hashes(contents));
   });
 
-  test('a set is joined and split again without recompressing', async (context) => {
-    needTools(context, '7zz', 'unzip');
+  test('a set is joined and split again without recompressing', async () => {
     const { store } = inMemory();
     await write(split(store, { size: 1000 }), small, { descriptor: 'always' });
     const source = await ZipReader.open(store);

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { ZipEditor } from '@zipwright/core';
 import { describe, expect, test } from 'vitest';
 import { scratch } from '../../../../test/support/scratch.js';
-import { needTools, run } from '../../../../test/support/tools.js';
+import { crossCheck, needTools, run } from '../../../../test/support/tools.js';
 import type { Disk } from '../../src/disk/disk.js';
 import { file, fileOn } from '../../src/file/storage.js';
 import { createArchive, entriesOf } from '../support/archives.js';
@@ -59,12 +59,11 @@ describe.each(['rewrite', 'in-place'] as const)('an editor with the %s strategy'
     expect([...hit]).toEqual(expect.arrayContaining(['write', 'sync', 'rename']));
   });
 
-  test('leaves exactly the old or the new archive when cut off at any call', async (context) => {
-    needTools(context, 'unzip');
+  test('leaves exactly the old or the new archive when cut off at any call', async () => {
     const model = await oldArchive();
     const old = readFileSync(model, 'latin1');
     await commitAndDispose(await pendingEdit(quickDisk, model, strategy));
-    run('unzip', ['-t', model]);
+    crossCheck('unzip', () => run('unzip', ['-t', model]));
     const edited = readFileSync(model, 'latin1');
     const fresh = folders();
     const outcomes = new Set<string>();
@@ -90,8 +89,7 @@ describe.each(['rewrite', 'in-place'] as const)('an editor with the %s strategy'
   });
 });
 
-test('a cut right after a stored inner ZIP does not pass it off as the archive', async (context) => {
-  needTools(context, 'unzip');
+test('a cut right after a stored inner ZIP does not pass it off as the archive', async () => {
   const innerPath = join(scratch(), 'inner.zip');
   await createArchive(file(innerPath), { 'inner.txt': 'I'.repeat(500) });
   const inner = readFileSync(innerPath);
@@ -106,7 +104,7 @@ test('a cut right after a stored inner ZIP does not pass it off as the archive',
   expect(await entriesOf(file(path))).toEqual(OLD);
   await (await ZipEditor.open(file(path))).close();
   expect(readFileSync(path)).toEqual(old);
-  run('unzip', ['-t', path]);
+  crossCheck('unzip', () => run('unzip', ['-t', path]));
 });
 
 test('a journal is not applied to a later version that Python appended to in place', async (context) => {
@@ -128,15 +126,16 @@ test('a journal is not applied to a later version that Python appended to in pla
 });
 
 // The pair was written by format version 1. Never make it anew: it stands for journals on users' disks.
-test('the interrupted edit among the fixtures opens and recovers', async (context) => {
-  needTools(context, 'unzip');
+test('the interrupted edit among the fixtures opens and recovers', async () => {
   const folder = scratch();
   cpSync(join(import.meta.dirname, '../fixtures/interrupted-v1'), folder, { recursive: true });
   const path = join(folder, 'notes.zip');
   const committed = { 'first.txt': 'The first entry.\n', 'second.txt': 'The second entry.\n' };
-  expect(() => run('unzip', ['-t', path])).toThrow();
+  crossCheck('unzip', () => expect(() => run('unzip', ['-t', path])).toThrow());
   expect(await entriesOf(file(path))).toEqual(committed);
   expect(await file(path).recover?.()).toBe(true);
   expect(readdirSync(folder)).toEqual(['notes.zip']);
-  expect(run('unzip', ['-p', path]).toString()).toBe(Object.values(committed).join(''));
+  crossCheck('unzip', () =>
+    expect(run('unzip', ['-p', path]).toString()).toBe(Object.values(committed).join('')),
+  );
 });
