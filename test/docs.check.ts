@@ -4,12 +4,13 @@ import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { transformSync } from 'esbuild';
 import { expect, test } from 'vitest';
+import { BUCKET, startStore } from '../packages/storage-s3/test/support/store.js';
 import { scratch } from './support/scratch.js';
 import { run } from './support/tools.js';
 
 const root = join(import.meta.dirname, '..');
 const read = (path) => readFileSync(join(root, path), 'utf8');
-const list = (folder) => readdirSync(join(root, folder));
+const list = (folder, options) => readdirSync(join(root, folder), options);
 const packages = list('packages').map((name) => `packages/${name}`);
 const markdownIn = (folder) =>
   list(folder).flatMap((name) => (name.endsWith('.md') ? `${folder}/${name}` : []));
@@ -21,32 +22,112 @@ const pages = [
 ];
 const examples = pages.flatMap((page) =>
   [...read(page).matchAll(/^```ts\n(.*?)^```/gms)].map(([, code], index) => ({
+    page,
     name: `${page} #${index + 1}`,
     code,
   })),
 );
 
-/** An empty project in which the packages are installed. */
-function project() {
-  const folder = scratch();
-  symlinkSync(join(root, 'node_modules'), join(folder, 'node_modules'));
+/** What a reader of the page has installed: the package that it belongs to, or else `zipwright`, and what it says to. */
+function installedFor(page) {
+  const own = page.startsWith('packages/')
+    ? JSON.parse(read(join(dirname(page), 'package.json'))).name
+    : 'zipwright';
+  const told = [...read(page).matchAll(/npm install ([^`\n]+)/g)].flatMap(([, names]) => names.split(' '));
+  return new Set([own, ...told.filter((name) => !name.startsWith('-'))]);
+}
+
+/** As under pnpm, the project reaches these packages, and not those that they depend on. */
+function install(folder, names) {
+  for (const name of names) {
+    const link = join(folder, 'node_modules', name);
+    mkdirSync(dirname(link), { recursive: true });
+    symlinkSync(join(root, 'node_modules', name), link);
+  }
   return folder;
 }
 
-test.for(examples)('$name runs', async ({ code }) => {
-  const cwd = join(project(), 'work');
+function runExample(page, code) {
+  const cwd = join(install(scratch(), installedFor(page)), 'work');
   mkdirSync(cwd);
   writeFileSync(join(cwd, '../example.mjs'), transformSync(code, { loader: 'ts', target: 'node20' }).code);
-  const { stderr } = await promisify(execFile)(process.execPath, ['../example.mjs'], { cwd });
-  expect(stderr).toBe('');
+  return promisify(execFile)(process.execPath, ['../example.mjs'], { cwd });
+}
+
+test.for(examples)('$name runs', async ({ page, code }) => {
+  expect((await runExample(page, code)).stderr).toBe('');
+});
+
+test('a guide cannot reach a package that it does not say to install', async () => {
+  await expect(runExample('docs/files.md', "import '@zipwright/core';")).rejects.toThrow(
+    'ERR_MODULE_NOT_FOUND',
+  );
+});
+
+const exampleWith = (name) => examples.find(({ code }) => code.includes(`function ${name}(`));
+
+/** A use of each function that a recipe exports, and what that prints. */
+const RECIPE_USES = {
+  fillTemplate: [
+    `const template = await zip.zipBytes({ 'word/document.xml': '<w:t>{name}</w:t>' });
+    console.log(await (await zip.openZip(await fillTemplate(template, '$& <Co>'))).text('word/document.xml'));`,
+    '<w:t>$&#38; &#60;Co></w:t>',
+  ],
+  packLambda: [
+    `await zip.unzipFile(await zip.zipBytes({ bootstrap: '', 'a.js': '', 'a.js.map': '' }), 'dist');
+    await packLambda();
+    for (const { name, mode, mtime } of (await zip.openZip('build/lambda.zip')).entries())
+      console.log(name, mode.toString(8), mtime.getUTCFullYear());`,
+    'a.js 644 1980\nbootstrap 755 1980',
+  ],
+  installRelease: [
+    `const bytes = await zip.zipBytes({ 'tool-1.0/run': '' });
+    const server = (await import('node:http')).createServer((request, response) =>
+      response.writeHead(request.headers.authorization === 'Bearer t' ? 200 : 401).end(bytes));
+    await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+    await installRelease('http://127.0.0.1:' + server.address().port, 't');
+    server.close().closeAllConnections();
+    console.log(fs.readdirSync('vendor/tool').join());`,
+    'run',
+  ],
+  acceptUpload: [
+    `fs.mkdirSync('uploads');
+    const many = await zip.zipBytes(Array.from({ length: 1001 }, (_, at) => [at + '.txt', '']));
+    for (const body of [await zip.zipBytes({ a: '' }), many, 'This is no archive'])
+      console.log((await acceptUpload(new Request('http://127.0.0.1/', { method: 'POST', body }))).status);
+    console.log(fs.readdirSync('uploads').length);`,
+    '201\n413\n400\n1',
+  ],
+};
+
+test.for(Object.entries(RECIPE_USES))('the recipe %s does its job', async ([name, [use, printed]]) => {
+  const { page, code } = exampleWith(name);
+  const imports = "import * as fs from 'node:fs'; import * as zip from 'zipwright';";
+  expect((await runExample(page, `${imports}\n${code}\n${use}`)).stdout.trim()).toBe(printed);
+});
+
+test('the examples for S3 zip a prefix, and unzip into one', async () => {
+  const { store, client } = await startStore();
+  const load = async (name) => {
+    const { page, code } = exampleWith(name);
+    const path = join(install(scratch(), installedFor(page)), 'example.mjs');
+    writeFileSync(path, transformSync(code, { loader: 'ts', target: 'node20' }).code);
+    return (await import(path))[name];
+  };
+  store.put('photos/a.jpg', 'A'.repeat(500));
+  await (await load('archivePhotos'))(client, BUCKET);
+  store.put('site.zip', store.objects.get('photos.zip').body);
+  await (await load('publish'))(client, BUCKET);
+  const textOf = (name) => `${store.objects.get(`site/${name}`).body}`;
+  expect(['a.jpg', 'NOTE.txt'].map(textOf)).toEqual(['A'.repeat(500), 'Checked']);
 });
 
 test('every example passes strict TypeScript', () => {
-  const cwd = project();
-  const files = examples.map(({ name, code }) => {
-    const file = `${name.replace(/\W+/g, '-')}.mts`;
-    writeFileSync(join(cwd, file), code);
-    return file;
+  const cwd = install(scratch(), ['@types/node']);
+  const files = examples.map(({ page, name, code }) => {
+    const folder = name.replace(/\W+/g, '-');
+    writeFileSync(join(install(join(cwd, folder), installedFor(page)), 'example.mts'), code);
+    return join(folder, 'example.mts');
   });
   const flags = [
     '--noEmit',
@@ -101,6 +182,13 @@ test("no link leaves a package's README, which is published without the rest", (
   expect(leaving).toEqual([]);
 });
 
+test('the reference shows signatures, and tells a type from a value', () => {
+  const page = read('docs/api/zipwright.md');
+  expect(page).not.toMatch(/typeof|onDisk\./);
+  expect(page).toContain('function zipFolder(folder: ');
+  expect(page).toMatch(/^\| `@zipwright\/core` \|[^|]*`ZipError`[^|]*\|[^|]*`ZipReader`/m);
+});
+
 test('the README leads to every page of the manual', () => {
   const linked = linksOf('README.md').map(({ path }) => path);
   expect(markdownIn('docs').filter((page) => !linked.includes(join(page)))).toEqual([]);
@@ -111,7 +199,7 @@ test.for(['errors', 'warnings'])('every code in %s.ts is documented, and expecte
     ([, code]) => code,
   );
   const tests = packages
-    .flatMap((folder) => list(`${folder}/test`).map((file) => `${folder}/test/${file}`))
+    .flatMap((folder) => list(`${folder}/test`, { recursive: true }).map((file) => `${folder}/test/${file}`))
     .filter((path) => /\.(test|check)\.ts$/.test(path))
     .map(read)
     .join();
