@@ -234,3 +234,10 @@ test('zipBytes leaves out what is excluded', async () => {
     Object.keys(await zip.unzipBytes(await zip.zipBytes({ '.env': 's', a: '' }, { exclude: '.env' }))),
   ).toEqual(['a']);
 });
+
+test('an exclusion that keeps an entry whose file is gone has matched', async () => {
+  const [root, codes] = [tree({ a: '1' }), []];
+  const editor = await zip.editZip(await zip.zipBytes({ 'old.log': '' }));
+  const options = { root, delete: true, exclude: '*.log', onWarning: ({ code }) => codes.push(code) };
+  expect([(await zip.updatePath(editor, root, options)).removed, codes]).toEqual([[], []]);
+});

@@ -1,7 +1,7 @@
 import { type EditorOptions, globMatcher, type ZipEditor, type ZipEntry, ZipError } from '@zipwright/core';
 import { pace, runSteps } from '@zipwright/core/plugin';
 import { addListed, formatOf } from '../add/add-path.js';
-import { listPaths, nameFilter } from '../add/listing.js';
+import { listQuietly, nameFilter, warnOfUnmatchedGlobs } from '../add/listing.js';
 import type { AddPathOptions } from '../add/options.js';
 import { ADD_SHAPES } from '../add/options.js';
 import { findMimetype } from '../add/order.js';
@@ -182,7 +182,7 @@ export async function updatePath(
   if (options.delete && options.flatten) {
     throw new TypeError('delete cannot be used with flatten, since a name then does not tell its file.');
   }
-  const listing = await runSteps(listPaths(paths, editor.storage, options));
+  const listing = await runSteps(listQuietly(paths, editor.storage, options));
   const hiding = new Set(listing.found.filter((found) => hidesEntries(editor, found)));
   const listed = listing.found.filter((found) => !hiding.has(found));
   const matches = await runSteps(matchEntries(editor, listed, options), options.signal);
@@ -190,6 +190,11 @@ export async function updatePath(
   const matched = new Set(Array.from(matches.values(), ({ index }) => index));
   const unseen = [...listing.unseen, ...Array.from(hiding, ({ name }) => name)];
   const gone = options.delete ? await findGone(editor, listing, { matched, unseen }, options.signal) : [];
+  // Only now, since a glob may have matched an entry whose file is gone.
+  warnOfUnmatchedGlobs(
+    listing.routes.map(({ selection }) => selection),
+    options.onWarning,
+  );
   const isPending = pendingTest(editor);
   const isChosen = nameFilter({ ...options, onWarning: undefined }).has;
   const removing = gone.filter((entry) => !isPending(entry.name) && isChosen(entry));
