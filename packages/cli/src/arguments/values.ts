@@ -38,7 +38,8 @@ export function alignment(text: string): number {
 /** An empty name is most often a shell variable that is not set. */
 /** Whether a word is a URL of any kind. One letter would be a drive. */
 export function hasScheme(text: string): boolean {
-  return /^[a-z][a-z\d+.-]+:\/\//i.test(text);
+  // Joining paths makes one slash of the two.
+  return /^([a-z][a-z\d+.-]+:\/|s3:|https?:)\//i.test(text);
 }
 
 export function folder(text: string): string {

@@ -13,7 +13,13 @@ export function isLocation(value: unknown): value is string | URL {
 /** `argument` is what to call the location if it is none. */
 export function asPath(location: string | URL, argument: string): string {
   if (!location || !isLocation(location)) throw new TypeError(`${argument} must be a path or a file: URL.`);
-  return typeof location === 'string' ? location : fileURLToPath(location.href);
+  if (typeof location !== 'string') return fileURLToPath(location.href);
+  // One letter is a drive. The rest of a URL is not quoted, as it may hold a secret.
+  const [scheme] = /^[a-z][a-z\d+.-]+:\/\//i.exec(location) ?? [];
+  if (!scheme) return location;
+  throw new TypeError(
+    `${argument} must be a local path, but starts with ${scheme}. If it is a real path, put ./ before it.`,
+  );
 }
 
 /** Pins a path to the current folder. `link/..` is left for the system to resolve, as other tools do. */
