@@ -1,5 +1,6 @@
 import { ZipError } from '@zipwright/core';
 import type { Endpoint } from './endpoint.js';
+import { Lanes } from './lanes.js';
 
 const PASSING_STATUSES = [408, 429, 500, 502, 503, 504];
 /** What `fetch` itself drops on a redirect to another origin. */
@@ -47,6 +48,7 @@ function uncached(url: string): RequestInit {
 /** Makes requests to one endpoint, with time-outs and retries. */
 export class Client {
   readonly #policy: Policy;
+  readonly #lanes = new Lanes();
   readonly #closed = new AbortController();
   /** One for each attempt or wait under way. Listeners on one signal would make Node warn. */
   readonly #stoppers = new Set<(reason: unknown) => void>();
@@ -74,16 +76,27 @@ export class Client {
 
   /** Runs `use` on the reply, anew for each attempt. An error for a status has that as its `actual`. */
   async request<T>(method: string, range: string | undefined, use: (reply: Reply) => Promise<T>): Promise<T> {
-    for (let attempt = 0; ; attempt++) {
-      try {
-        return await this.#attempt(method, range, this.#policy.timeout, use);
-      } catch (failure) {
-        this.throwIfClosed();
-        if (!(failure instanceof Setback)) throw failure;
-        if (attempt === this.#policy.retries || failure.wait > LONGEST_WAIT_MS) throw failure.error;
-        const backoff = FIRST_BACKOFF_MS * 2 ** attempt * (1 - Math.random() / 2);
-        await this.#within(Math.min(Math.max(failure.wait, backoff), LONGEST_WAIT_MS));
-      }
+    for (;;) {
+      const outcome = await this.#lanes.run(async (narrow) => {
+        for (let attempt = 0; ; attempt++) {
+          try {
+            return { result: await this.#attempt(method, range, this.#policy.timeout, use) };
+          } catch (failure) {
+            this.throwIfClosed();
+            const isSetback = failure instanceof Setback;
+            const wait = isSetback ? failure.wait : 0;
+            // A server that limits connections refuses, drops or ignores the others. That uses up no retry.
+            const mayBeLimit = isSetback || (failure instanceof ZipError && failure.actual === 403);
+            if (mayBeLimit && wait <= LONGEST_WAIT_MS && narrow()) return { wait };
+            if (!isSetback) throw failure;
+            if (attempt === this.#policy.retries || wait > LONGEST_WAIT_MS) throw failure.error;
+            const backoff = FIRST_BACKOFF_MS * 2 ** attempt * (1 - Math.random() / 2);
+            await this.#within(Math.min(Math.max(wait, backoff), LONGEST_WAIT_MS));
+          }
+        }
+      });
+      if (outcome.wait === undefined) return outcome.result;
+      await this.#within(outcome.wait);
     }
   }
 

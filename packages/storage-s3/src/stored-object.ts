@@ -1,4 +1,5 @@
 // Looking at an object, and reading one version of it.
+
 import {
   GetObjectCommand,
   HeadObjectCommand,
@@ -10,6 +11,7 @@ import { changed, hasLostAccess, isRefusal } from './failures.js';
 import { accessTo, fault, type ObjectAddress } from './place.js';
 import { type Exchange, required, send } from './request.js';
 import type { Scope } from './scope.js';
+import { throttleOf } from './throttle.js';
 
 /** Covers the longest end record with its comment, and the directory of about a thousand entries. */
 const TAIL_SIZE = 1 << 17;
@@ -137,8 +139,8 @@ export async function readRange(
   end: number,
 ): Promise<Uint8Array> {
   const { place, tag } = object;
-  try {
-    return await send(place, scope, {
+  const read = (): Promise<Uint8Array> =>
+    send(place, scope, {
       command: () =>
         new GetObjectCommand({ ...readingOf(place), Range: `bytes=${start}-${end - 1}`, IfMatch: tag }),
       read(output, exchange) {
@@ -150,6 +152,8 @@ export async function readRange(
         return readBody(place, output, [start, end], exchange);
       },
     });
+  try {
+    return await throttleOf(place.client).run(scope, read);
   } catch (error) {
     scope.throwIfEnded();
     throw isRefusal(error, 404, 412, 416) ? changed(place, { cause: error }) : error;
