@@ -1,6 +1,6 @@
 // A prefix in S3 in the place of a folder: as what is added, and as where entries are extracted to.
 import { posix } from 'node:path';
-import { ZipError, type ZipReader, type ZipTarget } from '@zipwright/core';
+import { globMatcher, ZipError, type ZipReader, type ZipTarget } from '@zipwright/core';
 import type { AddPathOptions, ExtractOptions, ExtractResult } from '@zipwright/storage-fs';
 import type { AddPrefixOptions, UnzipToPrefixOptions } from '@zipwright/storage-s3';
 import type { Flags } from '../arguments/flags.js';
@@ -24,6 +24,17 @@ function isWanted(inside: string, { noDotFiles, noFolderEntries }: Flags): boole
   return !(noDotFiles && /(^|\/)\./.test(inside)) && !(noFolderEntries && inside.endsWith('/'));
 }
 
+function matchesFolder(path: string, globs: AddPathOptions['include'], ignoreCase?: boolean): boolean {
+  const folder = path.replace(/\/$/, '');
+  return (
+    !!folder &&
+    [globs ?? []].flat().some((glob) => {
+      const matches = globMatcher(glob.replace(/^\.?\//, ''), { ignoreCase, groups: true, wholeName: true });
+      return matches(`${/\/[^/]/.test(glob) ? folder : posix.basename(folder)}/`);
+    })
+  );
+}
+
 /** For a dry run, which fetches no object. */
 function withoutContent(target: ZipTarget): ZipTarget {
   return {
@@ -44,8 +55,6 @@ export async function addFromBucket(
   refuse({
     '--gitignore': flags.gitignore,
     '--no-recursion': flags.noRecursion,
-    '--mode': flags.mode,
-    '--store': flags.store,
   });
   const { prefixAt, addPrefix } = await loadObjects();
   const target = flags.dryRun ? withoutContent(real) : real;
@@ -56,19 +65,26 @@ export async function addFromBucket(
     session,
     isObject(path) ? path : `${flags.directory?.replace(/\/$/, '')}/${named}`,
   );
-  const { include, exclude, ignoreCase, onError, onProgress, signal } = given;
+  const { include, exclude, ignoreCase, mode, mtime, entryOptions, onError, onProgress, signal } = given;
   const options: AddPrefixOptions = {
     include,
     exclude,
     ignoreCase,
+    mode,
+    mtime,
+    entryOptions,
     onError,
     onProgress,
     signal,
     method: flags.method?.toLowerCase(),
   };
-  const filter = (name: string): boolean => isWanted(name.slice(named.length).replace(/^\//, ''), flags);
+  // As on disk, the globs hold for a folder that is named, too.
+  const isExcluded = matchesFolder(named, exclude, ignoreCase);
+  const inside = matchesFolder(named, include, ignoreCase) ? undefined : include;
+  const filter = (name: string): boolean =>
+    !isExcluded && isWanted(name.slice(named.length).replace(/^\//, ''), flags);
   try {
-    await addPrefix(target, from, { ...options, namePrefix: named, filter });
+    await addPrefix(target, from, { ...options, include: inside, namePrefix: named, filter });
   } catch (error) {
     if (!(error instanceof ZipError && error.code === 'NOT_FOUND' && /[^/]$/.test(named))) throw error;
     // It is no folder, so it may be one object.

@@ -58,6 +58,7 @@ test('adds prefixes and single objects beside files', async () => {
 
 test.for([
   'extract a.zip -d gs://bucket/out',
+  'extract a.zip -d s3:/bucket/out',
   'extract a.zip -d https://me:s3cret@127.0.0.1/out',
   'create b.zip https://127.0.0.1/file',
   'create gs://bucket/b.zip a.zip',
@@ -67,6 +68,14 @@ test.for([
   const { desk, run } = await site({}, { 'a.zip': await zipBytes({ a: 'A' }) });
   expect(await run(line)).toMatchObject({ status: 2, err: expect.not.stringContaining('s3cret') });
   expect(readdirSync(desk.folder)).toEqual(['a.zip']);
+});
+
+test('holds globs against the folder that is named, and not against those above it', async () => {
+  const { run } = await site({ 'tmp/site/a': 'A' }, {});
+  expect(
+    await run('create a.zip s3://bucket/tmp/site -x tmp --include site --mode 600 --store a'),
+  ).toMatchObject(FINE);
+  expect(JSON.stringify(JSON.parse((await run('list a.zip --json')).out))).toContain('"name":"tmp/site/a"');
 });
 
 test('creates an object without the right to look, and replaces none', async () => {

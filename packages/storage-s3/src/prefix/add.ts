@@ -1,26 +1,33 @@
 import {
   type EntryFormat,
+  type EntryMetadata,
   type NodeWritable,
   normalizeName,
   type OperationOptions,
+  type PerEntryOptions,
   type Storage,
   type WriterOptions,
   type ZipError,
   type ZipTarget,
   ZipWriter,
 } from '@zipwright/core';
-import { checkOptions, plainOptions } from '@zipwright/core/plugin';
+import { checkOptions, optionsOfEach, plainOptions, warnOfUnknownOptions } from '@zipwright/core/plugin';
 import { hasLostAccess } from '../failures.js';
 import { fault, type ObjectAddress } from '../place.js';
 import { Scope } from '../scope.js';
 import { sourceOf } from '../source.js';
 import { addressBehind } from '../storage.js';
+import { Chooser, needsAllPaths } from './chooser.js';
 import { Downloads, PIECE_SIZE } from './downloads.js';
 import { isAfter, type Listed, listObjects } from './listing.js';
-import { type ChoosingOptions, chooser, folderFrom, type S3Prefix, SHARED_SHAPES } from './options.js';
+import { type ChoosingOptions, folderFrom, type S3Prefix, SHARED_SHAPES } from './options.js';
 
 /** What {@link addPrefix} takes. */
-export interface AddPrefixOptions extends ChoosingOptions, EntryFormat, OperationOptions {
+export interface AddPrefixOptions extends ChoosingOptions, EntryFormat, OperationOptions, PerEntryOptions {
+  /** The time of every entry, in place of its object's. */
+  readonly mtime?: EntryMetadata['mtime'];
+  /** The permissions of every file. */
+  readonly mode?: EntryMetadata['mode'];
   /** Decides on all that the globs let through, by its name in the archive. */
   readonly filter?: (name: string, stats: { readonly size: number; readonly mtime: Date }) => boolean;
   /** A folder in the archive to put everything in. */
@@ -38,7 +45,7 @@ export interface AddPrefixOptions extends ChoosingOptions, EntryFormat, Operatio
 /** What {@link zipPrefix} takes. `replace` is about the archive. */
 export interface ZipPrefixOptions
   extends WriterOptions,
-    Omit<AddPrefixOptions, 'replace' | 'signal' | 'password'> {}
+    Omit<AddPrefixOptions, 'replace' | 'signal' | 'password' | 'onWarning'> {}
 
 /** How many entries wait in the writer's queue at once. */
 const WINDOW = 256;
@@ -66,19 +73,26 @@ async function choose(
   options: AddPrefixOptions,
 ): Promise<Listed[]> {
   const { filter, startAfter, endAt, onError } = options;
-  const isChosen = chooser(options);
+  const listing = listObjects(folder, scope, startAfter);
+  const early: Listed[] = [];
+  if (needsAllPaths(options)) for await (const object of listing) early.push(object);
+  const chooser = new Chooser(
+    folder.key,
+    early.map(({ key }) => key.slice(folder.key.length)),
+    options,
+  );
   const own = addressBehind(target.storage);
   const objects: Listed[] = [];
   let exists = false;
   let refusal: unknown;
-  for await (const object of listObjects(folder, scope, startAfter)) {
+  for await (const object of early.length > 0 ? early : listing) {
     const { key, size, modified } = object;
     exists = true;
     if (endAt !== undefined && isAfter(key, endAt)) break;
     // Consoles make an empty object to stand for a folder.
     if ((key === folder.key && size === 0) || (key === own?.key && folder.bucket === own.bucket)) continue;
     const name = nameOf(object, folder, options);
-    if (!isChosen(key.slice(folder.key.length), key)) continue;
+    if (!chooser.has(key.slice(folder.key.length))) continue;
     if (filter && !filter(name, { size, mtime: new Date(modified) })) continue;
     try {
       checkName(name, object, folder);
@@ -89,9 +103,12 @@ async function choose(
       onError(error as ZipError, key);
     }
   }
+  // A share may lie past the last key.
+  if (!exists && startAfter !== undefined) exists = !(await listObjects(folder, scope).next()).done;
   // A mistyped prefix must not put an empty archive in the place of a good one.
   if (!exists) throw fault(folder, 'NOT_FOUND', 'holds no objects');
   if (refusal && objects.length === 0) throw refusal;
+  chooser.finish();
   return objects;
 }
 
@@ -103,10 +120,17 @@ async function addAll(
 ): Promise<void> {
   const { onProgress, onError, replace = true } = options;
   const objects = await choose(target, folder, scope, options);
+  const names = objects.map((object) => nameOf(object, folder, options));
+  const ownOptions = optionsOfEach(
+    names.map((name) => ({ name, type: name.endsWith('/') ? 'directory' : 'file' })),
+    options,
+  );
   // An upload cannot be patched, so a header that holds the CRC needs an input that can be read twice.
-  const isReadTwice = ({ size }: Listed): boolean =>
-    size > PIECE_SIZE && (options.method === 'store' || options.descriptor === 'never');
-  const downloads = new Downloads(folder, scope, objects, isReadTwice);
+  const isReadTwice = (index: number): boolean => {
+    const { method = options.method, descriptor = options.descriptor } = ownOptions[index] ?? {};
+    return objects[index].size > PIECE_SIZE && (method === 'store' || descriptor === 'never');
+  };
+  const downloads = new Downloads(folder, scope, objects, isReadTwice, !!onError);
   const totals = {
     totalBytes: objects.reduce((sum, { size }) => sum + size, 0),
     totalEntries: objects.length,
@@ -116,26 +140,52 @@ async function addAll(
 
   async function add(object: Listed, index: number): Promise<void> {
     const { key, size, modified } = object;
-    const entry = nameOf(object, folder, options);
+    const { name, ...own } = ownOptions[index] ?? {};
+    const isFolder = names[index].endsWith('/');
+    const entry = name ? normalizeName(name).replace(/\/?$/, isFolder ? '/' : '') : names[index];
     let counted = 0;
     const count = (bytes: number): void => {
       counted += bytes;
       done.bytes += bytes;
       onProgress?.({ entry, ...done, ...totals });
     };
-    async function* pieces(): AsyncGenerator<Uint8Array> {
+    // No generator, which could not be ended while it waits.
+    function pieces(): AsyncIterableIterator<Uint8Array> {
+      const reading = downloads.open(index);
       let previous = 0;
-      for await (const piece of downloads.read(index)) {
-        if (previous) count(Math.min(previous, size - counted));
-        previous = piece.length;
-        yield piece;
-      }
+      return {
+        [Symbol.asyncIterator]() {
+          return this;
+        },
+        async next() {
+          const value = await reading.next();
+          if (!value) return { done: true, value };
+          if (previous) count(Math.min(previous, size - counted));
+          previous = value.length;
+          return { value };
+        },
+        async return() {
+          reading.close();
+          return { done: true, value: undefined };
+        },
+      };
     }
-    async function whole(): Promise<Uint8Array> {
-      let bytes: Uint8Array = new Uint8Array();
-      for await (bytes of downloads.read(index));
-      return bytes;
-    }
+    // A storage is closed with its job, which a promise of bytes never learns of.
+    const whole: Pick<Storage, 'open'> = {
+      async open() {
+        const reading = downloads.open(index);
+        let bytes: Promise<Uint8Array | undefined> | undefined;
+        return {
+          size,
+          isRemote: true,
+          async read(offset, length) {
+            bytes ??= reading.next();
+            return ((await bytes) ?? new Uint8Array()).subarray(offset, offset + length);
+          },
+          close: async () => reading.close(),
+        };
+      },
+    };
     let isLeftOut = false;
     const leaveOut = (error: ZipError): void => {
       if (hasLostAccess(error)) throw error;
@@ -143,14 +193,16 @@ async function addAll(
       leftOut ??= error;
       onError?.(error, key);
     };
-    const isStreamed = size > PIECE_SIZE && !isReadTwice(object);
+    const isStreamed = size > PIECE_SIZE && !isReadTwice(index);
     const content = isStreamed ? pieces : size > PIECE_SIZE ? storageOf(object, folder) : whole;
-    await target.add(entry, entry.endsWith('/') ? undefined : content, {
+    await target.add(entry, isFolder ? undefined : content, {
       ...options,
-      mtime: new Date(modified),
+      ...own,
+      mtime: own.mtime ?? options.mtime ?? new Date(modified),
+      mode: own.mode ?? (isFolder ? undefined : options.mode),
       size: isStreamed ? size : undefined,
       sizeHint: size,
-      comment: undefined,
+      comment: own.comment,
       replace,
       onError: onError && leaveOut,
     });
@@ -187,6 +239,7 @@ export async function addPrefix(
     startAfter: 'string',
     endAt: 'string',
   });
+  warnOfUnknownOptions(checked);
   const scope = new Scope();
   await scope.run(checked.signal, () => addAll(target, folder, scope, checked));
 }

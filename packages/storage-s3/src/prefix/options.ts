@@ -1,6 +1,5 @@
 // What zipping a prefix and unzipping into one have in common.
-import { globMatcher } from '@zipwright/core';
-import type { Shape } from '@zipwright/core/plugin';
+import { GLOBS, type Shape } from '@zipwright/core/plugin';
 import { type BucketOptions, placeFrom } from '../options.js';
 import type { ObjectAddress } from '../place.js';
 
@@ -21,7 +20,10 @@ export interface ChoosingOptions {
 }
 
 export const SHARED_SHAPES: Record<string, Shape> = {
+  include: GLOBS,
+  exclude: GLOBS,
   ignoreCase: 'boolean',
+  onWarning: 'function',
   onError: 'function',
   onProgress: 'function',
   signal: 'signal',
@@ -36,16 +38,4 @@ export function folderFrom(options: S3Prefix): ObjectAddress {
   if (typeof prefix !== 'string') throw new TypeError('prefix must be the start of a key');
   const place = placeFrom({ ...options, key: '/', versionId: undefined });
   return { ...place, key: prefix.replace(/[^/]$/, '$&/') };
-}
-
-/** Gives a test of whether the globs let something through that goes by any of these names. */
-export function chooser({ include, exclude, ignoreCase }: ChoosingOptions): (...names: string[]) => boolean {
-  const [included, excluded] = [include, exclude].map((given) => {
-    const globs = [given ?? []].flat();
-    if (globs.some((glob) => typeof glob !== 'string'))
-      throw new TypeError('include and exclude must be globs');
-    const anchored = globs.map((glob) => (/\/[^/]/.test(glob) ? glob : `**/${glob}`));
-    return globs.length > 0 ? globMatcher(anchored, { ignoreCase, groups: true }) : undefined;
-  });
-  return (...names) => (!included || names.some(included)) && !(excluded && names.some(excluded));
 }

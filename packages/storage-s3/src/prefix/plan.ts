@@ -1,9 +1,8 @@
 // Decides which entries become objects, and under which keys, before anything is written.
-import { entryMatcher, normalizeName, type ZipEntry, ZipError, type ZipView } from '@zipwright/core';
-import { checkLimit, pace } from '@zipwright/core/plugin';
+import { normalizeName, type ZipEntry, ZipError, type ZipView } from '@zipwright/core';
+import { checkLimit, entrySelector, pace } from '@zipwright/core/plugin';
 import type { ObjectAddress } from '../place.js';
 import type { Scope } from '../scope.js';
-import { chooser } from './options.js';
 import { checkAction, type UnzipToPrefixOptions } from './unzip-options.js';
 
 const LONGEST_KEY = 1024;
@@ -68,8 +67,7 @@ export async function makePlan(
   onFailure: (error: unknown, entry: ZipEntry) => void,
 ): Promise<KeyPlan> {
   const { limits } = archive;
-  const matches = entryMatcher(options.filter, { archive, ignoreCase: options.ignoreCase });
-  const isChosen = chooser(options);
+  const selector = entrySelector(options, archive);
   const encoder = new TextEncoder();
   const keys = new Map<string, number>();
   const plan = { keys, totalBytes: 0, implied: 0, skipped: 0 };
@@ -109,12 +107,13 @@ export async function makePlan(
     if (pause) await pause;
     scope.throwIfEnded();
     try {
-      const relative = matches(entry) && isChosen(entry.name) && placeName(entry, options);
+      const relative = selector.has(entry) && placeName(entry, options);
       if (relative) await add(entry, relative);
     } catch (error) {
       onFailure(error, entry);
     }
   }
+  selector.finish();
   checkLimit(limits, 'totalSize', plan.totalBytes);
   return plan;
 }

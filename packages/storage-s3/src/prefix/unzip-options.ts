@@ -6,7 +6,7 @@ import type {
   ZipEntry,
   ZipError,
 } from '@zipwright/core';
-import { checkOptions } from '@zipwright/core/plugin';
+import { checkOptions, warnOfUnknownOptions } from '@zipwright/core/plugin';
 import { type ChoosingOptions, SHARED_SHAPES } from './options.js';
 
 /** What {@link unzipToPrefix} takes. The options of a reader count only when it opens the archive itself. */
@@ -85,8 +85,8 @@ export function checkUnzipOptions(given: UnzipToPrefixOptions): UnzipToPrefixOpt
     flatten: 'boolean',
     rename: 'function',
     contentType: 'function',
-    onWarning: 'function',
   });
+  warnOfUnknownOptions(options);
   const strip = options.strip ?? 0;
   if (!(Number.isInteger(strip) && strip >= 0)) throw new RangeError('strip must be a whole number');
   return options;

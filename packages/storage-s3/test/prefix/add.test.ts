@@ -1,9 +1,13 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { deflate } from '@zipwright/codec-deflate';
 import { ZipEditor, ZipReader } from '@zipwright/core';
+import { previewAdd } from '@zipwright/storage-fs';
 import { memory, unzipBytes } from '@zipwright/storage-memory';
 import { addPrefix, type ZipPrefixOptions, zipPrefix } from '@zipwright/storage-s3';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { noise, sha256 } from '../../../../test/support/data.js';
+import { scratch } from '../../../../test/support/scratch.js';
 import { refusal } from '../support/proxy.js';
 import { MODIFIED, startStore } from '../support/store.js';
 
@@ -131,3 +135,86 @@ test('adds to an editor, which fetches at its commit, and as few at once as aske
   const contents = Object.values(await unzipBytes(archive.bytes())).map((bytes) => `${Buffer.from(bytes)}`);
   expect(contents).toEqual(['in/a', 'in/b', 'in/c', 'in/d', 'in/e']);
 });
+
+test('chooses and warns as for the same tree on disk', async () => {
+  const keys = ['[id]/a', 'd/b', 'i.html', 'logs/x/y', 'tmp/j'].map((name) => `tmp/site/${name}`);
+  const { zip } = await bucketWith(keys);
+  const cwd = scratch();
+  for (const key of keys) {
+    mkdirSync(dirname(join(cwd, key)), { recursive: true });
+    writeFileSync(join(cwd, key), '');
+  }
+  const globs = [
+    'tmp',
+    'site',
+    'tmp/',
+    'tmp/*',
+    'tmp/site',
+    'tmp/site/d',
+    './d',
+    '/logs/*',
+    '**/x',
+    '[id]',
+    '[cd]',
+    'no',
+  ];
+  for (const options of globs.flatMap((glob) => [{ include: glob }, { exclude: glob }])) {
+    const told = [[], []];
+    const [here, there] = told.map((list) => ({
+      ...options,
+      onWarning: ({ message }) => list.push(message),
+    }));
+    const onDisk = await previewAdd('tmp/site', { ...here, cwd, root: 'tmp/site', folderEntries: false });
+    const names = await zip(there, 'tmp/site');
+    expect([options, names, told[1]]).toEqual([options, onDisk.map(({ name }) => name), told[0]]);
+  }
+});
+
+test('warns of an unknown option, and takes a share past the last key', async () => {
+  const { zip } = await bucketWith(['in/a']);
+  const onWarning = vi.fn();
+  expect(await zip({ startAfter: 'in/z', exlude: 'a', onWarning } as ZipPrefixOptions)).toEqual([]);
+  expect(onWarning.mock.calls).toMatchObject([[{ code: 'UNKNOWN_OPTION' }]]);
+  await expect(zip({ startAfter: 'no/z' }, 'no')).rejects.toMatchObject({ code: 'NOT_FOUND' });
+});
+
+test('follows mtime, mode and entryOptions', async () => {
+  const { under } = await bucketWith(['in/a', 'in/b']);
+  const archive = memory();
+  const mtime = new Date(15e11);
+  await zipPrefix(under('in'), archive, {
+    mtime,
+    mode: 0o600,
+    entryOptions: { b: { name: 'c', mode: 0o755 } },
+  });
+  await using reader = await ZipReader.open(archive);
+  expect([...reader.entries()].map((entry) => [entry.name, entry.mode & 0o777, entry.mtime])).toEqual([
+    ['a', 0o600, mtime],
+    ['c', 0o755, mtime],
+  ]);
+});
+
+test.for(['in/a', 'in/large'])(
+  'cancels its downloads with a commit that waits for %s, and starts afresh',
+  async (key) => {
+    const { store, proxy, under } = await bucketWith(['in/a', 'in/z']);
+    const large = store.put('in/large', Buffer.alloc(5e6, 'large')).body;
+    const archive = memory();
+    await using editor = await ZipEditor.open(archive, { codecs });
+    await addPrefix(editor, under('in'));
+    const controller = new AbortController();
+    proxy.reset(({ url }) => {
+      if (!url.includes(`${key}?`) && !url.includes('in/z?')) return;
+      setTimeout(() => controller.abort(), 50);
+      return 'handled';
+    });
+    await expect(editor.commit({ signal: controller.signal })).rejects.toMatchObject({ name: 'AbortError' });
+    await vi.waitFor(() => expect(proxy.open).toBe(0));
+    proxy.reset(() => refusal(403, 'AccessDenied'));
+    await expect(editor.commit()).rejects.toMatchObject({ code: 'IO_ERROR' });
+    proxy.reset();
+    await editor.commit();
+    await using reader = await ZipReader.open(archive, { codecs });
+    expect([await reader.text('z'), sha256(await reader.bytes('large'))]).toEqual(['in/z', sha256(large)]);
+  },
+);
