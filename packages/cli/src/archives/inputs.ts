@@ -90,9 +90,17 @@ export async function addInputs(
   options: AddPathOptions,
 ): Promise<void> {
   const onDisk = inputs.filter((path) => !isInBucket(path, session.flags));
-  if (onDisk.length > 0) await addPath(target, onDisk, options);
-  for (const path of inputs)
-    if (isInBucket(path, session.flags)) await addFromBucket(session, target, path, options);
+  const inBuckets = inputs.filter((path) => isInBucket(path, session.flags));
+  const sources = inBuckets.length + Math.min(onDisk.length, 1);
+  const missed = new Map<string, number>();
+  // A glob has matched nothing only if every source says so.
+  const onWarning: AddPathOptions['onWarning'] = (warning) => {
+    const key = JSON.stringify(warning.unmatched);
+    if (key) missed.set(key, (missed.get(key) ?? 0) + 1);
+    if (!key || missed.get(key) === sources) options.onWarning?.(warning);
+  };
+  if (onDisk.length > 0) await addPath(target, onDisk, { ...options, onWarning });
+  for (const path of inBuckets) await addFromBucket(session, target, path, { ...options, onWarning });
 }
 
 /** The options of --store and --mode, by glob. Of two modes for one file, the later wins. */

@@ -7,7 +7,7 @@ import type { Flags } from '../arguments/flags.js';
 import { UsageError } from '../failure.js';
 import type { Session } from '../session.js';
 import { isObject } from './location.js';
-import { loadObjects } from './storages.js';
+import { archiveExists, loadObjects } from './storages.js';
 
 /** Whether a path of `create` or `add` lies in a bucket, by itself or through --directory. */
 export function isInBucket(path: string, { directory = '' }: Flags): boolean {
@@ -61,10 +61,8 @@ export async function addFromBucket(
   const named = isObject(path)
     ? path.replace(/^s3:\/\/[^/]*\/?/i, '')
     : posix.normalize(path).replace(/^\.(\/|$)/, '');
-  const from = await prefixAt(
-    session,
-    isObject(path) ? path : `${flags.directory?.replace(/\/$/, '')}/${named}`,
-  );
+  const location = isObject(path) ? path : `${flags.directory?.replace(/\/$/, '')}/${named}`;
+  const from = await prefixAt(session, location);
   const { include, exclude, ignoreCase, mode, mtime, entryOptions, onError, onProgress, signal } = given;
   const options: AddPrefixOptions = {
     include,
@@ -77,6 +75,9 @@ export async function addFromBucket(
     onProgress,
     signal,
     method: flags.method?.toLowerCase(),
+    onWarning(warning) {
+      if (!matchesFolder(named, warning.unmatched?.glob, ignoreCase)) given.onWarning?.(warning);
+    },
   };
   // As on disk, the globs hold for a folder that is named, too.
   const isExcluded = matchesFolder(named, exclude, ignoreCase);
@@ -106,7 +107,11 @@ export async function addFromBucket(
       },
     );
     if (!exists) throw error;
+    return;
   }
+  // No disk could hold both a file and a folder of this name.
+  if (/[^/]$/.test(named) && (await archiveExists(session, location).catch(() => false)))
+    session.warn(`${location} is both a prefix and an object, and the object is left out`);
 }
 
 /** Extracts into the prefix of --directory, or lists what that would do. */

@@ -51,6 +51,14 @@ async function opens(open: () => Promise<Source>): Promise<boolean> {
   }
 }
 
+/** Who may write but not list is denied an absent object. The write is conditional, so that must do. */
+export function isKnownToExist(session: Session, location: string): Promise<boolean> {
+  return archiveExists(session, location).catch((error) => {
+    if (isObject(location) && error?.cause?.name === 'AccessDenied') return false;
+    throw error;
+  });
+}
+
 /**
  * Whether there is an archive, be it whole or the pieces of a binary set. Only its storage can tell, since a crash may
  * have left it under another name. A failure to look is no answer.

@@ -11,7 +11,7 @@ import { UsageError } from '../failure.js';
 import type { Session } from '../session.js';
 import { describeTotals, type Totals, totalsOf } from '../terminal/totals.js';
 import { commit, openEditor } from './editing.js';
-import { archiveExists, storageAt } from './storages.js';
+import { isKnownToExist, storageAt } from './storages.js';
 import { checkDestination, type Destination, openWriter } from './writing.js';
 
 /** A new archive, or the location of one that exists. */
@@ -19,7 +19,7 @@ export type Target = Destination | string;
 
 /** Refuses what cannot be done. */
 export async function checkTarget(session: Session, location: string): Promise<Target> {
-  if (!session.flags.overlay && !(await archiveExists(session, location)))
+  if (!session.flags.overlay && !(await isKnownToExist(session, location)))
     // Even under --force, an archive that turns up meanwhile is one to extend.
     return { ...(await checkDestination(session, location)), replace: false };
   const { split, prefix, zipDirectory } = session.flags;

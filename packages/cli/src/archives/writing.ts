@@ -9,7 +9,7 @@ import { withoutWrites } from './dry-run.js';
 import { isObject, isPipe, isUrl, labelOf, otherFormat, statOf } from './location.js';
 import { openPipe } from './pipe.js';
 import { archiveSettings } from './settings.js';
-import { archiveExists, storageAt } from './storages.js';
+import { isKnownToExist, storageAt } from './storages.js';
 
 /** Where a new archive goes. */
 export interface Destination {
@@ -30,12 +30,7 @@ function checkStandardOutput({ flags }: Session): void {
 
 async function mayReplace(session: Session, location: string): Promise<boolean> {
   if (session.flags.force) return true;
-  const exists = await archiveExists(session, location).catch((error) => {
-    // Who may write but not list is denied an absent object. The write is conditional, so that must do.
-    if (isObject(location) && error?.cause?.name === 'AccessDenied') return false;
-    throw error;
-  });
-  if (!exists) return false;
+  if (!(await isKnownToExist(session, location))) return false;
   // With the archive's name forgotten, the first of the files to add stands in its place.
   const isZip = /\.zip$/i.test(location) || isObject(location);
   const label = isZip ? location : `${location}, which is to be the archive,`;

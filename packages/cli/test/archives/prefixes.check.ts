@@ -73,15 +73,24 @@ test.for([
 test('holds globs against the folder that is named, and not against those above it', async () => {
   const { run } = await site({ 'tmp/site/a': 'A' }, {});
   expect(
-    await run('create a.zip s3://bucket/tmp/site -x tmp --include site --mode 600 --store a'),
-  ).toMatchObject(FINE);
+    await run('create a.zip s3://bucket/tmp/site -x tmp --include site --mode a=600 --store a'),
+  ).toMatchObject({ status: 0, err: 'zipwright: warning: Nothing matches --exclude tmp\n' });
   expect(JSON.stringify(JSON.parse((await run('list a.zip --json')).out))).toContain('"name":"tmp/site/a"');
+});
+
+test('warns of an object that has the name of the prefix, and of a glob that matches nowhere', async () => {
+  const { run } = await site({ 'o/a': 'A', 'o/a/b': 'B' }, { local: '' });
+  const { err } = await run('create a.zip s3://bucket/o/a local -x *.log');
+  expect(err).toContain('the object is left out');
+  expect(err.match(/Nothing matches/g)).toHaveLength(1);
 });
 
 test('creates an object without the right to look, and replaces none', async () => {
   const { store, proxy, run } = await site({ 'old.zip': 'old' }, { a: 'A' });
   proxy.reset(({ operation }) => (operation === 'put' ? undefined : refusal(403, 'AccessDenied')));
   expect(await run('create s3://bucket/new.zip a')).toMatchObject(FINE);
+  expect(await run('create local.zip a')).toMatchObject(FINE);
+  expect(await run('merge s3://bucket/merged.zip local.zip')).toMatchObject(FINE);
   for (const command of ['create', 'add'])
     expect((await run(`${command} s3://bucket/old.zip a`)).status).toBe(1);
   expect([store.objects.has('new.zip'), `${store.objects.get('old.zip').body}`]).toEqual([true, 'old']);
