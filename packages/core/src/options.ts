@@ -95,7 +95,9 @@ export function checkOptions<Options extends object>(
   for (const name in options) {
     const value = options[name];
     const shape = shapes[name];
-    if (shape === 'function' && value === false) options = { ...options, [name]: undefined };
+    // A password that is null has gone missing, and must not pass for none.
+    if (value === null ? shape && shape !== 'password' : shape === 'function' && value === false)
+      options = { ...options, [name]: undefined };
     else if (shape && value != null) checkShape(name, value, shape);
   }
   return options;

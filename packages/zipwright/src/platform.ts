@@ -21,7 +21,7 @@ export interface Platform {
 /** The caller's options with the platform's plug-ins. The caller's own come first, and so win. */
 export function withPlugins<Options extends ArchiveOptions>(plugins: Plugins, given?: Options): Options {
   const options = plainOptions(given ?? ({} as Options));
-  const { codecs = [], ciphers = [] } = options;
+  const [codecs, ciphers] = [options.codecs ?? [], options.ciphers ?? []];
   // Lists of the wrong shape are passed on as they are, so that core says what is wrong with them.
   if (!Array.isArray(codecs) || !Array.isArray(ciphers)) return options;
   const encoding = options.encoding === 'auto' ? plugins.guesser : options.encoding;

@@ -1,4 +1,4 @@
-import { createReadStream, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createReadStream, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
@@ -127,4 +127,32 @@ test('salvage and predictSize have the plug-ins', async () => {
       )
     ).length,
   ).toBe(size);
+});
+
+test('no folder is made behind a link that leads nowhere', async () => {
+  const folder = scratch();
+  symlinkSync('usb/backup/a.zip', join(folder, 'a.zip'));
+  await expect(zip.createZip(join(folder, 'a.zip'))).rejects.toMatchObject({ code: 'NOT_FOUND' });
+  expect(readdirSync(folder)).toEqual(['a.zip']);
+});
+
+test('a link that is skipped leaves the file in its place, from a stream too', async () => {
+  const bytes = await zip.zipBytes({ link: ['target', { type: 'symlink' }], plain: 'new' });
+  const folder = scratch();
+  for (const name of ['link', 'plain']) writeFileSync(join(folder, name), 'old');
+  await zip.unzipFile(new Response(bytes), folder, { symlinks: 'skip', existing: 'overwrite' });
+  expect(
+    readdirSync(folder)
+      .sort()
+      .map((name) => readFileSync(join(folder, name), 'utf8')),
+  ).toEqual(['old', 'new']);
+});
+
+test('an extraction can lower its limits', async () => {
+  for (const source of [ARCHIVE, new Response(ARCHIVE)]) {
+    const extracting = zip.extractAll(await zip.openZip(source, { codecs: null }), scratch(), {
+      limits: { totalSize: 100 },
+    });
+    await expect(extracting).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' });
+  }
 });

@@ -65,6 +65,8 @@ function checkCreatable(path: string): void {
 
 function checkWritable(location: string, { keep, ifVersion }: BeginOptions): void {
   const path = targetOf(location);
+  // No folder is made behind a link.
+  if (path !== location) accessSync(dirname(path));
   checkCreatable(path);
   // After a crash the archive may lie under another name, from which the real run brings it back.
   if (typeof ifVersion === 'string' && statOf(path)) accessSync(path, constants.W_OK);

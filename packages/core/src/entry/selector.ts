@@ -71,9 +71,9 @@ export function entrySelector(options: SelectionOptions, archive?: SelectedArchi
   const { ignoreCase, onWarning } = options;
   const filter = options.filter ?? undefined;
   const [include, exclude] = [options.include, options.exclude].map((given) => {
-    if (given != null && !GLOBS.fits(given))
+    if (given && !GLOBS.fits(given))
       throw new TypeError('include and exclude must be a glob or an array of globs');
-    const globs = [given ?? []].flat().map((glob) => exactIfPresent(glob, archive, ignoreCase));
+    const globs = [given || []].flat().map((glob) => exactIfPresent(glob, archive, ignoreCase));
     if (globs.length === 0) return undefined;
     return new GlobTally(globs, (some) => anyDepthMatcher(some, ignoreCase), !!onWarning);
   });

@@ -29,6 +29,7 @@ import {
   type ExtractEntryOptions,
   type ExtractOptions,
   type ExtractResult,
+  limitsFor,
 } from './options.js';
 import { makePlan, revisit } from './plan.js';
 import { type Selector, selectorFor } from './selector.js';
@@ -50,8 +51,14 @@ function* extractView(
   options: ExtractOptions,
 ): Steps<ExtractResult> {
   const failures = new Failures(options);
-  const plan = yield* makePlan(entries, archive.limits, select, failures, options);
-  const extraction = new Extraction(new OnDisk(disk, options), root, archive.limits, plan, options);
+  const plan = yield* makePlan(entries, limitsFor(archive, options), select, failures, options);
+  const extraction = new Extraction(
+    new OnDisk(disk, options),
+    root,
+    limitsFor(archive, options),
+    plan,
+    options,
+  );
   extraction.claims = select.claims;
   // The volumes of a set may be on media that take turns in one drive, so they are read in order.
   const batching = { archive, overlaps: disk.overlaps && archive.info.volumes === 1 };
@@ -87,10 +94,15 @@ export async function extractAll(
   const destination = absolute(folder, 'folder');
   if (isStream(archive)) {
     return runSteps(
-      extractStream(archive, destination, selectorFor(archive.limits, undefined, options), options),
+      extractStream(
+        archive,
+        destination,
+        selectorFor(limitsFor(archive, options), undefined, options),
+        options,
+      ),
     );
   }
-  const select = selectorFor(archive.limits, archive, options);
+  const select = selectorFor(limitsFor(archive, options), archive, options);
   return runSteps(extractView(nodeDisk, archive, archive.entries(), destination, select, options));
 }
 
@@ -108,11 +120,13 @@ export async function previewExtract(
   const destination = absolute(folder, 'folder');
   const failures = new Failures(options);
   const view = isStream(archive) ? undefined : archive;
-  const select = selectorFor(archive.limits, view, options);
+  const select = selectorFor(limitsFor(archive, options), view, options);
   const directory = view ?? (await runSteps(skim(archive as ZipStreamReader, options)));
-  const plan = await runSteps(makePlan(directory.entries(), archive.limits, select, failures, options));
+  const plan = await runSteps(
+    makePlan(directory.entries(), limitsFor(archive, options), select, failures, options),
+  );
   const dryRun = new DryRun();
-  const extraction = new Extraction(dryRun, destination, archive.limits, plan, {
+  const extraction = new Extraction(dryRun, destination, limitsFor(archive, options), plan, {
     ...options,
     onProgress: undefined,
   });
@@ -151,7 +165,7 @@ export async function extractEntry(
 /** What {@link unzipFile} takes. */
 export interface UnzipFileOptions
   extends ReaderOptions,
-    Omit<ExtractOptions, 'password' | 'signal' | 'threads' | 'onWarning'> {}
+    Omit<ExtractOptions, 'password' | 'signal' | 'threads' | 'onWarning' | 'limits'> {}
 
 /** Opens an archive, extracts it into a folder and closes it. Compressed entries need their `codecs`. */
 export async function unzipFile(
@@ -178,7 +192,7 @@ export function unzipFileSync(
   const destination = absolute(folder, 'folder');
   const reader = ZipReaderSync.open(file(asPath(archivePath, 'archivePath')), options);
   try {
-    const select = selectorFor(reader.limits, reader, options);
+    const select = selectorFor(limitsFor(reader, options), reader, options);
     return runStepsSync(extractView(blockingDisk, reader, reader.entries(), destination, select, options));
   } finally {
     reader.close();

@@ -14,6 +14,7 @@ import { LONGEST_TARGET } from './link-targets.js';
 import { permittedMode, replaceWith, setTimes, temporaryBeside, unlessRefused } from './new-files.js';
 import { OnDisk } from './on-disk.js';
 import type { ExtractEntryOptions, ExtractOptions, ExtractResult } from './options.js';
+import { limitsFor } from './options.js';
 import { type Placed, skipSymlink } from './plan.js';
 import type { Selector } from './selector.js';
 import { makeSymlinks } from './symlinks.js';
@@ -72,6 +73,8 @@ class StreamExtraction {
   /** Those that are files, by their paths. */
   readonly #files = new Map<string, Provisional>();
   readonly #links: (Placed & { readonly target: Uint8Array })[] = [];
+  /** Second names of older files that an entry has replaced, in case it turns out to be a link that is skipped. */
+  readonly #replaced = new Map<string, string>();
   #heldBytes = 0;
   #permitted: number | undefined;
 
@@ -104,9 +107,13 @@ class StreamExtraction {
         }
       };
     const write = guarded((entry) => this.#write(entry));
-    yield* closingOnAbort(reader, signal, forEach(reader.entries(), write));
     const correct = guarded((entry) => this.#correct(entry));
-    yield* forEach(reader.directory(), correct);
+    try {
+      yield* closingOnAbort(reader, signal, forEach(reader.entries(), write));
+      yield* forEach(reader.directory(), correct);
+    } finally {
+      for (const spare of this.#replaced.values()) fs.rmSync(spare, { force: true });
+    }
     this.selector.finish?.();
     extraction.claims = this.selector.claims;
     yield* makeSymlinks(extraction, this.#links, ({ target }) => target, failures);
@@ -132,10 +139,29 @@ class StreamExtraction {
       made.state = 'undecided';
     } else {
       const chunks = currentContent(this.reader, entry, extraction.options);
+      this.#keepOld(entry, spot.path);
       if (!(yield* extraction.write(entry, spot.path, PROVISIONAL_MODE, chunks))) return;
       this.#noteFile(made);
     }
     this.#provisional.set(entry.index, made);
+  }
+
+  #keepOld({ size }: ZipEntry, path: string): void {
+    const { symlinks, existing = 'error' } = this.extraction.options;
+    const mayBeSkipped = symlinks === 'skip' && (size <= LONGEST_TARGET || size === Infinity);
+    if (!mayBeSkipped || existing === 'error' || existing === 'skip' || this.#replaced.has(path)) return;
+    const old = fs.lstatSync(path, { throwIfNoEntry: false });
+    if (!old || old.isDirectory()) return;
+    const spare = temporaryBeside(path);
+    try {
+      if (old.isSymbolicLink()) fs.symlinkSync(fs.readlinkSync(path, 'buffer'), spare);
+      else fs.linkSync(path, spare);
+    } catch {
+      // A disk without hard links.
+      if (!old.isFile()) return;
+      fs.copyFileSync(path, spare);
+    }
+    this.#replaced.set(path, spare);
   }
 
   #noteFile(made: Provisional): void {
@@ -184,6 +210,8 @@ class StreamExtraction {
     const target = entry.size <= LONGEST_TARGET ? fs.readFileSync(made.path) : new Uint8Array();
     this.#withdraw(made);
     if (options.symlinks === 'skip') {
+      const spare = this.#replaced.get(made.path);
+      if (spare) fs.renameSync(spare, made.path);
       this.extraction.folders.markRemoveIfEmpty(parentOf(made.relative));
       skipSymlink(entry, options);
       return;
@@ -231,7 +259,7 @@ export function* extractStream(
 ): Steps<ExtractResult> {
   const failures = new Failures(options);
   const onDisk = new OnDisk(nodeDisk, options);
-  const extraction = new Extraction(onDisk, destination, reader.limits, {}, options);
+  const extraction = new Extraction(onDisk, destination, limitsFor(reader, options), {}, options);
   yield* extraction.complete(new StreamExtraction(reader, extraction, onDisk, selector, failures).run());
   failures.conclude();
   return extraction.counts;

@@ -1,4 +1,11 @@
-import type { ContentOptions, SelectionOptions, ZipEntry, ZipError, ZipWarning } from '@zipwright/core';
+import type {
+  ContentOptions,
+  Limits,
+  SelectionOptions,
+  ZipEntry,
+  ZipError,
+  ZipWarning,
+} from '@zipwright/core';
 import { COUNT, OPERATION_SHAPES, type Shapes } from '../arguments.js';
 
 /** How a name becomes a path: `rename` applies first, then `absoluteNames`, `strip` and `flatten`. */
@@ -60,6 +67,8 @@ export interface ExtractOptions
    * the second `a (2).txt`, with a warning.
    */
   readonly duplicateNames?: 'error' | 'number';
+  /** Lowers `totalSize` and `pathDepth` for this extraction, below those that the archive was opened with. */
+  readonly limits?: Partial<Limits>;
   /** Writes into folders that are symlinks, if they were in the destination before. */
   readonly followExistingSymlinks?: boolean;
   /** Has no effect, since files are written on the calling thread. The reader's `threads` bounds those of a codec. */
@@ -102,3 +111,13 @@ export const EXTRACT_SHAPES: Shapes<ExtractOptions> = {
   threads: COUNT,
   onError: 'function',
 };
+
+export function limitsFor({ limits }: { readonly limits: Limits }, options: ExtractOptions): Limits {
+  const { totalSize = Infinity, pathDepth = Infinity } = options.limits ?? {};
+  if (!(totalSize >= 0 && pathDepth >= 0)) throw new RangeError('A limit must be a number from 0.');
+  return {
+    ...limits,
+    totalSize: Math.min(limits.totalSize, totalSize),
+    pathDepth: Math.min(limits.pathDepth, pathDepth),
+  };
+}

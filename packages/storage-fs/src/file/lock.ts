@@ -2,10 +2,12 @@
 // archive. No name is used twice, so removing a dead owner's marker can never hit a live one.
 import { constants } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { ZipError } from '@zipwright/core';
 import { runStepsSync, type Steps } from '@zipwright/core/plugin';
 import { Deadline } from '../disk/deadline.js';
 import { clearInterval, type Disk, setInterval } from '../disk/disk.js';
 import { conflict, fromSystemError, hasCode } from '../disk/failures.js';
+import { fs } from '../disk/fs.js';
 import { IS_WINDOWS } from '../disk/paths.js';
 import { unlink } from '../disk/patience.js';
 import { closing } from '../disk/transfer.js';
@@ -40,13 +42,28 @@ function* makeParents(place: Place, folder: string): Steps {
   yield* syncFolder(place, dirname(folder));
 }
 
+/** A link that leads nowhere may lead to a disk that is unplugged, and an archive made there would be hidden on its return. */
+function checkNoDeadLink({ disk, given, folder }: Place, cause: unknown): void {
+  let path = given;
+  while (!disk.lstat(path) && dirname(path) !== path) path = dirname(path);
+  if (!disk.lstat(path)?.isSymbolicLink() || fs.existsSync(path)) return;
+  throw new ZipError(
+    'NOT_FOUND',
+    `The link ${path} leads into ${folder}, which does not exist. Mount or create it first.`,
+    { cause },
+  );
+}
+
 function* makeFolder(place: Place): Steps {
   const { disk, folder, markers } = place;
   try {
     disk.mkdir(markers, 0o777);
   } catch (cause) {
     // The caller tries again.
-    if (hasCode(cause, 'ENOENT')) yield* makeParents(place, folder);
+    if (hasCode(cause, 'ENOENT')) {
+      checkNoDeadLink(place, cause);
+      yield* makeParents(place, folder);
+    }
     if (!hasCode(cause, 'EEXIST') || disk.lstat(markers)?.isDirectory() === false) throw cause;
     return;
   }

@@ -12,6 +12,8 @@ export interface Place {
   readonly disk: Disk;
   /** The archive, with all symlinks resolved. It need not exist. */
   readonly path: string;
+  /** The same as the caller spelled it. */
+  readonly given: string;
   readonly folder: string;
   readonly journal: string;
   /** The folder in which writers announce themselves. */
@@ -64,7 +66,7 @@ export function locate(disk: Disk, given: string, refused: Refused = () => {}): 
     Buffer.byteLength(name) <= MAX_STEM ? name : `${[...name].slice(0, 32).join('')}~${shortHash(name)}`;
   const prefix = join(folder, `.${stem}.zipwright-`);
   const journal = join(folder, `${stem}.zipwright-journal`);
-  return { disk, path, folder, prefix, journal, markers: `${prefix}lock`, refused };
+  return { disk, path, given, folder, prefix, journal, markers: `${prefix}lock`, refused };
 }
 
 /** The temporary files of one writer. */

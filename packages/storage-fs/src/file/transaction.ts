@@ -1,6 +1,7 @@
 // A transaction collects the new bytes in a draft, which becomes the archive or its journal. So the archive
 // is untouched, and no lock is held, until the commit.
 import type { BeginOptions, Source, SyncTransaction, Transaction } from '@zipwright/core';
+import { ZipError } from '@zipwright/core';
 import { borrowing, runSteps, runStepsSync, type Steps } from '@zipwright/core/plugin';
 import { conflict } from '../disk/failures.js';
 import { commitByRename, commitInPlace } from './commit.js';
@@ -37,6 +38,7 @@ function* checkBase(
   if (!base && (yield* setAside(place))) throw conflict(path);
   if (base) yield* base.close();
   const version = base?.version ?? null;
+  if (ifVersion === null && base) throw new ZipError('CONFLICT', `${path} exists already.`);
   if (ifVersion !== undefined && ifVersion !== version) throw conflict(path);
   if (keep > (base?.size ?? 0)) throw new RangeError(`${path} has no ${keep} bytes to keep.`);
   if (base) checkUnprotected(place);

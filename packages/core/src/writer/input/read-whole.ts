@@ -4,6 +4,7 @@ import type { ReadingOptions } from '../../entry/settings.js';
 import { toZipError } from '../../errors.js';
 import type { Limits } from '../../limits.js';
 import { resolveLimits } from '../../limits.js';
+import { checkOptions } from '../../options.js';
 import { openContent, openInput } from './content.js';
 import type { EntryInput } from './input.js';
 
@@ -24,6 +25,7 @@ export async function readWhole(
 }
 
 /** Reads a stream into memory, within `limits.readSize`, and releases it. */
-export async function readAll(input: EntryInput, { limits, signal }: ReadingOptions): Promise<Uint8Array> {
+export async function readAll(input: EntryInput, options: ReadingOptions): Promise<Uint8Array> {
+  const { limits, signal } = checkOptions(options);
   return readWhole(input, undefined, resolveLimits(limits), signal);
 }
