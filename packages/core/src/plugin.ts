@@ -20,6 +20,5 @@ export { borrowing } from './plugins/borrowing.js';
 export { type CodecCall, type Loader, lateCodec, loadBuiltin } from './plugins/late.js';
 export { warnOfUnknownOptions } from './unknown-options.js';
 export { defineVolumes } from './volumes/sets.js';
-export { isMimetype } from './writer/draft/new-entry.js';
 export { optionsOfEach } from './writer/entry-options.js';
 export { readAll } from './writer/input/read-whole.js';

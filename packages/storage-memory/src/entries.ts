@@ -5,7 +5,7 @@ import { type AddOptions, normalizeName, type PerEntryOptions, type WriterOption
 import {
   BARE,
   entrySelector,
-  isMimetype,
+  isMediaType,
   leadingFirst,
   optionsOfEach,
   plainOptions,
@@ -27,7 +27,10 @@ export type Entries<Input> =
 export interface ZipBytesOptions
   extends WriterOptions,
     Omit<PerEntryOptions, 'onWarning'>,
-    Pick<SelectionOptions, 'include' | 'exclude'> {}
+    Pick<SelectionOptions, 'include' | 'exclude'> {
+  /** Takes only the entries whose whole names match these globs or this expression. */
+  readonly filter?: string | readonly string[] | RegExp;
+}
 
 export interface GivenEntry<Input> {
   readonly name: string;
@@ -66,8 +69,14 @@ function additionOf<Input>([name, value, own]: unknown[]): GivenEntry<Input> {
 /** A `Blob` or a stream cannot be looked into in time, so there its neighbours tell. */
 function findMimetype<Input>(all: readonly GivenEntry<Input>[]): GivenEntry<Input> | undefined {
   const found = all.find(({ name }) => name === 'mimetype');
-  if (!found || typeof found.input === 'string' || 'byteLength' in Object(found.input))
-    return found && isMimetype(found.name, found.input) ? found : undefined;
+  const input: unknown = found?.input;
+  if (typeof input === 'string') return isMediaType(input) ? found : undefined;
+  if ('byteLength' in Object(input)) {
+    const bytes = input as Uint8Array<ArrayBuffer>;
+    return bytes.byteLength < 512 && isMediaType(String.fromCharCode(...new Uint8Array(bytes)))
+      ? found
+      : undefined;
+  }
   return all.some(({ name }) => /^META-INF\/(container|manifest)\.xml$/.test(name)) ? found : undefined;
 }
 
@@ -76,8 +85,11 @@ export function additionsOf<Input>(
   given: ZipBytesOptions = {},
 ): readonly GivenEntry<Input>[] {
   const options = plainOptions(given);
-  // Globs look at nothing but the name.
-  const { has, finish } = entrySelector({ ...options, filter: undefined });
+  // Globs look at nothing but the name. A function is meant for another call that shares these options.
+  const { has, finish } = entrySelector({
+    ...options,
+    filter: typeof options.filter === 'function' ? undefined : options.filter,
+  });
   const listed = rowsOf(entries)
     .map(additionOf<Input>)
     .filter(({ name }) => has({ name } as ZipEntry));

@@ -12,6 +12,7 @@ import {
   checkLimit,
   checkOptions,
   entrySelector,
+  Numbering,
   runSteps,
   runStepsSync,
   type Steps,
@@ -24,7 +25,24 @@ import { memory } from './memory.js';
 const MOST_LONG_NAMES = 500;
 
 /** What {@link unzipBytes} takes. */
-export interface UnzipBytesOptions extends ReaderOptions, Omit<SelectionOptions, 'onWarning'> {}
+export interface UnzipBytesOptions extends ReaderOptions, Omit<SelectionOptions, 'onWarning'> {
+  /** `number` calls the second file of one name `a (2).txt`. By default the last one wins. */
+  readonly duplicateNames?: 'number';
+}
+
+/** Gives each file whose name an earlier one has a numbered name. */
+function numberEqualNames(files: [string, unknown][], { onWarning }: UnzipBytesOptions): void {
+  const [taken, seen, numbering] = [new Set(files.map(([name]) => name)), new Set<string>(), new Numbering()];
+  for (const file of files) {
+    const [entry] = file;
+    if (seen.has(entry)) {
+      file[0] = numbering.next(entry, (name) => taken.has(name));
+      taken.add(file[0]);
+      onWarning?.({ code: 'NAME_CHANGED', message: `${entry}: Numbered as ${file[0]}`, entry });
+    }
+    seen.add(entry);
+  }
+}
 
 /** Names and contents, as `unzipBytes` gives them. */
 type Files = Record<string, Uint8Array<ArrayBuffer>>;
@@ -80,6 +98,7 @@ function* readFiles(reader: ZipReader | ZipReaderSync, given: UnzipBytesOptions 
   }
   yield* finishBatch();
   selector.finish();
+  if (options.duplicateNames === 'number') numberEqualNames(files, options);
   // Unlike assignment, this makes an ordinary property of a file named __proto__.
   return Object.fromEntries(files);
 }

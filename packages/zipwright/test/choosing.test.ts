@@ -241,3 +241,35 @@ test('an exclusion that keeps an entry whose file is gone has matched', async ()
   const options = { root, delete: true, exclude: '*.log', onWarning: ({ code }) => codes.push(code) };
   expect([(await zip.updatePath(editor, root, options)).removed, codes]).toEqual([[], []]);
 });
+
+test('zipBytes takes a filter, and unzipBytes numbers equal names', async () => {
+  const bytes = Buffer.from(
+    await zip.zipBytes({ 'a.env': 's', 'x.txt': '1', 'y.txt': '2' }, { filter: '*.txt' }),
+  );
+  const twice = Buffer.from(bytes.toString('latin1').replaceAll('y.txt', 'x.txt'), 'latin1');
+  expect(Object.keys(await zip.unzipBytes(twice, { duplicateNames: 'number' }))).toEqual([
+    'x.txt',
+    'x (2).txt',
+  ]);
+});
+
+test('the globs of entryOptions match inside the added folder, as those of include do', async () => {
+  const editor = await zip.editZip(zip.memory());
+  const options = {
+    cwd: tree({ 'p/bin/run': '' }),
+    include: 'bin/*',
+    entryOptions: { 'bin/*': { mode: 0o755 } },
+  };
+  await zip.addPath(editor, 'p', options);
+  await editor.commit();
+  expect(editor.find('p/bin/run').mode).toBe(0o755);
+});
+
+test('a stream numbers every case of a name that a replaced one has taken', async () => {
+  const bytes = await zip.zipBytes({ 'qa:b': '1', qa_b: '2', QA_B: '3' });
+  expect(Object.values(await extracted(new Response(bytes), { windowsNames: 'replace' })).sort()).toEqual([
+    '1',
+    '2',
+    '3',
+  ]);
+});

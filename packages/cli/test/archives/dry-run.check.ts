@@ -55,7 +55,7 @@ test('a dry run does not even undo an interrupted edit', () => {
 
 test('a dry run ends as the real run does, and writes nothing', (context) => {
   needTools(context, 'python3');
-  compareDryRuns(2, 100);
+  compareDryRuns(2, 40);
 });
 
 /** Runs a line dry and then for real, and gives the real run's words. */

@@ -3,7 +3,7 @@ import type { Steps } from '../base/steps.js';
 import type { ZipEntry } from '../entry/entry.js';
 import type { Settings } from '../entry/settings.js';
 import { FLAG_UTF8, METHOD_STORE } from '../format/constants.js';
-import { BARE, containerOf, isBare } from '../format/containers.js';
+import { BARE, containerOf, forFirstEntry, isBare } from '../format/containers.js';
 import { foundAlignment, parseLocal } from '../format/local-header.js';
 import type { Snapshot } from '../reader/snapshot.js';
 import type { EntryFormat, WritingOptions } from '../writer/options.js';
@@ -32,7 +32,7 @@ export class Conventions {
 
   /** The options for an entry that is added under this name. The editor's own method wins, and the larger alignment. */
   *optionsFor(name: string, options: WritingOptions): Steps<WritingOptions> {
-    if (!this.#container) return options;
+    if (!this.#container) return this.base.directory.count === 0 ? forFirstEntry(name, options) : options;
     const [old] = this.base.lookup(name);
     if (old && isBare(old)) return { ...options, ...BARE };
     const needed = this.#container.alignment?.(name) ?? 1;

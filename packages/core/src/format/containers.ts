@@ -39,6 +39,11 @@ export const BARE = {
   descriptor: 'auto',
 } as const;
 
+/** The options for an archive's first entry. It goes by the name alone, so that any input will do and sizes can be predicted. */
+export function forFirstEntry<Options>(name: string, options: Options): Options {
+  return name === 'mimetype' ? { ...options, ...BARE } : options;
+}
+
 /** Whether an entry is such a one, and has that form: it starts the archive, and is stored. */
 export function isBare({ name, offset, method }: { name: string; offset: number; method: number }): boolean {
   return name === 'mimetype' && offset === 0 && method === 0;

@@ -27,9 +27,12 @@ export interface PerEntryOptions {
   readonly onWarning?: (warning: ZipWarning) => void;
 }
 
-/** The options that `entryOptions` gives to each of the entries, in their order. */
+/**
+ * The options that `entryOptions` gives to each of the entries, in their order. As for `include`, a glob may also match
+ * the path `inside` the folder that is added.
+ */
 export function optionsOfEach(
-  entries: readonly { readonly name: string; readonly type: EntryType }[],
+  entries: readonly { readonly name: string; readonly type: EntryType; readonly inside?: string }[],
   { entryOptions, ignoreCase, onWarning }: PerEntryOptions,
 ): (EntryOptions | undefined)[] {
   const checked = (own: EntryOptions | undefined): EntryOptions | undefined =>
@@ -47,7 +50,9 @@ export function optionsOfEach(
     const isName = !glob.includes('*') && /[/?[{(]/.test(glob) && files.has(glob);
     const chosen = isName
       ? [files.get(glob) as number]
-      : entries.flatMap(({ name, type }, at) => (type === 'file' && tally.test(name) ? at : []));
+      : entries.flatMap(({ name, type, inside }, at) =>
+          type === 'file' && (tally.test(name) || (inside && tally.test(inside))) ? at : [],
+        );
     for (const at of chosen) all[at] = withDefaults(all[at] ?? {}, own);
     if (!isName) warnOfUnmatched('entryOptions', tally.unmatched(), onWarning);
   }

@@ -3,6 +3,7 @@ import { discard } from '../base/source.js';
 import { runSteps, type Steps } from '../base/steps.js';
 import { resolveSettings } from '../entry/settings.js';
 import { FLAG_DESCRIPTOR } from '../format/constants.js';
+import { forFirstEntry } from '../format/containers.js';
 import { encodeEnd } from '../format/end-record.js';
 import { encodeIndexHeader, indexLength } from '../format/seek-index.js';
 import { checkOptions } from '../options.js';
@@ -80,7 +81,7 @@ function* predict(entries: Iterable<PlannedEntry>, given: PredictOptions): Steps
       names.choose(name, own.type, { duplicateNames }),
       input ?? EMPTY,
       own,
-      options,
+      count > 0 ? options : forFirstEntry(name, options),
       settings,
     );
     const { draft } = entry;

@@ -2,6 +2,7 @@ import { type MapKey, mapKey } from '../base/hash.js';
 import type { ZipEntry } from '../entry/entry.js';
 import type { Settings } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
+import { forFirstEntry } from '../format/containers.js';
 import { withoutSlash } from '../format/names.js';
 import { Numbering } from '../format/numbering.js';
 import type { EntryType } from '../plugins/extension.js';
@@ -77,6 +78,11 @@ export class UniqueNames {
       entry,
     });
     return entry;
+  }
+
+  /** The archive's options as they hold for the next entry. */
+  defaultsFor(name: string, options: WriterOptions): WriterOptions {
+    return this.#keys.size > 0 ? options : forFirstEntry(name, options);
   }
 
   claim(name: string): void {

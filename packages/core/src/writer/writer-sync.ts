@@ -95,7 +95,15 @@ export class ZipWriterSync {
   add(name: string, input?: SyncEntryInput, options: AddOptions = {}): void {
     this.#checkOpen();
     const chosen = this.#names.choose(name, options?.type, this.#options);
-    const job = new AddJob(new NewEntry(chosen, input, options, this.#options, this.#context.settings));
+    const job = new AddJob(
+      new NewEntry(
+        chosen,
+        input,
+        options,
+        this.#names.defaultsFor(name, this.#options),
+        this.#context.settings,
+      ),
+    );
     this.#names.claim(job.name);
     this.#run(job);
   }

@@ -73,7 +73,7 @@ export class ZipWriter implements ZipTarget {
         this.#names.choose(name, options?.type, this.#options),
         input,
         options,
-        this.#options,
+        this.#names.defaultsFor(name, this.#options),
         this.#queue.context.settings,
       );
       this.#names.claim(normal);

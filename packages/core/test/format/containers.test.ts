@@ -1,5 +1,5 @@
 import { deflate } from '@zipwright/codec-deflate';
-import { copyEntry, readLocalHeader, ZipEditor, ZipReader, ZipWriter } from '@zipwright/core';
+import { copyEntry, predictSize, readLocalHeader, ZipEditor, ZipReader, ZipWriter } from '@zipwright/core';
 import { aes } from '@zipwright/encryption';
 import { memory, zipBytes } from '@zipwright/storage-memory';
 import { expect, test } from 'vitest';
@@ -128,4 +128,13 @@ test("a jar's manifest stays at its start when it is replaced in place", async (
   const editor = await ZipEditor.open(memory(bytes), { strategy: 'in-place', commit: 'auto' });
   await editor.add('META-INF/MANIFEST.MF', 'new');
   expect(editor.find('META-INF/MANIFEST.MF').offset).toBeLessThan(editor.find('A.class').offset);
+});
+
+test("a writer's first mimetype is bare whatever its input, as predicted", async () => {
+  const writer = await ZipWriter.create(memory());
+  await writer.add('mimetype', () => 'application/epub+zip');
+  await writer.close();
+  const bytes = Buffer.from(writer.storage.bytes());
+  expect(bytes.toString('latin1', 30, 58)).toBe('mimetypeapplication/epub+zip');
+  expect(await predictSize([{ name: 'mimetype', size: 20 }])).toEqual({ size: bytes.length, exact: true });
 });

@@ -25,6 +25,8 @@ interface Location {
 /** A file, folder or symlink to add. */
 export interface Found extends Location {
   readonly name: string;
+  /** Its path below the top of its tree. */
+  readonly inside: string;
   /** Whether `name` spells out bytes that are not UTF-8. */
   readonly isEscaped: boolean;
   /** Whether it is a symlink that was to be followed, and leads nowhere. */
@@ -219,6 +221,7 @@ class TreeWalk {
       const mode = modeOf(type, stats);
       this.#found.push({
         name,
+        inside,
         isEscaped,
         isDeadLink,
         type,

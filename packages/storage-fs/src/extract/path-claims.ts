@@ -10,7 +10,7 @@ const FOLDS_CASE = process.platform === 'win32' || process.platform === 'darwin'
 /** A folder or a file that has been given out. */
 interface Claim {
   readonly name: string;
-  /** What lies in it, by the `#key` of the names that the archive has for that. */
+  /** What lies in it, by the names that the archive has for that. */
   readonly children: Map<string, Claim>;
   /** The same by the folded names that they have on disk. */
   readonly taken: Map<string, Claim>;
@@ -51,7 +51,7 @@ export class PathClaims {
     let isNews = false;
     const placed = segments.map((segment, at) => {
       const isFile = at === segments.length - 1 && !entry.endsWith('/');
-      const known = folder.children.get(this.#key(segment));
+      const known = this.#find(folder, segment);
       const isNumbered = isFile && !!known?.isFile && this.options.duplicateNames === 'number';
       const place = known && !isNumbered ? known : this.#give(folder, segment);
       place.isFile ||= isFile;
@@ -82,16 +82,18 @@ export class PathClaims {
     const segments = text.split('/').map((segment) => {
       if (segment === '..') trail.pop();
       if (/^\.{0,2}$/.test(segment)) return segment;
-      const claim = trail.at(-1)?.children.get(this.#key(segment));
+      const folder = trail.at(-1);
+      const claim = folder && this.#find(folder, segment);
       trail.push(claim);
       return claim && this.#fold(claim.name) !== this.#fold(segment) ? claim.name : segment;
     });
     return segments.join('/') === text ? target : Buffer.from(segments.join('/'));
   }
 
-  /** Names that must change are told apart exactly, so that two which differ in case are numbered. */
-  #key(segment: string): string {
-    return this.#replaces && forWindows(segment) !== segment ? segment : this.#fold(segment);
+  /** Another case of a name counts as that name only where both can stay as they are. Otherwise it is numbered. */
+  #find({ children, taken }: Claim, segment: string): Claim | undefined {
+    const alike = taken.get(this.#fold(segment));
+    return children.get(segment) ?? (alike && children.get(alike.name) === alike ? alike : undefined);
   }
 
   #give(folder: Claim, segment: string): Claim {
@@ -104,7 +106,7 @@ export class PathClaims {
     }
     const place = placeNamed(name);
     folder.taken.set(this.#fold(name), place);
-    if (!folder.children.has(this.#key(segment))) folder.children.set(this.#key(segment), place);
+    if (!folder.children.has(segment)) folder.children.set(segment, place);
     return place;
   }
 }

@@ -1,11 +1,9 @@
 // From the arguments of `add` to what the entry's headers declare. Writing and predicting both follow it.
 import { asBytes, EMPTY } from '../../base/bytes.js';
-import { decodeUtf8 } from '../../base/utf8.js';
 import type { Encryption } from '../../entry/ciphers.js';
 import { findCodec, type Settings } from '../../entry/settings.js';
 import { ZipError } from '../../errors.js';
 import { FLAG_DESCRIPTOR, MAX16, MAX32, METHOD_STORE, VERSION_DEFLATE } from '../../format/constants.js';
-import { BARE, isMediaType } from '../../format/containers.js';
 import { missingCodec } from '../../format/methods.js';
 import { normalizeName, withoutSlash } from '../../format/names.js';
 import type { Codec } from '../../plugins/codec.js';
@@ -61,25 +59,7 @@ export function hintedSize({ sizeHint = NaN }: AddOptions): number | undefined {
 /** The date of a `File`. */
 export function dateOf(input: EntryInput | SyncEntryInput | undefined): Date | undefined {
   const time = (input as Partial<File> | undefined)?.lastModified;
-  return typeof time === 'number' ? new Date(time) : undefined;
-}
-
-/** Whether this is the entry that says what kind of document the archive is. A stream cannot tell in time. */
-export function isMimetype(name: string, input: unknown): boolean {
-  if (name !== 'mimetype') return false;
-  const bytes = asBytes(input);
-  return isMediaType(typeof input === 'string' ? input : bytes ? decodeUtf8(bytes.subarray(0, 512)) : '');
-}
-
-/** The archive's options, with what the input itself calls for. */
-function defaultsFor(
-  name: string,
-  input: EntryInput | SyncEntryInput | undefined,
-  defaults: WritingOptions,
-): WritingOptions & AddOptions {
-  const mtime = dateOf(input);
-  if (mtime) return withDefaults({ mtime }, defaults);
-  return isMimetype(name, input) ? { ...defaults, ...BARE } : defaults;
+  return typeof time === 'number' && Math.abs(time) <= 8.64e15 ? new Date(time) : undefined;
 }
 
 /** `undefined` means storing. */
@@ -144,8 +124,9 @@ export class NewEntry {
     if (input !== undefined) acceptInput(input);
     const name = nameForType(given, own.type);
     const type = own.type ?? (name.endsWith('/') ? 'directory' : 'file');
+    const mtime = dateOf(input);
     // The archive's comment is no default for its entries, and only its own `onError` may leave one out.
-    const options = Object.assign(withDefaults(defaultsFor(name, input, defaults), own), {
+    const options = Object.assign(withDefaults(mtime ? withDefaults({ mtime }, defaults) : defaults, own), {
       comment: own.comment,
       onError: own.onError,
     });
