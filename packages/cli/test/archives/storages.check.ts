@@ -29,8 +29,8 @@ test.for(['', '--split 64k', '--split 64k --split-style binary'])(
       desk.ok(`create a.zip old ${shape}`);
       const env = { NODE_OPTIONS: '--require ./crash.cjs' };
       expect(desk.run(`create a.zip old new -f ${shape}`, { env }).signal).toBe('SIGKILL');
-      // Volumes cannot be edited.
-      expect(desk.run(line).status, line).toBe(shape || line.startsWith('create') ? 1 : 0);
+
+      expect(desk.run(line).status, line).toBe(line.startsWith('create') ? 1 : 0);
       desk.ok('repair a.zip');
       expect(desk.ok('cat a.zip old').bytes.equals(desk.read('old')), line).toBe(true);
     }

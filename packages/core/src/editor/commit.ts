@@ -110,8 +110,11 @@ async function staysInPlace(
         options,
         moving.name,
       );
+    // Only in an APK is that worth a read.
     const isSigned =
-      !alwaysInPlace && (await runSteps(signingBlockLength(source, directory), options.signal)) > 0;
+      !alwaysInPlace &&
+      conventions.alignsAll &&
+      (await runSteps(signingBlockLength(source, directory), options.signal)) > 0;
     return (
       !isSigned || rewrites("The archive is rewritten, since 7-Zip stops at an APK's old signature", options)
     );

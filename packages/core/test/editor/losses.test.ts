@@ -30,6 +30,6 @@ test.for([
     codes.length = 0;
     if (way !== 'compact') await editor.add('c', 'c');
     await (way === 'compact' ? editor.compact() : editor.commit());
-    expect(codes).toEqual(bytes === apk && way === 'in-place' ? ['REWRITTEN', ...expected] : expected);
+    expect(codes).toEqual(expected);
   }
 });
