@@ -76,8 +76,10 @@ export class Client {
 
   /** Runs `use` on the reply, anew for each attempt. An error for a status has that as its `actual`. */
   async request<T>(method: string, range: string | undefined, use: (reply: Reply) => Promise<T>): Promise<T> {
+    // A HEAD may be made while a reply holds the only lane, and would wait for it for ever.
+    const lanes = method === 'HEAD' ? new Lanes() : this.#lanes;
     for (;;) {
-      const outcome = await this.#lanes.run(async (narrow) => {
+      const outcome = await lanes.run(async (narrow) => {
         for (let attempt = 0; ; attempt++) {
           try {
             return { result: await this.#attempt(method, range, this.#policy.timeout, use) };
