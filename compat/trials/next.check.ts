@@ -44,8 +44,11 @@ async function post(path: string, body: string | Uint8Array): Promise<Response> 
 
 test('the production build gives no warning', () => {
   expect(buildLog).toContain('Compiled successfully');
-  // Next.js says these two things of every edge route.
-  const ours = buildLog.replace(/⚠ (The Edge Runtime is deprecated|Using edge runtime on a page).*/g, '');
+  // Next.js says the first two things of every edge route, and the last of every first build on a CI server.
+  const ours = buildLog.replace(
+    /⚠ (The Edge Runtime is deprecated|Using edge runtime on a page|No build cache found).*/g,
+    '',
+  );
   expect(ours).not.toMatch(/warn|⚠/i);
 });
 

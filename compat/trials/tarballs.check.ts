@@ -15,6 +15,8 @@ describe.for(packages)('$name', ({ name, manifest }) => {
     const top = new Set(paths.map((path) => path.split('/')[1]));
     top.delete('CHANGELOG.md');
     if (manifest.bin) top.delete('bin');
+    // It leads resolvers that know no `exports` to core's second entry point.
+    if (name === 'core') top.delete('plugin');
     expect([...top].sort()).toEqual(['LICENSE', 'README.md', 'dist', 'package.json']);
     expect(run('tar', ['-xzOf', tarball(name), 'package/LICENSE'])).toEqual(
       readFileSync(join(ROOT, 'LICENSE')),

@@ -74,8 +74,9 @@ export interface AddPathOptions extends NamingOptions, EntryFormat, OperationOpt
    */
   readonly oddNames?: 'error' | 'store' | 'skip';
   /**
-   * A top-level `mimetype` file that holds a media type is added as EPUB and OpenDocument need it: first, stored and
-   * without extra fields. `true` also keeps a password off it, and `false` treats it as any other file.
+   * A top-level `mimetype` file that holds a media type, beside `META-INF/` or `content.xml`, is added as EPUB and
+   * OpenDocument need it: first, stored and without extra fields. `true` does so whatever lies beside it, and keeps a
+   * password off it. `false` leaves it in its sorted place.
    */
   readonly mimetypeFirst?: boolean;
   /** The archive's storage or file descriptor, where the target cannot tell it. That file is left out. */

@@ -10,6 +10,8 @@ import type { Found } from './walk.js';
 export function findMimetype(found: readonly Found[], { mimetypeFirst }: AddPathOptions): Found | undefined {
   const file = mimetypeFirst === false ? undefined : found.find(({ name }) => name === 'mimetype');
   if (file?.type !== 'file' || file.size > 256) return undefined;
+  // Unasked, the sorted order gives way only in a tree that has the other parts of a document too.
+  if (!mimetypeFirst && !found.some(({ name }) => /^(META-INF\/|content\.xml$)/.test(name))) return undefined;
   try {
     return isMediaType(fs.readFileSync(file.rawPath ?? file.path, 'latin1')) ? file : undefined;
   } catch {

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { file, zipFolder, zipFolderSync } from '@zipwright/storage-fs';
+import { file, previewAdd, zipFolder, zipFolderSync } from '@zipwright/storage-fs';
 import { describe, expect, test } from 'vitest';
 import { scratch } from '../../../../test/support/scratch.js';
 import { entriesOf } from '../support/archives.js';
@@ -24,4 +24,12 @@ describe.each([zipFolder, zipFolderSync])('with onError (%#)', (zip) => {
     });
     expect(await entriesOf(file(archive))).toEqual({ 'sub/': '', 'sub/precious': '1' });
   });
+});
+
+test.for([
+  [{ 'META-INF/container.xml': '' }, 'mimetype'],
+  [{}, 'A'],
+])('a mimetype comes first unasked only beside the parts of a document (%j)', async ([parts, first]) => {
+  const root = plant({ A: '', mimetype: 'application/epub+zip', ...parts });
+  expect((await previewAdd(root, { root }))[0].name).toBe(first);
 });
