@@ -96,6 +96,8 @@ export class DryRun implements Destination {
     const isThere = fs.statSync(inFolder(destination, '.'), { throwIfNoEntry: false });
     const wanted = isThere ? realPath(destination) : resolve(destination);
     const nearest = nearestOnDisk(wanted);
+    // Throws for a file on the way, which newer releases of Node report as absent above.
+    fs.statSync(inFolder(nearest, '.'));
     const path = join(realPath(nearest), wanted.slice(nearest.length));
     if (!isThere) this.#make(path, 'folder');
     if (foldsCase(realPath(nearest))) this.#keyOf = foldedAsOnDisk;
