@@ -9,8 +9,6 @@ import { descriptorLength, isSequential, type Located } from './locate.js';
 
 /** The hidden entry behind a seekable one. */
 export interface SeekIndex {
-  /** The position of its local header. */
-  readonly start: number;
   readonly contentStart: number;
   readonly end: number;
   readonly crc32: number;
@@ -41,7 +39,7 @@ export function* findIndex(located: Located, entry: ZipEntry): Steps<SeekIndex |
   if (!isIndexHeader(local, own)) return;
   const head = bytes.subarray(localLength(bytes));
   const facts = end <= boundary ? parseIndex(head, local.compressedSize, header) : undefined;
-  return { start, contentStart, end, crc32: local.crc32, facts, head };
+  return { contentStart, end, crc32: local.crc32, facts, head };
 }
 
 /** Where the chunks from `first` to `last` start in the entry's data. The one after them all starts at its end. */

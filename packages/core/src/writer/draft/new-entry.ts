@@ -153,11 +153,8 @@ export class NewEntry {
   /** The size of the chunks in which `codec` is to cut large content, if the entry is to be seekable and can be. */
   chunkSize(codec: Codec | undefined): number | undefined {
     const { seekable } = this.options;
-    return seekable && codec?.cutsChunks && !this.encryption
-      ? seekable === true
-        ? SEEK_CHUNK
-        : seekable
-      : undefined;
+    if (!seekable || !codec?.cutsChunks || this.encryption) return undefined;
+    return seekable === true ? SEEK_CHUNK : seekable;
   }
 
   /** Puts method and encryption into the headers. */
