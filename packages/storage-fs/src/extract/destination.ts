@@ -43,9 +43,24 @@ export interface Destination {
   ): Steps;
   /** Gives `false` if the disk has no symlinks. */
   makeLink(link: NewFile, target: Buffer): Steps<boolean>;
-  removeLink(path: string): void;
+  removeLink(path: string, entry: ZipEntry): void;
   /** Is told what has become of each entry. */
   onPlaced?(entry: ZipEntry, path: string, type: EntryType, verdict: Verdict): void;
   /** Ends the extraction. After a failure it gets no folders. */
   finish(folders: readonly Folder[]): Steps;
+}
+
+/** A stream's files are provisional until its directory has come, and are then put right with these calls. */
+export interface StreamDestination extends Destination {
+  sizeOf(path: string): number;
+  /** A short file's content. A dry run over a long stream may have had no room for it. */
+  contentOf(path: string): Uint8Array | undefined;
+  /** Removes a file that should not have been one. */
+  withdraw(path: string): void;
+  move(from: string, to: string): Steps;
+  setMetadata(entry: ZipEntry, path: string, mode: number): void;
+  /** Keeps what is at a path, in case the file that replaces it turns out to be a symlink that is skipped. */
+  keepOld(path: string): void;
+  restoreOld(path: string): void;
+  dropOld(): void;
 }

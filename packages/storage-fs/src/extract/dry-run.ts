@@ -29,7 +29,7 @@ export interface ExtractPreview {
 }
 
 /** Fails as reading would for want of a password, a cipher or a codec. Other content is not read. */
-export function* checkOpens(entry: ZipEntry, content: FileContent): Steps {
+function* checkOpens(entry: ZipEntry, content: FileContent): Steps {
   if (entry.isReadable && !entry.encryption) return;
   yield* content.next();
   yield* content.close();
@@ -86,11 +86,23 @@ function checkReplaceable(path: string): void {
 }
 
 export class DryRun implements Destination {
-  readonly previews: ExtractPreview[] = [];
-  readonly #made = new Map<string, ReturnType<Look>>();
+  /** By the index of their entries. */
+  readonly #previews = new Map<number, ExtractPreview>();
+  /** The entries that had replaced something before they were taken back. */
+  readonly #replacing = new Set<number>();
+  readonly #made = new Map<string, ReturnType<Look> | 'gone'>();
   #keyOf = (path: string): string => path;
 
-  readonly look: Look = (path) => this.#made.get(this.#keyOf(path)) ?? lookOnDisk(path);
+  readonly look: Look = (path) => {
+    const made = this.#made.get(this.#keyOf(path)) ?? lookOnDisk(path);
+    return made === 'gone' ? 'other' : made;
+  };
+
+  /** In the archive's order, with symlinks last. */
+  get previews(): ExtractPreview[] {
+    const all = [...this.#previews].sort(([a], [b]) => a - b).map(([, preview]) => preview);
+    return [...all.filter(({ type }) => type !== 'symlink'), ...all.filter(({ type }) => type === 'symlink')];
+  }
 
   makeRoot(destination: string): Folder {
     const isThere = fs.statSync(inFolder(destination, '.'), { throwIfNoEntry: false });
@@ -99,14 +111,14 @@ export class DryRun implements Destination {
     // Throws for a file on the way, which newer releases of Node report as absent above.
     fs.statSync(inFolder(nearest, '.'));
     const path = join(realPath(nearest), wanted.slice(nearest.length));
-    if (!isThere) this.#make(path, 'folder');
+    if (!isThere) this.imagine(path, 'folder');
     if (foldsCase(realPath(nearest))) this.#keyOf = foldedAsOnDisk;
     return { path, fence: path, madeWith: isThere ? undefined : 0o777 };
   }
 
   makeFolder(path: string): boolean {
     if (this.#occupantOf(path)) return false;
-    this.#make(path, 'folder');
+    this.imagine(path, 'folder');
     return true;
   }
 
@@ -118,40 +130,47 @@ export class DryRun implements Destination {
     return false;
   }
 
-  *write({ entry, path }: NewFile, content: Uint8Array | FileContent): Steps {
+  *write(
+    { entry, path }: NewFile,
+    content: Uint8Array | FileContent,
+    _count: (bytes: number, isLast: boolean) => void,
+  ): Steps {
     if (content instanceof FileContent) yield* checkOpens(entry, content);
-    this.#make(path, 'other');
+    this.imagine(path, 'other');
   }
 
   makeLink({ path }: NewFile, target: Buffer): Steps<boolean> {
-    this.#make(path, { target: `${target}` });
+    this.imagine(path, { target: `${target}` });
     return wait(true);
   }
 
-  removeLink(path: string): void {
-    this.#made.set(this.#keyOf(path), 'other');
-    this.previews.splice(
-      this.previews.findLastIndex((preview) => preview.path === path),
-      1,
-    );
+  removeLink(path: string, { index }: ZipEntry): void {
+    this.takeBack(path, index);
   }
 
-  onPlaced({ name, size }: ZipEntry, path: string, type: EntryType, verdict: Verdict): void {
-    const action = verdict === 'free' ? 'create' : verdict;
-    this.previews.push({ name, path, type, size: type === 'directory' ? 0 : size, action });
+  onPlaced({ name, size, index }: ZipEntry, path: string, type: EntryType, verdict: Verdict): void {
+    const action = verdict !== 'free' ? verdict : this.#replacing.has(index) ? 'overwrite' : 'create';
+    this.#previews.set(index, { name, path, type, size: type === 'directory' ? 0 : size, action });
   }
 
   *finish(): Steps {}
 
+  protected takeBack(path: string, index: number): void {
+    this.#made.set(this.#keyOf(path), 'gone');
+    if (this.#previews.get(index)?.action === 'overwrite') this.#replacing.add(index);
+    this.#previews.delete(index);
+  }
+
   #occupantOf(path: string): Occupant | undefined {
     const made = this.#made.get(this.#keyOf(path));
+    if (made === 'gone') return undefined;
     if (made) return made === 'folder' ? 'folder' : 'own';
     const stats = fs.lstatSync(path, { throwIfNoEntry: false });
     return stats && (stats.isDirectory() ? 'folder' : 'old');
   }
 
   /** Fails as the disk would, if the folder may not be written to, the name is too long, or what has it must stay. */
-  #make(path: string, what: ReturnType<Look>): void {
+  protected imagine(path: string, what: ReturnType<Look>): void {
     const folder = nearestOnDisk(dirname(path));
     fs.accessSync(folder, constants.W_OK);
     fs.lstatSync(inFolder(folder, basename(path)), { throwIfNoEntry: false });

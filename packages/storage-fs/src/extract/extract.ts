@@ -33,7 +33,8 @@ import {
 } from './options.js';
 import { makePlan, revisit } from './plan.js';
 import { type Selector, selectorFor } from './selector.js';
-import { skim } from './skim.js';
+import { StreamDryRun } from './stream-dry-run.js';
+import { StreamOnDisk } from './stream-on-disk.js';
 
 function checkExtractOptions<Options extends ExtractOptions>(given: Options): Options {
   const options = checkCall(given, EXTRACT_SHAPES);
@@ -93,14 +94,11 @@ export async function extractAll(
   const options = checkExtractOptions(given);
   const destination = absolute(folder, 'folder');
   if (isStream(archive)) {
-    return runSteps(
-      extractStream(
-        archive,
-        destination,
-        selectorFor(limitsFor(archive, options), undefined, options),
-        options,
-      ),
-    );
+    const failures = new Failures(options);
+    const onDisk = new StreamOnDisk(nodeDisk, options);
+    const result = await runSteps(extractStream(archive, onDisk, destination, failures, options));
+    failures.conclude();
+    return result;
   }
   const select = selectorFor(limitsFor(archive, options), archive, options);
   return runSteps(extractView(nodeDisk, archive, archive.entries(), destination, select, options));
@@ -108,7 +106,7 @@ export async function extractAll(
 
 /**
  * Tells what {@link extractAll} would do, and writes nothing. It fails as that would over names, sizes, symlinks,
- * files that are in the way, permissions, passwords and methods, but does not look for damage. A stream is used up.
+ * files that are in the way, permissions, passwords and methods, but does not look for damage in a file. A stream is used up.
  * With `onError`, it gives the entries that remain.
  */
 export async function previewExtract(
@@ -116,22 +114,21 @@ export async function previewExtract(
   folder: string | URL,
   given: ExtractOptions = {},
 ): Promise<ExtractPreview[]> {
-  const options = checkExtractOptions(given);
+  const options = { ...checkExtractOptions(given), onProgress: undefined };
   const destination = absolute(folder, 'folder');
   const failures = new Failures(options);
-  const view = isStream(archive) ? undefined : archive;
-  const select = selectorFor(limitsFor(archive, options), view, options);
-  const directory = view ?? (await runSteps(skim(archive as ZipStreamReader, options)));
-  const plan = await runSteps(
-    makePlan(directory.entries(), limitsFor(archive, options), select, failures, options),
-  );
+  if (isStream(archive)) {
+    const dryRun = new StreamDryRun();
+    await runSteps(extractStream(archive, dryRun, destination, failures, options));
+    return dryRun.previews;
+  }
+  const limits = limitsFor(archive, options);
+  const select = selectorFor(limits, archive, options);
+  const plan = await runSteps(makePlan(archive.entries(), limits, select, failures, options));
   const dryRun = new DryRun();
-  const extraction = new Extraction(dryRun, destination, limitsFor(archive, options), plan, {
-    ...options,
-    onProgress: undefined,
-  });
+  const extraction = new Extraction(dryRun, destination, limits, plan, options);
   extraction.claims = select.claims;
-  await runSteps(new ViewExtraction(directory, extraction, failures).run(revisit(directory, plan)));
+  await runSteps(new ViewExtraction(archive, extraction, failures).run(revisit(archive, plan)));
   return dryRun.previews;
 }
 

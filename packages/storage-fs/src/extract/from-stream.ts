@@ -5,18 +5,17 @@ import { basename, dirname } from 'node:path';
 import type { ZipEntry, ZipStreamReader } from '@zipwright/core';
 import { checkLimit, type Steps, wait } from '@zipwright/core/plugin';
 import { nodeDisk } from '../disk/disk.js';
-import { fs } from '../disk/fs.js';
+import type { StreamDestination } from './destination.js';
 import { Extraction, TEXT_MODE } from './extraction.js';
 import { Failures } from './failures.js';
 import { FileContent } from './file-content.js';
 import { parentOf } from './folders.js';
 import { LONGEST_TARGET } from './link-targets.js';
-import { permittedMode, replaceWith, setTimes, temporaryBeside, unlessRefused } from './new-files.js';
 import { OnDisk } from './on-disk.js';
 import type { ExtractEntryOptions, ExtractOptions, ExtractResult } from './options.js';
 import { limitsFor } from './options.js';
 import { type Placed, skipSymlink } from './plan.js';
-import type { Selector } from './selector.js';
+import { type Selector, selectorFor } from './selector.js';
 import { makeSymlinks } from './symlinks.js';
 
 /** A file's mode until the central directory tells the real one, which may be just as private. */
@@ -31,16 +30,12 @@ interface Provisional {
   state: 'file' | 'folder' | 'undecided' | 'replaced';
 }
 
-export function currentContent(
-  reader: ZipStreamReader,
-  entry: ZipEntry,
-  options: ExtractOptions,
-): FileContent {
+function currentContent(reader: ZipStreamReader, entry: ZipEntry, options: ExtractOptions): FileContent {
   return new FileContent(entry, options, (given) => reader.chunks(entry, given));
 }
 
 /** Runs a task for each item of an asynchronous sequence, and ends the sequence however that goes. */
-export function* forEach<T>(items: AsyncIterator<T>, task: (item: T) => Steps): Steps {
+function* forEach<T>(items: AsyncIterator<T>, task: (item: T) => Steps): Steps {
   try {
     for (let next = yield* wait(items.next()); !next.done; next = yield* wait(items.next())) {
       yield* task(next.value);
@@ -52,11 +47,7 @@ export function* forEach<T>(items: AsyncIterator<T>, task: (item: T) => Steps): 
 }
 
 /** Closing ends a wait for input, which the reader may have been opened without a signal for. */
-export function* closingOnAbort(
-  reader: ZipStreamReader,
-  signal: AbortSignal | undefined,
-  steps: Steps,
-): Steps {
+function* closingOnAbort(reader: ZipStreamReader, signal: AbortSignal | undefined, steps: Steps): Steps {
   const close = (): void => void reader.close().catch(() => {});
   signal?.addEventListener('abort', close);
   try {
@@ -72,22 +63,19 @@ class StreamExtraction {
   readonly #provisional = new Map<number, Provisional>();
   /** Those that are files, by their paths. */
   readonly #files = new Map<string, Provisional>();
-  readonly #links: (Placed & { readonly target: Uint8Array })[] = [];
-  /** Second names of older files that an entry has replaced, in case it turns out to be a link that is skipped. */
-  readonly #replaced = new Map<string, string>();
+  readonly #links: (Placed & { readonly target: Uint8Array | undefined })[] = [];
   #heldBytes = 0;
-  #permitted: number | undefined;
 
   constructor(
     private readonly reader: ZipStreamReader,
     private readonly extraction: Extraction,
-    private readonly onDisk: OnDisk,
+    private readonly destination: StreamDestination,
     private readonly selector: Selector,
     private readonly failures: Failures,
   ) {
     extraction.folders.makeWay = (path) => {
       const made = this.#files.get(path);
-      if (!made || fs.lstatSync(path).size > 0) return false;
+      if (!made || destination.sizeOf(path) > 0) return false;
       this.#withdraw(made);
       made.state = 'undecided';
       return true;
@@ -112,7 +100,7 @@ class StreamExtraction {
       yield* closingOnAbort(reader, signal, forEach(reader.entries(), write));
       yield* forEach(reader.directory(), correct);
     } finally {
-      for (const spare of this.#replaced.values()) fs.rmSync(spare, { force: true });
+      this.destination.dropOld();
     }
     this.selector.finish?.();
     extraction.claims = this.selector.claims;
@@ -135,7 +123,7 @@ class StreamExtraction {
       extraction.folders.ensure(relative, entry);
       extraction.countFolder(entry);
       made.state = 'folder';
-    } else if (entry.size === 0 && fs.lstatSync(spot.path, { throwIfNoEntry: false })?.isDirectory()) {
+    } else if (entry.size === 0 && this.destination.look(spot.path) === 'folder') {
       made.state = 'undecided';
     } else {
       const chunks = currentContent(this.reader, entry, extraction.options);
@@ -149,19 +137,7 @@ class StreamExtraction {
   #keepOld({ size }: ZipEntry, path: string): void {
     const { symlinks, existing = 'error' } = this.extraction.options;
     const mayBeSkipped = symlinks === 'skip' && (size <= LONGEST_TARGET || size === Infinity);
-    if (!mayBeSkipped || existing === 'error' || existing === 'skip' || this.#replaced.has(path)) return;
-    const old = fs.lstatSync(path, { throwIfNoEntry: false });
-    if (!old || old.isDirectory()) return;
-    const spare = temporaryBeside(path);
-    try {
-      if (old.isSymbolicLink()) fs.symlinkSync(fs.readlinkSync(path, 'buffer'), spare);
-      else fs.linkSync(path, spare);
-    } catch {
-      // A disk without hard links.
-      if (!old.isFile()) return;
-      fs.copyFileSync(path, spare);
-    }
-    this.#replaced.set(path, spare);
+    if (mayBeSkipped && existing !== 'error' && existing !== 'skip') this.destination.keepOld(path);
   }
 
   #noteFile(made: Provisional): void {
@@ -170,12 +146,11 @@ class StreamExtraction {
     this.#files.set(made.path, made);
   }
 
-  /** Removes a file that should not have been one. */
   #withdraw({ path }: Provisional): void {
     const { counts } = this.extraction;
-    counts.bytes -= fs.lstatSync(path).size;
+    counts.bytes -= this.destination.sizeOf(path);
     counts.files--;
-    fs.unlinkSync(path);
+    this.destination.withdraw(path);
     this.#files.delete(path);
   }
 
@@ -196,7 +171,8 @@ class StreamExtraction {
     if (!relative) return;
     if (entry.type === 'directory') {
       if (made.state === 'file') this.#withdraw(made);
-      folders.add(relative, entry);
+      const { path, madeWith } = folders.add(relative, entry);
+      this.destination.onPlaced?.(entry, path, 'directory', madeWith === undefined ? 'skip' : 'free');
       if (made.state !== 'folder') extraction.countFolder(entry);
     } else if (made.state !== 'file') {
       // A folder has its place, which is refused or skipped as it would be from a file.
@@ -207,29 +183,27 @@ class StreamExtraction {
 
   #holdLink(entry: ZipEntry, made: Provisional, relative: string): void {
     const { options } = this.extraction;
-    const target = entry.size <= LONGEST_TARGET ? fs.readFileSync(made.path) : new Uint8Array();
+    const target = entry.size <= LONGEST_TARGET ? this.destination.contentOf(made.path) : new Uint8Array();
     this.#withdraw(made);
     if (options.symlinks === 'skip') {
-      const spare = this.#replaced.get(made.path);
-      if (spare) fs.renameSync(spare, made.path);
+      this.destination.restoreOld(made.path);
       this.extraction.folders.markRemoveIfEmpty(parentOf(made.relative));
       skipSymlink(entry, options);
       return;
     }
-    this.#heldBytes += target.length;
+    if (!target) {
+      const message = `${entry.name}: A dry run over so long a stream cannot check where this symlink points`;
+      options.onWarning?.({ code: 'SKIPPED', message, entry: entry.name });
+    }
+    this.#heldBytes += target?.length ?? 0;
     checkLimit(this.reader.limits, 'readSize', this.#heldBytes);
     this.#links.push({ entry, relative, target });
   }
 
   *#finishFile(entry: ZipEntry, made: Provisional, relative: string): Steps {
-    const { refused } = this.onDisk;
     const path = relative === made.relative ? made.path : yield* this.#move(entry, made, relative);
     if (path === undefined) return;
-    setTimes(path, entry, refused);
-    unlessRefused(refused, 'mode', path, () => {
-      this.#permitted ??= permittedMode(temporaryBeside(path));
-      fs.chmodSync(path, (entry.type === 'symlink' ? TEXT_MODE : entry.mode) & this.#permitted);
-    });
+    this.destination.setMetadata(entry, path, entry.type === 'symlink' ? TEXT_MODE : entry.mode);
   }
 
   /** Gives the file's new path, or `undefined` if it is skipped there. */
@@ -238,9 +212,10 @@ class StreamExtraction {
     let moved: string | undefined;
     try {
       const { path } = extraction.folders.prepare(relative, entry);
-      if (!(yield* extraction.claim(entry, path, entry.mode))) return undefined;
-      yield* replaceWith(nodeDisk, made.path, path, true);
-      this.onDisk.clashes.wrote(path);
+      const file = yield* extraction.claim(entry, path, entry.mode);
+      if (!file) return undefined;
+      yield* this.destination.move(made.path, path);
+      this.destination.onPlaced?.(entry, path, 'file', file.verdict);
       this.#files.delete(made.path);
       this.#noteFile({ ...made, path });
       moved = path;
@@ -253,15 +228,15 @@ class StreamExtraction {
 
 export function* extractStream(
   reader: ZipStreamReader,
-  destination: string,
-  selector: Selector,
+  destination: StreamDestination,
+  root: string,
+  failures: Failures,
   options: ExtractOptions,
 ): Steps<ExtractResult> {
-  const failures = new Failures(options);
-  const onDisk = new OnDisk(nodeDisk, options);
-  const extraction = new Extraction(onDisk, destination, limitsFor(reader, options), {}, options);
-  yield* extraction.complete(new StreamExtraction(reader, extraction, onDisk, selector, failures).run());
-  failures.conclude();
+  const limits = limitsFor(reader, options);
+  const selector = selectorFor(limits, undefined, options);
+  const extraction = new Extraction(destination, root, limits, {}, options);
+  yield* extraction.complete(new StreamExtraction(reader, extraction, destination, selector, failures).run());
   return extraction.counts;
 }
 

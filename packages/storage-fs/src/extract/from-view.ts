@@ -10,8 +10,7 @@ import { makeSymlinks } from './symlinks.js';
 
 /** Where the content comes from: a reader or an editor, synchronous or not. */
 export interface EntryReader {
-  /** `undefined` stands for a symlink's target that cannot be read. */
-  bytes(entry: ZipEntry, options: ContentOptions): Awaitable<Uint8Array | undefined>;
+  bytes(entry: ZipEntry, options: ContentOptions): Awaitable<Uint8Array>;
   chunks(entry: ZipEntry, options: ContentOptions): ReturnType<OpenChunks>;
 }
 

@@ -19,7 +19,7 @@ function* removeEscaping(
     try {
       checkMade(spot, entry.name, destination.look);
     } catch (error) {
-      yield* attempt(() => destination.removeLink(spot.path));
+      yield* attempt(() => destination.removeLink(spot.path, entry));
       removed.push([error, entry]);
     }
   }

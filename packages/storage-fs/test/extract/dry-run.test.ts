@@ -32,48 +32,47 @@ async function bothOutcomes(open, out, { goesOn, ...options } = {}) {
   return outcomes;
 }
 
-test('a dry run refuses what the real run refuses, over odd names, links and what is in the way', async () => {
-  const segment = fc.constantFrom(
-    'a',
-    'A',
-    'b',
-    'old',
-    'dir',
-    'in',
-    'away',
-    'caf\u00e9',
-    'cafe\u0301',
-    'n'.repeat(300),
-  );
-  const name = fc.array(segment, { minLength: 1, maxLength: 2 }).map((segments) => segments.join('/'));
-  const entry = fc.oneof(
-    fc.tuple(name, fc.constantFrom('text', '', '-> a', '-> ..', '-> b/..', '-> away', '-> a/x', '-> /etc')),
-    name.map((folder) => [`${folder}/`]),
-  );
-  const choices = fc.record({
-    symlinks: fc.constantFrom('safe', 'safe', 'any', 'skip', 'text'),
-    existing: fc.constantFrom('error', 'skip', 'overwrite', () => 'overwrite'),
-    followExistingSymlinks: fc.boolean(),
-    flatten: fc.constantFrom(false, false, true),
-    goesOn: fc.boolean(),
-  });
-  const codes = new Set();
-  const property = fc.asyncProperty(
-    fc.array(entry, { minLength: 2, maxLength: 7 }),
-    choices,
-    async (entries, options) => {
-      const [dry, real] = await bothOutcomes(
-        () => openSeekable(forge(entries)),
-        join(plant(OLD), 'out'),
-        options,
-      );
-      expect(dry).toEqual(real);
-      for (const failure of real.failures) codes.add(failure.split(' ').at(-1));
-    },
-  );
-  await fc.assert(property, { seed: 23, numRuns: +(process.env.ZIPWRIGHT_DRY_RUNS ?? 150) });
-  expect([...codes].sort()).toEqual(['DUPLICATE_NAME', 'FILE_EXISTS', 'IO_ERROR', 'UNSAFE_NAME']);
-});
+test.for([openSeekable, openForward])(
+  'a dry run refuses what the real run refuses, over odd names, links and what is in the way, by %o',
+  async (open) => {
+    const segment = fc.constantFrom(
+      'a',
+      'A',
+      'b',
+      'old',
+      'dir',
+      'in',
+      'away',
+      'caf\u00e9',
+      'cafe\u0301',
+      'n'.repeat(300),
+    );
+    const name = fc.array(segment, { minLength: 1, maxLength: 2 }).map((segments) => segments.join('/'));
+    const entry = fc.oneof(
+      fc.tuple(name, fc.constantFrom('text', '', '-> a', '-> ..', '-> b/..', '-> away', '-> a/x', '-> /etc')),
+      name.map((folder) => [`${folder}/`]),
+    );
+    const choices = fc.record({
+      symlinks: fc.constantFrom('safe', 'safe', 'any', 'skip', 'text'),
+      existing: fc.constantFrom('error', 'skip', 'overwrite', () => 'overwrite'),
+      followExistingSymlinks: fc.boolean(),
+      flatten: fc.constantFrom(false, false, true),
+      goesOn: fc.boolean(),
+    });
+    const codes = new Set();
+    const property = fc.asyncProperty(
+      fc.array(entry, { minLength: 2, maxLength: 7 }),
+      choices,
+      async (entries, options) => {
+        const [dry, real] = await bothOutcomes(() => open(forge(entries)), join(plant(OLD), 'out'), options);
+        expect(dry).toEqual(real);
+        for (const failure of real.failures) codes.add(failure.split(' ').at(-1));
+      },
+    );
+    await fc.assert(property, { seed: 23, numRuns: +(process.env.ZIPWRIGHT_DRY_RUNS ?? 150) });
+    expect([...codes].sort()).toEqual(['DUPLICATE_NAME', 'FILE_EXISTS', 'IO_ERROR', 'UNSAFE_NAME']);
+  },
+);
 
 test.for([openSeekable, openForward])(
   'it refuses a wrong password and a missing codec, by %o',
