@@ -57,6 +57,7 @@ const REMEDIES: Record<string, string> = {
   volumeName: 'Move that file away, or choose another name for the archive.',
   replace: 'Move that file away, choose another name for the archive, or use create --force to replace it.',
   offset: 'Check --offset.',
+  seekable: 'The content is whole. For a new index, extract the entry and add it again with --seekable.',
   credentials: `Set ${AWS_CREDENTIALS}, to credentials that are valid.`,
   permissions: `Check ${AWS_CREDENTIALS}, and what they allow.`,
   partSize: 'Choose the size of the parts with --part-size.',

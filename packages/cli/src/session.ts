@@ -102,6 +102,9 @@ export class Session {
     if (!this.flags.quiet) this.#say(this.#withSubject(message), 'warning');
   }
 
+  /** The code pages that have been guessed for the archives opened so far. */
+  readonly codePages: Set<string> = new Set();
+
   readonly onWarning = ({ code, message }: ZipWarning): void => {
     if (code !== 'GUESSED_ENCODING') this.warn(message);
     else if (this.#isNew(`${code} ${this.#subject}`))

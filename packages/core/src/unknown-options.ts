@@ -1,4 +1,6 @@
 // One object often serves several calls, so an option counts as unknown only if no call of any package has it.
+
+import { isRecord } from './options.js';
 import type { ZipWarning } from './warnings.js';
 
 const KNOWN = `absoluteNames acl aesVersion align alignStored allocate alwaysInPlace archive at atime birthtime bucket
@@ -65,7 +67,8 @@ function nearest(name: string, candidates: Iterable<string>): string {
 /** Warns of each option that no call knows, and names the nearest one. Without a listener, it goes to the console. */
 export function warnOfUnknownOptions(options: object, fallback?: (warning: ZipWarning) => void): void {
   known ??= new Set(KNOWN.split(/\s+/));
-  for (const name in options) {
+  // What is no options object at all is refused by its call.
+  for (const name in isRecord(options) ? options : {}) {
     if (known.has(name) || options[name as keyof object] === undefined) continue;
     const listener = (options as { onWarning?: Listener }).onWarning || fallback || toConsole;
     const names = told.get(listener) ?? new Set();

@@ -1,3 +1,4 @@
+import type { ReaderOptions } from '@zipwright/core';
 import { type ReadingOptions, ZipReader, ZipStreamReader } from '@zipwright/core';
 import { warnOfUnknownOptions } from '@zipwright/core/plugin';
 import type { ArchiveData, ArchivePlace } from './places.js';
@@ -14,11 +15,17 @@ export interface OpenZip {
   (source: ArchiveSource, options?: SourceOptions): Promise<ZipReader | ZipStreamReader>;
 }
 
+/** The options for a reader, which then warns of unknown ones in its single reads too. */
+export function forReader<Options extends ReaderOptions>(platform: Platform, given?: Options): Options {
+  const options = withPlugins(platform.plugins, given);
+  warnOfUnknownOptions(options);
+  return { ...options, onRead: (own: object) => warnOfUnknownOptions(own, options.onWarning) };
+}
+
 /** `call` names the function in the error for an argument that is no source. */
 export function openingOn(platform: Platform, call = 'openZip'): OpenZip {
   return async function openZip(source: unknown, given?: SourceOptions) {
-    const options = withPlugins(platform.plugins, given);
-    warnOfUnknownOptions(options);
+    const options = forReader(platform, given);
     const found = resolveSource(platform, source, options, call);
     return 'stream' in found
       ? ZipStreamReader.open(found.stream, options)

@@ -5,7 +5,7 @@ import {
   ZipReaderSync,
   ZipWriterSync,
 } from '@zipwright/core';
-import { warnOfUnknownOptions } from '@zipwright/core/plugin';
+import { forReader } from './open.js';
 import { isData, storageOf } from './places.js';
 import { type Platform, withPlugins } from './platform.js';
 
@@ -20,8 +20,7 @@ export type CreateZipSync = (destination: string | URL | Storage, options?: Writ
 
 export function openingSyncOn(platform: Platform): OpenZipSync {
   return function openZipSync(source, given) {
-    const options = withPlugins(platform.plugins, given);
-    warnOfUnknownOptions(options);
+    const options = forReader(platform, given);
     const storage = storageOf(platform, source, 'openZipSync() takes a path, bytes or a storage.');
     return ZipReaderSync.open(storage, options);
   };

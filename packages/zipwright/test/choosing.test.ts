@@ -273,3 +273,50 @@ test('a stream numbers every case of a name that a replaced one has taken', asyn
     '3',
   ]);
 });
+
+test('logs/* spares the folder itself, on the way in and on the way out', async () => {
+  const files = { 'logs/a': '1', 'logs/old/b': '2', keep: '3' };
+  const [whole, spared, out] = [join(scratch(), 'a.zip'), join(scratch(), 'b.zip'), scratch()];
+  await zip.zipFolder(tree(files), whole);
+  await zip.zipFolder(tree(files), spared, { exclude: 'logs/*' });
+  await zip.unzipFile(whole, out, { exclude: 'logs/*' });
+  await using reader = await zip.openZip(spared);
+  expect(Array.from(reader.entries(), ({ name }) => name)).toEqual(['keep', 'logs/']);
+  expect(readdirSync(out, { recursive: true }).sort()).toEqual(['keep', 'logs']);
+  for (const exclude of ['logs/**', '/logs', '*/old/', 'logs/old']) {
+    const rest = scratch();
+    await zip.unzipFile(whole, rest, { exclude });
+    expect(readdirSync(rest, { recursive: true }), exclude).not.toContain('logs/old');
+  }
+});
+
+test("an entry's own method wins over the call's level 0", async () => {
+  const files = { packed: 'a'.repeat(999), stored: 'a'.repeat(999) };
+  const options = { level: 0, entryOptions: { packed: { method: 'deflate' } } };
+  const path = join(scratch(), 'a.zip');
+  await zip.zipFolder(tree(files), path, options);
+  for (const source of [path, await zip.zipBytes(files, options)]) {
+    await using reader = await zip.openZip(source);
+    expect(Array.from(reader.entries(), ({ method }) => method)).toEqual([8, 0]);
+  }
+});
+
+test('an editor numbers equal names on request, but an update still replaces', async () => {
+  const codes = [];
+  const options = { duplicateNames: 'number', onWarning: ({ code }) => codes.push(code) };
+  const editor = await zip.editZip(await zip.zipBytes({ 'a.txt': '1', 'b.txt': 'old' }), options);
+  await editor.add('a.txt', '2');
+  const folder = tree({ 'a.txt': '3' });
+  await zip.addPath(editor, folder, { root: folder });
+  expect(editor.pending().map(({ name }) => name)).toEqual(['a (2).txt', 'a (3).txt']);
+  const newer = tree({ 'b.txt': 'newer' });
+  await zip.updatePath(editor, newer, { ...options, root: newer });
+  await editor.commit();
+  expect(await extracted(editor.storage.bytes())).toEqual({
+    'a.txt': '1',
+    'a (2).txt': '2',
+    'a (3).txt': '3',
+    'b.txt': 'newer',
+  });
+  expect(codes).toEqual(['NAME_CHANGED', 'NAME_CHANGED']);
+});

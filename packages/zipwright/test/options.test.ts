@@ -161,3 +161,16 @@ test('a callback that is false is absent, in every call', async () => {
   expect(await diff(reader, folder(), absent)).toEqual([]);
   await edited((editor) => updatePath(editor, folder(), absent).then(() => editor.commit(absent)));
 });
+
+test('single reads and commits warn of unknown options too', async () => {
+  const messages = [];
+  const options = { onWarning: ({ message }) => messages.push(message) };
+  await (await openZip(PLAIN, options)).text('a', { begin: 1 });
+  await (await openZip(new Response(PLAIN), options)).text('a', { pasword: 'p' });
+  zipwright.openZipSync(PLAIN, options).text('a', { singal: 1 });
+  const editor = await editZip(PLAIN, options);
+  await editor.text('a', { ende: 1 });
+  await editor.commit({ progress() {} });
+  const names = messages.map((message) => /'(\w+)'/.exec(message)[1]);
+  expect(names).toEqual(['begin', 'pasword', 'singal', 'ende', 'progress']);
+});

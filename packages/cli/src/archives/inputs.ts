@@ -73,6 +73,8 @@ export async function collectInputs(session: Session, given: readonly string[]):
     for (const each of [path, directory ?? ''])
       checkIsPath(each, 'Name a file, a folder, or s3://BUCKET/PREFIX.');
     const failure = failureToFind(path, directory);
+    // The library then reports it, and knows that nothing below it is gone.
+    if (failure && keepGoing && session.flags.delete) return true;
     if (failure && keepGoing) session.fail(failure);
     else if (failure)
       throw new Failure(failure.message, failure.wayOut ?? (paths.length > 1 ? KEEP_GOING : undefined));
@@ -126,6 +128,9 @@ export class AddedFiles {
   #entries = 0;
   #hasFiles = false;
   #leftOut = 0;
+  /** What a warning has called skipped. One that is added all the same is a symlink that leads nowhere. */
+  readonly #skipped = new Set<string | undefined>();
+  #deadLink: string | undefined;
 
   readonly unmatched: UnmatchedGlobs;
 
@@ -155,7 +160,8 @@ export class AddedFiles {
       onError: flags.keepGoing ? (error) => this.#leaveOut(error) : undefined,
       onProgress: (progress) => {
         const { entries = 0 } = progress;
-        this.#hasFiles ||= entries > this.#entries && !progress.entry.endsWith('/');
+        if (this.#skipped.has(progress.entry)) this.#deadLink ??= progress.entry;
+        else this.#hasFiles ||= entries > this.#entries && !progress.entry.endsWith('/');
         this.#entries = entries;
         this.bytes = progress.bytes;
         if ((flags.verbose || flags.dryRun || showsSummary) && !names.has(progress.entry)) {
@@ -164,7 +170,10 @@ export class AddedFiles {
         }
         draw?.(progress);
       },
-      onWarning: this.unmatched.onWarning,
+      onWarning: (warning) => {
+        if (warning.code === 'SKIPPED') this.#skipped.add(warning.entry);
+        this.unmatched.onWarning(warning);
+      },
       signal,
     };
   }
@@ -182,6 +191,15 @@ export class AddedFiles {
     const [reason] = Object.entries(reasons).find(([, isGiven]) => isGiven) ?? [];
     if (isEmpty && (reason || this.#leftOut))
       throw new Failure('No file is left to add', reason && `Check ${reason}.`);
+  }
+
+  /** Nor may an archive of nothing but links to a disk that is unplugged. */
+  checkNotOnlyDeadLinks(): void {
+    if (this.#deadLink === undefined || this.#hasFiles) return;
+    throw new Failure(
+      `${this.#deadLink} leads nowhere and there is no other file, so the archive is not replaced`,
+      'To store the link itself, leave out --follow-symlinks.',
+    );
   }
 
   #leaveOut(error: ZipError): void {

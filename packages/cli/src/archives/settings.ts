@@ -1,6 +1,6 @@
 // From flags to the library's options.
 import { guessEncoding } from '@zipwright/charsets';
-import type { Codec, ReaderOptions } from '@zipwright/core';
+import type { CharsetGuesser, Codec, ReaderOptions } from '@zipwright/core';
 import { lateCiphers } from '@zipwright/plugins';
 import { readingPassword } from '../arguments/passwords.js';
 import { builtInCodecs, digestChecker } from '../plugins/built-in.js';
@@ -16,13 +16,23 @@ async function loadCodecs({ flags }: Session, wanted: readonly string[]): Promis
   return [...codecs, ...(await builtInCodecs(wanted.includes('deflate')))];
 }
 
+function notingGuesses({ codePages }: Session): CharsetGuesser {
+  return {
+    guess(names) {
+      const charset = guessEncoding.guess(names);
+      codePages.add(charset?.name ?? 'cp437');
+      return charset;
+    },
+  };
+}
+
 /** What reading and writing share. `wanted` names the codecs that are sure to be used. */
 export async function archiveSettings(session: Session, wanted: readonly string[]): Promise<ReaderOptions> {
   const { flags, signal, onWarning } = session;
   return {
     codecs: await loadCodecs(session, wanted),
     ciphers: lateCiphers(),
-    encoding: (await loadCharset(flags.encoding)) ?? guessEncoding,
+    encoding: (await loadCharset(flags.encoding)) ?? notingGuesses(session),
     threads: flags.threads,
     limits: {
       totalSize: flags.maxSize,

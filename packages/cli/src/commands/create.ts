@@ -29,6 +29,7 @@ async function start(session: Session, destination: Destination, paths: string[]
   const archive = writer.storage ?? STANDARD_OUTPUT;
   await addInputs(session, writer, inputs, { ...files.options(session.progress()), archive });
   files.checkNotEmpty();
+  if (destination.replace) files.checkNotOnlyDeadLinks();
   files.unmatched.report();
   await writer.close();
   for (const name of files.names) await session.listDryStep('add', name);

@@ -41,6 +41,10 @@ async function copyAll(session: Session, location: string, given: string[], over
   const settings = { ...(await writingSettings(session)), comment, onProgress: copies.progress(session) };
   const archive = await openTarget(session, target, settings);
   if (archive instanceof ZipEditor) copies.noteReplacedIn(archive);
+  if (session.codePages.size > 1) {
+    const pages = [...session.codePages].join(' and ');
+    session.warn(`Names keep their bytes, so this mixes ${pages}, and no one code page reads them all`);
+  }
   await copies.writeTo(session, archive);
   await finish(session, archive);
   if (flags.dryRun) return copies.listDryRun(session, archive instanceof ZipEditor ? archive : undefined);

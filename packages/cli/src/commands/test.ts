@@ -52,6 +52,7 @@ async function* check(
     filter: selection.has,
     headersOnly,
     onContent: hasher?.update,
+    onWarning: session.onWarning,
     onProgress: session.progress(),
   };
   for await (const { entry, error } of validate(archive, options)) {

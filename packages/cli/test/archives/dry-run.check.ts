@@ -128,14 +128,15 @@ test("only the real run makes the archive's folder, and not for an input that is
   const desk = new Desk({ one: '1' });
   symlinkSync('far/away/a.zip', desk.path('link.zip'));
   const before = desk.files();
-  for (const line of ['missing/a.zip missing', 'one/below/a.zip one', `${'n'.repeat(300)}/a.zip one`])
+  // The folder behind a link may be on a disk that is not mounted.
+  for (const line of [
+    'link.zip one',
+    'missing/a.zip missing',
+    'one/below/a.zip one',
+    `${'n'.repeat(300)}/a.zip one`,
+  ])
     bothEndWith(1, desk, `create ${line}`);
   expect(desk.files()).toEqual(before);
-  for (const line of [
-    'create p/q/a.zip one',
-    'add r/a.zip one',
-    'create s/a.zip one --split 64k',
-    'create link.zip one',
-  ])
+  for (const line of ['create p/q/a.zip one', 'add r/a.zip one', 'create s/a.zip one --split 64k'])
     bothEndWith(0, desk, line);
 });

@@ -1,4 +1,4 @@
-import { rmSync, utimesSync } from 'node:fs';
+import { rmSync, symlinkSync, utimesSync } from 'node:fs';
 import { beforeEach, expect, test } from 'vitest';
 import { prose } from '../../../../test/support/data.js';
 import { needTools } from '../../../../test/support/tools.js';
@@ -69,4 +69,15 @@ test("an EPUB's mimetype is first, stored and bare, whatever the flags and the e
       'mimetypeapplication/epub+zip',
     );
   }
+});
+
+test('what lay behind a link that leads nowhere now is neither replaced nor deleted', () => {
+  const desk = new Desk({ 'disk/sub/precious': '1', 't/other': '2' });
+  symlinkSync('../disk', desk.path('t/l'));
+  desk.ok('create a.zip t --follow-symlinks -x other');
+  desk.ok('create b.zip t/other t/l/sub');
+  rmSync(desk.path('disk'), { recursive: true });
+  expect(desk.run('create -f a.zip t --follow-symlinks -x other').status).toBe(1);
+  expect(desk.run('update --delete --keep-going b.zip t t/l/sub').status).toBe(1);
+  for (const name of ['a.zip', 'b.zip']) expect(desk.names(name)).toContain('t/l/sub/precious');
 });

@@ -29,3 +29,10 @@ test('the code page is guessed and named, and its tables load only then', () => 
   const traced = (name: string): string => desk.run(`list ${name}`, { env: { NODE_DEBUG: 'module' } }).err;
   expect(['a.zip', 'b.zip'].map((name) => traced(name).includes('iconv-lite'))).toEqual([true, false]);
 });
+
+test('a merge of two code pages says so', () => {
+  const desk = new Desk();
+  desk.rawZip('a.zip', [[iconv.encode('見積書/お知らせ.txt', 'shift_jis'), '']]);
+  desk.rawZip('b.zip', [[iconv.encode('Документы/отчёт за год.txt', 'cp866'), '']]);
+  expect(desk.run('merge c.zip a.zip b.zip').err).toContain('mixes shift_jis and cp866');
+});

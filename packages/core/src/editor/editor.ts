@@ -6,12 +6,13 @@ import type { ZipEntry } from '../entry/entry.js';
 import { entryMatcher } from '../entry/filter.js';
 import { resolveSettings, type Settings } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
-import { checkOptions } from '../options.js';
+import { Numbering } from '../format/numbering.js';
 import type { Storage } from '../plugins/storage.js';
 import type { OperationOptions } from '../progress.js';
 import type { ReaderOptions } from '../reader/open.js';
 import type { Snapshot } from '../reader/snapshot.js';
 import { ZipView } from '../reader/view.js';
+import { warnOfUnknownOptions } from '../unknown-options.js';
 import { newDraft } from '../writer/draft/draft.js';
 import { dateOf } from '../writer/draft/new-entry.js';
 import { type EntryInput, isOneShot } from '../writer/input/input.js';
@@ -26,9 +27,10 @@ import {
 import { checkWritable } from '../writer/output/begin.js';
 import { encodeComment } from '../writer/output/directory.js';
 import type { ZipTarget } from '../writer/target.js';
-import { describeAdd, originalOf } from '../writer/target.js';
+import { describeAdd, numbered, originalOf } from '../writer/target.js';
 import { type Change, ChangeLog, type PendingChange } from './changes.js';
 import { commitPlan, type PlanStorage } from './commit.js';
+import { warnOfOtherGuess } from './guessed-names.js';
 import { holdBytes, holdOptions, holdStream } from './hold.js';
 import { type Base, checkEditable, loadBase } from './load.js';
 import {
@@ -44,7 +46,7 @@ import {
   treeOrGlob,
   update,
 } from './operations.js';
-import type { Origin } from './plan.js';
+import type { Origin, Plan } from './plan.js';
 
 /** What {@link ZipEditor.open} takes. */
 export interface EditorOptions extends ReaderOptions, WritingOptions {
@@ -99,6 +101,7 @@ export class ZipEditor extends ZipView implements ZipTarget {
   readonly #options: EditorOptions;
   readonly #settings: Settings;
   readonly #changes: ChangeLog;
+  readonly #numbering = new Numbering();
   #base: Base;
   /** Replaced snapshots that reads still use. */
   #retired: Snapshot[] = [];
@@ -129,7 +132,8 @@ export class ZipEditor extends ZipView implements ZipTarget {
   static async open(storage: Storage, given: EditorOptions = {}): Promise<ZipEditor> {
     const options = checkWritingOptions(given);
     checkWritable(storage);
-    const settings = resolveSettings(options, storage);
+    const onRead = (own: object): void => warnOfUnknownOptions(own, options.onWarning);
+    const settings = resolveSettings({ ...options, onRead }, storage);
     await unlessAborted(
       io(async () => storage.recover?.()),
       options.signal,
@@ -267,7 +271,7 @@ export class ZipEditor extends ZipView implements ZipTarget {
 
   /** An abort ends the wait for the turn too. The task then fails by the same signal. */
   async #operate(given: OperationOptions, task: (options: OperationOptions) => Promise<void>): Promise<void> {
-    const options = checkOptions(given);
+    const options = checkWritingOptions(given, this.#options.onWarning);
     const waiting = unlessAborted(this.#turn, options.signal);
     const result = this.#inTurn(async () => {
       await unlessAborted(Promise.all(this.#holding), options.signal);
@@ -288,10 +292,16 @@ export class ZipEditor extends ZipView implements ZipTarget {
     const original = originalOf(input);
     const own = withDefaults(original ? {} : { mtime: dateOf(input) ?? new Date() }, holdOptions(options));
     const origin: Origin = { kind: 'added', input: original ? input : holdBytes(input), options: own };
+    const isNumbered =
+      (own.duplicateNames ?? this.#options.duplicateNames) === 'number' &&
+      !own.replace &&
+      type !== 'directory';
+    const summary = { kind: 'add' as const, name };
     const change: Change<void> = {
-      summary: { kind: 'add', name },
-      apply(plan) {
-        change.undo = put(plan, name, type, origin, own.replace !== false);
+      summary,
+      apply: (plan) => {
+        if (isNumbered) summary.name = this.#freeName(plan, name);
+        change.undo = put(plan, summary.name, type, origin, own.replace !== false);
       },
       // The source of a copy may be an editor, whose commits replace its snapshot.
       release: original?.snapshot.use(),
@@ -305,6 +315,11 @@ export class ZipEditor extends ZipView implements ZipTarget {
       : this.#changeAhead(change, isWhole);
     // A change that is refused needs no more of its stream.
     await changing.finally(stop);
+  }
+
+  #freeName(plan: Plan, name: string): string {
+    const isTaken = (each: string): boolean => plan.matching(each).length + plan.inside(each).length > 0;
+    return isTaken(name) ? numbered(this.#numbering, name, isTaken, this.#options.onWarning) : name;
   }
 
   /** Gives a change its place now and its content later, so that a stream which is still open holds up no other. */
@@ -395,6 +410,7 @@ export class ZipEditor extends ZipView implements ZipTarget {
         cause,
       });
     });
+    warnOfOtherGuess(plan.base, this.snapshot, options.onWarning);
     // A set that has shrunk to one volume is valid, but still has the marker at which Java's streams stop.
     if (wasSet && !isVolumeSet(this.snapshot.source)) await this.#commit('rewrite', {}).catch(ignore);
   }

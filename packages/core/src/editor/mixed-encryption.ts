@@ -1,5 +1,6 @@
 // A mistyped password would leave an archive that no single password opens, and nobody would know.
 import { iterateAsync, nextChunk, type Steps, wait } from '../base/steps.js';
+import { encodeUtf8 } from '../base/utf8.js';
 import type { Encryption } from '../entry/ciphers.js';
 import type { ZipEntry } from '../entry/entry.js';
 import { ZipError } from '../errors.js';
@@ -11,7 +12,12 @@ import type { Plan } from './plan.js';
 const MOST_TRIED = 100;
 
 function* opens(plan: Plan, entry: ZipEntry, { password }: Encryption, signal?: AbortSignal): Steps<boolean> {
-  const probe = { password, signal, isProbe: true };
+  // As the new entry has it. The others may have the same text in a code page, which other tools take for another password.
+  const probe = {
+    password: typeof password === 'string' ? encodeUtf8(password) : password,
+    signal,
+    isProbe: true,
+  };
   try {
     const chunks = iterateAsync(readChunks(plan.base, entry, probe), signal);
     yield* nextChunk(chunks);
@@ -39,7 +45,8 @@ function* difference(plan: Plan, encryption: Encryption, signal?: AbortSignal): 
     else if (yield* opens(plan, plan.base.entry(index), encryption, signal)) return;
     else tried++;
   }
-  if (tried) return "The password opens none of the archive's other encrypted entries that were tried";
+  if (tried)
+    return "The password, in UTF-8, opens none of the archive's other encrypted entries that were tried";
   return other && `The entry is encrypted with ${encryption.scheme}, but the archive's others with ${other}`;
 }
 

@@ -46,15 +46,18 @@ export const GLOBS: Extract<Shape, { description: string }> = {
 export function anyDepthMatcher(globs: readonly string[], ignoreCase?: boolean): (name: string) => boolean {
   const isAnchored = (glob: string): boolean => /\/[^/]/.test(glob);
   const options = { ignoreCase, groups: true };
-  const matchesPath = globMatcher(
-    globs.filter(isAnchored).map((glob) => glob.replace(/^\.?\//, '')),
-    options,
-  );
+  const anchored = globs.filter(isAnchored).map((glob) => glob.replace(/^\.?\//, ''));
+  const matchesPath = globMatcher(anchored, options);
+  // A folder is tested as a walk tests it, so that `logs/*` spares `logs/`.
+  const matchesFolder = globMatcher(anchored, { ...options, wholeName: true });
   const matchesSegment = globMatcher(
     globs.filter((glob) => !isAnchored(glob)),
     options,
   );
-  return (name) => matchesPath(name) || name.split(/(?<=\/)/).some(matchesSegment);
+  return (name) =>
+    matchesPath(name.replace(/\/$/, '')) ||
+    (name.endsWith('/') && matchesFolder(name)) ||
+    name.split(/(?<=\/)/).some(matchesSegment);
 }
 
 /** A glob that is the name of something in the archive means that alone. */

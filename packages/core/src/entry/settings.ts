@@ -59,6 +59,8 @@ export interface ReadingOptions extends ArchiveOptions {
   readonly strict?: boolean;
   /** Asked for another password when an entry's check refuses one. `undefined` gives up, with `WRONG_PASSWORD`. */
   readonly onWrongPassword?: Extract<Password, (entry: never) => unknown>;
+  /** Sees the options of each single read. It is passed in, since a reader's bundle has no room for all names. @internal */
+  readonly onRead?: (options: object) => void;
 }
 
 /** The options with their defaults filled in. */
@@ -69,6 +71,7 @@ export interface Settings {
   /** Always a function, so that printing the settings shows no password. */
   readonly password: Password;
   readonly onWrongPassword: Password | undefined;
+  readonly onRead: ((options: object) => void) | undefined;
   readonly charset: BuiltInCharset | undefined;
   readonly guesser: CharsetGuesser | undefined;
   readonly threads: number | undefined;
@@ -106,6 +109,7 @@ export function resolveSettings(given: ReadingOptions, storage: { readonly crc32
     checks,
     password: typeof password === 'function' ? password : () => password ?? undefined,
     onWrongPassword: options.onWrongPassword,
+    onRead: options.onRead,
     threads,
     signal,
     guesser,

@@ -42,6 +42,8 @@ export class ZipStreamReader {
   /** The start of the stream, if the directory comes first. */
   readonly #head: Uint8Array;
   #tail: Tail | undefined;
+  /** Is told when the last entry's seek index is passed over. @internal */
+  onIndex: (() => void) | undefined;
 
   private constructor(cursor: Cursor, head: Uint8Array, settings: Settings, release: () => Promise<void>) {
     this.#head = head;
@@ -136,6 +138,7 @@ export class ZipStreamReader {
         previous = undefined;
         if (isIndex) {
           ledger.hidden.add(header.offset);
+          this.onIndex?.();
           continue;
         }
         if (header.flags & FLAG_MASKED) {
@@ -203,7 +206,9 @@ export class ZipStreamReader {
 
   /** The same as an iterator, which costs less than a stream. */
   chunks(entry: string | ZipEntry, options: ContentOptions = {}): AsyncIterableIterator<Uint8Array> {
-    return this.#resolve(entry).content(checkOptions(options));
+    const checked = checkOptions(options);
+    this.#settings.onRead?.(checked);
+    return this.#resolve(entry).content(checked);
   }
 
   /** Releases the input. Reads still in progress fail with `CANCELLED`. */

@@ -139,8 +139,10 @@ export abstract class ZipCatalog {
     return found;
   }
 
-  /** A call's own signal, or else the archive's. @internal */
-  signalOf(options: OperationOptions): AbortSignal | undefined {
-    return options.signal ?? this.snapshot.settings.signal;
+  /** Shows a read's options to `onRead`, and gives its own signal or else the archive's. @internal */
+  startRead(options: OperationOptions): AbortSignal | undefined {
+    const { onRead, signal } = this.snapshot.settings;
+    onRead?.(options);
+    return options.signal ?? signal;
   }
 }

@@ -39,7 +39,7 @@ export async function readLocalHeader(
 ): Promise<LocalHeader> {
   const locating = archive.snapshot.locate(archive.resolve(entry), false);
   const release = archive.snapshot.use();
-  const { head, start, dataStart } = await runSteps(locating, archive.signalOf(options)).finally(release);
+  const { head, start, dataStart } = await runSteps(locating, archive.startRead(options)).finally(release);
   const length = dataStart - start;
   const { versionNeeded, flags, method, dosTime, crc32, compressedSize, size, name, extra } = parseLocal(
     new Uint8Array(head.subarray(0, length)),

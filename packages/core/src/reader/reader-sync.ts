@@ -37,7 +37,7 @@ export class ZipReaderSync extends ZipCatalog {
 
   /** An entry's content in a new buffer, once it has passed every check. */
   bytes(entry: string | ZipEntry, options: ReadOptions = {}): Uint8Array<ArrayBuffer> {
-    return runStepsSync(readBytes(this.snapshot, this.resolve(entry), options), this.signalOf(options));
+    return runStepsSync(readBytes(this.snapshot, this.resolve(entry), options), this.startRead(options));
   }
 
   /** An entry's content as UTF-8 text, without a byte-order mark. */
@@ -50,7 +50,7 @@ export class ZipReaderSync extends ZipCatalog {
    * the last chunk is held back until then.
    */
   chunks(entry: string | ZipEntry, options: ReadOptions = {}): IterableIterator<Uint8Array> {
-    return iterateSync(readChunks(this.snapshot, this.resolve(entry), options), this.signalOf(options));
+    return iterateSync(readChunks(this.snapshot, this.resolve(entry), options), this.startRead(options));
   }
 
   /** Releases the storage. */

@@ -28,14 +28,14 @@ export abstract class ZipView extends ZipCatalog {
    */
   stream(entry: string | ZipEntry, options: ReadOptions = {}): ReadableStream<Uint8Array> {
     const steps = readChunks(this.snapshot, this.resolve(entry), options);
-    return toStream(iterateAsync(steps, this.signalOf(options)), this.snapshot.use());
+    return toStream(iterateAsync(steps, this.startRead(options)), this.snapshot.use());
   }
 
   /** The same as an iterator, which costs less than a stream. */
   async *chunks(entry: string | ZipEntry, options: ReadOptions = {}): AsyncIterableIterator<Uint8Array> {
     const release = this.snapshot.use();
     try {
-      yield* iterateAsync(readChunks(this.snapshot, this.resolve(entry), options), this.signalOf(options));
+      yield* iterateAsync(readChunks(this.snapshot, this.resolve(entry), options), this.startRead(options));
     } finally {
       release();
     }
@@ -79,7 +79,7 @@ export abstract class ZipView extends ZipCatalog {
   ): Promise<T> {
     const { snapshot } = this;
     const found = this.resolve(entry);
-    const signal = this.signalOf(options);
+    const signal = this.startRead(options);
     const release = snapshot.use();
     try {
       // Here rather than in the steps, because a read that waits in a crowd then holds a third of the memory.

@@ -131,10 +131,15 @@ async function* validateStream(
   let bytes = 0;
   let entries = 0;
   for await (const entry of untilAborted(reader, signal)) {
+    const isChosen = matches(entry);
+    reader.onIndex = () => {
+      const message = `${entry.name}: A stream cannot check a seek index; check the archive as a file`;
+      if (!headersOnly && isChosen) options.onWarning?.({ code: 'SKIPPED', message, entry: entry.name });
+    };
     const key = mapKey(withoutSlash(entry.name));
     const repeats = names.has(key);
     names.add(key);
-    if (!matches(entry)) continue;
+    if (!isChosen) continue;
     let error = repeats && entry.settings.checks.duplicates !== false ? duplicate(entry) : undefined;
     try {
       for await (const chunk of headersOnly ? [] : reader.chunks(entry, { password, signal })) {

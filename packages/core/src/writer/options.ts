@@ -101,6 +101,8 @@ export interface AddOptions extends EntryFormat, EntryMetadata {
    * files, whereas by default it replaces them too.
    */
   readonly spelling?: string;
+  /** As for the whole archive. In an editor, `replace: true` wins over it. */
+  readonly duplicateNames?: 'error' | 'number';
 }
 
 /**
@@ -124,6 +126,11 @@ export interface WritingOptions extends ArchiveOptions, EntryFormat, Pick<Operat
    * 1980-01-01, in UTC, and every mode is 0644 or 0755.
    */
   readonly reproducible?: boolean;
+  /**
+   * `number` calls a second file of one name `a (2).txt`, with a warning. By default a writer refuses it, with
+   * `DUPLICATE_NAME`, and an editor replaces the first.
+   */
+  readonly duplicateNames?: 'error' | 'number';
 }
 
 /** The options of writers, editors and their entries. */
@@ -158,11 +165,7 @@ export interface WriterOptions extends WritingOptions {
   readonly comment?: string;
   /** Bytes to put before the archive, such as a self-extractor's stub. Offsets count them. */
   readonly prefix?: EntryInput;
-  /**
-   * What to do about a second file of one name. `error`, the default, is a `DUPLICATE_NAME`. `number` calls it
-   * `a (2).txt`, with a warning.
-   */
-  readonly duplicateNames?: 'error' | 'number';
+
   /** `false` refuses, with `CONFLICT`, to replace what a storage holds. Default: `true`. */
   readonly replace?: boolean;
 }

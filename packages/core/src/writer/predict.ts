@@ -78,7 +78,7 @@ function* predict(entries: Iterable<PlannedEntry>, given: PredictOptions): Steps
   for (const { name, input, ...own } of entries) {
     yield;
     const entry = new NewEntry(
-      names.choose(name, own.type, { duplicateNames }),
+      names.choose(name, own, { duplicateNames }),
       input ?? EMPTY,
       own,
       count > 0 ? options : forFirstEntry(name, options),

@@ -59,6 +59,22 @@ export function describeAdd(
   return { name: entry.draft.name, type: entry.type, makeJob: () => new AddJob(entry) };
 }
 
+/** The name for a second file of one name, of which it warns. */
+export function numbered(
+  numbering: Numbering,
+  name: string,
+  isTaken: (name: string) => boolean,
+  onWarning: WritingOptions['onWarning'],
+): string {
+  const entry = numbering.next(name, isTaken);
+  onWarning?.({
+    code: 'NAME_CHANGED',
+    message: `${entry}: Numbered, as the archive has ${name} already`,
+    entry,
+  });
+  return entry;
+}
+
 /** The names that a writer has taken. */
 export class UniqueNames {
   readonly #keys = new Set<MapKey>();
@@ -66,18 +82,13 @@ export class UniqueNames {
   readonly #numbering = new Numbering();
 
   /** The name under which an entry is added. Only `duplicateNames` makes it another. */
-  choose(given: string, type: EntryType | undefined, { duplicateNames, onWarning }: WriterOptions): string {
-    if (duplicateNames !== 'number') return given;
-    const name = nameForType(given, type);
+  choose(given: string, own: AddOptions | undefined, options: WriterOptions): string {
+    if ((own?.duplicateNames ?? options.duplicateNames) !== 'number') return given;
+    const name = nameForType(given, own?.type);
     const isTaken = (candidate: string): boolean => this.#keys.has(mapKey(withoutSlash(candidate)));
-    if (name.endsWith('/') || !isTaken(name)) return name;
-    const entry = this.#numbering.next(name, isTaken);
-    onWarning?.({
-      code: 'NAME_CHANGED',
-      message: `${entry}: Numbered, as the archive has ${name} already`,
-      entry,
-    });
-    return entry;
+    return name.endsWith('/') || !isTaken(name)
+      ? name
+      : numbered(this.#numbering, name, isTaken, options.onWarning);
   }
 
   /** The archive's options as they hold for the next entry. */

@@ -94,7 +94,7 @@ export class ZipWriterSync {
   /** Adds an entry. A refused name or option fails only this call; any other failure aborts the archive. */
   add(name: string, input?: SyncEntryInput, options: AddOptions = {}): void {
     this.#checkOpen();
-    const chosen = this.#names.choose(name, options?.type, this.#options);
+    const chosen = this.#names.choose(name, options, this.#options);
     const job = new AddJob(
       new NewEntry(
         chosen,

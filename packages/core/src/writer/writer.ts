@@ -70,7 +70,7 @@ export class ZipWriter implements ZipTarget {
     try {
       if (this.#closing) throw new TypeError('The writer is closed');
       const { name: normal, makeJob } = describeAdd(
-        this.#names.choose(name, options?.type, this.#options),
+        this.#names.choose(name, options, this.#options),
         input,
         options,
         this.#names.defaultsFor(name, this.#options),

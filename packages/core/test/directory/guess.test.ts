@@ -1,4 +1,5 @@
 import { ZipEditor, ZipReader } from '@zipwright/core';
+import { zipCrypto } from '@zipwright/encryption';
 import { memory, zipBytes } from '@zipwright/storage-memory';
 import { expect, test } from 'vitest';
 
@@ -49,4 +50,29 @@ test('a replaced entry keeps its bytes, so that the next guess has as much to go
   const editor = await ZipEditor.open(memory(await undeclared()), { encoding: { guess }, commit: 'auto' });
   await editor.add('d/дом', 'new');
   expect([count, await editor.text('d/дом')]).toEqual([2, 'new']);
+});
+
+test('a commit warns when it changes how the remaining names are read', async () => {
+  const warnings = [];
+  const editor = await ZipEditor.open(memory(await undeclared()), {
+    encoding: { guess: (names) => (names.length > 1 ? page : undefined) },
+    commit: 'auto',
+    onWarning: ({ code, entry }) => code === 'NAME_CHANGED' && warnings.push(entry),
+  });
+  await editor.remove('plain');
+  expect(warnings).toEqual([]);
+  await editor.remove('d/дом');
+  expect(warnings).toEqual(['d/кот']);
+});
+
+test('adding under a password that the others have in a code page warns', async () => {
+  const ciphers = [zipCrypto()];
+  const options = { ciphers, encryption: 'zipcrypto' };
+  const codes = [];
+  const editor = await ZipEditor.open(
+    memory(await zipBytes({ a: 'A' }, { ...options, password: Uint8Array.of(0x82) })),
+    { ...options, password: 'é', commit: 'auto', onWarning: ({ code }) => codes.push(code) },
+  );
+  await editor.add('b', 'B');
+  expect([await editor.text('a'), await editor.text('b'), codes]).toEqual(['A', 'B', ['MIXED_ENCRYPTION']]);
 });

@@ -269,3 +269,14 @@ test('a range that needs every chunk is checked', async () => {
     code: 'CRC_MISMATCH',
   });
 });
+
+test('an index that is dropped or not checked is told', async () => {
+  const codes = [];
+  const onWarning = ({ code }) => codes.push(code);
+  const writer = await ZipWriter.create(memory(), { ciphers: [aes()], password: 'p', onWarning });
+  await copyEntry(writer, await open(ARCHIVE), 'd/big.csv');
+  await writer.close();
+  for await (const { error } of validate(await ZipStreamReader.open([ARCHIVE], { codecs }), { onWarning }))
+    expect(error).toBeUndefined();
+  expect(codes).toEqual(['NOT_SEEKABLE', 'SKIPPED']);
+});

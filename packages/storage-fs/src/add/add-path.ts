@@ -97,7 +97,7 @@ class Feed {
   }
 
   #entryOptions(found: Found, format: EntryFormat): AddOptions {
-    const { onError, replace } = this.options;
+    const { onError, replace, duplicateNames } = this.options;
     const leaveOut: AddOptions['onError'] = (error) => {
       this.#leftOut++;
       onError?.(error, found.path);
@@ -109,7 +109,10 @@ class Feed {
       replace: found.type === 'directory' || (replace ?? undefined),
       spelling: this.matches && (this.matches.get(found) ?? found).name,
       onError: onError && found.type === 'file' ? leaveOut : undefined,
+      duplicateNames,
       ...format,
+      // The call's level 0 means "store", which the file's own method overrides.
+      ...(found.own?.method && format.level === 0 && { level: undefined }),
       ...found.own,
       mode: found.mode,
       mtime: found.own?.mtime ?? new Date(found.mtimeMs),

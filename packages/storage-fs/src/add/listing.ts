@@ -65,6 +65,17 @@ function startOf(path: string, isContents: boolean, options: AddPathOptions): st
   }
 }
 
+/** Whether a path that could not be started from may be there all the same: behind a dead link or a closed folder. */
+function isOutOfSight(path: string): boolean {
+  try {
+    if (fs.lstatSync(path).isSymbolicLink()) fs.statSync(path);
+    return false;
+  } catch (error) {
+    const isLink = (error as NodeJS.ErrnoException).syscall === 'stat';
+    return isLink || !isAbsent(error) || (dirname(path) !== path && isOutOfSight(dirname(path)));
+  }
+}
+
 function gitRulesAbove(start: string, options: AddPathOptions): GitRules | undefined {
   try {
     return GitRules.above(start, realPath(absolute(options.cwd ?? '.', 'cwd')), options);
@@ -234,7 +245,11 @@ export function* listQuietly(
     yield;
     options.signal?.throwIfAborted();
     const route = yield* routeFor(path, isOwn, options, isSync);
-    if (!route) continue;
+    if (!route) {
+      if (isOutOfSight(resolve(absolute(options.cwd ?? '.', 'cwd'), path)))
+        unseen.push(namer(options)(topName(path, options)));
+      continue;
+    }
     routes.push(route);
     trees.push(yield* walk(route, unseen, options));
   }

@@ -1,6 +1,7 @@
-import { type WriterOptions, type ZipError, ZipWriter, ZipWriterSync } from '@zipwright/core';
+import { type Storage, type WriterOptions, ZipError, ZipWriter, ZipWriterSync } from '@zipwright/core';
 import { runSteps, runStepsSync, type Steps } from '@zipwright/core/plugin';
 import { checkCall } from '../arguments.js';
+import { hasCode } from '../disk/failures.js';
 import { asPath } from '../disk/paths.js';
 import { file } from '../file/storage.js';
 import { addListed } from './add-path.js';
@@ -12,6 +13,15 @@ import { ADD_SHAPES, type AddPathOptions } from './options.js';
 export interface ZipFolderOptions
   extends Omit<WriterOptions, 'onWarning'>,
     Omit<AddPathOptions, 'cwd' | 'root' | 'name' | 'replace' | 'signal' | 'password'> {}
+
+function holdsAnything(storage: Storage): boolean {
+  try {
+    storage.openSync?.().close();
+    return true;
+  } catch (error) {
+    return !hasCode(error, 'NOT_FOUND');
+  }
+}
 
 /** Checks the arguments before anything is written, and shares the options out. */
 function prepare(folder: string | URL, archivePath: string | URL, given: ZipFolderOptions) {
@@ -32,7 +42,15 @@ function prepare(folder: string | URL, archivePath: string | URL, given: ZipFold
       }),
   };
   // Before the writer begins, since that makes the archive's folder, which may be the missing one.
-  const list = (isSync: boolean): Steps<Listing> => listPaths(root, storage, adding, isSync);
+  function* list(isSync: boolean): Steps<Listing> {
+    const listing = yield* listPaths(root, storage, adding, isSync);
+    const files = listing.found.filter(({ type }) => type !== 'directory');
+    if (files.length > 0 && files.every(({ isDeadLink }) => isDeadLink) && holdsAnything(storage)) {
+      const message = `${files[0].path} leads nowhere and there is no other file, so the archive is not replaced.`;
+      throw new ZipError('NOT_FOUND', message);
+    }
+    return listing;
+  }
   function* fill(writer: ZipWriter | ZipWriterSync, { found }: Listing): Steps {
     yield* addListed(writer, found, adding);
     // With no file to go on with, an empty archive would replace a good one.

@@ -1,5 +1,5 @@
 import type { ZipEntry, ZipView } from '@zipwright/core';
-import { pace } from '@zipwright/core/plugin';
+import { checkLimit, pace } from '@zipwright/core/plugin';
 import { readToEnd } from '../add/file-input.js';
 import type { AddPathOptions } from '../add/options.js';
 import type { Found } from '../add/walk.js';
@@ -15,10 +15,24 @@ export interface Comparand {
 
 type Options = Pick<AddPathOptions, 'signal' | 'password' | 'onError'>;
 
-export function contentOfEntry(archive: ZipView, entry: ZipEntry, { signal, password }: Options): Comparand {
-  // AES may leave the CRC out.
-  const crc32 = entry.encryption && entry.crc32 === 0 ? undefined : entry.crc32;
-  return { size: entry.size, crc32, chunks: () => archive.chunks(entry, { signal, password }) };
+/** The content of an archive's entries for one call, which reads no more of them in all than `totalSize` allows. */
+export function entryContents(
+  archive: ZipView,
+  { signal, password }: Options,
+): (entry: ZipEntry) => Comparand {
+  let total = 0;
+  async function* chunksOf(entry: ZipEntry): AsyncGenerator<Uint8Array> {
+    for await (const chunk of archive.chunks(entry, { signal, password })) {
+      total += chunk.length;
+      checkLimit(archive.limits, 'totalSize', total);
+      yield chunk;
+    }
+  }
+  return (entry) => {
+    // AES may leave the CRC out.
+    const crc32 = entry.encryption && entry.crc32 === 0 ? undefined : entry.crc32;
+    return { size: entry.size, crc32, chunks: () => chunksOf(entry) };
+  };
 }
 
 export function contentOfFile(found: Found, options: Options): Comparand {

@@ -7,7 +7,7 @@ import { ADD_SHAPES, type AddPathOptions } from '../add/options.js';
 import { Selection } from '../add/selection.js';
 import { checkCall, checkHas } from '../arguments.js';
 import { isLocation } from '../disk/paths.js';
-import { type Comparand, contentOfEntry, contentOfFile, isSameContent } from './content.js';
+import { type Comparand, contentOfFile, entryContents, isSameContent } from './content.js';
 import { pairs } from './match.js';
 import { folderTest, plainName } from './names.js';
 
@@ -65,6 +65,7 @@ async function archiveSide(archive: ZipView, selection: Selection, options: Diff
   const prefix = namer(options)('');
   const chooses = options.include || options.exclude || options.gitignore || options.dotFiles === false;
   const side: Side = new Map();
+  const contentOf = entryContents(archive, options);
   for (const { name: stored, index } of archive.entries()) {
     await pace();
     options.signal?.throwIfAborted();
@@ -74,7 +75,7 @@ async function archiveSide(archive: ZipView, selection: Selection, options: Diff
     if (!inside || (chooses && !selection.admits(inside, name.endsWith('/')))) continue;
     const describe: Member['describe'] = () => {
       const entry = archive.entryAt(index) as ZipEntry;
-      return { type: entry.type, content: contentOfEntry(archive, entry, options) };
+      return { type: entry.type, content: contentOf(entry) };
     };
     side.set(keyOf(name), { name, describe });
   }

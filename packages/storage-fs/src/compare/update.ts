@@ -9,7 +9,7 @@ import type { Found } from '../add/walk.js';
 import { checkCall, checkHas } from '../arguments.js';
 import { hasCode } from '../disk/failures.js';
 import { IS_WINDOWS } from '../disk/paths.js';
-import { checksum, contentOfEntry, contentOfFile, isSameContent } from './content.js';
+import { type Comparand, checksum, contentOfFile, entryContents, isSameContent } from './content.js';
 import { findGone } from './gone.js';
 import { hidesEntries, matchEntries } from './match.js';
 
@@ -84,18 +84,17 @@ function hasTime(entry: ZipEntry, found: Found): boolean {
 
 /** Gives the error when the entry has no CRC and cannot be decrypted, which leaves the question open. */
 async function hasContent(
-  editor: ZipEditor,
-  entry: ZipEntry,
+  stored: Comparand,
   found: Found,
   options: AddPathOptions,
 ): Promise<boolean | ZipError> {
-  const [stored, onDisk] = [contentOfEntry(editor, entry, options), contentOfFile(found, options)];
+  const onDisk = contentOfFile(found, options);
   try {
     if (stored.crc32 === undefined) return await isSameContent(stored, onDisk, options.signal);
     return stored.crc32 === (await checksum(onDisk, options.signal));
   } catch (error) {
     options.signal?.throwIfAborted();
-    if (!(error instanceof ZipError)) throw error;
+    if (!(error instanceof ZipError) || error.remedy?.kind === 'limits.totalSize') throw error;
     // A damaged entry is replaced. So is that of a file that cannot be read, so that adding it reports why.
     return hasCode(error, 'PASSWORD_REQUIRED', 'WRONG_PASSWORD', 'UNSUPPORTED_ENCRYPTION') && error;
   }
@@ -120,9 +119,10 @@ async function findUnchanged(
   const format = { ...editor.options(), ...formatOf(options) };
   const bare = options.mimetypeFirst ? findMimetype([...matches.keys()], options) : undefined;
   const isPending = pendingTest(editor);
+  const contentOf = entryContents(editor, options);
   let hasWarned = false;
   async function isSame(found: Found, entry: ZipEntry): Promise<boolean> {
-    const answer = await hasContent(editor, entry, found, options);
+    const answer = await hasContent(contentOf(entry), found, options);
     if (typeof answer === 'boolean') return answer;
     if (options.compare === 'content') throw answer;
     if (answer.code === 'WRONG_PASSWORD' && !hasWarned) {

@@ -1,3 +1,4 @@
+import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { file, previewAdd, zipFolder, zipFolderSync } from '@zipwright/storage-fs';
 import { describe, expect, test } from 'vitest';
@@ -33,3 +34,17 @@ test.for([
   const root = plant({ A: '', mimetype: 'application/epub+zip', ...parts });
   expect((await previewAdd(root, { root }))[0].name).toBe(first);
 });
+
+test.for([zipFolder, zipFolderSync])(
+  'a good archive stays when all files lie behind a dead link (%#)',
+  async (zip) => {
+    const root = plant({ 'disk/precious': '1', 'tree/data': '-> ../disk' });
+    const run = async (name) => zip(join(root, 'tree'), join(root, name), { followSymlinks: true });
+    await run('a.zip');
+    const before = readFileSync(join(root, 'a.zip'));
+    rmSync(join(root, 'disk'), { recursive: true });
+    await expect(run('a.zip')).rejects.toMatchObject({ code: 'NOT_FOUND' });
+    expect(readFileSync(join(root, 'a.zip'))).toEqual(before);
+    await run('new.zip');
+  },
+);

@@ -175,3 +175,10 @@ test('the options of diff choose on both sides', async () => {
   const options = { namePrefix: 'v', exclude: '*.log', ignoreCase: true, gitignore: true, dotFiles: false };
   expect(await diff(archive, folder, options)).toEqual([{ name: 'v/a', kind: 'changed' }]);
 });
+
+test('totalSize bounds all that one comparison reads of an archive', async () => {
+  const files = { a: 'x'.repeat(600), b: 'x'.repeat(600) };
+  const open = (totalSize) => openSeekable(forge(Object.entries(files)), { limits: { totalSize } });
+  expect(await diff(await open(1200), plant(files))).toEqual([]);
+  await expect(diff(await open(1000), plant(files))).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' });
+});

@@ -19,6 +19,8 @@ import {
 import { askedAlignment, checkInteger, type Draft, newDraft, setFields } from './draft.js';
 import { framing } from './framing.js';
 
+type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
+
 /** What a pass over the content finds. */
 export interface Totals {
   crc32: number;
@@ -126,10 +128,15 @@ export class NewEntry {
     const type = own.type ?? (name.endsWith('/') ? 'directory' : 'file');
     const mtime = dateOf(input);
     // The archive's comment is no default for its entries, and only its own `onError` may leave one out.
-    const options = Object.assign(withDefaults(mtime ? withDefaults({ mtime }, defaults) : defaults, own), {
-      comment: own.comment,
-      onError: own.onError,
-    });
+    const options: Mutable<typeof own & WritingOptions> = Object.assign(
+      withDefaults(mtime ? withDefaults({ mtime }, defaults) : defaults, own),
+      {
+        comment: own.comment,
+        onError: own.onError,
+      },
+    );
+    // The archive's level 0 means "store", which the entry's own method overrides.
+    if (own.method && options.level === 0) options.level = own.level;
     this.draft = newDraft(name, type, options, settings.charset);
     this.type = type;
     if (type === 'directory') {

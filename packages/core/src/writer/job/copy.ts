@@ -6,6 +6,7 @@ import type { Chunks, Steps } from '../../base/steps.js';
 import { movedRecord } from '../../directory/directory.js';
 import { decrypted, type Encryption } from '../../entry/ciphers.js';
 import type { ZipEntry } from '../../entry/entry.js';
+import { findIndex } from '../../entry/find-index.js';
 import { descriptorLength, inHead, isSequential, type Located, storedBytes } from '../../entry/locate.js';
 import { findCodec } from '../../entry/settings.js';
 import { crcMismatch } from '../../entry/verify.js';
@@ -151,6 +152,12 @@ export class CopyJob implements Job {
     }
     const record = yield* writeEntry(output, draft, data, true, listing);
     if (!encryption && !listing) yield* copyIndex(output, located, entry, draft.header);
+    else if ((yield* findIndex(located, entry))?.facts)
+      settings.warn(
+        'NOT_SEEKABLE',
+        'Under a password or a zipped directory, the seek index is dropped',
+        name,
+      );
     meter.endEntry(name, 0);
     return record;
   }
