@@ -24,7 +24,7 @@ function canTakeTurns(): boolean {
 }
 
 /** Each turn has a new channel, since Node serves a thousand messages of one port without a break. */
-function nextTurn(): Promise<void> {
+export function nextTurn(): Promise<void> {
   return new Promise((resolve) => {
     const { port1, port2 } = new MessageChannel();
     port1.onmessage = () => {
@@ -62,4 +62,9 @@ export function pace(): Promise<void> | undefined {
     waiting.push(resolve);
     if (!isServing) void serve();
   });
+}
+
+/** How many jobs wait for a slice. */
+export function backlog(): number {
+  return waiting.length - first;
 }

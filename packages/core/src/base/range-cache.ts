@@ -1,21 +1,20 @@
 // A read fetches little more than it asks for, until reads follow one another. Each span knows the length of the streak
 // of reading that led to it, and about as much again is then fetched ahead, in several requests at once.
 import type { Source } from '../plugins/storage.js';
+import { limitStreams } from './stream-limit.js';
 
-const KIB = 1 << 10;
-const MIB = 1 << 20;
-const LEAST_FETCH = 4 * KIB;
+const LEAST_FETCH = 0x1000;
 /** The largest gap that still counts as reading in order, after a span that one of the last reads has used. */
-const LONGEST_GAP = 64 * KIB;
+const LONGEST_GAP = 0x10000;
 const RECENT_READS = 32;
 /** A streak of this length is worth several requests at once. A shorter one only makes its next request longer. */
-const LONG_STREAK = MIB;
-const LONGEST_SPAN = 4 * MIB;
+const LONG_STREAK = 0x100000;
+const LONGEST_SPAN = 0x400000;
 /** Each of these bounds one kind of bytes: those on their way, those yet to be read, and those that have been. */
-const MOST_RUNNING = 32 * MIB;
-const MOST_AHEAD = 32 * MIB;
-const MOST_BEHIND = 12 * MIB;
-const MOST_SHORT = 4 * MIB;
+const MOST_RUNNING = 0x2000000;
+const MOST_AHEAD = 0x2000000;
+const MOST_BEHIND = 0xc00000;
+const MOST_SHORT = 0x400000;
 /** A span that nobody has wanted for this long, and for more than the recent reads, was fetched in vain. */
 const PATIENCE_MS = 500;
 const SIGNATURE_LENGTH = 4;
@@ -269,7 +268,7 @@ export function cacheRanges(source: Source, tail?: Uint8Array, concurrency = 64)
     version: source.version,
     isRemote: true,
     disturbed: source.disturbed?.bind(source),
-    read: (offset, length) => cache.read(offset, length),
+    read: limitStreams((offset, length) => cache.read(offset, length)),
     close() {
       cache.clear();
       return source.close();
