@@ -2,6 +2,7 @@
 export { unlessAborted } from './base/abort.js';
 export { blobSource } from './base/blob.js';
 export { ChunkReader, streaming, streamingSync, type Transform } from './base/chunk-reader.js';
+export { Lanes } from './base/lanes.js';
 export { pace } from './base/pace.js';
 export { cacheRanges } from './base/range-cache.js';
 export { returnMemory, takeMemory } from './base/spare-memory.js';

@@ -1,6 +1,6 @@
 import { ZipError } from '@zipwright/core';
+import { Lanes } from '@zipwright/core/plugin';
 import type { Endpoint } from './endpoint.js';
-import { Lanes } from './lanes.js';
 
 const PASSING_STATUSES = [408, 429, 500, 502, 503, 504];
 /** What `fetch` itself drops on a redirect to another origin. */

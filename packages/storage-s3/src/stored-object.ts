@@ -11,7 +11,7 @@ import { changed, hasLostAccess, isRefusal } from './failures.js';
 import { accessTo, fault, type ObjectAddress } from './place.js';
 import { type Exchange, required, send } from './request.js';
 import type { Scope } from './scope.js';
-import { throttleOf } from './throttle.js';
+import { throttled } from './throttle.js';
 
 /** Covers the longest end record with its comment, and the directory of about a thousand entries. */
 const TAIL_SIZE = 1 << 17;
@@ -153,7 +153,7 @@ export async function readRange(
       },
     });
   try {
-    return await throttleOf(place.client).run(scope, read);
+    return await scope.race(throttled(place.client, read));
   } catch (error) {
     scope.throwIfEnded();
     throw isRefusal(error, 404, 412, 416) ? changed(place, { cause: error }) : error;
