@@ -44,6 +44,10 @@ function withoutContent(target: ZipTarget): ZipTarget {
   };
 }
 
+function isAbsentOrDenied(error: unknown): boolean {
+  return error instanceof ZipError && (error.code === 'NOT_FOUND' || error.remedy?.kind === 'permissions');
+}
+
 /** Adds a prefix or one object. As on disk, the names start with the path as it was given, less the bucket. */
 export async function addFromBucket(
   session: Session,
@@ -82,32 +86,21 @@ export async function addFromBucket(
   // As on disk, the globs hold for a folder that is named, too.
   const isExcluded = matchesFolder(named, exclude, ignoreCase);
   const inside = matchesFolder(named, include, ignoreCase) ? undefined : include;
-  const filter = (name: string): boolean =>
-    !isExcluded && isWanted(name.slice(named.length).replace(/^\//, ''), flags);
+  let isListed = false;
+  const filter = (name: string): boolean => {
+    isListed = true;
+    return !isExcluded && isWanted(name.slice(named.length).replace(/^\//, ''), flags);
+  };
   try {
     await addPrefix(target, from, { ...options, include: inside, namePrefix: named, filter });
   } catch (error) {
-    if (!(error instanceof ZipError && error.code === 'NOT_FOUND' && /[^/]$/.test(named))) throw error;
-    // It is no folder, so it may be one object.
-    const key = from.prefix;
+    if (isListed || !isAbsentOrDenied(error) || !/[^/]$/.test(named)) throw error;
+    // It is no folder that can be listed, so it may be one object.
     const folderOf = (name: string): string => name.replace(/[^/]*$/, '');
-    let exists = false;
-    await addPrefix(
-      target,
-      { ...from, prefix: folderOf(key) },
-      {
-        ...options,
-        namePrefix: folderOf(named),
-        startAfter: [...key].slice(0, -1).join('') || undefined,
-        endAt: key,
-        filter(name) {
-          exists ||= name === named;
-          return name === named;
-        },
-      },
-    );
-    if (!exists) throw error;
-    return;
+    const one = { ...options, namePrefix: folderOf(named), key: from.prefix };
+    return addPrefix(target, { ...from, prefix: folderOf(from.prefix) }, one).catch((failure) => {
+      throw failure?.code === 'NOT_FOUND' ? error : failure;
+    });
   }
   // No disk could hold both a file and a folder of this name.
   if (/[^/]$/.test(named) && (await archiveExists(session, location).catch(() => false)))

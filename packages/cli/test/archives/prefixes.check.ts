@@ -2,7 +2,7 @@
 import { readdirSync } from 'node:fs';
 import { unzipBytes, zipBytes } from '@zipwright/storage-memory';
 import { expect, test } from 'vitest';
-import { noise } from '../../../../test/support/data.js';
+import { noise, prose } from '../../../../test/support/data.js';
 import { refusal } from '../../../storage-s3/test/support/proxy.js';
 import { startStore } from '../../../storage-s3/test/support/store.js';
 import { Desk, outcomeOf } from '../support/command.js';
@@ -94,6 +94,36 @@ test('creates an object without the right to look, and replaces none', async () 
   for (const command of ['create', 'add'])
     expect((await run(`${command} s3://bucket/old.zip a`)).status).toBe(1);
   expect([store.objects.has('new.zip'), `${store.objects.get('old.zip').body}`]).toEqual([true, 'old']);
+});
+
+test('adds one object without the right to list, but no prefix', async () => {
+  const { proxy, desk, run } = await site({ 'p/a': 'A', 'p/ab': 'B' });
+  proxy.reset(({ operation, url }) =>
+    operation === 'list' || !url.includes('p/a') ? refusal(403, 'AccessDenied') : undefined,
+  );
+  expect(await run('create a.zip s3://bucket/p/a')).toMatchObject(FINE);
+  expect(await unzipBytes(desk.read('a.zip'))).toEqual({ 'p/a': Uint8Array.of(65) });
+  for (const path of ['p', 'p/'])
+    expect(await run(`create b.zip s3://bucket/${path}`)).toMatchObject({
+      status: 1,
+      err: expect.stringContaining('access is denied'),
+    });
+});
+
+test('makes seekable entries of a prefix and of one object, as of files', async () => {
+  const files = { 'p/medium': prose(3e6), 'p/large': prose(5e6), one: prose(5e6) };
+  const { desk, run } = await site(files, files);
+  const flags = '--seekable --reproducible --no-folder-entries';
+  expect(await run(`create a.zip s3://bucket/one s3://bucket/p ${flags}`)).toMatchObject(FINE);
+  expect(await run(`create b.zip one p ${flags}`)).toMatchObject(FINE);
+  const [fromBucket, fromDisk] = ['a.zip', 'b.zip'].map((name) =>
+    desk
+      .read(name)
+      .toString('latin1')
+      .match(/\.\w+\.sozip\.idx/g),
+  );
+  expect([fromBucket, fromDisk.length]).toEqual([fromDisk, 3]);
+  expect(await run('test a.zip')).toMatchObject(FINE);
 });
 
 test.for(['test', 'extract --keep-going', 'extract --keep-going -d s3://bucket/out'])(

@@ -19,7 +19,7 @@ import { sourceOf } from '../source.js';
 import { addressBehind } from '../storage.js';
 import { Chooser, needsAllPaths } from './chooser.js';
 import { Downloads, PIECE_SIZE } from './downloads.js';
-import { isAfter, type Listed, listObjects } from './listing.js';
+import { isAfter, type Listed, listObjects, lookUpObject } from './listing.js';
 import { type ChoosingOptions, folderFrom, type S3Prefix, SHARED_SHAPES } from './options.js';
 
 /** What {@link addPrefix} takes. */
@@ -36,6 +36,8 @@ export interface AddPrefixOptions extends ChoosingOptions, EntryFormat, Operatio
   readonly startAfter?: string;
   /** Takes no key that comes after this one. */
   readonly endAt?: string;
+  /** Takes only the object with this whole key, which lies under the prefix. That needs no right to list the bucket. */
+  readonly key?: string;
   /** An editor replaces files of the same name unless this is `false`. A writer never does. */
   readonly replace?: boolean;
   /** Leaves out an object that is refused, or whose start cannot be read, in place of failing. It is told of each. */
@@ -72,8 +74,8 @@ async function choose(
   scope: Scope,
   options: AddPrefixOptions,
 ): Promise<Listed[]> {
-  const { filter, startAfter, endAt, onError } = options;
-  const listing = listObjects(folder, scope, startAfter);
+  const { filter, startAfter, endAt, onError, key: only } = options;
+  const listing = only ? [await lookUpObject(folder, scope, only)] : listObjects(folder, scope, startAfter);
   const early: Listed[] = [];
   if (needsAllPaths(options)) for await (const object of listing) early.push(object);
   const chooser = new Chooser(
@@ -238,7 +240,13 @@ export async function addPrefix(
     namePrefix: 'string',
     startAfter: 'string',
     endAt: 'string',
+    key: 'string',
   });
+  const { key, startAfter, endAt } = checked;
+  if (key === '' || (key && !key.startsWith(folder.key)))
+    throw new TypeError('key must lie under the prefix');
+  if (key && (startAfter ?? endAt) !== undefined)
+    throw new TypeError('key cannot go with startAfter or endAt');
   warnOfUnknownOptions(checked);
   const scope = new Scope();
   await scope.run(checked.signal, () => addAll(target, folder, scope, checked));

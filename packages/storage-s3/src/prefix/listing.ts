@@ -1,7 +1,8 @@
 import { ListObjectsV2Command } from '@aws-sdk/client-s3';
-import { addressOf, type ObjectAddress } from '../place.js';
+import { addressOf, fault, type ObjectAddress } from '../place.js';
 import { required, send } from '../request.js';
 import type { Scope } from '../scope.js';
+import { lookUp } from '../stored-object.js';
 
 /** What a listing tells of an object. */
 export interface Listed {
@@ -51,4 +52,12 @@ export async function* listObjects(
       },
     });
   } while (next);
+}
+
+/** What a listing would tell of one object. It needs no right to list. */
+export async function lookUpObject(folder: ObjectAddress, scope: Scope, key: string): Promise<Listed> {
+  const place = { ...folder, key };
+  const object = await lookUp(place, scope);
+  if (!object) throw fault(place, 'NOT_FOUND', 'does not exist');
+  return { key, size: object.size, tag: object.tag, modified: object.modified ?? Date.now() };
 }

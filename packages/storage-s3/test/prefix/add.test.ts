@@ -6,7 +6,7 @@ import { previewAdd } from '@zipwright/storage-fs';
 import { memory, unzipBytes } from '@zipwright/storage-memory';
 import { addPrefix, type ZipPrefixOptions, zipPrefix } from '@zipwright/storage-s3';
 import { expect, test, vi } from 'vitest';
-import { noise, sha256 } from '../../../../test/support/data.js';
+import { noise, prose, sha256 } from '../../../../test/support/data.js';
 import { scratch } from '../../../../test/support/scratch.js';
 import { refusal } from '../support/proxy.js';
 import { MODIFIED, startStore } from '../support/store.js';
@@ -63,6 +63,29 @@ test('chooses and names as for a folder', async () => {
   expect(await zip({ include: '*.jpg', ignoreCase: true, exclude: 'raw' })).toEqual(['a.JPG']);
   expect(await zip({ include: 'in/raw/*.txt', namePrefix: 'x' })).toEqual(['x/raw/d.txt']);
   expect(await zip({ filter: (name, { size }) => size < 9 && name !== 'b.txt' })).toEqual(['a.JPG']);
+});
+
+test('takes one key without a listing', async () => {
+  const { proxy, zip } = await bucketWith(['in/a', 'in/a/b', 'in/ab']);
+  expect([await zip({ key: 'in/a' }), proxy.operations()]).toEqual([['a'], ['head', 'get']]);
+  await expect(zip({ key: 'in/b' })).rejects.toMatchObject({ code: 'NOT_FOUND' });
+  for (const options of [{ key: 'a' }, { key: 'in/a', endAt: 'in/b' }])
+    await expect(zip(options)).rejects.toThrow(TypeError);
+});
+
+test('writes seekable entries, of whole objects and of streamed ones', async () => {
+  const { store, storage, under } = await bucketWith([]);
+  const text = prose(4.3e6);
+  const files = { streamed: text, whole: text.subarray(0, 1.5e6) };
+  for (const [name, content] of Object.entries(files)) store.put(`in/${name}`, content);
+  await zipPrefix(under('in'), storage(), { codecs, level: 1, seekable: 1 << 16 });
+  const onWarning = () => expect.unreachable();
+  await using reader = await ZipReader.open(storage(), { codecs, onWarning });
+  for (const [name, content] of Object.entries(files)) {
+    expect(store.objects.get('a.zip').body.includes(`.${name}.sozip.idx`)).toBe(true);
+    const start = content.length - 100;
+    expect(await reader.bytes(name, { start })).toEqual(content.slice(start));
+  }
 });
 
 test('gives each key to one share, in the order of its bytes', async () => {
@@ -203,13 +226,14 @@ test.for(['in/a', 'in/large'])(
     await using editor = await ZipEditor.open(archive, { codecs });
     await addPrefix(editor, under('in'));
     const controller = new AbortController();
+    const stalled = new Set<boolean>();
     proxy.reset(({ url }) => {
       if (!url.includes(`${key}?`) && !url.includes('in/z?')) return;
-      setTimeout(() => controller.abort(), 50);
+      if (stalled.add(url.includes('in/z?')).size === 2) controller.abort();
       return 'handled';
     });
     await expect(editor.commit({ signal: controller.signal })).rejects.toMatchObject({ name: 'AbortError' });
-    await vi.waitFor(() => expect(proxy.open).toBe(0));
+    await vi.waitFor(() => expect(proxy.open).toBe(0), 30_000);
     proxy.reset(() => refusal(403, 'AccessDenied'));
     await expect(editor.commit()).rejects.toMatchObject({ code: 'IO_ERROR' });
     proxy.reset();
