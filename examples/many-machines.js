@@ -169,7 +169,7 @@ function work() {
       console.log(`${name} ${id}`);
       return JOBS[/** @type {keyof typeof JOBS} */ (name)](data);
     },
-    { connection, lockDuration, stalledInterval: lockDuration, maxStalledCount: 3 },
+    { connection, lockDuration, stalledInterval: 1000, maxStalledCount: 3 },
   );
   worker.on('ready', () => console.log('ready'));
   worker.on('failed', (job, error) => console.error(`${job?.name} ${job?.id}: ${error.message}`));

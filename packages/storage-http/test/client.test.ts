@@ -119,9 +119,11 @@ test.for<[string, Quirk, number]>([
     2,
   ],
 ])('downloads a large file once from a server that has no ranges and %s', async ([, quirk, requests]) => {
-  const server = await serve(large, quirk);
-  expect(await readAll(server.url)).toBe(sha256(large));
-  expect(server.log).toHaveLength(requests);
+  const { url } = await serve(large, quirk);
+  // Counted as they leave, since the second may be given up before it arrives.
+  const counting = vi.fn(fetch);
+  expect(await readAll(url, { fetch: counting })).toBe(sha256(large));
+  expect(counting).toHaveBeenCalledTimes(requests);
 });
 
 const labelled =
@@ -135,20 +137,27 @@ test.for<[string, Quirk]>([
   ['labels the file aws-chunked', labelled('aws-chunked')],
   ['labels the file UTF-8', labelled('UTF-8')],
 ])('reads only what is asked for from a server that %s', async ([, quirk]) => {
-  const { url } = await serve(large, quirk);
   for (const maxDownload of [undefined, 1000]) {
     let taken = 0;
-    const counting = async (target: string, init: RequestInit) => {
-      const response = await fetch(target, init);
-      const count = new TransformStream({
-        transform(chunk, controller) {
+    // It answers at once, since a trial of ranges is given up after two seconds.
+    const counting = async (_: string, { method, headers: sent }: RequestInit) => {
+      const range = new Headers(sent).get('range') ?? undefined;
+      const answer = answerFor(large, range);
+      quirk(answer, { request: { method, headers: { range } } } as never);
+      let rest = answer.body;
+      const body = new ReadableStream({
+        pull(controller) {
+          const chunk = rest.subarray(0, 1 << 16);
+          rest = rest.subarray(chunk.length);
           taken += chunk.length;
           controller.enqueue(chunk);
+          if (rest.length === 0) controller.close();
         },
       });
-      return new Response(response.body?.pipeThrough(count), response);
+      const headers = { 'content-length': `${rest.length}`, ...answer.headers };
+      return new Response(method === 'HEAD' ? null : body, { status: answer.status, headers });
     };
-    const source = await http(url, { fetch: counting, maxDownload }).open();
+    const source = await http('http://127.0.0.1/a.zip', { fetch: counting, maxDownload }).open();
     expect(await source.read(5, 100)).toEqual(content.slice(5, 105));
     expect(await source.read(source.size - 22, 22)).toEqual(new Uint8Array(22));
     await source.close();
@@ -187,7 +196,12 @@ test.for<[string, Quirk, string]>([
   ['drops connections', later(cut), 'IO_ERROR'],
   ['sends short bodies', later(shorten), 'TRUNCATED'],
   ['sends another range', later((a) => Object.assign(a, answerFor(content, 'bytes=7-99999'))), 'IO_ERROR'],
-  ['redirects in a circle', (a) => Object.assign(a, { status: 302, headers: { location: '/' } }), 'IO_ERROR'],
+  // Node's fetch reads no body of a redirect, and warns of a leak after ten that are too large to be buffered.
+  [
+    'redirects in a circle',
+    (a) => Object.assign(a, { status: 302, headers: { location: '/' }, body: noise(9) }),
+    'IO_ERROR',
+  ],
   ['changes the tag', later((a) => (a.headers.etag = '"two"')), 'SOURCE_CHANGED'],
   [
     'changes the tag and ignores Range',

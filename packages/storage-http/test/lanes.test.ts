@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { http } from '@zipwright/storage-http';
 import { expect, test } from 'vitest';
 import { noise } from '../../../test/support/data.js';
@@ -12,14 +13,20 @@ test.for([
   [1, 403],
 ])('reads from a server that takes %i at once and answers others with %i', async ([most, refusal]) => {
   let open = 0;
-  const { url } = await serve(content, ({ status, headers, body }, { response }) => {
-    if (open === most) response.writeHead(refusal).end();
+  let onRefusal: () => void;
+  const refused = new Promise<void>((resolve) => (onRefusal = resolve));
+  const { url } = await serve(content, ({ status, headers, body }, { index, response }) => {
+    if (index === 0) return;
+    if (open === most) response.writeHead(refusal).end(onRefusal);
     else {
       open++;
-      setTimeout(() => {
-        open--;
-        response.writeHead(status, headers).end(body);
-      }, 10);
+      // No read is answered before one has been refused.
+      refused
+        .then(() => sleep(10))
+        .then(() => {
+          open--;
+          response.writeHead(status, headers).end(body);
+        });
     }
     return 'handled';
   });

@@ -79,6 +79,9 @@ test.for([
 test.for([1, 16])('merges the ranges of 3001 entries read %i at a time', async (lanes) => {
   const server = await serve(await archiveOf(3000));
   await using reader = await ZipReader.open(http(server.url));
+  // The order in which the lanes take their turns depends on the clock.
+  vi.useFakeTimers({ toFake: ['performance'] });
+  onTestFinished(() => void vi.useRealTimers());
   const queue = [...reader.entries()].values();
   const lane = async () => {
     for (const entry of queue) expect(await reader.bytes(entry)).toHaveLength(entry.size);

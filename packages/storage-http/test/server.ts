@@ -52,6 +52,8 @@ export async function serve(content: Uint8Array, quirk?: Quirk): Promise<TestSer
     response.writeHead(answer.status, { 'content-length': answer.body.length, ...answer.headers });
     response.end(answer.body);
   });
+  // An idle connection that the server ends just as it is used again would cost an attempt.
+  server.keepAliveTimeout = 0;
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => void server.close().closeAllConnections());
   state.url = `http://127.0.0.1:${(server.address() as AddressInfo).port}/a.zip`;

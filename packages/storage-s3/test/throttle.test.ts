@@ -13,9 +13,16 @@ test('reads one range at a time from a store that answers more with SlowDown, bu
       .map((index) => first + index * 300_000)
       .map(async (at) => body.subarray(at, at + 9).equals(await source.read(at, 9)));
   let isBusy = false;
+  let onRefusal: () => void;
+  const refused = new Promise<void>((resolve) => (onRefusal = resolve));
   proxy.reset(async () => {
-    if (isBusy) return refusal(503, 'SlowDown');
+    if (isBusy) {
+      onRefusal();
+      return refusal(503, 'SlowDown');
+    }
     isBusy = true;
+    // No read is answered before one has been refused.
+    await refused;
     await sleep(10);
     isBusy = false;
   });

@@ -5,6 +5,7 @@ import {
   CreateBucketCommand,
   GetObjectCommand,
   ListMultipartUploadsCommand,
+  ListPartsCommand,
   S3Client,
 } from '@aws-sdk/client-s3';
 import { afterAll, expect, type TestContext, test, vi } from 'vitest';
@@ -97,14 +98,17 @@ test('Ctrl-C leaves no object and no unfinished upload', async (context) => {
   const { client, env } = await cluster(context);
   const desk = new Desk({ a: '' });
   const uploads = async () => (await client.send(new ListMultipartUploadsCommand({ Bucket }))).Uploads ?? [];
+  const hasPart = async () => {
+    const [{ Key, UploadId } = {}] = await uploads();
+    return UploadId && (await client.send(new ListPartsCommand({ Bucket, Key, UploadId }))).Parts?.length;
+  };
   const child = desk.start(`create s3://${Bucket}/huge.zip a --prefix -`, env);
   // The input stays open, so the upload cannot end by itself.
   await new Promise((resolve) => child.stdin.write(noise(24 * 2 ** 20), resolve));
   const outcome = outcomeOf(child);
-  await vi
-    .waitUntil(async () => (await uploads()).length, { timeout: 60_000, interval: 50 })
-    .finally(() => child.kill('SIGINT'));
+  await vi.waitUntil(hasPart, { timeout: 60_000, interval: 50 }).finally(() => child.kill('SIGINT'));
   expect(await outcome).toMatchObject({ signal: 'SIGINT', err: '' });
-  expect(await uploads()).toEqual([]);
+  // The command waits only so long for the answer to its last request.
+  await vi.waitFor(async () => expect(await uploads()).toEqual([]), 30_000);
   desk.fails(1, `list s3://${Bucket}/huge.zip`, { env });
 });

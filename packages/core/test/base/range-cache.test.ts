@@ -1,11 +1,15 @@
 import { cacheRanges, type Source } from '@zipwright/core';
 import fc from 'fast-check';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { noise } from '../../../../test/support/data.js';
 
 const MIB = 1 << 20;
 
 const blank = new Uint8Array(4 * MIB);
+
+// What the cache keeps depends on the clock.
+beforeEach(() => void vi.useFakeTimers({ toFake: ['performance'] }));
+afterEach(() => void vi.useRealTimers());
 
 /** With `repeats`, every read gets the start of `content`. */
 function costly(content: Uint8Array, size = content.length, repeats = false) {
@@ -95,8 +99,6 @@ test.for([
 );
 
 test('fetches ahead again after a reader has stopped, and keeps what a slow one will need', async () => {
-  vi.useFakeTimers({ toFake: ['performance'] });
-  onTestFinished(() => void vi.useRealTimers());
   const { cost, source } = costly(blank, 400 * MIB, true);
   const cached = cacheRanges(source);
   await readEntry(cached, 0, 50 * MIB);

@@ -1,4 +1,4 @@
-import { execFile, spawn } from 'node:child_process';
+import { type ChildProcess, execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -7,6 +7,7 @@ import { ListObjectsV2Command } from '@aws-sdk/client-s3';
 import { deflate } from '@zipwright/codec-deflate';
 import { ZipEditor, ZipReader } from '@zipwright/core';
 import { unzipToPrefix, zipPrefix } from '@zipwright/storage-s3';
+import { Redis } from 'ioredis';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { freePorts } from '../../../../scripts/ceph.mjs';
 import { noise, prose, sha256 } from '../../../../test/support/data.js';
@@ -32,33 +33,52 @@ async function startRedis(): Promise<string> {
   return `redis://127.0.0.1:${port}`;
 }
 
-/** Three workers, of which the first to begin a job of the kind `fatal` is killed. Gives the jobs that were begun. */
+/** Three workers, of which the first to send its `fatal`th PUT is killed. Gives the jobs that were begun. */
 async function withWorkers(
   redis: string,
-  fatal: string,
+  fatal: number,
   args: string[],
 ): Promise<{ begun: string[]; lost: string }> {
   const env = { ...process.env, REDIS_URL: redis };
   const begun: string[] = [];
-  let lost: string;
-  const workers = Array.from({ length: 3 }, () => {
-    const child = spawn(process.execPath, [EXAMPLE, 'work', '--lock-ms', '3000'], {
-      env,
+  let lost: Promise<string>;
+  async function startWorker(): Promise<ChildProcess> {
+    const { proxy } = await site();
+    // No lock runs out by itself, however slow the machine is.
+    const child = spawn(process.execPath, [EXAMPLE, 'work', '--lock-ms', '3600000'], {
+      env: { ...env, AWS_ENDPOINT_URL_S3: proxy.endpoint },
       stdio: ['ignore', 'pipe', 'inherit'],
     });
     onTestFinished(() => void child.kill('SIGKILL'));
-    const lines = createInterface(child.stdout).on('line', (line) => {
+    const lines = createInterface(child.stdout);
+    await once(lines, 'line');
+    let job: string;
+    lines.on('line', (line) => {
+      job = line;
       begun.push(line);
-      if (lost || !line.startsWith(fatal)) return;
-      lost = line;
-      child.kill('SIGKILL');
     });
-    return { child, ready: once(lines, 'line') };
-  });
-  await Promise.all(workers.map(({ ready }) => ready));
+    proxy.reset(({ operation, nth }) => {
+      if (!lost && operation === 'put' && nth === fatal) {
+        child.kill('SIGKILL');
+        lost = once(child, 'close').then(() => expireLock(redis, job));
+      }
+      return child.killed ? 'handled' : undefined;
+    });
+    return child;
+  }
+  const workers = await Promise.all([startWorker(), startWorker(), startWorker()]);
   await promisify(execFile)(process.execPath, [EXAMPLE, ...args, '--share', '10'], { env });
-  for (const { child } of workers) child.kill('SIGKILL');
-  return { begun, lost };
+  const living = workers.filter((child) => !child.killed);
+  await Promise.all(living.map((child) => child.kill('SIGKILL') && once(child, 'close')));
+  return { begun, lost: await lost };
+}
+
+/** Does what time would do to the lock of a job, and gives the job. */
+async function expireLock(redis: string, job: string): Promise<string> {
+  const connection = new Redis(redis);
+  expect(await connection.del(`bull:archives:${job.split(' ')[1]}:lock`)).toBe(1);
+  connection.disconnect();
+  return job;
 }
 
 export function prefixSuite(): void {
@@ -111,11 +131,11 @@ export function prefixSuite(): void {
     for (const [name, content] of Object.entries(files)) await object.put(content, { Key: from + name });
     const redis = await startRedis();
     for (const [fatal, args] of [
-      ['shard', ['zip', bucket, from, key]],
-      ['extract', ['unzip', bucket, key, to]],
+      [1, ['zip', bucket, from, key]],
+      [3, ['unzip', bucket, key, to]],
     ] as const) {
       const { begun, lost } = await withWorkers(redis, fatal, [...args]);
-      expect(begun.filter((job) => job === lost).length).toBeGreaterThan(1);
+      expect(begun.filter((job, index) => begun.indexOf(job) < index)).toEqual([lost]);
     }
 
     const single = await site();

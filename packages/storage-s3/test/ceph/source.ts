@@ -1,5 +1,5 @@
 import { ZipReader } from '@zipwright/core';
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { noise, sha256 } from '../../../../test/support/data.js';
 import { archiveOf, MIB, site, VERSIONED } from '../support/cluster.js';
 
@@ -23,6 +23,9 @@ export function readingSuite(): void {
       expect(proxy.calls).toHaveLength(toOpen);
       expect(await reader.bytes('folder/7')).toEqual(contentOf(7));
       expect(proxy.calls).toHaveLength(toOpen + 1);
+      // The order in which so many reads take their turns depends on the clock.
+      vi.useFakeTimers({ toFake: ['performance'] });
+      onTestFinished(() => void vi.useRealTimers());
       const all = await Promise.all([...reader.entries()].map((entry) => reader.bytes(entry)));
       expect(all.map(sha256)).toEqual(all.map((_, index) => sha256(contentOf(index))));
       expect(proxy.calls.length).toBeLessThan(25);

@@ -92,6 +92,8 @@ export async function startProxy(target: string) {
     response.on('close', () => proxy.open--);
     serve(incoming, response).catch(() => response.destroy());
   });
+  // An idle connection that the server ends just as it is used again would cost an attempt.
+  server.keepAliveTimeout = 0;
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => void server.close().closeAllConnections());
   proxy.endpoint = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
