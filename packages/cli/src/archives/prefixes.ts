@@ -2,7 +2,7 @@
 import { posix } from 'node:path';
 import { globMatcher, ZipError, type ZipReader, type ZipTarget } from '@zipwright/core';
 import type { AddPathOptions, ExtractOptions, ExtractResult } from '@zipwright/storage-fs';
-import type { AddPrefixOptions, UnzipToPrefixOptions } from '@zipwright/storage-s3';
+import type { AddPrefixOptions, S3Prefix, UnzipToPrefixOptions } from '@zipwright/storage-s3';
 import type { Flags } from '../arguments/flags.js';
 import { UsageError } from '../failure.js';
 import type { Session } from '../session.js';
@@ -44,8 +44,26 @@ function withoutContent(target: ZipTarget): ZipTarget {
   };
 }
 
-function isAbsentOrDenied(error: unknown): boolean {
-  return error instanceof ZipError && (error.code === 'NOT_FOUND' || error.remedy?.kind === 'permissions');
+/** Gives the error if nothing was found, or if looking is denied. Any later failure is thrown. */
+async function addIfThere(
+  target: ZipTarget,
+  from: S3Prefix,
+  options: AddPrefixOptions,
+  isChosen: (name: string) => boolean = () => true,
+): Promise<ZipError | undefined> {
+  const { addPrefix } = await loadObjects();
+  let isFound = false;
+  const filter = (name: string): boolean => {
+    isFound = true;
+    return isChosen(name);
+  };
+  try {
+    await addPrefix(target, from, { ...options, filter });
+  } catch (error) {
+    if (isFound || !(error instanceof ZipError)) throw error;
+    if (error.code === 'NOT_FOUND' || error.remedy?.kind === 'permissions') return error;
+    throw error;
+  }
 }
 
 /** Adds a prefix or one object. As on disk, the names start with the path as it was given, less the bucket. */
@@ -60,7 +78,7 @@ export async function addFromBucket(
     '--gitignore': flags.gitignore,
     '--no-recursion': flags.noRecursion,
   });
-  const { prefixAt, addPrefix } = await loadObjects();
+  const { prefixAt } = await loadObjects();
   const target = flags.dryRun ? withoutContent(real) : real;
   const named = isObject(path)
     ? path.replace(/^s3:\/\/[^/]*\/?/i, '')
@@ -86,24 +104,28 @@ export async function addFromBucket(
   // As on disk, the globs hold for a folder that is named, too.
   const isExcluded = matchesFolder(named, exclude, ignoreCase);
   const inside = matchesFolder(named, include, ignoreCase) ? undefined : include;
-  let isListed = false;
-  const filter = (name: string): boolean => {
-    isListed = true;
-    return !isExcluded && isWanted(name.slice(named.length).replace(/^\//, ''), flags);
-  };
-  try {
-    await addPrefix(target, from, { ...options, include: inside, namePrefix: named, filter });
-  } catch (error) {
-    if (isListed || !isAbsentOrDenied(error) || !/[^/]$/.test(named)) throw error;
-    // It is no folder that can be listed, so it may be one object.
+  const isChosen = (name: string): boolean =>
+    !isExcluded && isWanted(name.slice(named.length).replace(/^\//, ''), flags);
+  const mayBeObject = /[^/]$/.test(named);
+  const noFolder = await addIfThere(
+    target,
+    from,
+    { ...options, include: inside, namePrefix: named },
+    isChosen,
+  );
+  if (noFolder) {
     const folderOf = (name: string): string => name.replace(/[^/]*$/, '');
     const one = { ...options, namePrefix: folderOf(named), key: from.prefix };
-    return addPrefix(target, { ...from, prefix: folderOf(from.prefix) }, one).catch((failure) => {
-      throw failure?.code === 'NOT_FOUND' ? error : failure;
-    });
+    const noObject = mayBeObject
+      ? await addIfThere(target, { ...from, prefix: folderOf(one.key) }, one)
+      : noFolder;
+    if (!noObject) return;
+    const failure = noObject.code === 'NOT_FOUND' ? noFolder : noObject;
+    if (!onError) throw failure;
+    return onError(failure, location);
   }
   // No disk could hold both a file and a folder of this name.
-  if (/[^/]$/.test(named) && (await archiveExists(session, location).catch(() => false)))
+  if (mayBeObject && (await archiveExists(session, location).catch(() => false)))
     session.warn(`${location} is both a prefix and an object, and the object is left out`);
 }
 

@@ -110,6 +110,16 @@ test('adds one object without the right to list, but no prefix', async () => {
     });
 });
 
+test('goes on past an absent prefix or object when told to, but writes no empty archive', async () => {
+  const { desk, run } = await site({ a: 'A' });
+  const absent = 's3://bucket/no s3://bucket/none/ --keep-going';
+  const { status, err } = await run(`create a.zip ${absent} s3://bucket/a`);
+  expect([status, err.match(/Left out/g).length]).toEqual([1, 2]);
+  expect(Object.keys(await unzipBytes(desk.read('a.zip')))).toEqual(['a']);
+  expect((await run(`create b.zip ${absent}`)).status).toBe(1);
+  expect(readdirSync(desk.folder)).toEqual(['a.zip']);
+});
+
 test('makes seekable entries of a prefix and of one object, as of files', async () => {
   const files = { 'p/medium': prose(3e6), 'p/large': prose(5e6), one: prose(5e6) };
   const { desk, run } = await site(files, files);
