@@ -6,6 +6,9 @@ afterEach(() => {
   vi.restoreAllMocks();
 });
 
+/** Far from the real clock, and never set back, so that every look at it finds the slice overdue. */
+let now = 1e12;
+
 function refuse(): never {
   throw new Error('Not in this runtime');
 }
@@ -25,7 +28,6 @@ test.for([
     },
   ],
 ])('every waiting job goes on where MessageChannel throws %s', async ([, channel]) => {
-  let now = performance.now();
   vi.spyOn(performance, 'now').mockImplementation(() => (now += 10));
   vi.stubGlobal('MessageChannel', channel);
   const waits = [pace(), pace(), pace()];
