@@ -12,7 +12,7 @@ const LIMIT_FLAGS: Record<`limits.${keyof Limits}` | 'maxDownload', string> = {
   maxDownload: '--max-download',
 };
 
-const SALVAGE = 'To save what is intact, run: zipwright repair ARCHIVE -o NEW.zip';
+export const SALVAGE = 'To save what is intact, run: zipwright repair ARCHIVE -o NEW.zip';
 
 const WAYS_OUT: Partial<Record<ZipErrorCode, string>> = {
   TRUNCATED: SALVAGE,
@@ -71,6 +71,11 @@ function explainZipError({ code, message, problem, remedy }: ZipError): Failure 
   if (!Object.hasOwn(LIMIT_FLAGS, kind)) return new Failure(message, WAYS_OUT[code]);
   const flag = LIMIT_FLAGS[kind as keyof typeof LIMIT_FLAGS];
   return new Failure(problem.replace(kind, flag), `If you trust the archive, raise ${flag}.`);
+}
+
+/** Whether the way out of an error is to go on without its file or entry. */
+export function offersKeepGoing(error: unknown): boolean {
+  return error instanceof ZipError && ['onError', 'rename'].includes(error.remedy?.kind ?? '');
 }
 
 /** Expired credentials are no entry's fault, and would fail every later one too. */

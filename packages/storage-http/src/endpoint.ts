@@ -28,7 +28,8 @@ export function parseEndpoint(address: string | URL, givenHeaders: HeadersInit |
   // The platform's own error would carry the address.
   const url = URL.canParse(address, base) ? new URL(address, base) : undefined;
   if (url?.protocol !== 'http:' && url?.protocol !== 'https:') {
-    throw new TypeError('The address of an archive must be an http: or https: URL');
+    const hint = url?.protocol === 's3:' ? '; for an object, pass s3() from @zipwright/storage-s3' : '';
+    throw new TypeError(`The address of an archive must be an http: or https: URL${hint}`);
   }
   if ((url.username || url.password) && !headers.has('authorization')) {
     const octets = `${url.username}:${url.password}`.replace(/%([\da-f]{2})/gi, (_, hex) =>

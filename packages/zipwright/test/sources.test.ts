@@ -2,6 +2,7 @@ import { createReadStream, readdirSync, readFileSync, symlinkSync, writeFileSync
 import { open } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
+import { PassThrough } from 'node:stream';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { scratch } from '../../../test/support/scratch.js';
@@ -155,4 +156,23 @@ test('an extraction can lower its limits', async () => {
     });
     await expect(extracting).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' });
   }
+});
+
+test('an abort while a stream is opened is never taken for its end', async () => {
+  const bytes = await zip.zipBytes({ a: 'A' });
+  for (let ticks = 0; ticks < 30; ticks++) {
+    const stop = new AbortController();
+    const opening = zip.openZip(new PassThrough().end(bytes), { signal: stop.signal });
+    for (let tick = 0; tick < ticks; tick++) await undefined;
+    stop.abort('stop');
+    await expect(opening.then((reader) => reader.text('a'))).rejects.toBe('stop');
+  }
+});
+
+test("an abort of the reader's signal fails an extraction, in its last batch too", async () => {
+  const stop = new AbortController();
+  const reader = await zip.openZip(await zip.zipBytes({ a: 'A', b: 'B' }), { signal: stop.signal });
+  await expect(zip.extractAll(reader, scratch(), { onProgress: () => stop.abort('stop') })).rejects.toBe(
+    'stop',
+  );
 });

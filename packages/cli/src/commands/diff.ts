@@ -7,7 +7,7 @@ import { contentSettings } from '../archives/settings.js';
 import { storageAt } from '../archives/storages.js';
 import { UnmatchedGlobs } from '../archives/unmatched-globs.js';
 import { fileGlobs } from '../arguments/globs.js';
-import { explain } from '../explain.js';
+import { explain, offersKeepGoing } from '../explain.js';
 import { UsageError } from '../failure.js';
 import { type Runner, runner } from '../runner.js';
 import type { Session } from '../session.js';
@@ -77,6 +77,6 @@ async function compare(session: Session, first: string, second: string): Promise
 export const diff: Runner = runner((session, first, [second]) =>
   compare(session, first, second).catch((error) => {
     const { message, wayOut } = explain(error);
-    throw new UsageError(message, wayOut?.includes('--keep-going') ? 'Leave it out with --exclude.' : wayOut);
+    throw new UsageError(message, offersKeepGoing(error) ? 'Leave it out with --exclude.' : wayOut);
   }),
 );

@@ -8,7 +8,7 @@ import { openReader } from '../archives/reading.js';
 import { noMatch, Selection } from '../archives/selection.js';
 import { contentSettings } from '../archives/settings.js';
 import { openArchive } from '../archives/streaming.js';
-import { explain, hasLostAccess } from '../explain.js';
+import { explain, hasLostAccess, offersKeepGoing } from '../explain.js';
 import { Failure } from '../failure.js';
 import { type Runner, runner } from '../runner.js';
 import type { Session } from '../session.js';
@@ -45,8 +45,10 @@ const WAYS_OUT: Partial<Record<ZipErrorCode, string>> = {
 function explainEntry(error: unknown, goesOn: boolean): unknown {
   if (!(error instanceof ZipError) || error.entry === undefined || hasLostAccess(error)) return error;
   const { message, wayOut } = explain(error);
-  const best = WAYS_OUT[error.code] ?? wayOut ?? 'To go on past it, use --keep-going.';
-  return new Failure(message, goesOn && best.includes('--keep-going') ? undefined : best);
+  const own = WAYS_OUT[error.code];
+  const advisesGoingOn = own ? error.code !== 'DUPLICATE_NAME' : !wayOut || offersKeepGoing(error);
+  if (goesOn && advisesGoingOn) return new Failure(message);
+  return new Failure(message, own ?? wayOut ?? 'To go on past it, use --keep-going.');
 }
 
 /** Other tools take the destination after the archive. */

@@ -7,7 +7,7 @@ import { withArchiveName } from '../archives/location.js';
 import { openReader, readableStorage } from '../archives/reading.js';
 import { archiveSettings, contentSettings, listingSettings } from '../archives/settings.js';
 import { checkDestination, openWriter } from '../archives/writing.js';
-import { explain } from '../explain.js';
+import { explain, SALVAGE } from '../explain.js';
 import { Failure } from '../failure.js';
 import { type Runner, runner } from '../runner.js';
 import type { Session } from '../session.js';
@@ -49,7 +49,7 @@ async function salvageInto(session: Session, archive: string, output: string): P
   const { reader, lost } = await withArchiveName(archive, () => salvage(storage, options)).catch((error) => {
     // The usual way out of damage is this very command.
     const { message, wayOut } = explain(error);
-    throw wayOut?.includes('zipwright repair') ? new Failure(message, 'Nothing in it can be saved.') : error;
+    throw wayOut === SALVAGE ? new Failure(message, 'Nothing in it can be saved.') : error;
   });
   session.closeAtEnd(reader);
   await reportDoubts(session, storage, reader);

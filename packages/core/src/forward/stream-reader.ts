@@ -77,11 +77,12 @@ export class ZipStreamReader {
     };
     ignoreSignal = options.signal && onAbort(options.signal, () => release().catch(ignore));
     const chunks = iterateAsync(content.chunks(), signal);
+    // An abort closes the input, which must not pass for its end or its failure.
     const cursor = new Cursor(() =>
-      chunks.next().catch((error) => {
-        signal.throwIfAborted();
-        throw streamFailure(error);
-      }),
+      chunks
+        .next()
+        .catch((error) => Promise.reject(streamFailure(error)))
+        .finally(() => signal.throwIfAborted()),
     );
     try {
       options.signal?.throwIfAborted();

@@ -58,6 +58,8 @@ export class ViewExtraction {
     const { password, signal } = this.extraction.options;
     const memory = takeMemory(SMALL_ENTRY);
     for (const batch of batchesOf(entries)) yield* this.#writeAll(batch, yield* this.#read(batch, memory));
+    // Reading nothing fails if the reader's own signal has aborted during the last batch.
+    yield* this.#read([], memory);
     returnMemory(memory);
     const readTarget = ({ entry }: Placed) => this.reader.bytes(entry, { password, signal });
     yield* makeSymlinks(this.extraction, this.#links, readTarget, this.failures);
