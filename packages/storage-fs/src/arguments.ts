@@ -3,10 +3,6 @@ import { checkOptions, warnOfUnknownOptions } from '@zipwright/core/plugin';
 import { isLocation } from './disk/paths.js';
 
 export const LOCATION: Shape = { description: 'a path or a file: URL', fits: isLocation };
-export const COUNT: Shape = {
-  description: 'a number from 1 on',
-  fits: (value) => typeof value === 'number' && value >= 1,
-};
 
 /** For each option, the kind of its value or the list of its choices. */
 export type Shapes<Options> = { readonly [Name in keyof Options]?: Shape };

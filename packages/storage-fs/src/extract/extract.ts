@@ -38,6 +38,7 @@ import { StreamOnDisk } from './stream-on-disk.js';
 
 function checkExtractOptions<Options extends ExtractOptions>(given: Options): Options {
   const options = checkCall(given, EXTRACT_SHAPES);
+  if (!((options.threads ?? 1) >= 1)) throw new RangeError('threads must be at least 1');
   if (typeof options.existing !== 'function') checkAction(options.existing ?? 'error');
   options.signal?.throwIfAborted();
   return options;

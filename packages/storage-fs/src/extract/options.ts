@@ -6,7 +6,7 @@ import type {
   ZipError,
   ZipWarning,
 } from '@zipwright/core';
-import { COUNT, OPERATION_SHAPES, type Shapes } from '../arguments.js';
+import { OPERATION_SHAPES, type Shapes } from '../arguments.js';
 
 /** How a name becomes a path: `rename` applies first, then `absoluteNames`, `strip` and `flatten`. */
 export interface PlacingOptions {
@@ -108,7 +108,7 @@ export const EXTRACT_SHAPES: Shapes<ExtractOptions> = {
   ignoreCase: 'boolean',
   symlinks: ['safe', 'any', 'skip', 'text'],
   followExistingSymlinks: 'boolean',
-  threads: COUNT,
+  threads: 'number',
   onError: 'function',
 };
 

@@ -13,6 +13,11 @@ describe.each(READERS)('from $kind', ({ open }) => {
   const extract = async (entries: Forged[], out: string, options?: ExtractOptions) =>
     extractAll(await open(forge(entries)), out, options);
 
+  test('too few threads are a RangeError, as in every other call', async () => {
+    for (const threads of [0, -1, Number.NaN])
+      await expect(extract([['a']], scratch(), { threads })).rejects.toThrow(RangeError);
+  });
+
   test('absolute names lose their root with one warning, and ".." stays refused', async () => {
     const out = scratch();
     const { warnings, onWarning } = warningLog();
