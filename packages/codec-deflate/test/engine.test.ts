@@ -98,7 +98,7 @@ test('streams that are inflated side by side move between threads, and fail ther
   const inflate = (bytes) => collect(wasm.decompress(inChunks(bytes, 100_001), { threads: 2 }));
   const messages = vi.spyOn(Worker.prototype, 'postMessage');
   onTestFinished(() => messages.mockRestore());
-  while (!messages.mock.calls.some(([{ jobs }]) => jobs?.[0].saved)) {
+  while (!messages.mock.calls.some(([{ job }]) => job?.saved)) {
     const cut = inflate(packed[0].subarray(0, 300_000)).catch((error) => error.message);
     const outputs = await Promise.all(packed.map(inflate));
     expect(outputs.map(sha256)).toEqual(contents.map(sha256));

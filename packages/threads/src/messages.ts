@@ -1,4 +1,4 @@
-// What the pool and a worker say to each other. The pool's first message is the setup; batches follow.
+// What the pool and a worker say to each other. The pool's first message is the setup; requests follow.
 
 /** A job or a result: bytes, and any other fields that `structuredClone` can copy. */
 export interface Parcel {
@@ -8,16 +8,16 @@ export interface Parcel {
   readonly into?: Uint8Array;
 }
 
-/** The jobs' bytes all lie in `buffer`, which is moved to the worker. */
-export interface Batch<Job> {
-  readonly jobs: Job[];
+/** The job's bytes lie in `buffer`, which is moved to the worker. */
+export interface Request<Job> {
+  readonly job: Job;
   readonly buffer: ArrayBuffer;
 }
 
-/** The buffer comes back for the next batch, so the worker is left with no garbage. */
+/** The buffer comes back for a later job, so the worker is left with no garbage. */
 export interface Answer<Result> {
-  /** For each job its result, or the message of the error that it threw. */
-  readonly results: (Result | string)[];
+  /** The job's result, or the message of the error that it threw. */
+  readonly result: Result | string;
   readonly buffer: ArrayBuffer;
 }
 

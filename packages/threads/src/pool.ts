@@ -44,7 +44,7 @@ const START_MS = 25;
 const GAP_MS = 250;
 /** A worker's queue must outlast the calling thread's slices, between which it is refilled. */
 const QUEUE_MS = 12;
-/** Sending a job and taking its result costs the calling thread about this much, even in a batch. */
+/** Sending a job and taking its result costs the calling thread about this much. */
 const SENDING_MS = 0.03;
 /** The trip to a worker and back costs a caller who waits for it more than a shorter job does. */
 const BRIEF_MS = 0.5;

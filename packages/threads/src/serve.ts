@@ -1,4 +1,4 @@
-import type { Batch, Parcel, Report } from './messages.js';
+import type { Parcel, Report, Request } from './messages.js';
 
 /** After this long without work, a worker offers to be stopped. The timer is its own, so no test can fake it. */
 const IDLE_MS = 500;
@@ -20,18 +20,14 @@ export function serve<Job extends Parcel, Result extends Parcel, Setup = undefin
   };
   self.onmessage = ({ data }: MessageEvent<{ setup: Setup }>) => {
     const work = prepare(data.setup);
-    self.onmessage = ({ data: { jobs, buffer } }: MessageEvent<Batch<Job>>) => {
-      const transfer: Transferable[] = [buffer];
-      const results = jobs.map((job) => {
-        try {
-          const result = work(job);
-          transfer.push(result.bytes.buffer);
-          return result;
-        } catch (error) {
-          return error instanceof Error ? error.message : String(error);
-        }
-      });
-      report({ results, buffer }, transfer);
+    self.onmessage = ({ data: { job, buffer } }: MessageEvent<Request<Job>>) => {
+      let result: Result | string;
+      try {
+        result = work(job);
+      } catch (error) {
+        result = error instanceof Error ? error.message : String(error);
+      }
+      report({ result, buffer }, typeof result === 'string' ? [buffer] : [buffer, result.bytes.buffer]);
     };
     report('ready');
   };

@@ -56,9 +56,9 @@ test('there is room only while a worker is up and has little to do', async () =>
   await long;
 });
 
-test('jobs travel in batches, as copies, and this thread takes those for which there is no room', async () => {
+test('jobs travel as copies, and this thread takes those for which there is no room', async () => {
   const pool = await warmPool();
-  const messages = vi.spyOn(workers[0], 'postMessage');
+
   const reused = job();
   const calls = Array.from({ length: 200 }, (_, value) => {
     reused.bytes[0] = value;
@@ -67,10 +67,9 @@ test('jobs travel in batches, as copies, and this thread takes those for which t
   const results = await Promise.all(calls);
   expect(results.map(({ bytes }) => [...bytes])).toEqual(calls.map((_, value) => [value + 1, 8]));
   expect([results[100].place, results[199].place]).toEqual(['worker', 'here']);
-  expect(messages.mock.calls.length).toBeLessThan(15);
 });
 
-test('jobs larger than a batch, and empty ones, pass', async () => {
+test('large jobs and empty ones pass', async () => {
   const pool = await warmPool();
   const lengths = [0, 400_000, 400_000, 0, 1_200_000, 1];
   const results = await Promise.all(
@@ -140,11 +139,12 @@ test('a failed start leaves the workers that are up in use', async () => {
   expect(await pool.share(job(), 1, 4)).toMatchObject({ place: 'worker' });
 });
 
-test('a job settles when the batch before it cannot be sent', async () => {
+test('jobs settle when one between them cannot be sent', async () => {
   const pool = await warmPool();
-  const jobs = [job(), { ...job(), order: () => {} }, { bytes: new Uint8Array(600_000) }];
+  const jobs = [job(), { ...job(), order: () => {} }, job()];
   const outcomes = await Promise.allSettled(jobs.map((each) => pool.share(each, 0.1, 2)));
-  expect(outcomes).toMatchObject(jobs.map(() => ({ reason: { code: 'IO_ERROR' } })));
+  const lost = { reason: { code: 'IO_ERROR' } };
+  expect(outcomes).toMatchObject([lost, lost, { value: { place: 'here' } }]);
 });
 
 test('a job settles when its answer cannot be read', async () => {
