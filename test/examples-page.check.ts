@@ -119,9 +119,14 @@ test('a large file is compressed on workers, with progress, into a copy on disk 
   const path = join(scratch(), 'large.txt');
   writeFileSync(path, randomBytes(12e6).toString('hex'));
   const worker = page.waitForEvent('worker');
-  const progress = page.getByRole('progressbar').waitFor();
+  // The page keeps watch itself, since the bar may come and go between two looks from outside.
+  await page.evaluate(`{
+    const bar = document.querySelector('progress');
+    new MutationObserver(() => (window.sawProgress ||= bar.checkVisibility())).observe(bar, { attributes: true });
+  }`);
   await page.getByLabel('Add files').setInputFiles(path);
-  await Promise.all([worker, progress, status(page, 'Added large.txt')]);
+  await Promise.all([worker, status(page, 'Added large.txt')]);
+  expect(await page.evaluate('window.sawProgress')).toBe(true);
 
   const digest = (bytes: Buffer) => createHash('sha256').update(bytes).digest('hex');
   expect(digest(run('unzip', ['-p', await download(page), 'large.txt']))).toBe(digest(readFileSync(path)));

@@ -1,5 +1,5 @@
 import { browserFile } from '@zipwright/storage-browser';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 
 /** As in WebKit, every `File` that the handle has given reads what the file holds now. */
 function unguardedHandle(lastModified: number) {
@@ -13,6 +13,8 @@ function unguardedHandle(lastModified: number) {
 }
 
 test('a change within one tick of the clock is noticed by the end of the file', async () => {
+  vi.useFakeTimers({ toFake: ['Date'] });
+  onTestFinished(() => void vi.useRealTimers());
   const { state, storage } = unguardedHandle(Date.now());
   const source = await storage.open();
   state.bytes.fill(1);

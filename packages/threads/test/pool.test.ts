@@ -111,6 +111,7 @@ test.for([
   ['its script fails', { script: 'throw new Error()' }],
   ['its setup cannot be sent', { setup: () => {} }],
 ] as const)('where a worker cannot start because %s, the work is done here', async ([, options]) => {
+  vi.useFakeTimers({ toFake: ['performance'] });
   const pool = newPool(options);
   for (const _ of [1, 2, 3]) expect(await pool.delegate(job(), 2)).toMatchObject({ place: 'here' });
   await nextTick();
@@ -130,6 +131,7 @@ test('some time after a failed start, workers are tried again', async () => {
 });
 
 test('a failed start leaves the workers that are up in use', async () => {
+  vi.useFakeTimers({ toFake: ['performance'] });
   const options = { work, script, setup: 1, defaultLimit: 2 };
   const pool = threadPool(options);
   await pool.delegate(job(), 2);

@@ -62,9 +62,13 @@ describe.runIf(process.platform === 'linux')('an owner on this machine', () => {
   });
 
   test('is dead when it is a zombie', async () => {
-    const parent = spawn('sh', ['-c', 'sleep 0.1 & echo $!; exec sleep 60']);
+    const parent = spawn('sh', ['-c', 'sleep 60 & echo $!; exec sleep 60']);
     onTestFinished(() => void parent.kill());
     const pid = Number(`${(await once(parent.stdout, 'data'))[0]}`);
+    // The shell would reap its child, so that ends only once the shell has become `sleep`.
+    const parentName = () => readFileSync(`/proc/${parent.pid}/comm`, 'utf8');
+    await expect.poll(parentName, { timeout: 10_000 }).toBe('sleep\n');
+    process.kill(pid, 'SIGKILL');
     await expect.poll(() => status(pid)[0], { timeout: 10_000 }).toBe('Z');
     const path = archive();
     pretendWriter(path, tokenOf(pid));
