@@ -27,10 +27,13 @@ const COMMON_WESTERN = /[\x84\x94\x81\xe1\x82\x8a\x85\x87\xa4\xa0-\xa3\x86\x9b]/
 /** The other letters, with ¿ ¡ « » ½ ¼ µ ° · ². */
 const WESTERN = /[\x80-\xa8\xab-\xaf\xe6\xf8\xfa\xfd]/;
 
+/** ░ ▒ ▓ █ ▄ ▀, which come in rows as ornaments. */
+const BLOCKS = /^[\xb0-\xb2\xdb\xdc\xdf]{2}$/;
+
 /** CP437. No byte is dear, so that names from other Latin code pages are left alone too. */
 export const western: Cost = (word) => {
   const priceOf = (at: number): number => {
-    if (word[at] === word[at - 1]) return 4;
+    if (word[at] === word[at - 1] || BLOCKS.test(word[at - 1] + word[at])) return 4;
     if (COMMON_WESTERN.test(word[at])) return 6;
     return WESTERN.test(word[at]) ? 8 : 10;
   };
@@ -55,7 +58,8 @@ function cyrillic(indexOf: (byte: number) => number, others: RegExp): Cost {
       const isInnerCapital = index < 32 && isSmall(word[at - 1]);
       return RUSSIAN[index % 32] + (isInnerCapital ? 8 : index < 32 ? 1 : 0);
     };
-    return sum([...word], priceOf, 12);
+    // One or two letters are no evidence: they could as well be Greek ones or signs, as in αß or ±.
+    return Math.max(sum([...word], priceOf, 12), word.length < 3 ? western(word) : 0);
   };
 }
 

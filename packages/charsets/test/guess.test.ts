@@ -66,3 +66,7 @@ test('a code page that cannot read every name is not chosen', () => {
     expect(guessEncoding.guess([...names, odd])).toBeUndefined();
   expect(guessEncoding.guess([])).toBeUndefined();
 });
+
+test.for([['░▒▓█ readme █▓▒░'], ['αß', 'Σπ', 'µΩ', '±5°']])('ornaments and signs stay CP437: %s', (words) => {
+  expect(guessEncoding.guess(encoded(words, 'cp437'))).toBeUndefined();
+});

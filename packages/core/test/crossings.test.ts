@@ -16,7 +16,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { collect, noise, sha256 } from '../../../test/support/data.js';
 import { scratch } from '../../../test/support/scratch.js';
-import { needTools, run } from '../../../test/support/tools.js';
+import { crossCheck, run } from '../../../test/support/tools.js';
 import { allFacts, oddArchive, openOdd, PASSWORD } from './support/odd-archives.js';
 import { plugins } from './support/plugins.js';
 import { flipped, join, positionOf, rawZip } from './support/raw-zip.js';
@@ -194,8 +194,7 @@ describe('an edit changes only what it names', () => {
 
   test.for([false, true])(
     '7-Zip never lists a removed entry; the start was dead already: %s',
-    async (wasDead, context) => {
-      needTools(context, '7zz');
+    async (wasDead) => {
       const path = joinPath(scratch(), 'a.zip');
       writeFileSync(
         path,
@@ -208,9 +207,8 @@ describe('an edit changes only what it names', () => {
         onWarning,
       });
       await editor.remove(wasDead ? 'c' : 'a');
-      expect(`${run('7zz', ['l', '-ba', path])}`.match(/\S+$/gm)).toEqual(
-        namesIn(await open(readFileSync(path))),
-      );
+      const names = namesIn(await open(readFileSync(path)));
+      crossCheck('7zz', () => expect(`${run('7zz', ['l', '-ba', path])}`.match(/\S+$/gm)).toEqual(names));
       expect(codes).toEqual(['REWRITTEN']);
     },
   );

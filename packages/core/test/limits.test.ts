@@ -1,6 +1,6 @@
 import { type Limits, readBatch, runSteps, salvage, ZipReader, ZipStreamReader } from '@zipwright/core';
 import { extractAll } from '@zipwright/storage-fs';
-import { memory, unzipBytes, unzipBytesSync } from '@zipwright/storage-memory';
+import { memory, unzipBytes, unzipBytesSync, zipBytes } from '@zipwright/storage-memory';
 import { describe, expect, test } from 'vitest';
 import { collect, noise, prose } from '../../../test/support/data.js';
 import { scratch } from '../../../test/support/scratch.js';
@@ -177,4 +177,12 @@ describe.for(['readSize', 'totalSize'] as const)('%s bounds the sum', (limit) =>
     const contents = await runSteps(readBatch(reader, [...reader.entries()]));
     expect(contents.map((bytes) => bytes?.length)).toEqual([1000, 1000, undefined]);
   });
+});
+
+test('totalSize bounds a range of a stored entry, and raw data', async () => {
+  const bytes = await zipBytes({ a: new Uint8Array(2000) });
+  const reader = await ZipReader.open(memory(bytes), { limits: { totalSize: 1000 } });
+  expect(await reader.bytes('a', { start: 1000 })).toHaveLength(1000);
+  for (const options of [{ start: 999 }, { end: 1001 }, { raw: true }])
+    await expect(reader.bytes('a', options)).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' });
 });

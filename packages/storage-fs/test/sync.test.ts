@@ -8,7 +8,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { noise, prose } from '../../../test/support/data.js';
 import { scratch } from '../../../test/support/scratch.js';
-import { needTools, run } from '../../../test/support/tools.js';
+import { crossCheck, run } from '../../../test/support/tools.js';
 import { fileOn } from '../src/file/storage.js';
 import { createArchive } from './support/archives.js';
 import { commit } from './support/commits.js';
@@ -19,8 +19,7 @@ import { modeOf, openInside, plant, survey } from './support/trees.js';
 
 const codecs = [deflate()];
 
-test('both forms write the same bytes, which unzip restores, and read them back', async (context) => {
-  needTools(context, 'unzip');
+test('both forms write the same bytes, which unzip restores, and read them back', async () => {
   const tree = {
     '.gitignore': '*.log',
     'd/text': prose(1_500_000),
@@ -33,13 +32,16 @@ test('both forms write the same bytes, which unzip restores, and read them back'
   await zipFolder(folder, join(out, 'async.zip'), options);
   zipFolderSync(folder, join(out, 'sync.zip'), options);
   expect(readFileSync(join(out, 'sync.zip')).equals(readFileSync(join(out, 'async.zip')))).toBe(true);
-  run('unzip', ['-q', 'sync.zip', '-d', 'theirs'], { cwd: out });
   expect(unzipFileSync(join(out, 'sync.zip'), join(out, 'ours'), { codecs })).toMatchObject({
     files: 3,
     symlinks: 1,
   });
   const expected = survey(plant(tree));
-  expect([survey(join(out, 'ours')), survey(join(out, 'theirs'))]).toEqual([expected, expected]);
+  expect(survey(join(out, 'ours'))).toEqual(expected);
+  crossCheck('unzip', () => {
+    run('unzip', ['-q', 'sync.zip', '-d', 'theirs'], { cwd: out });
+    expect(survey(join(out, 'theirs'))).toEqual(expected);
+  });
   expect([openInside(out), openInside(folder)]).toEqual([[], []]);
 });
 

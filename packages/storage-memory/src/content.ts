@@ -23,7 +23,7 @@ export function openContentSync(stored: StoredBytes | undefined, name: string): 
   if ('size' in content) {
     throw new ZipError(
       'UNSUPPORTED_OPERATION',
-      'A Blob cannot be read synchronously; use the asynchronous API',
+      'The archive is a Blob, so this cannot be done synchronously; use the asynchronous API',
     );
   }
   return {

@@ -72,8 +72,9 @@ function findMimetype<Input>(all: readonly GivenEntry<Input>[]): GivenEntry<Inpu
   const input: unknown = found?.input;
   if (typeof input === 'string') return isMediaType(input) ? found : undefined;
   if ('byteLength' in Object(input)) {
-    const bytes = input as Uint8Array<ArrayBuffer>;
-    return bytes.byteLength < 512 && isMediaType(String.fromCharCode(...new Uint8Array(bytes)))
+    const { buffer = input as ArrayBuffer, byteOffset, byteLength } = input as ArrayBufferView;
+    return byteLength < 512 &&
+      isMediaType(String.fromCharCode(...new Uint8Array(buffer, byteOffset, byteLength)))
       ? found
       : undefined;
   }
@@ -85,7 +86,13 @@ export function additionsOf<Input>(
   given: ZipBytesOptions = {},
 ): readonly GivenEntry<Input>[] {
   const options = plainOptions(given);
-  // Globs look at nothing but the name. A function is meant for another call that shares these options.
+  // A function may be meant for another call that shares these options, and expect a file or an entry.
+  if (typeof options.filter === 'function') {
+    const message = 'A filter function is ignored here. Choose by globs or a RegExp';
+    if (options.onWarning) options.onWarning({ code: 'UNKNOWN_OPTION', message });
+    else console.warn(`Zipwright: ${message}`);
+  }
+  // Globs look at nothing but the name.
   const { has, finish } = entrySelector({
     ...options,
     filter: typeof options.filter === 'function' ? undefined : options.filter,

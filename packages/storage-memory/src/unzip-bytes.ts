@@ -103,6 +103,10 @@ function* readFiles(reader: ZipReader | ZipReaderSync, given: UnzipBytesOptions 
   return Object.fromEntries(files);
 }
 
+function storageOf(archive: Uint8Array | ArrayBuffer | Blob | Storage): Storage {
+  return 'open' in Object(archive) ? (archive as Storage) : memory(archive as Blob);
+}
+
 /**
  * Reads all files of an archive into a record of names and contents. Directories and symlinks are left
  * out. `limits.readSize` and `limits.totalSize` both bound the total.
@@ -111,10 +115,7 @@ export async function unzipBytes(
   archive: Uint8Array | ArrayBuffer | Blob | Storage,
   options?: UnzipBytesOptions,
 ): Promise<Record<string, Uint8Array<ArrayBuffer>>> {
-  const reader = await ZipReader.open(
-    'open' in Object(archive) ? (archive as Storage) : memory(archive as Blob),
-    options,
-  );
+  const reader = await ZipReader.open(storageOf(archive), options);
   try {
     return await runSteps(readFiles(reader, options));
   } finally {
@@ -124,8 +125,13 @@ export async function unzipBytes(
 
 /** {@link unzipBytes} without promises. */
 export function unzipBytesSync(
-  archive: Uint8Array | ArrayBuffer,
+  archive: Uint8Array | ArrayBuffer | Storage,
   options?: UnzipBytesOptions,
 ): Record<string, Uint8Array<ArrayBuffer>> {
-  return runStepsSync(readFiles(ZipReaderSync.open(memory(archive), options), options));
+  const reader = ZipReaderSync.open(storageOf(archive), options);
+  try {
+    return runStepsSync(readFiles(reader, options));
+  } finally {
+    reader.close();
+  }
 }

@@ -9,7 +9,7 @@ import { type OpenZip, openingOn } from './open.js';
 import { withPlugins } from './platform.js';
 import { type Salvage, salvagingOn } from './salvage.js';
 import type { ArchiveSource, SourceOptions } from './sources.js';
-import { type CreateZipSync, creatingSyncOn, type OpenZipSync, openingSyncOn } from './sync.js';
+import { type CreateZipSync, creatingSyncOn, type OpenZipSync, openingSyncOn, syncStorage } from './sync.js';
 import { type UnzipBytes, unzippingOn } from './unzip-bytes.js';
 
 export {
@@ -25,7 +25,6 @@ export {
   file,
   nameToPath,
   needsRecovery,
-  overlay,
   pathToName,
   previewAdd,
   previewExtract,
@@ -64,8 +63,15 @@ export const zipBytesSync: typeof inMemory.zipBytesSync = (entries, options) =>
   inMemory.zipBytesSync(entries, withPlugins(plugins, options));
 
 /** As {@link unzipBytes}, but blocks until it is done. */
-export const unzipBytesSync: typeof inMemory.unzipBytesSync = (archive, options) =>
-  inMemory.unzipBytesSync(archive, withPlugins(plugins, options));
+export function unzipBytesSync(
+  source: string | URL | Uint8Array | ArrayBuffer | core.Storage,
+  options?: inMemory.UnzipBytesOptions,
+): Record<string, Uint8Array<ArrayBuffer>> {
+  return inMemory.unzipBytesSync(
+    syncStorage(platform, source, 'unzipBytesSync'),
+    withPlugins(plugins, options),
+  );
+}
 
 /** As {@link zipBytes}, but gives a `Blob` of the type `application/zip`. */
 export const zipBlob: typeof inMemory.zipBlob = async (entries, options) =>
@@ -98,8 +104,21 @@ export const zipFolderSync: typeof onDisk.zipFolderSync = (folder, archivePath, 
   onDisk.zipFolderSync(folder, archivePath, withPlugins(plugins, options));
 
 /** As {@link unzipFile}, but blocks until it is done. */
-export const unzipFileSync: typeof onDisk.unzipFileSync = (archivePath, folder, options) =>
-  onDisk.unzipFileSync(archivePath, folder, withPlugins(plugins, options));
+export function unzipFileSync(
+  source: string | URL | Uint8Array | ArrayBuffer | core.Storage,
+  folder: string | URL,
+  options?: onDisk.UnzipFileOptions,
+): onDisk.ExtractResult {
+  return onDisk.unzipFileSync(
+    syncStorage(platform, source, 'unzipFileSync'),
+    folder,
+    withPlugins(plugins, options),
+  );
+}
+
+/** A read-only archive and a writable folder, seen as one archive by readers and editors. */
+export const overlay: typeof onDisk.overlay = (base, folder, options) =>
+  onDisk.overlay(base, folder, withPlugins(plugins, options));
 
 /** Reads what is left of a damaged archive. It takes what {@link openZip} does, except a stream. */
 export const salvage: Salvage = /* @__PURE__ */ salvagingOn(platform);

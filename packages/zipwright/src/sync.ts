@@ -18,11 +18,14 @@ export type OpenZipSync = (
 /** The form of {@link createZipSync}. */
 export type CreateZipSync = (destination: string | URL | Storage, options?: WriterOptions) => ZipWriterSync;
 
+export function syncStorage(platform: Platform, source: unknown, call: string): Storage {
+  return storageOf(platform, source, `${call}() takes a path, bytes or a storage.`);
+}
+
 export function openingSyncOn(platform: Platform): OpenZipSync {
   return function openZipSync(source, given) {
     const options = forReader(platform, given);
-    const storage = storageOf(platform, source, 'openZipSync() takes a path, bytes or a storage.');
-    return ZipReaderSync.open(storage, options);
+    return ZipReaderSync.open(syncStorage(platform, source, 'openZipSync'), options);
   };
 }
 

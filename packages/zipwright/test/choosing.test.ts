@@ -1,7 +1,7 @@
 // The options that choose entries, and those that give single entries their own, mean the same in every call.
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { scratch } from '../../../test/support/scratch.js';
 import * as zip from '../dist/node.js';
 
@@ -224,7 +224,7 @@ test('a second update with the same options changes nothing', async () => {
   const entryOptions = { run: { externalAttributes: 0o100755 << 16 }, 'a.js': { name: 'a.mjs' } };
   const editor = await zip.editZip(await zipped(root, { entryOptions }));
   for (const filter of [undefined, '*.mjs']) {
-    const result = await zip.updatePath(editor, root, { root, entryOptions, filter, delete: true });
+    const result = await zip.updatePath(editor, root, { root, entryOptions, filter });
     expect(result).toMatchObject({ added: [], changed: [], removed: [] });
   }
 });
@@ -319,4 +319,51 @@ test('an editor numbers equal names on request, but an update still replaces', a
     'b.txt': 'newer',
   });
   expect(codes).toEqual(['NAME_CHANGED', 'NAME_CHANGED']);
+});
+
+test('a File keeps its date when a function or a promise gives it', async () => {
+  const file = new File(['x'], 'f', { lastModified: 1e12 });
+  const inputs = { a: () => file, b: Promise.resolve(file), c: async () => file };
+  const editor = await zip.editZip(await zip.zipBytes({}));
+  for (const [name, input] of Object.entries(inputs)) await editor.add(name, input);
+  await editor.commit();
+  const timesOf = async (source) => Array.from((await zip.openZip(source)).entries(), ({ mtime }) => +mtime);
+  expect(await timesOf(editor.storage)).toEqual([1e12, 1e12, 1e12]);
+  expect(await timesOf(await zip.zipBytes(inputs))).toEqual([1e12, 1e12, 1e12]);
+  expect(await timesOf(await zip.zipBytes({ a: [inputs.a, { mtime: new Date(2e12) }] }))).toEqual([2e12]);
+});
+
+test('what is left out or ignored is told', async () => {
+  const codes = [];
+  const onWarning = ({ code }) => codes.push(code);
+  expect(await extracted(ARCHIVE, { strip: 1, onWarning })).not.toHaveProperty('a.js');
+  await zip.zipBytes(FILES, { filter: () => false, onWarning });
+  expect(codes).toEqual(['SKIPPED', 'UNKNOWN_OPTION']);
+  using warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+  await zip.zipFolder(tree(), join(scratch(), 'a.zip'), { filter: 'nothing' });
+  expect(warn).toHaveBeenCalledOnce();
+});
+
+test('an update that deletes refuses to rename, and warns when it changes the password', async () => {
+  const codes = [];
+  const options = { password: 'typo', onWarning: ({ code }) => codes.push(code) };
+  const editor = await zip.editZip(await zip.zipBytes({ a: 'old' }, { password: 'right' }), options);
+  const root = tree({ a: 'newer' });
+  for (const entryOptions of [{ absent: { name: 'b' } }, () => ({ name: 'b' })])
+    await expect(zip.updatePath(editor, root, { root, delete: true, entryOptions })).rejects.toThrow(
+      TypeError,
+    );
+  await zip.updatePath(editor, root, { root });
+  await editor.commit();
+  expect(codes).toEqual(['MIXED_ENCRYPTION']);
+});
+
+test("a file that gets a folder's name is refused or numbered, also without folder entries", async () => {
+  const root = tree({ file: '1', 'd/a': '2' });
+  const options = { root, folderEntries: false, entryOptions: { file: { name: 'd' } } };
+  await expect(zip.previewAdd(root, options)).rejects.toMatchObject({ code: 'DUPLICATE_NAME' });
+  const names = (await zip.previewAdd(root, { ...options, duplicateNames: 'number' })).map(
+    ({ name }) => name,
+  );
+  expect(names).toEqual(['d/a', 'd (2)']);
 });

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { corpus, needCorpus } from '../../../test/support/corpus.js';
 import { scratch } from '../../../test/support/scratch.js';
-import { needTools, run } from '../../../test/support/tools.js';
+import { crossCheck, run } from '../../../test/support/tools.js';
 import { openZip, unzipBytes, unzipBytesSync, zipBytes, zipBytesSync } from '../dist/node.js';
 import { plugins } from '../src/node-platform.js';
 
@@ -57,22 +57,20 @@ test('every method and cipher in the corpus reads with no plug-in named', async 
   for (const name of [...methods, 'aes256', 'zipcrypto']) expect([...seen].join()).toContain(name);
 });
 
-test('bzip2 and zstd write when they are named', async (context) => {
-  needTools(context, 'bsdtar');
+test('bzip2 and zstd write when they are named', async () => {
   for (const method of ['bzip2', 'zstd']) {
     const archive = await zipBytes({ a: TEXT }, { method });
     expect((await openZip(archive)).find('a').methodName).toBe(method);
     const path = join(scratch(), 'a.zip');
     writeFileSync(path, archive);
-    expect(`${run('bsdtar', ['-xOf', path])}`).toBe(TEXT);
+    crossCheck('bsdtar', () => expect(`${run('bsdtar', ['-xOf', path])}`).toBe(TEXT));
     expect(`${Buffer.from((await unzipBytes(archive)).a)}`).toBe(TEXT);
   }
 });
 
-test('a synchronous call loads a late codec too, and refuses zstd, which has no such form', async (context) => {
-  needTools(context, '7zz');
+test('a synchronous call loads a late codec too, and refuses zstd, which has no such form', async () => {
   const cwd = scratch();
-  for (const method of ['BZip2', 'LZMA', 'PPMd']) {
+  for (const method of crossCheck('7zz', () => ['BZip2', 'LZMA', 'PPMd']) ?? []) {
     run('7zz', ['a', `-mm=${method}`, '-mem=AES256', '-psecret', '-sia', `${method}.zip`], {
       cwd,
       input: TEXT,

@@ -176,3 +176,24 @@ test("an abort of the reader's signal fails an extraction, in its last batch too
     'stop',
   );
 });
+
+test('the synchronous calls all take a path, bytes or a storage', () => {
+  const path = join(scratch(), 'a.zip');
+  writeFileSync(path, ARCHIVE);
+  for (const source of [path, ARCHIVE, zip.file(path)]) {
+    expect(Object.keys(zip.unzipBytesSync(source))).toEqual(['a.txt', 'b/c.txt']);
+    expect(zip.unzipFileSync(source, scratch())).toMatchObject({ files: 2 });
+  }
+});
+
+test('an overlay reads a patch whose manifest is deflated', async () => {
+  const folder = scratch();
+  const manifest = `{${' '.repeat(999)}"version": 1}`;
+  await zip.unzipFile(
+    await zip.zipBytes({
+      'patches/1.zip': await zip.zipBytes({ '.zipwright-overlay.json': manifest, new: 'N' }),
+    }),
+    folder,
+  );
+  expect(await zip.unzipBytes(zip.overlay(zip.memory(ARCHIVE), folder))).toHaveProperty('new');
+});

@@ -1,10 +1,14 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { collect, inChunks, noise, prose, sha256 } from '../../../../test/support/data.js';
-import { needTools } from '../../../../test/support/tools.js';
+import { crossCheck, needTools } from '../../../../test/support/tools.js';
 import { bitsAt } from '../../src/decode/bit-reader.js';
 import { BLOCK_MARK } from '../../src/format.js';
 import { codec, decode, encode, realEncode, spellingTheMark } from '../samples.js';
+
+/** By bzip2 itself, where that is installed. */
+const encodeAt = async (content, level) =>
+  crossCheck('bzip2', () => realEncode(content, level)) ?? encode(content, { level });
 
 const BAD_DATA = { code: 'BAD_DATA' };
 
@@ -14,10 +18,9 @@ test.for([1, 2, 9])('reads level %i from bzip2', async (level, t) => {
   expect(sha256(await decode(realEncode(content, level)))).toBe(sha256(content));
 });
 
-test('reads several streams, a byte at a time', async (t) => {
-  needTools(t, 'bzip2');
+test('reads several streams, a byte at a time', async () => {
   const parts = [prose(900), new Uint8Array(0), prose(110_000, 2), Uint8Array.of(1)];
-  const streams = Buffer.concat(parts.map((part, index) => realEncode(part, index + 1)));
+  const streams = Buffer.concat(await Promise.all(parts.map((part, index) => encodeAt(part, index + 1))));
   expect(sha256(await decode(streams, {}, 1))).toBe(sha256(Buffer.concat(parts)));
 });
 
@@ -29,10 +32,9 @@ test('ignores padding after a stream, but not the start of another', async () =>
   }
 });
 
-test.for([1, 2])('is not misled by a block mark inside a block (%i threads)', async (threads, t) => {
-  needTools(t, 'bzip2');
+test.for([1, 2])('is not misled by a block mark inside a block (%i threads)', async (threads) => {
   const content = spellingTheMark(noise(450_000));
-  const encoded = realEncode(content, 1);
+  const encoded = await encodeAt(content, 1);
   expect(bitsAt(encoded, 137, 48)).toBe(BLOCK_MARK);
   expect(sha256(await decode(encoded, { threads, size: 1e7 }))).toBe(sha256(content));
 });

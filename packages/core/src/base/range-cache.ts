@@ -112,14 +112,16 @@ class RangeCache {
     if (tail?.length) this.#retire(this.#add(size - tail.length, size, 0, Promise.resolve(tail)));
   }
 
-  async read(offset: number, length: number): Promise<Uint8Array> {
+  async read(offset: number, length: number, until = this.size): Promise<Uint8Array> {
     const end = Math.min(offset + length, this.size);
+    const horizon = Math.max(end, Math.min(until, this.size));
     const spans: Span[] = [];
     this.#now = { time: performance.now(), read: this.#now.read + 1 };
     this.#dropStale();
-    for (let at = offset; at < end; at = spans[spans.length - 1].end) spans.push(this.#spanAt(at, end));
+    for (let at = offset; at < end; at = spans[spans.length - 1].end)
+      spans.push(this.#spanAt(at, end, horizon));
     const last = spans.at(-1);
-    if (last && !last.lastRead) this.#fetchAhead(last);
+    if (last && !last.lastRead) this.#fetchAhead(last, horizon);
     for (const span of spans) {
       span.lastRead = this.#now.read;
       span.wanted = this.#now;
@@ -158,15 +160,15 @@ class RangeCache {
     return low;
   }
 
-  /** The span that holds `at`. A new one reaches toward `wantedEnd`, as far as the next. */
-  #spanAt(at: number, wantedEnd: number): Span {
+  /** The span that holds `at`. A new one reaches toward `wantedEnd`, as far as the next or the `horizon`. */
+  #spanAt(at: number, wantedEnd: number, horizon: number): Span {
     const index = this.#indexOf(at);
     const before: Span | undefined = this.#spans[index - 1];
     const after: Span | undefined = this.#spans[index];
     const isRecent = (span: Span): boolean =>
       span.lastRead > 0 && this.#now.read - span.lastRead <= RECENT_READS;
     if (after && after.start <= at) return after;
-    const limit = after?.start ?? this.size;
+    const limit = Math.min(after?.start ?? horizon, horizon);
     const follows = before && (at === before.end || (at - before.end <= LONGEST_GAP && isRecent(before)));
     const streak = follows ? before.streak + before.end - before.start : 0;
     const usual = Math.max(
@@ -185,17 +187,17 @@ class RangeCache {
   }
 
   /** Fetches what follows a span that is read for the first time. */
-  #fetchAhead(span: Span): void {
+  #fetchAhead(span: Span, horizon: number): void {
     const streak = span.streak + span.end - span.start;
     // One read is no streak, however long it is.
     if (span.streak < LONG_STREAK) return;
-    const reach = Math.min(this.size, span.end + Math.min(streak, MOST_AHEAD));
+    const reach = Math.min(horizon, span.end + Math.min(streak, MOST_AHEAD));
     const length = Math.min(LONGEST_SPAN, Math.max(2 * LONG_STREAK, Math.floor(streak / 8)));
     for (let at = span.end; at < reach; ) {
       let next: Span | undefined = this.#spans[this.#indexOf(at)];
       if (next?.start !== at) {
         if (!this.#hasRoom()) return;
-        next = this.#fetch(at, Math.min(at + length, next?.start ?? this.size), 0);
+        next = this.#fetch(at, Math.min(at + length, next?.start ?? horizon, horizon), 0);
       }
       // Another reader has been here, and fetches ahead for itself.
       if (next.lastRead) return;
@@ -268,7 +270,7 @@ export function cacheRanges(source: Source, tail?: Uint8Array, concurrency = 64)
     version: source.version,
     isRemote: true,
     disturbed: source.disturbed?.bind(source),
-    read: limitStreams((offset, length) => cache.read(offset, length)),
+    read: limitStreams((offset, length, until) => cache.read(offset, length, until)),
     close() {
       cache.clear();
       return source.close();

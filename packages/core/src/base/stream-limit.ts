@@ -34,10 +34,10 @@ export function limitStreams(read: Source['read']): Source['read'] {
     isAdmitting = false;
   }
 
-  return async (offset, length) => {
+  return async (offset, length, until) => {
     const isChunk = length === CHUNK_SIZE;
     if (positions.delete(offset)) reading++;
-    else if (!isChunk) return read(offset, length);
+    else if (!isChunk) return read(offset, length, until);
     else {
       await new Promise<void>((start) => {
         held.add(start);
@@ -46,7 +46,7 @@ export function limitStreams(read: Source['read']): Source['read'] {
     }
     if (isChunk) positions.add(offset + length);
     try {
-      return await read(offset, length);
+      return await read(offset, length, until);
     } finally {
       reading--;
       void admit();

@@ -27,7 +27,8 @@ function pathTest(
     ignoreCase ? pattern.toLowerCase().replaceAll('[:upper:]', '[:lower:]') : pattern,
     hasGroups,
   );
-  const takesFiles = !glob.endsWith('/');
+  // The stars of `a/**/` may stand for no folder, which leaves `a/` with all that is in it.
+  const takesFiles = !glob.endsWith('/') || glob.endsWith('/**/');
   return (given) => {
     const path = wholeName && given.endsWith('/') ? given + CONTENTS : given;
     return test(path, (at) =>

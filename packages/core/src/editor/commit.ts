@@ -207,7 +207,7 @@ export async function commitPlan(plan: Plan, storage: Storage, options: CommitOp
     layout.finish();
   }
   try {
-    context.onEncryption = encryptionCheck(plan, context.signal);
+    context.onEncryption = encryptionCheck(plan, context.signal, onWarning);
     context.meter.totalEntries = slots.length;
     if (options.onProgress) context.meter.totalBytes = totalBytes(plan, slots);
     await runSteps(warnOfLosses(plan.base, onWarning), context.signal);

@@ -45,6 +45,13 @@ export class Conventions {
     };
   }
 
+  /** Whether a copy lacks the method or the form of the entry that it replaces, and so is to be added by its content. */
+  refusesCopy(name: string, copy: ZipEntry): boolean {
+    const [old] = this.#container ? this.base.lookup(name) : [];
+    if (old?.type !== 'file' || copy.type !== 'file' || copy.encryption || !copy.isReadable) return false;
+    return isBare(old) || (old.method === METHOD_STORE) !== (copy.method === METHOD_STORE);
+  }
+
   /** The settings for an entry that replaces one whose code page was guessed. It keeps that, or the next guess would differ. */
   settingsFor(name: string, settings: Settings): Settings {
     const guessed = settings.charset?.guessed;

@@ -1,6 +1,7 @@
 import { eitherSignal, ignore, unlessAborted } from '../base/abort.js';
 import { offerDisposal } from '../base/dispose.js';
 import { io } from '../base/source.js';
+import { isPromise } from '../base/steps.js';
 import { isVolumeSet } from '../directory/volumes.js';
 import type { ZipEntry } from '../entry/entry.js';
 import { entryMatcher } from '../entry/filter.js';
@@ -14,8 +15,7 @@ import type { Snapshot } from '../reader/snapshot.js';
 import { ZipView } from '../reader/view.js';
 import { warnOfUnknownOptions } from '../unknown-options.js';
 import { newDraft } from '../writer/draft/draft.js';
-import { dateOf } from '../writer/draft/new-entry.js';
-import { type EntryInput, isOneShot } from '../writer/input/input.js';
+import { dateOf, type EntryInput, isOneShot } from '../writer/input/input.js';
 import { EntryStreams } from '../writer/input/writables.js';
 import {
   type AddOptions,
@@ -290,7 +290,12 @@ export class ZipEditor extends ZipView implements ZipTarget {
   ): Promise<void> {
     const { name, type } = describeAdd(given, input, options, this.#options, this.#settings);
     const original = originalOf(input);
-    const own = withDefaults(original ? {} : { mtime: dateOf(input) ?? new Date() }, holdOptions(options));
+    // A function or a promise may yet give a `File`, which has a date.
+    const isLate = typeof input === 'function' || isPromise(input);
+    const own = withDefaults(
+      original || isLate ? {} : { mtime: dateOf(input) ?? new Date() },
+      holdOptions(options),
+    );
     const origin: Origin = { kind: 'added', input: original ? input : holdBytes(input), options: own };
     const isNumbered =
       (own.duplicateNames ?? this.#options.duplicateNames) === 'number' &&

@@ -2,11 +2,13 @@
 
 import { ignore, onAbort } from '../base/abort.js';
 import { asBytes } from '../base/bytes.js';
+import { isPromise } from '../base/steps.js';
 import { ZipError } from '../errors.js';
 import type { Limits } from '../limits.js';
 import { checkOptions, plainOptions } from '../options.js';
 import type { ExtraField } from '../plugins/extension.js';
 import type { EntryInput } from '../writer/input/input.js';
+import { dateOf } from '../writer/input/input.js';
 import { readWhole } from '../writer/input/read-whole.js';
 import { type AddOptions, WRITING_SHAPES, withDefaults } from '../writer/options.js';
 import type { Added } from './plan.js';
@@ -57,7 +59,9 @@ export function holdStream(
   const { onError } = added.options;
   const read = async (): Promise<boolean> => {
     try {
-      added.input = await readWhole(added.input as EntryInput, name, limits, reading.signal);
+      const input = added.input as EntryInput;
+      added.input = await readWhole(input, name, limits, reading.signal);
+      if (isPromise(input)) added.options = withDefaults({ mtime: dateOf(await input) }, added.options);
       return true;
     } catch (error) {
       if (!onError || !(error instanceof ZipError) || error.code !== 'IO_ERROR') throw error;

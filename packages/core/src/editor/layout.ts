@@ -1,13 +1,14 @@
 import type { Steps } from '../base/steps.js';
-import { wait } from '../base/steps.js';
+import { iterateAsync, wait } from '../base/steps.js';
 import { movedRecord } from '../directory/directory.js';
 import { findPrefix } from '../directory/prefix.js';
+import { readChunks } from '../reader/content.js';
 import type { Changes } from '../writer/draft/changes.js';
 import { CopyJob, copyRange, recordAt } from '../writer/job/copy.js';
 import type { Job, WriteContext } from '../writer/job/job.js';
 import { type WritingOptions, withDefaults } from '../writer/options.js';
 import type { Queue } from '../writer/queue.js';
-import { describeAdd } from '../writer/target.js';
+import { describeAdd, originalOf } from '../writer/target.js';
 import type { Conventions } from './conventions.js';
 import type { Item, Plan } from './plan.js';
 
@@ -119,9 +120,11 @@ export class Layout {
       return new CopyJob(origin.snapshot, origin.entry, changes, false);
     }
     const own = withDefaults(origin.options, metadata);
+    const original = originalOf(origin.input);
+    const isRecoded = original && this.conventions.refusesCopy(name, original.entry);
     const job = describeAdd(
       name,
-      origin.input,
+      isRecoded ? () => iterateAsync(readChunks(original.snapshot, original.entry, {})) : origin.input,
       own,
       format,
       this.conventions.settingsFor(name, plan.base.settings),

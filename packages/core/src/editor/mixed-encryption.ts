@@ -6,6 +6,7 @@ import type { ZipEntry } from '../entry/entry.js';
 import { ZipError } from '../errors.js';
 import { readEncryption } from '../format/encryption.js';
 import { readChunks } from '../reader/content.js';
+import type { ZipWarning } from '../warnings.js';
 import type { Plan } from './plan.js';
 
 /** Trying a password on an AES entry takes a millisecond, and on a remote archive a request. */
@@ -33,14 +34,17 @@ function* opens(plan: Plan, entry: ZipEntry, { password }: Encryption, signal?: 
   }
 }
 
+function stays({ changed }: Plan, index: number): boolean {
+  const item = changed.get(index);
+  return item === undefined || item?.origin.kind === 'kept';
+}
+
 function* difference(plan: Plan, encryption: Encryption, signal?: AbortSignal): Steps<string | undefined> {
   const { directory } = plan.base;
   let other: string | undefined;
   let tried = 0;
   for (let index = 0; index < directory.count && tried < MOST_TRIED; index++) {
-    const item = plan.changed.get(index);
-    const stays = item === undefined || item?.origin.kind === 'kept';
-    const scheme = stays ? readEncryption(directory.header(index)) : undefined;
+    const scheme = stays(plan, index) ? readEncryption(directory.header(index)) : undefined;
     if (scheme !== encryption.scheme) other ??= scheme;
     else if (yield* opens(plan, plan.base.entry(index), encryption, signal)) return;
     else tried++;
@@ -50,10 +54,24 @@ function* difference(plan: Plan, encryption: Encryption, signal?: AbortSignal): 
   return other && `The entry is encrypted with ${encryption.scheme}, but the archive's others with ${other}`;
 }
 
+/** Whether the commit replaces or removes all encrypted entries, and the password opens none of them. */
+function* replacesPassword(plan: Plan, encryption: Encryption, signal?: AbortSignal): Steps<boolean> {
+  const { directory } = plan.base;
+  let tried = 0;
+  for (let index = 0; index < directory.count && tried < MOST_TRIED; index++) {
+    const scheme = readEncryption(directory.header(index));
+    if (!scheme) continue;
+    if (stays(plan, index) || (yield* opens(plan, plan.base.entry(index), encryption, signal))) return false;
+    tried++;
+  }
+  return tried > 0;
+}
+
 /** Makes the check of a commit's encrypted entries. The first of each scheme is compared with those that stay. */
 export function encryptionCheck(
   plan: Plan,
   signal: AbortSignal | undefined,
+  onWarning: ((warning: ZipWarning) => void) | undefined,
 ): (encryption: Encryption, name: string) => Steps {
   const checked = new Set<string>();
   return function* (encryption, name) {
@@ -61,5 +79,10 @@ export function encryptionCheck(
     checked.add(encryption.scheme);
     const message = yield* difference(plan, encryption, signal);
     if (message) plan.base.settings.warn('MIXED_ENCRYPTION', message, name);
+    // That may be meant, so `strict` does not refuse it.
+    else if (onWarning && (yield* replacesPassword(plan, encryption, signal))) {
+      const change = `${name}: The password opens none of the entries that this replaces, so the archive's password changes`;
+      onWarning({ code: 'MIXED_ENCRYPTION', message: change, entry: name });
+    }
   };
 }

@@ -10,7 +10,7 @@ import type { AddOptions, EntryMetadata } from '../writer/options.js';
 export interface Added {
   readonly kind: 'added';
   input: EntryInput | undefined;
-  readonly options: AddOptions;
+  options: AddOptions;
 }
 
 /** An entry that the archive has, or one that is added. */

@@ -2,6 +2,7 @@
 import { ignore } from '../base/abort.js';
 import { CHUNK_SIZE, concat } from '../base/bytes.js';
 import { iteratorOf, lend, only } from '../base/chunks.js';
+import type { AnySource } from '../base/source.js';
 import { readExact } from '../base/source.js';
 import { returnMemory, takeMemory } from '../base/spare-memory.js';
 import { type Awaitable, isPromise, type Steps, wait } from '../base/steps.js';
@@ -35,6 +36,16 @@ const WINDOW = 4096;
 
 /** An empty last block, which makes a stream of a part that ends between two blocks. */
 const LAST_BLOCK = /* @__PURE__ */ Uint8Array.of(1, 0, 0, 255, 255);
+
+/** Tells a remote source where the reading stops, so that it fetches nothing ahead of that. */
+function readingUntil(source: AnySource, until: number): AnySource {
+  if (!('isRemote' in source && source.isRemote)) return source;
+  return {
+    size: source.size,
+    read: (offset: number, length: number) => source.read(offset, length, until),
+    close: async () => {},
+  };
+}
 
 function* inflateAsStream(
   { entry, codec, context }: Parts,
@@ -71,6 +82,7 @@ export function* inflateParts(parts: Parts, first: number, end: number): Steps {
   const memory = takeMemory(2 * CHUNK_SIZE);
   let offsetOf = (_chunk: number): number => 0;
   let known = first;
+  let { source } = located;
 
   /** Begins to read a part. It gives nothing for offsets that no true index has. */
   function* request(from: number): Steps<{ bytes: Awaitable<Uint8Array> } | undefined> {
@@ -79,12 +91,13 @@ export function* inflateParts(parts: Parts, first: number, end: number): Steps {
     if (to > known) {
       known = Math.min(from + WINDOW * step, end);
       offsetOf = yield* readOffsets(located, index, facts, from, known);
+      if (known === end && end < chunks) source = readingUntil(source, located.dataStart + offsetOf(end));
     }
     const [start, length] = [located.dataStart + offsetOf(from), offsetOf(to) - offsetOf(from)];
     if (!(length > 0 && length <= 2 * sizeOf(from, to) + 1024 && start + length <= located.dataEnd)) return;
     const turn = (((from - first) / step) % 2) * CHUNK_SIZE;
     const buffer = inflater && length <= CHUNK_SIZE ? memory.subarray(turn, turn + length) : undefined;
-    const bytes = readExact(located.source, start, length, buffer);
+    const bytes = readExact(source, start, length, buffer);
     if (isPromise(bytes)) bytes.catch(ignore);
     return { bytes };
   }

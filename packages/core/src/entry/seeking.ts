@@ -16,7 +16,7 @@ import { inflateParts, type Parts } from './parts.js';
 /** Short chunks are taken together up to this size, since each part costs a read and a message. */
 const PART_SIZE = 0x100000;
 
-/** `undefined` if the index does not fit, or a chunk would take more memory than a codec may. */
+/** `undefined` if the index does not fit. */
 function partsOf(
   entry: ZipEntry,
   located: Located,
@@ -25,7 +25,7 @@ function partsOf(
 ): Parts | undefined {
   const { settings } = entry;
   const facts = index?.facts;
-  if (!index || !facts || facts.chunkSize > settings.limits.codecMemory) return;
+  if (!index || !facts) return;
   const codec = codecFor(entry) as Codec;
   const context = codecContext(entry, options.allocate, options.signal ?? settings.signal);
   const inflater = facts.chunkSize <= CHUNK_SIZE ? codec.seeking?.inflater() : undefined;
@@ -69,7 +69,11 @@ function* read(
   const isWhole = start === 0 && end >= size;
   // Without the size check, the declared size may not be where the content ends.
   const isWanted = start < Math.min(end, size) && settings.checks.size !== false;
-  const parts = isWanted ? partsOf(entry, located, yield* findIndex(located, entry), options) : undefined;
+  const index = isWanted ? yield* findIndex(located, entry) : undefined;
+  const { codecMemory, readSize, totalSize } = settings.limits;
+  // A chunk is inflated whole, however little of it is wanted.
+  const isAffordable = (index?.facts?.chunkSize ?? 0) <= Math.min(codecMemory, readSize, totalSize);
+  const parts = isAffordable ? partsOf(entry, located, index, options) : undefined;
   // A range that needs every chunk gains nothing by the index, and is checked without it.
   const needsAll = start < (parts?.facts.chunkSize ?? 0) && end >= size;
   if (!parts || (needsAll && !(isWhole && parts.inflater))) return yield* plainly(start);
@@ -115,7 +119,8 @@ export function defineSeeking(inflater: () => PartInflater | undefined): Seeking
 export function* checkIndex(entry: ZipEntry, located: Located, { signal }: ContentOptions): Steps {
   const index = yield* findIndex(located, entry);
   const { iterate, crc32, limits } = entry.settings;
-  if (!index || (index.facts && index.facts.chunkSize > limits.codecMemory)) return;
+  if (!index) return;
+  checkLimit(limits, 'codecMemory', index.facts?.chunkSize ?? 0, entry.name);
   const parts = partsOf(entry, located, index, { signal });
   let [sum, size] = [0, 0];
   if (parts) {

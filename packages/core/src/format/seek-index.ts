@@ -63,6 +63,7 @@ export function parseIndex(
   const [offsetsAt, chunkSize, offsetSize] = [INDEX_HEAD_LENGTH + u32(head, 4), u32(head, 8), u32(head, 12)];
   const chunks = Math.ceil(size / chunkSize);
   const fits =
+    chunks > 1 &&
     (offsetSize === 8 || offsetSize === 4) &&
     u64Rounded(head, 16) === size &&
     u64Rounded(head, 24) === compressedSize &&

@@ -49,9 +49,9 @@ export interface Source {
   readonly isRemote?: boolean;
   /**
    * Reads a range that lies within `size`. Calls may overlap in time. A short result means that the
-   * data has ended, and core reports `TRUNCATED`.
+   * data has ended, and core reports `TRUNCATED`. `until` is a hint that this reading will not go on past there.
    */
-  read(offset: number, length: number): Promise<Uint8Array>;
+  read(offset: number, length: number, until?: number): Promise<Uint8Array>;
   /**
    * Fills `buffer` from `offset` on, and gives the number of bytes. Core reads this way, through a few buffers
    * that it reuses, wherever nothing keeps the bytes.

@@ -80,6 +80,7 @@ function streamed(
   const verbatim = entry.method === METHOD_STORE && !entry.encryption;
   if (raw || (verbatim && partial && !guarded)) {
     const clamp = (offset: number): number => Math.min(dataStart + offset, dataEnd);
+    checkLimit(settings.limits, 'totalSize', clamp(end) - clamp(start), entry.name);
     return copies(iterate(storedBytes(located, clamp(start), clamp(end))));
   }
   const trial = passwordTrial(entry, located, signal);

@@ -9,7 +9,8 @@ import { ZipView } from './view.js';
 
 /** Reads an archive by its central directory. It keeps seeing the archive as it was when opened. */
 export class ZipReader extends ZipView {
-  private constructor(snapshot: Snapshot) {
+  /** @internal */
+  constructor(snapshot: Snapshot) {
     super(snapshot);
     offerDisposal(this);
   }
@@ -20,11 +21,6 @@ export class ZipReader extends ZipView {
     return new ZipReader(
       await runSteps(openSnapshot(storage, options, resolveSettings(options, storage)), options.signal),
     );
-  }
-
-  /** @internal */
-  static of(snapshot: Snapshot): ZipReader {
-    return new ZipReader(snapshot);
   }
 
   /** Releases the storage. Reads still in progress fail. */

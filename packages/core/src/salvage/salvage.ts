@@ -127,7 +127,7 @@ async function recover(
   if (whole) {
     candidates = await tryDirectory(whole, tester);
     if (candidates.every(({ error, stale }) => !error && !stale))
-      return { reader: ZipReader.of(whole), lost: [] };
+      return { reader: new ZipReader(whole), lost: [] };
     // Under a zipped directory the local headers are masks, and no signature covers what they say.
     if (!whole.listing && candidates.some(({ error }) => error))
       candidates = await mendDirectory(candidates, walk ?? (await startWalk()), tester);
@@ -156,7 +156,7 @@ async function recover(
     settings,
     whole?.listing,
   ).checked();
-  return { reader: ZipReader.of(snapshot), lost: [...lost, ...gaps].sort((a, b) => a.offset - b.offset) };
+  return { reader: new ZipReader(snapshot), lost: [...lost, ...gaps].sort((a, b) => a.offset - b.offset) };
 }
 
 /**

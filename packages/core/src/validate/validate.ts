@@ -172,6 +172,10 @@ export async function* validate(
 ): AsyncIterableIterator<ValidationResult> {
   const options = checkOptions(given);
   warnOfUnknownOptions(options);
+  if (!('limits' in Object(archive)))
+    throw new TypeError(
+      'validate() takes an open reader or editor. Did you forget to open it, or to await that?',
+    );
   if ('directory' in archive) return yield* validateStream(archive, options);
   const { has: matches, finish } = entrySelector(options, archive);
   const { snapshot } = archive;

@@ -1,6 +1,14 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { copyEntry, measureLayout, readPrefix, ZipEditor, ZipReader, ZipWriter } from '@zipwright/core';
+import {
+  copyEntry,
+  measureLayout,
+  readLocalHeader,
+  readPrefix,
+  ZipEditor,
+  ZipReader,
+  ZipWriter,
+} from '@zipwright/core';
 import { file } from '@zipwright/storage-fs';
 import { memory, zipBytes } from '@zipwright/storage-memory';
 import fc from 'fast-check';
@@ -16,7 +24,7 @@ import {
 import { collect, inChunks, noise, prose, sha256 } from '../../../../test/support/data.js';
 import { checkWithTools, pythonListings } from '../../../../test/support/outside.js';
 import { scratch } from '../../../../test/support/scratch.js';
-import { crossCheck, needTools, run } from '../../../../test/support/tools.js';
+import { crossCheck, run } from '../../../../test/support/tools.js';
 import { rawZip } from '../support/raw-zip.js';
 
 const failsWith = (promise, code) => expect(promise).rejects.toMatchObject({ name: 'ZipError', code });
@@ -240,21 +248,32 @@ describe.for(['rewrite', 'in-place'])('%s', (strategy) => {
     expect(await (await opened(store.bytes(), { password: 'p' })).bytes('renamed')).toEqual(prose(999));
   });
 
-  test('alignment is kept', async (context) => {
-    needTools(context, 'zipalign');
+  test('alignment is kept', async () => {
     const path = join(scratch(), 'a.apk');
     writeFileSync(
       path,
       await zipBytes({ a: noise(7), b: noise(9), c: inChunks(noise(LARGE), 99_999) }, { align: 4096 }),
     );
-    run('zipalign', ['-c', '4096', path]);
+    const expectAligned = async (isAligned) => {
+      await using reader = await ZipReader.open(file(path));
+      const starts = await Promise.all(
+        Array.from(
+          reader.entries(),
+          async (entry) => entry.offset + (await readLocalHeader(reader, entry)).length,
+        ),
+      );
+      expect(starts.every((start) => start % 4096 === 0)).toBe(isAligned);
+      const check = () => run('zipalign', ['-c', '4096', path]);
+      crossCheck('zipalign', isAligned ? check : () => expect(check).toThrow());
+    };
+    await expectAligned(true);
     await using editor = await ZipEditor.open(file(path), { strategy, commit: 'auto' });
     await editor.add('a', noise(5001), { align: 4096 });
     await editor.rename('b', 'longer');
     await editor.remove('a');
-    run('zipalign', ['-c', '4096', path]);
+    await expectAligned(true);
     await editor.add('odd', 'x');
-    expect(() => run('zipalign', ['-c', '4096', path])).toThrow();
+    await expectAligned(false);
   });
 
   test('random edits agree with a map and with outside tools', async () => {
@@ -356,8 +375,7 @@ test.for([
   ['update', 'a.txt', { mode: 0o600 }],
 ])(
   'insisting on in place, %s %s warns exactly when 7-Zip would list dead entries',
-  async ([change, ...args], context) => {
-    needTools(context, '7zz');
+  async ([change, ...args]) => {
     const path = join(scratch(), 'a.zip');
     writeFileSync(path, await sample());
     const codes = [];
@@ -369,9 +387,11 @@ test.for([
     });
     const listed = () => run('7zz', ['l', '-ba', path]).toString().trim().split('\n').length;
     await editor[change](...args);
-    expect(codes).toEqual(listed() === editor.count ? [] : ['STALE_FIRST_ENTRY']);
+    const isStale = args[0] === 'a.txt' && !args[1]?.mode;
+    expect(codes).toEqual(isStale ? ['STALE_FIRST_ENTRY'] : []);
+    crossCheck('7zz', () => expect(listed() !== editor.count).toBe(isStale));
     await editor.compact();
-    expect(listed()).toBe(editor.count);
+    crossCheck('7zz', () => expect(listed()).toBe(editor.count));
   },
 );
 

@@ -17,9 +17,11 @@ import {
   ZipWriter,
   zipStream,
 } from '@zipwright/core';
+import { cacheRanges } from '@zipwright/core/plugin';
 import { aes } from '@zipwright/encryption';
 import { memory, memoryVolumes, zipBytes, zipBytesSync } from '@zipwright/storage-memory';
 import { describe, expect, test } from 'vitest';
+import { noise } from '../../../../test/support/data.js';
 import { scratch } from '../../../../test/support/scratch.js';
 import { crossCheck, run } from '../../../../test/support/tools.js';
 
@@ -279,4 +281,34 @@ test('an index that is dropped or not checked is told', async () => {
   for await (const { error } of validate(await ZipStreamReader.open([ARCHIVE], { codecs }), { onWarning }))
     expect(error).toBeUndefined();
   expect(codes).toEqual(['NOT_SEEKABLE', 'SKIPPED']);
+});
+
+test('a chunk that a limit forbids is not inflated for a range, and not passed by validate', async () => {
+  const range = { start: 4 * CHUNK, end: 4 * CHUNK + 9 };
+  const reader = await open(ARCHIVE, { limits: { totalSize: CHUNK - 1 } });
+  await expect(reader.bytes('d/big.csv', range)).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' });
+  expect(await errorsOf(ARCHIVE, { limits: { codecMemory: CHUNK - 1 } })).toEqual(['LIMIT_EXCEEDED']);
+});
+
+test('a remote range fetches nothing past its last chunk', async () => {
+  const content = Buffer.from(Buffer.from(noise(6 << 20)).toString('hex'));
+  const bytes = await zipBytes({ a: content }, { codecs, seekable: true, level: 1 });
+  let moved = 0;
+  const read = async (at, length) => {
+    moved += length;
+    return bytes.subarray(at, at + length);
+  };
+  const storage = { open: async () => cacheRanges({ size: bytes.length, read, close: async () => {} }) };
+  const reader = await ZipReader.open(storage, { codecs });
+  const [start, end] = [1 << 20, 7 << 20];
+  expect(content.subarray(start, end).equals(await reader.bytes('a', { start, end }))).toBe(true);
+  expect(moved).toBeLessThan(bytes.length / 2 + 150_000);
+});
+
+test('an index outlasts a rename in the directory alone', async () => {
+  const editor = await ZipEditor.open(memory(ARCHIVE), { codecs, strategy: 'in-place', commit: 'auto' });
+  await editor.rename('d/big.csv', 'other', { directoryOnly: true });
+  await editor.compact();
+  expect(await measureLayout(editor)).toMatchObject({ deadSpace: 0 });
+  expect(Buffer.from(editor.storage.bytes()).includes('d/.big.csv.sozip.idx')).toBe(true);
 });

@@ -138,3 +138,26 @@ test("a writer's first mimetype is bare whatever its input, as predicted", async
   expect(bytes.toString('latin1', 30, 58)).toBe('mimetypeapplication/epub+zip');
   expect(await predictSize([{ name: 'mimetype', size: 20 }])).toEqual({ size: bytes.length, exact: true });
 });
+
+test('a copy that replaces an entry of a container takes its method and form', async () => {
+  const stored = [TEXT, { method: 'store' }];
+  const mimetype = 'application/epub+zip';
+  const source = await ZipReader.open(
+    memory(
+      await zipBytes({ a: TEXT, b: stored, new: TEXT, x: [mimetype, { timestamps: 'ntfs' }] }, { codecs }),
+    ),
+    { codecs },
+  );
+  const editor = await ZipEditor.open(memory(await zipBytes({ mimetype, a: stored, b: TEXT }, { codecs })), {
+    codecs,
+  });
+  for (const name of ['a', 'b', 'new']) await copyEntry(editor, source, name);
+  await copyEntry(editor, source, 'x', { name: 'mimetype' });
+  await editor.commit();
+  expect(Array.from(editor.entries(), ({ method }) => method)).toEqual([0, 0, 8, 8]);
+  expect([await startOf(editor, 'mimetype'), await editor.text('a'), await editor.text('b')]).toEqual([
+    38,
+    TEXT,
+    TEXT,
+  ]);
+});

@@ -14,7 +14,7 @@ import { describe, expect, test } from 'vitest';
 import { corpus, needCorpus } from '../../../../test/support/corpus.js';
 import { noise, prose, sha256 } from '../../../../test/support/data.js';
 import { scratch } from '../../../../test/support/scratch.js';
-import { needTools, run } from '../../../../test/support/tools.js';
+import { crossCheck, run } from '../../../../test/support/tools.js';
 import { plugins } from '../support/plugins.js';
 import { field, flipped, join, positionOf, type RawEntry, rawParts, rawZip } from '../support/raw-zip.js';
 import { contents, latin1, open, verdicts, written } from '../support/reading.js';
@@ -174,8 +174,7 @@ test.for(['auto', 'always'] as const)('keeps what it cannot verify, descriptor %
   expect(all).toEqual({ aes: latin1(text), old: latin1(text), bz: latin1(text) });
 });
 
-test('unzip accepts a repaired archive', async (context) => {
-  needTools(context, 'unzip');
+test('unzip accepts a repaired archive', async () => {
   const bytes = await written(
     [
       ['a', prose(999)],
@@ -186,8 +185,11 @@ test('unzip accepts a repaired archive', async (context) => {
   );
   const path = `${scratch()}/repaired.zip`;
   writeFileSync(path, await repaired(await rescue(bytes.slice(0, positionOf(bytes, CENTRAL) - 99))));
-  run('unzip', ['-t', path]);
-  expect(`${run('unzip', ['-Z1', path])}`).toBe('a\nd/\n');
+  expect((await rescue(readFileSync(path))).lost).toEqual([]);
+  crossCheck('unzip', () => {
+    run('unzip', ['-t', path]);
+    expect(`${run('unzip', ['-Z1', path])}`).toBe('a\nd/\n');
+  });
 });
 
 test('fails on what is no archive, on an I/O error and on an abort, and closes the source', async () => {

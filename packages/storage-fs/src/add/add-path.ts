@@ -57,7 +57,7 @@ export function formatOf(options: AddPathOptions): EntryFormat {
 class Feed {
   readonly #folders: Set<string>;
   readonly #totalBytes: number;
-  #leftOut = 0;
+  readonly #leftOut = new Set<Found>();
   readonly #failures: unknown[] = [];
   #bytes = 0;
   #entries = 0;
@@ -99,7 +99,7 @@ class Feed {
   #entryOptions(found: Found, format: EntryFormat): AddOptions {
     const { onError, replace, duplicateNames } = this.options;
     const leaveOut: AddOptions['onError'] = (error) => {
-      this.#leftOut++;
+      this.#leftOut.add(found);
       onError?.(error, found.path);
     };
     return {
@@ -158,7 +158,7 @@ class Feed {
 
   #finish(found: Found, bytes: number): void {
     if (found.type === 'directory') this.#folders.add(found.name);
-    this.#entries++;
+    if (!this.#leftOut.has(found)) this.#entries++;
     try {
       this.#report(found, bytes);
     } catch (error) {
@@ -183,8 +183,8 @@ class Feed {
       entry: name,
       bytes: this.#bytes,
       totalBytes: this.#totalBytes,
-      entries: this.#entries - this.#leftOut,
-      totalEntries: this.found.length - this.#leftOut,
+      entries: this.#entries,
+      totalEntries: this.found.length - this.#leftOut.size,
     });
   }
 }

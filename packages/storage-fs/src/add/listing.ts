@@ -131,6 +131,15 @@ function settleOddNames(found: Found[], unseen: string[], options: AddPathOption
 /** Drops what overlapping paths list twice. Two files of one name are refused or numbered: an editor would lose one. */
 function distinct(found: readonly Found[], { duplicateNames, onWarning }: AddPathOptions): Found[] {
   const paths = new Map<string, Set<string>>();
+  // A file cannot have a folder's name either, even if that folder gets no entry.
+  for (const { name, path } of found) {
+    for (
+      let at = name.lastIndexOf('/');
+      at > 0 && !paths.has(name.slice(0, at));
+      at = name.lastIndexOf('/', at - 1)
+    )
+      paths.set(name.slice(0, at), new Set([`the folder of ${path}`]));
+  }
   const numbering = new Numbering();
   const names = new Set(duplicateNames === 'number' ? found.map(({ name }) => name.replace(/\/$/, '')) : []);
   return found.flatMap((item) => {
@@ -146,7 +155,7 @@ function distinct(found: readonly Found[], { duplicateNames, onWarning }: AddPat
       throw new ZipError('DUPLICATE_NAME', `Both ${other} and ${path} get this name`, { entry: name });
     }
     others.add(path);
-    const entry = numbering.next(name, (candidate) => names.has(candidate));
+    const entry = numbering.next(name, (candidate) => names.has(candidate) || paths.has(candidate));
     names.add(entry);
     onWarning?.({
       code: 'NAME_CHANGED',
@@ -223,6 +232,11 @@ export function* listPaths(...args: Parameters<typeof listQuietly>): Steps<Listi
     listing.routes.map(({ selection }) => selection),
     args[2].onWarning,
   );
+  const { include, filter, onWarning } = args[2];
+  const chooses = [include ?? [], typeof filter === 'function' ? [] : filter || []].flat().length > 0;
+  // That is hardly ever meant, and an empty archive would otherwise pass for success.
+  if (chooses && !onWarning && listing.found.length === 0)
+    console.warn('Zipwright: No file matches include or filter');
   return listing;
 }
 

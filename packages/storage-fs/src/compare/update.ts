@@ -1,3 +1,4 @@
+import type { EntryOptions } from '@zipwright/core';
 import { type EditorOptions, globMatcher, type ZipEditor, type ZipEntry, ZipError } from '@zipwright/core';
 import { pace, runSteps } from '@zipwright/core/plugin';
 import { addListed, formatOf } from '../add/add-path.js';
@@ -168,6 +169,22 @@ async function findUnchanged(
   return unchanged;
 }
 
+/** As with `flatten`, an entry's name would not tell whether its file is gone, or only left out. */
+function withoutRenames(options: UpdatePathOptions): UpdatePathOptions {
+  const { entryOptions = {} } = options;
+  function checked(own: EntryOptions | undefined, name?: string): EntryOptions | undefined {
+    if (own?.name && own.name !== name)
+      throw new TypeError(
+        'delete cannot be used with entryOptions that rename, since a name then does not tell its file.',
+      );
+    return own;
+  }
+  if (typeof entryOptions === 'function')
+    return { ...options, entryOptions: (name) => checked(entryOptions(name), name) };
+  for (const own of Object.values(entryOptions ?? {})) checked(own);
+  return options;
+}
+
 /**
  * Brings an editor up to date with files and folders: it adds what is new or has changed, and leaves all
  * other entries as they are. Like {@link addPath}, it only asks for the changes, and the caller commits.
@@ -182,7 +199,9 @@ export async function updatePath(
   if (options.delete && options.flatten) {
     throw new TypeError('delete cannot be used with flatten, since a name then does not tell its file.');
   }
-  const listing = await runSteps(listQuietly(paths, editor.storage, options));
+  const listing = await runSteps(
+    listQuietly(paths, editor.storage, options.delete ? withoutRenames(options) : options),
+  );
   const hiding = new Set(listing.found.filter((found) => hidesEntries(editor, found)));
   const listed = listing.found.filter((found) => !hiding.has(found));
   const matches = await runSteps(matchEntries(editor, listed, options), options.signal);

@@ -2,6 +2,7 @@ import { basename, dirname, resolve } from 'node:path';
 import type { ZipCatalog } from '@zipwright/core';
 import {
   type ReaderOptions,
+  type Storage,
   type ZipEntry,
   ZipError,
   ZipReader,
@@ -180,15 +181,17 @@ export async function unzipFile(
   }
 }
 
-/** {@link unzipFile} without waiting. It makes the same checks, and cannot read a set of volumes. */
+/** {@link unzipFile} without waiting. It makes the same checks, also takes a storage, and cannot read a set of volumes. */
 export function unzipFileSync(
-  archivePath: string | URL,
+  archive: string | URL | Storage,
   folder: string | URL,
   given: UnzipFileOptions = {},
 ): ExtractResult {
   const options = checkExtractOptions(given);
   const destination = absolute(folder, 'folder');
-  const reader = ZipReaderSync.open(file(asPath(archivePath, 'archivePath')), options);
+  const storage =
+    'open' in Object(archive) ? (archive as Storage) : file(asPath(archive as string, 'archivePath'));
+  const reader = ZipReaderSync.open(storage, options);
   try {
     const select = selectorFor(limitsFor(reader, options), reader, options);
     return runStepsSync(extractView(blockingDisk, reader, reader.entries(), destination, select, options));

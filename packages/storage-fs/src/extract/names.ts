@@ -94,11 +94,12 @@ const NEEDS_WORK = /[\\:\0]|^$|(?:^|\/)(?:\/|\.\.?(?:\/|$))/;
 
 /**
  * Gives a function from a name to its path below the destination. An entry with an empty one is not extracted.
- * Under `windowsNames` the path has yet to pass `PathClaims`. `onStripped` is told of each name that loses a leading slash or drive.
+ * Under `windowsNames` the path has yet to pass `PathClaims`. `onCut` is told of each name that loses its `root`, a leading
+ * slash or drive, and of each file that loses `all` to `strip`.
  */
 export function placer(
   options: PlacingOptions,
-  onStripped?: (name: string) => void,
+  onCut?: (what: 'root' | 'all', name: string) => void,
 ): (name: string) => string {
   const { absoluteNames, flatten } = options;
   const strip = options.strip ?? 0;
@@ -116,7 +117,8 @@ export function placer(
       name,
       options.windowsNames === 'replace',
     ).slice(strip);
-    if (root > 0 && segments.length > 0) onStripped?.(name);
+    if (root > 0 && segments.length > 0) onCut?.('root', name);
+    if (strip > 0 && segments.length === 0 && /[^/]$/.test(wanted)) onCut?.('all', name);
     if (!flatten) return segments.join(sep);
     return name.endsWith('/') ? '' : (segments.at(-1) ?? '');
   };

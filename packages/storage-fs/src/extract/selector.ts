@@ -18,6 +18,14 @@ export interface Selector {
   finish?(): void;
 }
 
+const CUTS = {
+  root: {
+    code: 'NAME_CHANGED',
+    text: 'The leading slash or drive is dropped from this name, and from any other that has one',
+  },
+  all: { code: 'SKIPPED', text: 'Skipped, as is any other file of whose name strip leaves nothing' },
+} as const;
+
 /** `directory` is absent for a stream. */
 export function selectorFor(
   limits: Limits,
@@ -25,12 +33,12 @@ export function selectorFor(
   options: ExtractOptions,
 ): Selector {
   const { has, finish } = entrySelector(options, directory);
-  let warned = false;
-  const place = placer(options, (entry) => {
-    if (warned) return;
-    warned = true;
-    const message = `${entry}: The leading slash or drive is dropped from this name, and from any other that has one`;
-    options.onWarning?.({ code: 'NAME_CHANGED', message, entry });
+  const told = new Set<string>();
+  const place = placer(options, (what, entry) => {
+    if (told.has(what)) return;
+    told.add(what);
+    const { code, text } = CUTS[what];
+    options.onWarning?.({ code, message: `${entry}: ${text}`, entry });
   });
   function select(entry: ZipEntry): string {
     const relative = has(entry) ? place(entry.name) : '';

@@ -55,6 +55,8 @@ test.for([
   ['no class matches a slash', 'a[[:punct:]]b', 'a/b', 'picomatch'],
   ['[!a] negates', '[!a]', 'b', 'ours'],
   ['a range holds all its numbers', '{1..12}', '11', 'ours'],
+  ['a range has no negative numbers', 'f{-1..2}', 'f1', 'picomatch'],
+  ['a range is no part of a list', 'f{1..2,9}', 'f1', 'picomatch'],
   ['plain parentheses are ordinary', '* (1).jpg', 'a 1.jpg', 'picomatch'],
   ['a bar outside a group is ordinary', 'a|[b]', 'a', 'picomatch'],
   ['quotes are ordinary', '"a"*', 'ab', 'picomatch'],
@@ -74,6 +76,8 @@ test.for([
   [{ include: 'logs', exclude: 'logs/*' }, 'logs/'],
   [{ include: 'logs', exclude: 'logs/**/*' }, 'logs/'],
   [{ include: ['logs', 'main.js'], exclude: 'logs/**' }, 'main.js'],
+  [{ include: ['logs', 'main.js'], exclude: 'logs/**/' }, 'main.js'],
+  [{ include: ['logs', 'main.js'], exclude: '**/logs/**/' }, 'main.js'],
   [{ include: 'main.js', exclude: '**/outer' }, 'main.js'],
 ])('%j', async ([options, expected]) => {
   const cwd = scratch();

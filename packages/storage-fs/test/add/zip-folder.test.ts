@@ -48,3 +48,15 @@ test.for([zipFolder, zipFolderSync])(
     await run('new.zip');
   },
 );
+
+test('progress never counts a file that is left out', async () => {
+  patchFs(['openSync'], (real, path, ...rest) => {
+    if (/closed\d$/.test(path)) throw systemError('EACCES', 'open');
+    return real(path, ...rest);
+  });
+  const counts = new Set();
+  const folder = plant({ closed1: '1', closed2: '2', closed3: '3' });
+  const options = { onError() {}, onProgress: ({ entries }) => counts.add(entries) };
+  await expect(zipFolder(folder, join(scratch(), 'a.zip'), options)).rejects.toThrow();
+  expect([...counts]).toEqual([0]);
+});

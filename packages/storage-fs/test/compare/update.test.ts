@@ -5,7 +5,7 @@ import { aes } from '@zipwright/encryption';
 import { addPath, type UpdatePathOptions, updatePath } from '@zipwright/storage-fs';
 import { memory } from '@zipwright/storage-memory';
 import { expect, test } from 'vitest';
-import { needTools } from '../../../../test/support/tools.js';
+import { crossCheck } from '../../../../test/support/tools.js';
 import { entriesOf } from '../support/archives.js';
 import { compareWithCreate } from '../support/mirrors.js';
 import { plant, type Tree } from '../support/trees.js';
@@ -25,9 +25,8 @@ async function archived(tree: Tree, options: UpdatePathOptions = {}) {
   return { cwd, store, change };
 }
 
-test('an update with delete holds what a new archive would', async (context) => {
-  needTools(context, 'zip');
-  await compareWithCreate(1, 30, ['zip']);
+test('an update with delete holds what a new archive would', async () => {
+  await compareWithCreate(1, 30, crossCheck('zip', () => ['zip']) ?? []);
 });
 
 test.each([true, false])(

@@ -6,7 +6,7 @@ import { addPath, file, fileHandle } from '@zipwright/storage-fs';
 import { testStorage } from '@zipwright/testkit';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { scratch } from '../../../../test/support/scratch.js';
-import { needTools, run } from '../../../../test/support/tools.js';
+import { crossCheck, run } from '../../../../test/support/tools.js';
 import { fileHandleOn } from '../../src/file/handle.js';
 import { createArchive, entriesOf } from '../support/archives.js';
 import { commit, stored } from '../support/commits.js';
@@ -31,8 +31,7 @@ describe('conformance', () => {
   testStorage(applying, async (bytes) => fileHandleOn(quickDisk, await holding(bytes ?? '')));
 });
 
-test.for(['r+', 'a+'])('an archive is written and edited through handles (%s)', async (flags, context) => {
-  needTools(context, 'unzip');
+test.for(['r+', 'a+'])('an archive is written and edited through handles (%s)', async (flags) => {
   const cwd = plant({ a: 'a' });
   const path = join(cwd, 'own.zip');
   const writer = await ZipWriter.create(fileHandle(await opened(path, 'w')));
@@ -45,7 +44,7 @@ test.for(['r+', 'a+'])('an archive is written and edited through handles (%s)', 
     expect(await entriesOf(storage)).not.toHaveProperty(strategy);
     await editor.commit();
     await editor.close();
-    run('unzip', ['-tq', path]);
+    crossCheck('unzip', () => run('unzip', ['-tq', path]));
   }
   expect(await entriesOf(file(path))).toEqual({ a: 'a', 'in-place': 'x', rewrite: 'x' });
 });

@@ -8,7 +8,7 @@ import { file } from '@zipwright/storage-fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { noise } from '../../../../test/support/data.js';
 import { scratch } from '../../../../test/support/scratch.js';
-import { needTools, run } from '../../../../test/support/tools.js';
+import { crossCheck, run } from '../../../../test/support/tools.js';
 import { createArchive, entriesOf } from '../support/archives.js';
 
 interface Editing {
@@ -43,8 +43,7 @@ async function archive(): Promise<string> {
   return path;
 }
 
-test.for(['rewrite', 'in-place'])('SIGKILL during %s commits loses nothing', async (strategy, context) => {
-  needTools(context, 'unzip');
+test.for(['rewrite', 'in-place'])('SIGKILL during %s commits loses nothing', async (strategy) => {
   const path = await archive();
   let committed = ['first'];
   for (const [round, dice] of noise(3).entries()) {
@@ -61,15 +60,16 @@ test.for(['rewrite', 'in-place'])('SIGKILL during %s commits loses nothing', asy
     expect([announced, [...announced, `${round}-${landed.length}`]]).toContainEqual(seen);
     committed = seen;
     await (await ZipEditor.open(file(path))).close();
-    expect(run('unzip', ['-Z1', path]).toString().trim().split('\n')).toEqual(seen);
-    run('unzip', ['-t', path]);
+    crossCheck('unzip', () => {
+      expect(run('unzip', ['-Z1', path]).toString().trim().split('\n')).toEqual(seen);
+      run('unzip', ['-t', path]);
+    });
   }
   await createArchive(file(path), {});
   expect(readdirSync(dirname(path))).toEqual(['a.zip']);
 });
 
-test('racing processes lose no update, and a reader never sees a mix', async (context) => {
-  needTools(context, 'unzip');
+test('racing processes lose no update, and a reader never sees a mix', async () => {
   const path = await archive();
   const strategies = ['in-place', 'in-place', 'rewrite'];
   const rivals = await Promise.all(
@@ -86,6 +86,6 @@ test('racing processes lose no update, and a reader never sees a mix', async (co
   const landed = (await results).flatMap((result) => result.landed);
   expect(landed).toHaveLength(30);
   expect(Object.keys(await entriesOf(file(path))).sort()).toEqual([...landed, 'first'].sort());
-  run('unzip', ['-t', path]);
+  crossCheck('unzip', () => run('unzip', ['-t', path]));
   expect(readdirSync(dirname(path))).toEqual(['a.zip']);
 });

@@ -6,7 +6,7 @@ import { file } from '@zipwright/storage-fs';
 import { describe, expect, test } from 'vitest';
 import { noise } from '../../../../test/support/data.js';
 import { scratch } from '../../../../test/support/scratch.js';
-import { needTools, run } from '../../../../test/support/tools.js';
+import { crossCheck, run } from '../../../../test/support/tools.js';
 import type { Disk } from '../../src/disk/disk.js';
 import { ownFilesOf } from '../../src/file/own-files.js';
 import { fileOn } from '../../src/file/storage.js';
@@ -129,21 +129,17 @@ test('a file that appears at the last moment is not replaced', async () => {
   expect(contents(folder)).toEqual({ 'a.zip': 'theirs' });
 });
 
-test('says what is wrong with a path', async (context) => {
-  needTools(context, 'mkfifo');
+test('says what is wrong with a path', async () => {
   const { folder, path } = setUp();
-  run('mkfifo', [path]);
-  const cases = {
-    [folder]: 'UNSUPPORTED_FILE',
-    [path]: 'UNSUPPORTED_FILE',
-  };
+  const pipes = crossCheck('mkfifo', () => run('mkfifo', [path])) ? [path] : [];
+  const code = 'UNSUPPORTED_FILE';
   await expect(file(join(folder, 'no/a.zip')).open()).rejects.toMatchObject({ code: 'NOT_FOUND' });
-  for (const [bad, code] of Object.entries(cases)) {
+  for (const bad of [folder, ...pipes]) {
     await expect(file(bad).open()).rejects.toMatchObject({ code });
     await expect(begin(file(bad), { keep: 0 })).rejects.toMatchObject({ code });
   }
   expect(() => file('')).toThrow(TypeError);
-  expect(fs.readdirSync(folder)).toEqual(['a.zip']);
+  expect(fs.readdirSync(folder)).toHaveLength(pipes.length);
 });
 
 test('a source outlives a rewrite, and closing waits for its reads', async () => {

@@ -8,7 +8,7 @@ import { missingCodec } from '../../format/methods.js';
 import { normalizeName, withoutSlash } from '../../format/names.js';
 import type { Codec } from '../../plugins/codec.js';
 import type { EntryType } from '../../plugins/extension.js';
-import { acceptInput, type EntryInput, isBlob, type SyncEntryInput } from '../input/input.js';
+import { acceptInput, dateOf, type EntryInput, isBlob, type SyncEntryInput } from '../input/input.js';
 import {
   type AddOptions,
   checkWritingOptions,
@@ -16,7 +16,7 @@ import {
   type WritingOptions,
   withDefaults,
 } from '../options.js';
-import { askedAlignment, checkInteger, type Draft, newDraft, setFields } from './draft.js';
+import { askedAlignment, checkInteger, type Draft, newDraft, setFields, setTimes } from './draft.js';
 import { framing } from './framing.js';
 
 type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
@@ -56,12 +56,6 @@ export function inputSize(input: EntryInput | SyncEntryInput): number | undefine
 /** A hint may be no length at all, as when it was parsed from a header that is absent. */
 export function hintedSize({ sizeHint = NaN }: AddOptions): number | undefined {
   return Number.isFinite(sizeHint) && sizeHint >= 0 ? sizeHint : undefined;
-}
-
-/** The date of a `File`. */
-export function dateOf(input: EntryInput | SyncEntryInput | undefined): Date | undefined {
-  const time = (input as Partial<File> | undefined)?.lastModified;
-  return typeof time === 'number' && Math.abs(time) <= 8.64e15 ? new Date(time) : undefined;
 }
 
 /** `undefined` means storing. */
@@ -152,6 +146,13 @@ export class NewEntry {
     this.codec = own.raw || type === 'symlink' ? undefined : chooseCodec(name, options, settings);
   }
 
+  /** Takes the date of a `File` that a function or a promise has given, unless the time is settled. */
+  adoptDate(date: Date | undefined): void {
+    const { options } = this;
+    if (date && !options.mtime && !options.reproducible)
+      setTimes(this.draft, [date, options.atime, options.birthtime], options, false);
+  }
+
   /** Under a forced descriptor even data that does not shrink is compressed, since Java refuses it stored. */
   get keepsCodec(): boolean {
     return !!this.codec && this.options.descriptor === 'always';
@@ -160,7 +161,9 @@ export class NewEntry {
   /** The size of the chunks in which `codec` is to cut large content, if the entry is to be seekable and can be. */
   chunkSize(codec: Codec | undefined): number | undefined {
     const { seekable } = this.options;
-    if (!seekable || !codec?.cutsChunks || this.encryption) return undefined;
+    // The index repeats the name, and its header must fit the one read that finds it.
+    if (!seekable || !codec?.cutsChunks || this.encryption || this.draft.header.name.length > 0x8000)
+      return undefined;
     return seekable === true ? SEEK_CHUNK : seekable;
   }
 

@@ -11,6 +11,7 @@ import { streamedBlob } from './blob-stream.js';
 import {
   acceptInput,
   checkInput,
+  dateOf,
   type EntryData,
   type EntryInput,
   isBlob,
@@ -25,6 +26,8 @@ const MOST_FETCHED_WHOLE = 0x800000;
 export interface Content {
   /** All of it, when that was in memory from the start. It may be the caller's own buffer. */
   readonly bytes?: Uint8Array;
+  /** The date of a `File`. */
+  readonly mtime?: Date;
   /** Whether `chunks` may be called more than once, whatever the content's length. */
   readonly repeatable: boolean;
   /** Random access to the content or, for a stream that is longer than `limit`, to its start. */
@@ -37,7 +40,10 @@ export interface Content {
 class SourceContent implements Content {
   readonly repeatable = true;
 
-  constructor(private readonly source: AnySource) {}
+  constructor(
+    private readonly source: AnySource,
+    readonly mtime?: Date,
+  ) {}
 
   // biome-ignore lint/correctness/useYield: there is nothing to wait for.
   *peek(): Steps<{ source: AnySource; complete: boolean }> {
@@ -139,7 +145,7 @@ export function* openContent(input: OpenInput, { isSync, signal }: Opening): Ste
   if (bytes) return new BytesContent(bytes);
   if (isResponse(data as object)) return new StreamContent(bodyOf(data as Response));
   if (isStream(data as object)) return new StreamContent(data as Stream);
-  if (isBlob(data as object)) return new SourceContent(streamedBlob(data as Blob));
+  if (isBlob(data as object)) return new SourceContent(streamedBlob(data as Blob), dateOf(data));
   const storage = data as Storage;
   const source = isSync
     ? storage.openSync?.({ signal })

@@ -43,6 +43,12 @@ export function isOneShot(input: EntryInput | SyncEntryInput): boolean {
   );
 }
 
+/** The date of a `File`. */
+export function dateOf(input: unknown): Date | undefined {
+  const time = (input as Partial<File> | undefined)?.lastModified;
+  return typeof time === 'number' && Math.abs(time) <= 8.64e15 ? new Date(time) : undefined;
+}
+
 /** Refuses what is no input. */
 export function checkInput(input: EntryInput | SyncEntryInput): void {
   if (typeof input === 'string' || typeof input === 'function' || asBytes(input)) return;

@@ -113,6 +113,7 @@ export class AddJob implements Job {
       const opened = openInput(input);
       if (ArrayBuffer.isView(opened) && opened.length <= CHUNK_SIZE) return opened;
       const content = yield* openContent(opened, { isSync: settings.isSync, signal });
+      this.entry.adoptDate(content.mtime);
       if (content.bytes && content.bytes.length <= CHUNK_SIZE) return content.bytes;
       this.#content = content;
       const { source } = yield* content.peek(CHUNK_SIZE);

@@ -130,7 +130,7 @@ export class CopyJob implements Job {
       !(output.isSplit && descriptor);
     if (keepsBytes) {
       yield* this.#writeVerbatim(located, dataEnd + descriptor, context);
-      yield* copyIndex(output, located, entry, entry.header);
+      yield* copyIndex(output, located, entry, local);
       return recordAt(snapshot, entry, place, changes, settings.charset);
     }
 
