@@ -71,7 +71,7 @@ const RECIPE_USES = {
   fillTemplate: [
     `const template = await zip.zipBytes({ 'word/document.xml': '<w:t>{name}</w:t>' });
     console.log(await (await zip.openZip(await fillTemplate(template, '$& <Co>'))).text('word/document.xml'));`,
-    '<w:t>$&#38; &#60;Co></w:t>',
+    '<w:t>$&#38; &#60;Co&#62;</w:t>',
   ],
   packLambda: [
     `await zip.unzipFile(await zip.zipBytes({ bootstrap: '', 'a.js': '', 'a.js.map': '' }), 'dist');
@@ -85,14 +85,13 @@ const RECIPE_USES = {
     const server = (await import('node:http')).createServer((request, response) =>
       response.writeHead(request.headers.authorization === 'Bearer t' ? 200 : 401).end(bytes));
     await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
-    await installRelease('http://127.0.0.1:' + server.address().port, 't');
+    for (let run = 0; run < 2; run++) await installRelease('http://127.0.0.1:' + server.address().port, 't');
     server.close().closeAllConnections();
     console.log(fs.readdirSync('vendor/tool').join());`,
     'run',
   ],
   acceptUpload: [
-    `fs.mkdirSync('uploads');
-    const many = await zip.zipBytes(Array.from({ length: 1001 }, (_, at) => [at + '.txt', '']));
+    `const many = await zip.zipBytes(Array.from({ length: 1001 }, (_, at) => [at + '.txt', '']));
     for (const body of [await zip.zipBytes({ a: '' }), many, 'This is no archive'])
       console.log((await acceptUpload(new Request('http://127.0.0.1/', { method: 'POST', body }))).status);
     console.log(fs.readdirSync('uploads').length);`,
