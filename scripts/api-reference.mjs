@@ -1,6 +1,9 @@
 // Turns the API Extractor model of one entry point into a page of the reference.
+import { relative, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { ApiModel } from '@microsoft/api-extractor-model';
 
+const PACKAGES = fileURLToPath(new URL('../packages', import.meta.url));
 const SECTIONS = ['Functions', 'Constants', 'Classes', 'Interfaces', 'Types'];
 
 /** A doc comment as Markdown. A link becomes the name that it points to. */
@@ -49,7 +52,7 @@ const nameOf = ({ displayName }) => displayName.replace(/_\d$/, '');
 
 const signature = ({ excerpt }) => tidy(excerpt.text);
 
-/** What the compiler knows of each export: the package that declares it, and the ways to call it. */
+/** What the compiler knows of each export: the package that declares it, the ways to call it, and its properties. */
 function exportsOf(program, entryPath) {
   const checker = program.getTypeChecker();
   const module = checker.getSymbolAtLocation(program.getSourceFile(entryPath));
@@ -58,7 +61,8 @@ function exportsOf(program, entryPath) {
       const [declaration] = symbol.declarations;
       const from = declaration.parent.parent?.moduleSpecifier?.text;
       const calls = checker.getTypeOfSymbol(symbol).getCallSignatures();
-      return [symbol.name, { from, calls: calls.map((call) => call.declaration) }];
+      const properties = checker.getDeclaredTypeOfSymbol(symbol).getProperties();
+      return [symbol.name, { from, calls: calls.map((call) => call.declaration), properties }];
     }),
   );
 }
@@ -79,20 +83,58 @@ function membersOf(item) {
   return members.filter((member) => member.kind !== 'Constructor' || describe(member));
 }
 
-function entry({ item, declaration, note }) {
+/** The members that its table lacks, since they come through `Omit` or `Pick` or from another package, by their owners. */
+function inherited(item, properties) {
+  const shown = new Set(membersOf(item).map(({ displayName }) => displayName));
+  const byOwner = new Map();
+  for (const { name, declarations } of properties) {
+    const owner = declarations?.[0].parent;
+    if (shown.has(name) || name.startsWith('__@') || !owner?.name) continue;
+    const [folder] = relative(PACKAGES, owner.getSourceFile().fileName).split(sep);
+    if (folder === '..') continue;
+    const link = `[\`${owner.name.text}\`](${folder}.md#${owner.name.text.toLowerCase()})`;
+    byOwner.set(link, [...(byOwner.get(link) ?? []), `\`${name}\``]);
+  }
+  return [...byOwner].map(([link, names]) => `- From ${link}: ${names.join(', ')}`).join('\n');
+}
+
+function entry({ item, declaration, note, more }) {
   const rows = membersOf(item).map(
     (member) =>
       `| \`${oneLine(signature(member).replace(/^readonly /, ''))}\` | ${oneLine(describe(member))} |`,
   );
   const table = rows.length ? ['| Member | Meaning |', '| --- | --- |', ...rows].join('\n') : '';
-  return [`### ${nameOf(item)}`, `\`\`\`typescript\n${declaration}\n\`\`\``, describe(item), note, table]
+  return [
+    `### ${nameOf(item)}`,
+    `\`\`\`typescript\n${declaration}\n\`\`\``,
+    describe(item),
+    note,
+    table,
+    more,
+  ]
     .filter(Boolean)
     .join('\n\n');
 }
 
-function classify(item, { calls }, isValue) {
+const FORM = /^The forms? of `(\w+)`\.\s*/;
+
+/** A type that only gives a function its forms has no entry. What it says goes to that function. */
+function withForms(described, forms) {
+  const type = forms.find((form) => FORM.exec(describe(form))[1] === nameOf(described.item));
+  if (!type) return described;
+  const lines = described.declaration.split('\n');
+  const commented = type.members.map((form, index) => `// ${describe(form)}\n${lines[index]}`);
+  return {
+    ...described,
+    declaration: commented.join('\n\n') || described.declaration,
+    note: `${describe(type).replace(FORM, '')} Its type is exported as \`${nameOf(type)}\`.`.trim(),
+  };
+}
+
+function classify(item, { calls, properties }, isValue) {
   const plain = { item, declaration: signature(item) };
-  if (item.kind === 'Interface') return { ...plain, section: 'Interfaces' };
+  if (item.kind === 'Interface')
+    return { ...plain, section: 'Interfaces', more: inherited(item, properties) };
   if (item.kind === 'TypeAlias') return { ...plain, section: 'Types' };
   if (!isValue) return { ...plain, section: 'Types', note: 'This is exported as a type only.' };
   if (item.kind === 'Class') return { ...plain, section: 'Classes' };
@@ -123,7 +165,10 @@ export async function referencePage({ modelPath, specifier, program, entryPath }
   const [{ members }] = new ApiModel().loadPackage(modelPath).entryPoints;
   const exported = exportsOf(program, entryPath);
   const values = new Set(Object.keys(await import(specifier)));
-  const all = members.map((item) => classify(item, exported.get(nameOf(item)), values.has(nameOf(item))));
+  const forms = members.filter((item) => FORM.test(describe(item)));
+  const all = members
+    .filter((item) => !forms.includes(item))
+    .map((item) => withForms(classify(item, exported.get(nameOf(item)), values.has(nameOf(item))), forms));
   const sections = SECTIONS.flatMap((title) => {
     const items = all.filter(({ section }) => section === title);
     return items.length ? [`## ${title}`, ...items.map(entry)] : [];
@@ -135,9 +180,10 @@ export async function referencePage({ modelPath, specifier, program, entryPath }
 
 /** `pages` holds each entry point's specifier, file name and description. */
 export function referenceIndex(pages) {
-  const rows = pages.map(
-    ({ specifier, file, description }) => `| [\`${specifier}\`](${file}) | ${description} |`,
-  );
+  const isScoped = ({ specifier }) => specifier.startsWith('@');
+  const rows = pages
+    .toSorted((a, b) => isScoped(a) - isScoped(b))
+    .map(({ specifier, file, description }) => `| [\`${specifier}\`](${file}) | ${description} |`);
   const note =
     'Every export with its doc comment, generated by `npm run api:update`. Most programs need only\n[`zipwright`](zipwright.md). Interfaces and types exist only for TypeScript, and are imported with `import type`.';
   return `# API reference\n\n${note}\n\n| Import | About |\n| --- | --- |\n${rows.join('\n')}\n`;

@@ -185,6 +185,9 @@ test('the reference shows signatures, and tells a type from a value', () => {
   const page = read('docs/api/zipwright.md');
   expect(page).not.toMatch(/typeof|onDisk\./);
   expect(page).toContain('function zipFolder(folder: ');
+  expect(page).not.toMatch(/The forms? of/);
+  expect(page).toMatch(/^\/\/ Starts an archive in memory.*\nfunction createZip/m);
+  expect(read('docs/api/storage-fs.md')).toMatch(/### ZipFolderOptions[^#]+\(core\.md#/);
   expect(page).toMatch(/^\| `@zipwright\/core` \|[^|]*`ZipError`[^|]*\|[^|]*`ZipReader`/m);
 });
 
