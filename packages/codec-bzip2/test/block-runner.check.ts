@@ -79,7 +79,7 @@ test('the synchronous members give the same bytes, with no worker', () => {
   expect(workers).toHaveLength(0);
 });
 
-test.for(directions)('a worker that dies fails %s', async (direction) => {
+test.for(directions)('%s gives the same bytes when workers die', async (direction) => {
   async function* input() {
     yield inputs[direction];
     yield inputs[direction];
@@ -87,7 +87,11 @@ test.for(directions)('a worker that dies fails %s', async (direction) => {
       vi.spyOn(worker, 'postMessage').mockImplementation(() => worker.terminate());
     yield inputs[direction];
   }
-  await expect(collect(codec[direction](input(), large))).rejects.toMatchObject({ code: 'IO_ERROR' });
+  const output = await collect(codec[direction](input(), large));
+  expect(workers.some(({ postMessage }) => vi.mocked(postMessage).mock?.calls.length)).toBe(true);
+  const whole = Buffer.concat(Array(3).fill(inputs[direction]));
+  const alone = await collect(codec[direction](inChunks(whole, 65_536), { ...large, threads: 1 }));
+  expect(sha256(output)).toBe(sha256(alone));
 });
 
 // Last, because a pool whose worker has failed to start tries no more.

@@ -21,7 +21,7 @@ const webWorkers: Platform = {
     worker.onerror = (event) => {
       // Otherwise the page would see it as an uncaught error of its own.
       event.preventDefault();
-      onLoss(event.message);
+      onLoss();
     };
     return {
       postMessage: (message, transfer) => worker.postMessage(message, transfer),

@@ -24,7 +24,7 @@ const workerThreads: Platform = {
       .on('error', onLoss)
       .on('exit', () => {
         running--;
-        onLoss(undefined);
+        onLoss();
       });
   },
 };

@@ -11,5 +11,5 @@ export interface Port {
 export interface Platform {
   cores(): number;
   /** Runs a script in which `self` leads to the pool. Throws, or reports a loss, where that is not allowed. */
-  start(script: string, onMessage: (message: never) => void, onLoss: (cause: unknown) => void): Port;
+  start(script: string, onMessage: (message: never) => void, onLoss: () => void): Port;
 }

@@ -1,4 +1,4 @@
-import { pace } from '@zipwright/core/plugin';
+import { pace, returnMemory, takeMemory } from '@zipwright/core/plugin';
 import type { Parcel } from './messages.js';
 import type { Platform } from './platform.js';
 import { Thread } from './thread.js';
@@ -24,11 +24,12 @@ export interface ThreadPool<Job, Result> {
   width(threads?: number): number;
   /**
    * For jobs of a few milliseconds at most. Gives the job to a worker if one has room for it, and
-   * otherwise does it on the spot, so the calling thread is one of the `threads`.
+   * otherwise does it on the spot, so the calling thread is one of the `threads`. The job's bytes may change
+   * once this returns, but its other fields must stay as they are until it is done.
    */
   share(job: Job, cost: number, threads?: number): Result | Promise<Result>;
   /**
-   * For jobs too long for the event loop. The calling thread does one only where no worker can start.
+   * For jobs too long for the event loop. The calling thread does one only if no worker starts, or its worker is lost.
    * The job's bytes must stay as they are until the promise settles.
    */
   delegate(job: Job, threads?: number): Promise<Result>;
@@ -88,7 +89,13 @@ export class Pool<Job extends Parcel, Result extends Parcel> implements ThreadPo
     const wasIdle = thread?.load === 0;
     if (!wasIdle) this.expect(cost, threads);
     if (!thread || thread.load >= QUEUE_MS) return this.#options.work(job);
+    // Should the worker be lost, so is all that moved to it, and the caller has reused its own bytes by then.
+    const bytes = takeMemory(job.bytes.length);
+    bytes.set(job.bytes);
+    const room = job.into?.length;
     return thread.add(job, cost).then((result) => {
+      if (!result) return this.#workHere({ ...job, bytes }, room);
+      returnMemory(bytes);
       // No other job came meanwhile, so the caller waits for each.
       if (wasIdle && call === this.#calls && cost < BRIEF_MS) this.#pauseLeft = PAUSE_MS;
       return result;
@@ -99,16 +106,15 @@ export class Pool<Job extends Parcel, Result extends Parcel> implements ThreadPo
     const width = this.width(threads);
     const workers = width > 1 ? width : 0;
     if (this.#threads.length < workers && this.#leastLoaded(workers, false)?.load !== 0) this.#start();
-    const thread = this.#leastLoaded(workers, false);
-    if (thread) {
-      try {
-        return await thread.add(job, QUEUE_MS);
-      } catch (error) {
-        if (thread.ready) throw error;
-      }
-    }
+    const room = job.into?.length;
+    const result = await this.#leastLoaded(workers, false)?.add(job, QUEUE_MS);
+    return result ?? this.#workHere(job, room);
+  }
+
+  /** Does a job that no worker did. `room` is the length that its `into` had before that moved away. */
+  async #workHere(job: Job, room?: number): Promise<Result> {
     await pace();
-    return this.#options.work(job);
+    return this.#options.work(room ? { ...job, into: takeMemory(room) } : job);
   }
 
   hasRoom(threads?: number): boolean {

@@ -1,21 +1,16 @@
-import { ZipError } from '@zipwright/core';
 import { returnMemory, takeMemory } from '@zipwright/core/plugin';
 import type { Answer, Parcel, Report } from './messages.js';
 import type { Platform, Port } from './platform.js';
 
 interface Ticket<Result> {
   readonly cost: number;
-  resolve(result: Result): void;
+  resolve(result?: Result): void;
   reject(error: unknown): void;
 }
 
 /** Messages arrive in the main realm, and a test runner's sandbox has a `Uint8Array` of its own. */
 function inThisRealm({ buffer, byteOffset, length }: Uint8Array): Uint8Array {
   return new Uint8Array(buffer, byteOffset, length);
-}
-
-function lost(cause?: unknown): ZipError {
-  return new ZipError('IO_ERROR', 'A worker thread stopped before it had finished its work.', { cause });
 }
 
 /** One worker and its jobs. */
@@ -35,7 +30,7 @@ export class Thread<Job extends Parcel, Result extends Parcel> {
     this.#port = platform.start(
       script,
       (report: Report<Result>) => this.#receive(report),
-      (cause) => this.#end(cause),
+      () => this.#end(),
     );
     this.#port.unref?.();
   }
@@ -45,8 +40,8 @@ export class Thread<Job extends Parcel, Result extends Parcel> {
     this.#post({ setup }, []);
   }
 
-  /** Copies the job's bytes before it returns. */
-  add(job: Job, cost: number): Promise<Result> {
+  /** Copies the job's bytes before it returns. Gives nothing if the worker is lost before it answers. */
+  add(job: Job, cost: number): Promise<Result | undefined> {
     const bytes = takeMemory(job.bytes.length);
     bytes.set(job.bytes);
     const moved = [bytes.buffer, job.into?.buffer ?? []].flat() as ArrayBuffer[];
@@ -61,8 +56,8 @@ export class Thread<Job extends Parcel, Result extends Parcel> {
   #post(message: unknown, transfer: ArrayBuffer[]): void {
     try {
       this.#port.postMessage(message, transfer);
-    } catch (error) {
-      this.#end(error);
+    } catch {
+      this.#end();
     }
   }
 
@@ -85,12 +80,12 @@ export class Thread<Job extends Parcel, Result extends Parcel> {
     this.#port.unref?.();
   }
 
-  #end(cause?: unknown): void {
+  #end(): void {
     if (this.ended) return;
     this.ended = true;
 
     this.#onEnd();
-    for (const { reject } of this.#tickets.splice(0)) reject(lost(cause));
+    for (const { resolve } of this.#tickets.splice(0)) resolve();
     this.#port.terminate();
   }
 }

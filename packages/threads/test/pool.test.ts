@@ -100,12 +100,27 @@ test('a job that throws fails alone', async () => {
   ]);
 });
 
-test('a worker that dies fails its jobs, and another takes its place', async () => {
+test('the jobs of a worker that dies are done here, as they were given, and another takes its place', async () => {
   const pool = await warmPool();
-  const outcomes = await Promise.allSettled([job(0, 'die'), job()].map((each) => pool.share(each, 0.1, 2)));
-  expect(outcomes).toMatchObject([{ reason: { code: 'IO_ERROR' } }, { reason: { code: 'IO_ERROR' } }]);
+  const reused = job(0, 'die');
+  const calls = [1, 2, 3].map((value) => pool.share({ ...reused, bytes: reused.bytes.fill(value) }, 0.1, 2));
+  reused.bytes.fill(9);
+  expect(await Promise.all(calls)).toEqual(
+    [2, 3, 4].map((n) => ({ bytes: Uint8Array.of(n, n), place: 'here' })),
+  );
   expect(await pool.delegate(job(), 2)).toMatchObject({ place: 'worker' });
 });
+
+test.for(['share', 'delegate'])(
+  '%s replaces the memory for a result that was lost with a worker',
+  async (way) => {
+    const pool = newPool({ work: ({ into }) => ({ bytes: into.fill(5) }) });
+    await pool.delegate(job(), 2);
+    const doomed = { ...job(0, 'die'), into: new Uint8Array(3) };
+    const { bytes } = await (way === 'share' ? pool.share(doomed, 1, 2) : pool.delegate(doomed, 2));
+    expect([doomed.into.length, ...bytes]).toEqual([0, 5, 5, 5]);
+  },
+);
 
 test.for([
   ['its script fails', { script: 'throw new Error()' }],
@@ -144,21 +159,20 @@ test('a failed start leaves the workers that are up in use', async () => {
 test('jobs settle when one between them cannot be sent', async () => {
   const pool = await warmPool();
   const jobs = [job(), { ...job(), order: () => {} }, job()];
-  const outcomes = await Promise.allSettled(jobs.map((each) => pool.share(each, 0.1, 2)));
-  const lost = { reason: { code: 'IO_ERROR' } };
-  expect(outcomes).toMatchObject([lost, lost, { value: { place: 'here' } }]);
+  const results = await Promise.all(jobs.map((each) => pool.share(each, 0.1, 2)));
+  expect(results).toEqual(jobs.map(work));
 });
 
 test('a job settles when its answer cannot be read', async () => {
   const pool = await warmPool();
   const result = pool.delegate(job(), 2);
   workers[0].emit('messageerror', new Error());
-  await expect(result).rejects.toMatchObject({ code: 'IO_ERROR' });
+  expect(await result).toEqual(work(job()));
 });
 
-test('a job that cannot be sent fails, and the next gets its own answer', async () => {
+test('a job that cannot be sent is done here, and the next gets its own answer', async () => {
   const pool = await warmPool();
-  await expect(pool.delegate({ ...job(), order: () => {} }, 2)).rejects.toMatchObject({ code: 'IO_ERROR' });
+  expect(await pool.delegate({ ...job(), order: () => {} }, 2)).toEqual(work(job()));
   expect((await pool.delegate(job(4), 2)).bytes[0]).toBe(5);
 });
 
