@@ -61,6 +61,7 @@ const REMEDIES: Record<string, string> = {
   credentials: `Set ${AWS_CREDENTIALS}, to credentials that are valid.`,
   permissions: `Check ${AWS_CREDENTIALS}, and what they allow.`,
   partSize: 'Choose the size of the parts with --part-size.',
+  addressSpace: 'Raise ulimit -v, use Node 22.15 or later, or set NODE_OPTIONS=--disable-wasm-trap-handler.',
   region: 'Check AWS_REGION.',
   maxAttempts: 'Try again later, or raise AWS_MAX_ATTEMPTS.',
 };

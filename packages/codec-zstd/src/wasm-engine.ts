@@ -29,6 +29,23 @@ interface Bindings {
 /** A module with nothing in it: the magic number and the version. */
 const EMPTY_MODULE = [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 
+/** The library loads once, so its memory needs room only once. */
+let hasFoundRoom = false;
+
+/** Tries a memory like the library's, which would print its failure. V8 collects this one when it needs the room. */
+function findRoom(): void {
+  if (hasFoundRoom) return;
+  try {
+    new WebAssembly.Memory({ initial: 258, maximum: 32_768 });
+  } catch (cause) {
+    const message = "There is too little address space for Zstandard's WebAssembly memory";
+    const advice =
+      'Raise `ulimit -v`, use Node 22.15 or later, or from Node 20.15 on set NODE_OPTIONS=--disable-wasm-trap-handler';
+    throw new ZipError('UNSUPPORTED_METHOD', message, { cause, remedy: { kind: 'addressSpace', advice } });
+  }
+  hasFoundRoom = true;
+}
+
 async function loadBindings(load: () => Promise<unknown>): Promise<Bindings> {
   // The library takes typed arrays to be little-endian, and prints its failure where they are not.
   if (new Uint8Array(Uint16Array.of(1).buffer)[0] !== 1) {
@@ -44,6 +61,7 @@ async function loadBindings(load: () => Promise<unknown>): Promise<Bindings> {
       "and a content security policy does unless it allows 'wasm-unsafe-eval'";
     throw new ZipError('UNSUPPORTED_METHOD', message, { cause });
   }
+  findRoom();
   try {
     const library = await load();
     return (library as { _mainModule: { _module: Bindings } })._mainModule._module;
