@@ -1,7 +1,9 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
+import { readdirSync, readFileSync } from 'node:fs';
 import { type ClientRequest, type IncomingMessage, request } from 'node:http';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { vi } from 'vitest';
 import { PROJECT, USER_ENV } from './project.js';
 
@@ -24,12 +26,26 @@ export interface Exchange {
 export interface Server {
   /** Begins a request, which the caller ends. */
   open(method: string, path: string, headers?: Record<string, string>): Exchange;
+  /** Whether no thread of the server ran, or waited for a processor, for a while. Only Linux tells. */
+  staysAsleep(): Promise<boolean>;
   isRunning(): boolean;
   stop(): void;
 }
 
 /** Long enough for a busy machine, so that only a hang runs into it. */
 export const PATIENCE = { timeout: 60_000 };
+
+/** Each thread's state, and how often it has left a processor. */
+function threadStates(pid?: number): string {
+  if (process.platform !== 'linux') return '';
+  const folder = `/proc/${pid}/task`;
+  try {
+    const reports = readdirSync(folder).map((id) => readFileSync(`${folder}/${id}/status`, 'latin1'));
+    return `${reports.join('').match(/^(State|\w+_ctxt_switches):.*/gm)}`;
+  } catch {
+    return 'State: ending';
+  }
+}
 
 /** Starts one of the servers in programs/servers, on the loopback address. */
 export async function startServer(script: string, args: string[]): Promise<Server> {
@@ -65,5 +81,11 @@ export async function startServer(script: string, args: string[]): Promise<Serve
     };
   }
 
-  return { open, isRunning: () => child.exitCode === null, stop: () => void child.kill() };
+  async function staysAsleep(): Promise<boolean> {
+    const before = threadStates(child.pid);
+    await setTimeout(100);
+    return !/State:\s+[^S\s]/.test(before) && threadStates(child.pid) === before;
+  }
+
+  return { open, staysAsleep, isRunning: () => child.exitCode === null, stop: () => void child.kill() };
 }

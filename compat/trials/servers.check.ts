@@ -2,7 +2,6 @@ import { createHash, randomBytes } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buffer, json } from 'node:stream/consumers';
-import { setTimeout } from 'node:timers/promises';
 import { gunzipSync } from 'node:zlib';
 import { afterEach, beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { scratch } from '../../test/support/scratch.js';
@@ -73,12 +72,11 @@ describe.for([
   const inputs = async () => (await json(await get('/inputs').response)) as { bytes: number; open: number };
   const expectInputsReleased = () => expect.poll(async () => (await inputs()).open, PATIENCE).toBe(0);
 
-  /** Waits until the download's input has stopped giving, and tells how much it gave. */
+  /** Waits until the download's input has stopped giving, and tells how much it gave. A starved server is not at rest. */
   async function bytesAtRest(): Promise<number> {
-    for (let before = -1; ; await setTimeout(100)) {
-      const { bytes } = await inputs();
-      if (bytes === before) return bytes;
-      before = bytes;
+    for (;;) {
+      const before = (await inputs()).bytes;
+      if ((await server.staysAsleep()) && (await inputs()).bytes === before) return before;
     }
   }
 

@@ -37,7 +37,7 @@ beforeEach(async (context) => {
   needTools(context, 'chromium', 'unzip');
   if (browser) return;
   const smallHeap = [
-    '--js-flags=--max-old-space-size=32 --max-semi-space-size=1',
+    '--js-flags=--max-old-space-size=32 --max-semi-space-size=1 --expose-gc',
     '--enable-precise-memory-info',
   ];
   browser = await browserWithProfile(join(folder, 'profile'), smallHeap);

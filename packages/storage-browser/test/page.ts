@@ -119,10 +119,14 @@ export const jobs = {
     );
   },
 
-  /** Writes an archive, edits it both ways and reads it all. It tells the most memory that was in use. */
+  /** Writes an archive, edits it both ways and reads it all. It tells the most memory that was held. */
   async large(name, size) {
     let peak = 0;
     const onProgress = () => {
+      if (performance.memory.usedJSHeapSize <= peak) return;
+      // Garbage must not count. Buffers are freed in the background, which the second collection waits for.
+      gc();
+      gc();
       peak = Math.max(peak, performance.memory.usedJSHeapSize);
     };
     const files = { first: megabytes(size / 2), 'old.txt': 'old', second: megabytes(size / 2) };
