@@ -5,7 +5,7 @@ import { randomUUID } from 'node:crypto';
 import { parseArgs } from 'node:util';
 import { DeleteObjectCommand, HeadObjectCommand, paginateListObjectsV2, S3Client } from '@aws-sdk/client-s3';
 import { deflate } from '@zipwright/codec-deflate';
-import { copyEntry, ZipReader, ZipWriter } from '@zipwright/core';
+import { copyEntry, normalizeName, ZipReader, ZipWriter } from '@zipwright/core';
 import { s3, unzipToPrefix, zipPrefix } from '@zipwright/storage-s3';
 import { FlowProducer, QueueEvents, Worker } from 'bullmq';
 import { Redis } from 'ioredis';
@@ -64,13 +64,14 @@ const JOBS = {
     }
   },
 
-  /** @param {{ archive: Archive, prefix: string, start: number, end: number }} job */
-  async extract({ archive, prefix, start, end }) {
+  /** @param {{ archive: Archive, prefix: string, start: number, end: number, implied: number[] }} job */
+  async extract({ archive, prefix, start, end, implied }) {
+    const leftOut = new Set(implied);
     await unzipToPrefix(
       await openOnce(archive),
       { client, bucket: archive.bucket, prefix },
       {
-        filter: ({ index }) => index >= start && index < end,
+        filter: ({ index }) => index >= start && index < end && !leftOut.has(index),
         // A second try finds the objects of the first.
         existing: 'overwrite',
       },
@@ -139,6 +140,32 @@ async function zip(bucket, folder, key) {
   for (const Key of shards) await client.send(new DeleteObjectCommand({ Bucket: bucket, Key }));
 }
 
+/**
+ * A worker sees only its share, so this checks the keys of all shares together. It gives the indexes of the folder
+ * entries that need no object, since another key lies in them.
+ * @param {ZipReader} reader @param {string} key @param {string} prefix
+ */
+function checkKeys(reader, key, prefix) {
+  const files = new Set();
+  const filled = new Set();
+  /** @type {Map<number, string>} */
+  const folders = new Map();
+  for (const { name, type, index } of reader.entries()) {
+    // Links are skipped, and so is an entry for the root.
+    if (type === 'symlink' || /^\.?\/+$/.test(name)) continue;
+    const segments = normalizeName(name).split('/').filter(Boolean);
+    const path = segments.join('/');
+    for (let depth = 1; depth < segments.length; depth++) filled.add(segments.slice(0, depth).join('/'));
+    if (type === 'directory') folders.set(index, path);
+    else if (files.has(path)) throw new Error(`Two entries lead to ${prefix}${path}`);
+    else if (prefix + path === key) throw new Error(`The entry ${name} would replace the archive`);
+    else files.add(path);
+  }
+  for (const path of [...filled, ...folders.values()])
+    if (files.has(path)) throw new Error(`The entries make both a file and a folder of ${prefix}${path}`);
+  return [...folders].filter(([, path]) => filled.has(path)).map(([index]) => index);
+}
+
 /** @param {string} bucket @param {string} key @param {string} prefix */
 async function unzip(bucket, key, prefix) {
   const { ETag: etag, VersionId: versionId } = await client.send(
@@ -147,17 +174,16 @@ async function unzip(bucket, key, prefix) {
   // Every worker reads this very version, or fails.
   const archive = { bucket, key, etag, versionId };
   const reader = await openOnce(archive);
-  // A worker sees only its share, and two entries of one name may lie in different ones.
-  for (const { name, index } of reader.entries())
-    if (reader.find(name)?.index !== index) throw new Error(`Two entries are called ${name}`);
+  const implied = checkKeys(reader, key, prefix.replace(/[^/]$/, '$&/'));
   const ends = (await cut(reader.entries())).map(({ index }) => index + 1);
   await reader.close();
   await run(
     { name: 'done', data: {} },
-    ...ends.map((end, index) => ({
-      name: 'extract',
-      data: { archive, prefix, start: ends[index - 1] ?? 0, end },
-    })),
+    ...ends.map((end, share) => {
+      const start = ends[share - 1] ?? 0;
+      const own = implied.filter((index) => index >= start && index < end);
+      return { name: 'extract', data: { archive, prefix, start, end, implied: own } };
+    }),
   );
 }
 

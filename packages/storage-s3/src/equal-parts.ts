@@ -3,6 +3,7 @@
 import type { S3Client } from '@aws-sdk/client-s3';
 import { ByteQueue } from './byte-queue.js';
 import { cutFront, lengthOf, MOST_PARTS, type PartSink, type Planner, type Range } from './part-planner.js';
+import { hostOf } from './place.js';
 
 const MIB = 1 << 20;
 
@@ -14,8 +15,7 @@ export function noteUnequalPartsRefused(client: S3Client): void {
 }
 
 export async function needsEqualParts(client: S3Client): Promise<boolean> {
-  const { endpoint, serviceConfiguredEndpoint } = client.config;
-  const host = (await endpoint?.())?.hostname ?? (await serviceConfiguredEndpoint?.()) ?? '';
+  const host = await hostOf(client);
   return refusing.has(client) || /\.r2\.cloudflarestorage\.com(?![\w.-])/i.test(host);
 }
 

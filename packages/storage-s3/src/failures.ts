@@ -33,9 +33,9 @@ const MEANINGS: Record<string, Meaning> = {
   429: THROTTLED,
 };
 
-/** By Amazon's error names, and the SDK's own for credentials that it cannot renew. R2 answers with status 401. */
+/** By Amazon's and R2's error names, and the SDK's own for credentials that it cannot renew. R2 answers with status 401. */
 const CREDENTIALS =
-  /^(ExpiredToken|TokenRefreshRequired|InvalidToken|InvalidAccessKeyId|(Credentials|Token)ProviderError)/;
+  /^(ExpiredToken|ExpiredRequest|TokenRefreshRequired|InvalidToken|InvalidAccessKeyId|(Credentials|Token)ProviderError)/;
 /** The system's code for a key that has expired. On a `cause`, it says that every later request would fail too. */
 const KEY_EXPIRED = 'EKEYEXPIRED';
 
@@ -75,6 +75,21 @@ export function describeFailure(place: ObjectAddress, thrown: unknown): ZipError
   const words = [name, message].filter((text) => text && !/^Unknown(Error)?$/.test(text));
   const said = [`status ${status}`, ...new Set(words)].join(': ');
   return fault(place, code, `${predicate} (${said})`, { actual: status, cause, remedy });
+}
+
+/** For a failure after the same object was read. A denial then means that every later request would fail too. */
+export function afterSuccess(place: ObjectAddress, error: ZipError): ZipError {
+  if (error.remedy?.kind !== PERMISSIONS.kind) return error;
+  return fault(
+    place,
+    'IO_ERROR',
+    'can no longer be read: the credentials have expired, or access is denied now',
+    {
+      actual: error.actual,
+      cause: Object.assign(error.cause as SdkError, { code: KEY_EXPIRED }),
+      remedy: { kind: 'credentials' },
+    },
+  );
 }
 
 /** The HTTP status behind an error from `describeFailure`. */

@@ -35,6 +35,11 @@ export function accessTo(
   return { ...addressOf(place), SSECustomerAlgorithm: SSECustomerKey && 'AES256', SSECustomerKey };
 }
 
+/** Text that holds the name of the client's server. It is empty if none is set, which means Amazon. */
+export async function hostOf({ config }: S3Client): Promise<string> {
+  return (await config.endpoint?.())?.hostname ?? (await config.serviceConfiguredEndpoint?.()) ?? '';
+}
+
 export function toBase64(bytes: Uint8Array): string {
   return btoa(String.fromCharCode(...bytes));
 }

@@ -16,6 +16,8 @@ export interface Publication {
   send(conditions: Conditions, beforeRepeat: () => Promise<void>): Promise<string>;
   /** Whether the server may refuse every condition on this request, though the version is right. */
   readonly mayRefuseWrongly?: boolean;
+  /** Takes a key that cannot be looked at, for a request whose condition the server may ignore. */
+  readonly reserve?: () => Promise<void>;
   /** Whether an object is the one that this request makes, or `undefined` if that cannot be told. */
   made(object: StoredObject): Promise<boolean | undefined>;
 }
@@ -29,9 +31,10 @@ export async function checkVersion(
   place: ObjectAddress,
   scope: Scope,
   expected: Version,
-): ReturnType<typeof lookUp> {
+): ReturnType<typeof lookUpIfAllowed> {
   if (expected === undefined) return undefined;
   const object = await (expected === null ? lookUpIfAllowed : lookUp)(place, scope);
+  if (object === 'hidden') return object;
   if (expected === null && object) throw fault(place, 'CONFLICT', 'exists already', { actual: object.tag });
   if (expected !== null && !(object && isSameTag(object.tag, expected))) {
     throw conflict(place, { expected, actual: object?.tag });
@@ -79,20 +82,24 @@ async function ownTag(
 
 /**
  * Sends the publication under a condition, and gives the new tag. Some servers ignore conditions, so
- * `check` runs just before each time that it is sent.
+ * `check` runs just before each time that it is sent. It tells whether the key, which must be free, is hidden.
  */
 export async function publish(
   place: ObjectAddress,
   scope: Scope,
   publication: Publication,
   expected: Version,
-  check: () => Promise<unknown>,
+  check: () => Promise<boolean>,
 ): Promise<string> {
   let untried = spellings(expected, publication);
   for (;;) {
     const conditions = untried.shift() as Conditions;
     let repeated = false;
-    await check();
+    const isHidden = await check();
+    if (isHidden && publication.reserve) {
+      await publication.reserve();
+      return publish(place, scope, { ...publication, reserve: undefined }, undefined, check);
+    }
     try {
       return await publication.send(conditions, async () => {
         repeated = true;
@@ -108,6 +115,11 @@ export async function publish(
       if (tag) return tag;
       // The next round's check tells a rival from a condition that the server has misread.
       if (untried.length > 0 && isRefusal(error, 412, 'PreconditionFailed', 'InvalidArgument')) continue;
+      if (isUnsupported && isHidden) {
+        const predicate = 'may exist: looking is denied, and the server takes no condition on a write';
+        const advice = 'Allow s3:GetObject and s3:ListBucket, or allow the object to be replaced.';
+        throw fault(place, 'IO_ERROR', predicate, { cause: error, remedy: { kind: 'look', advice } });
+      }
       if (isUnsupported && (conditions.IfMatch || conditions.IfNoneMatch)) untried = [{}];
       else
         throw expected !== undefined && isRefusal(error, ...LOST_RACE)

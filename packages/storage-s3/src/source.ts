@@ -1,6 +1,7 @@
 import { type Source, ZipError } from '@zipwright/core';
 import { cacheRanges } from '@zipwright/core/plugin';
-import { conflict } from './failures.js';
+import { afterSuccess, conflict } from './failures.js';
+import { noteOpen } from './open-objects.js';
 import { fault } from './place.js';
 import { Scope } from './scope.js';
 import { readRange, type StoredObject } from './stored-object.js';
@@ -17,21 +18,29 @@ export function sourceOf(object: StoredObject, isEdited: () => boolean): Source 
   const { place, size, tag, tail } = object;
   const scope = new Scope();
   let isOutdated = false;
+  let hasBeenRead = tail.length > 0;
+  const noteClosed = noteOpen(object);
   const requests: Source = {
     size,
     version: tag,
     async read(offset, length) {
       try {
-        return await readRange(object, scope, offset, offset + length);
+        const bytes = await readRange(object, scope, offset, offset + length);
+        hasBeenRead = true;
+        return bytes;
       } catch (error) {
-        if (!(error instanceof ZipError && error.code === 'SOURCE_CHANGED')) throw error;
+        if (!(error instanceof ZipError)) throw error;
+        if (error.code !== 'SOURCE_CHANGED') throw hasBeenRead ? afterSuccess(place, error) : error;
         isOutdated = true;
         throw isEdited() ? conflict(place, { cause: error }) : error;
       }
     },
     // Makes core open the archive anew when a commit lands between the tail and the directory.
     disturbed: async () => isOutdated,
-    close: async () => scope.end(fault(place, 'CANCELLED', 'was closed')),
+    async close() {
+      noteClosed();
+      scope.end(fault(place, 'CANCELLED', 'was closed'));
+    },
   };
   const source = cacheRanges(requests, tail, place.concurrency);
   objects.set(source, object);

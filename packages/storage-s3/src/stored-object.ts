@@ -87,11 +87,14 @@ export async function lookUp(
   }
 }
 
-/** Who may write but not list is denied an absent object. The write's own condition must do then. */
-export function lookUpIfAllowed(place: ObjectAddress, scope: Scope): ReturnType<typeof lookUp> {
+/** Who may write but not list is denied an absent object. So a key that is `hidden` may be free or taken. */
+export function lookUpIfAllowed(
+  place: ObjectAddress,
+  scope: Scope,
+): Promise<Awaited<ReturnType<typeof lookUp>> | 'hidden'> {
   return lookUp(place, scope).catch((error) => {
     scope.throwIfEnded();
-    if (isRefusal(error, 400, 403) && !hasLostAccess(error)) return undefined;
+    if (isRefusal(error, 400, 403) && !hasLostAccess(error)) return 'hidden' as const;
     throw error;
   });
 }

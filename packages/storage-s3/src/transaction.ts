@@ -10,6 +10,7 @@ import { fault, type ObjectAddress } from './place.js';
 import { checkVersion, publish } from './publish.js';
 import { RangeCopier } from './range-copier.js';
 import { Recipe } from './recipe.js';
+import { cancelReservation, needsReservation, reserve } from './reservation.js';
 import { Scope, startTimer } from './scope.js';
 import { singlePut } from './single-put.js';
 import { objectBehind } from './source.js';
@@ -53,6 +54,8 @@ export class ObjectTransaction implements Transaction {
   #ifVersion: BeginOptions['ifVersion'];
   /** The object that is being edited. */
   #old: StoredObject | undefined;
+  /** The tag of the empty object that holds the key, if one does. */
+  #reservation: string | undefined;
   #isPublishing = false;
   /** Undo what the transaction has set up in the process. */
   readonly #releases: (() => void)[] = [];
@@ -86,7 +89,8 @@ export class ObjectTransaction implements Transaction {
   async start(keep: number, chosen: Attributes): Promise<void> {
     const place = this.#place;
     if (keep > 0) this.#ifVersion ??= (await lookUp(place, this.#scope))?.tag;
-    const old = await checkVersion(place, this.#scope, this.#ifVersion);
+    const seen = await checkVersion(place, this.#scope, this.#ifVersion);
+    const old = seen === 'hidden' ? undefined : seen;
     Object.assign(
       this.#attributes,
       await attributesFor(place, this.#scope, chosen, this.#warnOfAttribute, old?.headers),
@@ -135,7 +139,9 @@ export class ObjectTransaction implements Transaction {
 
   async commit(): Promise<void> {
     const place = this.#place;
-    const { tag, isWhole } = await this.#publish().catch((error) => this.#publishInEqualParts(error));
+    const { tag, isWhole } = await this.#publish()
+      .catch((error) => this.#publishInEqualParts(error))
+      .catch((error) => this.#failCommit(error));
     const { Tagging } = this.#attributes;
     if (Tagging && !isWhole) {
       // The commit has landed, so this cannot fail it.
@@ -190,13 +196,34 @@ export class ObjectTransaction implements Transaction {
     const publication = await (whole
       ? singlePut(place, this.#scope, this.#attributes, whole, this.#old)
       : this.#parts.upload.finish(this.#length));
-    const tag = await publish(place, this.#scope, publication, this.#ifVersion, async () => {
-      await this.#checkVersions();
+    const reserve = !whole && (await needsReservation(place)) ? () => this.#reserve() : undefined;
+    const tag = await publish(place, this.#scope, { ...publication, reserve }, this.#ifVersion, async () => {
+      const isHidden = await this.#checkVersions();
       // The grace is for a request that is under way, and not for another try.
       if (this.#signal?.aborted) throw fault(place, 'CANCELLED', 'is no longer being written');
       this.#isPublishing = true;
+      return isHidden;
     });
     return { tag, isWhole: !!whole };
+  }
+
+  async #reserve(): Promise<void> {
+    this.#reservation = await reserve(this.#place, this.#scope, this.#attributes);
+    this.#ifVersion = undefined;
+  }
+
+  async #failCommit(error: unknown): Promise<never> {
+    if (this.#reservation === undefined) throw error;
+    await cancelReservation(this.#place, this.#reservation).catch(() => {
+      if (!(error instanceof ZipError)) return;
+      const { code, message, actual, cause, remedy } = error;
+      throw new ZipError(code, `${message}. An empty object may be left at its key`, {
+        actual,
+        cause,
+        remedy,
+      });
+    });
+    throw error;
   }
 
   /** A store that demands equal parts says so only at the very end. Any other failure is thrown on. */
@@ -228,9 +255,11 @@ export class ObjectTransaction implements Transaction {
     this.#onEnd(written);
   }
 
-  /** The target comes last, which keeps the time between its check and the write short. */
-  async #checkVersions(): Promise<void> {
+  /** The target comes last, which keeps the time between its check and the write short. Tells if it is hidden. */
+  async #checkVersions(): Promise<boolean> {
     await this.#parts.copier.checkOthers();
-    this.#parts.copier.checkEdited(await checkVersion(this.#place, this.#scope, this.#ifVersion));
+    const seen = await checkVersion(this.#place, this.#scope, this.#ifVersion);
+    if (seen !== 'hidden') this.#parts.copier.checkEdited(seen);
+    return seen === 'hidden';
   }
 }

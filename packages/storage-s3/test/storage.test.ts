@@ -34,6 +34,8 @@ test('accepts the charges in every request', async () => {
 test.for<[number, string]>([
   [400, 'ExpiredToken'],
   [403, 'InvalidAccessKeyId'],
+  [403, 'ExpiredRequest'],
+  [403, 'AccessDenied'],
   [401, 'Unauthorized'],
 ])('names credentials that have ended (%i %s), and tries no further', async ([status, name]) => {
   const { store, proxy, storage } = await startStore();

@@ -102,7 +102,8 @@ export async function addInputs(
     if (!key || missed.get(key) === sources) options.onWarning?.(warning);
   };
   if (onDisk.length > 0) await addPath(target, onDisk, { ...options, onWarning });
-  for (const path of inBuckets) await addFromBucket(session, target, path, { ...options, onWarning });
+  const added = inBuckets.length > 1 ? new Set<string>() : undefined;
+  for (const path of inBuckets) await addFromBucket(session, target, path, { ...options, onWarning }, added);
 }
 
 /** The options of --store and --mode, by glob. Of two modes for one file, the later wins. */

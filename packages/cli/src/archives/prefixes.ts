@@ -66,12 +66,37 @@ async function addIfThere(
   }
 }
 
-/** Adds a prefix or one object. As on disk, the names start with the path as it was given, less the bucket. */
+/** Splits a path into the start of its entries' names, and the location that those names are relative to. */
+function splitPath(path: string, directory = ''): { base: string; named: string } {
+  const BUCKET = /^s3:\/\/([^/]*)\/?/i;
+  if (isObject(path)) return { base: `s3://${BUCKET.exec(path)?.[1]}/`, named: path.replace(BUCKET, '') };
+  let base = directory.replace(BUCKET, 's3://$1/').replace(/[^/]$/, '$&/');
+  const segments = posix
+    .normalize(path)
+    .replace(/^\.(\/|$)/, '')
+    .split('/');
+  for (; segments[0] === '..'; segments.shift()) {
+    if (!base.replace(BUCKET, ''))
+      throw new UsageError(`${path} leads out of the bucket`, 'Name it as s3://BUCKET/KEY.');
+    base = base.replace(/[^/]*\/$/, '');
+  }
+  return { base, named: segments.join('/') };
+}
+
+function folderOf(name: string): string {
+  return name.replace(/[^/]*\/?$/, '');
+}
+
+/**
+ * Adds a prefix or one object. As on disk, the names start with the path as it was given, less the bucket. `added`
+ * holds what other paths have given, since they may overlap.
+ */
 export async function addFromBucket(
   session: Session,
   real: ZipTarget,
   path: string,
   given: AddPathOptions,
+  added?: Set<string>,
 ): Promise<void> {
   const { flags } = session;
   refuse({
@@ -80,10 +105,8 @@ export async function addFromBucket(
   });
   const { prefixAt } = await loadObjects();
   const target = flags.dryRun ? withoutContent(real) : real;
-  const named = isObject(path)
-    ? path.replace(/^s3:\/\/[^/]*\/?/i, '')
-    : posix.normalize(path).replace(/^\.(\/|$)/, '');
-  const location = isObject(path) ? path : `${flags.directory?.replace(/\/$/, '')}/${named}`;
+  const { base, named } = splitPath(path, flags.directory);
+  const location = base + named;
   const from = await prefixAt(session, location);
   const { include, exclude, ignoreCase, mode, mtime, entryOptions, onError, onProgress, signal } = given;
   const options: AddPrefixOptions = {
@@ -104,8 +127,25 @@ export async function addFromBucket(
   // As on disk, the globs hold for a folder that is named, too.
   const isExcluded = matchesFolder(named, exclude, ignoreCase);
   const inside = matchesFolder(named, include, ignoreCase) ? undefined : include;
-  const isChosen = (name: string): boolean =>
-    !isExcluded && isWanted(name.slice(named.length).replace(/^\//, ''), flags);
+  const isNew = (name: string): boolean => {
+    const id = `${base}\0${name}`;
+    if (added?.has(id)) return false;
+    added?.add(id);
+    return true;
+  };
+  let isEmpty = true;
+  const isChosen = (name: string): boolean => {
+    if (isExcluded || !isWanted(name.slice(named.length).replace(/^\//, ''), flags)) return false;
+    isEmpty = false;
+    return isNew(name);
+  };
+  const addObject = (key: string, more?: AddPrefixOptions): Promise<ZipError | undefined> =>
+    addIfThere(
+      target,
+      { ...from, prefix: folderOf(key) },
+      { ...options, ...more, namePrefix: folderOf(named), key },
+      isNew,
+    );
   const mayBeObject = /[^/]$/.test(named);
   const noFolder = await addIfThere(
     target,
@@ -114,16 +154,15 @@ export async function addFromBucket(
     isChosen,
   );
   if (noFolder) {
-    const folderOf = (name: string): string => name.replace(/[^/]*$/, '');
-    const one = { ...options, namePrefix: folderOf(named), key: from.prefix };
-    const noObject = mayBeObject
-      ? await addIfThere(target, { ...from, prefix: folderOf(one.key) }, one)
-      : noFolder;
+    const noObject = mayBeObject ? await addObject(from.prefix) : noFolder;
     if (!noObject) return;
     const failure = noObject.code === 'NOT_FOUND' ? noFolder : noObject;
     if (!onError) throw failure;
     return onError(failure, location);
   }
+  // No other entry implies the folder, so the object that stands for it gets one.
+  if (isEmpty && named && !isExcluded && !flags.noFolderEntries)
+    await addObject(from.prefix.replace(/[^/]$/, '$&/'), { onWarning: undefined });
   // No disk could hold both a file and a folder of this name.
   if (mayBeObject && (await archiveExists(session, location).catch(() => false)))
     session.warn(`${location} is both a prefix and an object, and the object is left out`);

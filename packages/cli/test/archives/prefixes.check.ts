@@ -78,6 +78,26 @@ test('holds globs against the folder that is named, and not against those above 
   expect(JSON.stringify(JSON.parse((await run('list a.zip --json')).out))).toContain('"name":"tmp/site/a"');
 });
 
+test.for([
+  ['p p/a p/ p/sub', ['p/a', 'p/sub/b']],
+  ['p/a p/a p', ['p/a', 'p/sub/b']],
+  ['empty empty/ p/a', ['empty/', 'p/a']],
+  ['empty p/a --no-folder-entries', ['p/a']],
+  ['empty p/a -x empty', ['p/a']],
+  ['logs p/a -x *.log', ['logs/', 'p/a']],
+  ['../up ../top/p/a', ['up/c', 'top/p/a']],
+] as const)('adds %s as from a folder', async ([paths, names]) => {
+  const keys = ['top/p/a', 'top/p/sub/b', 'top/empty/', 'top/logs/', 'top/logs/a.log', 'up/c'];
+  const { run } = await site(Object.fromEntries(keys.map((key) => [key, ''])));
+  expect(await run(`create a.zip -C s3://bucket/top ${paths}`)).toMatchObject(FINE);
+  expect((await run('list a.zip --json')).out.match(/(?<="name": ?")[^"]+/g)).toEqual(names);
+});
+
+test('follows no path out of the bucket', async () => {
+  const { run } = await site({ 'top/a': '' });
+  expect(await run('create a.zip -C s3://bucket/top ../../a')).toMatchObject({ status: 2 });
+});
+
 test('warns of an object that has the name of the prefix, and of a glob that matches nowhere', async () => {
   const { run } = await site({ 'o/a': 'A', 'o/a/b': 'B' }, { local: '' });
   const { err } = await run('create a.zip s3://bucket/o/a local -x *.log');

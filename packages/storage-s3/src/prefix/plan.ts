@@ -9,7 +9,7 @@ const LONGEST_KEY = 1024;
 
 export interface KeyPlan {
   /** The index of each key's entry. Entry objects would be several times larger. */
-  readonly keys: ReadonlyMap<string, number>;
+  readonly keys: Map<string, number>;
   readonly totalBytes: number;
   /** Folder entries that need no object, since other keys imply them. */
   readonly implied: number;
@@ -37,6 +37,27 @@ function placeName(entry: ZipEntry, options: UnzipToPrefixOptions): string {
     onWarning?.({ code: 'NAME_CHANGED', message, entry: entry.name });
   }
   return segments.slice(flatten ? -1 : 0).join('/') + (isFolder && segments.length > 0 ? '/' : '');
+}
+
+/** The keys of the folders that a key lies in, below the prefix. */
+function foldersAbove(key: string, prefix: string): string[] {
+  const folders: string[] = [];
+  for (
+    let end = key.indexOf('/', prefix.length) + 1;
+    end > 0 && end < key.length;
+    end = key.indexOf('/', end) + 1
+  )
+    folders.push(key.slice(0, end));
+  return folders;
+}
+
+/** A bucket could hold both, but no disk that it is copied to. */
+function fileAndFolder(key: string, { name: entry }: ZipEntry): ZipError {
+  const remedy = { kind: 'rename', advice: 'Give one of them another name with rename, or leave it out.' };
+  return new ZipError('FILE_EXISTS', `The entries make both a file and a folder of ${key}`, {
+    entry,
+    remedy,
+  });
 }
 
 /** Whether an entry takes a key from an earlier one. */
@@ -70,6 +91,8 @@ export async function makePlan(
   const selector = entrySelector(options, archive);
   const encoder = new TextEncoder();
   const keys = new Map<string, number>();
+  /** The folders that hold a planned key. */
+  const filled = new Set<string>();
   const plan = { keys, totalBytes: 0, implied: 0, skipped: 0 };
 
   async function add(entry: ZipEntry, relative: string): Promise<void> {
@@ -78,11 +101,6 @@ export async function makePlan(
     checkLimit(limits, 'pathDepth', relative.split(/\/(?!$)/).length, name);
     if (encoder.encode(key).length > LONGEST_KEY)
       throw unsafe(`makes a key of over ${LONGEST_KEY} bytes`, entry);
-    if (type === 'directory') {
-      if (keys.has(key) || archive.children(name).length > 0) plan.implied++;
-      else keys.set(key, index);
-      return;
-    }
     if (type === 'symlink' && options.symlinks !== 'text') {
       return options.onWarning?.({
         code: 'SKIPPED',
@@ -90,7 +108,29 @@ export async function makePlan(
         entry: name,
       });
     }
-    if (options.onError) checkLimit(limits, 'totalSize', size, name);
+    const isFolder = type === 'directory';
+    const above = foldersAbove(key, folder.key);
+    const file = (isFolder ? [...above, key] : above).find((each) => keys.has(each.slice(0, -1)));
+    if (file) throw fileAndFolder(file.slice(0, -1), entry);
+    if (!isFolder && (filled.has(`${key}/`) || keys.has(`${key}/`))) {
+      if (options.existing !== 'skip') throw fileAndFolder(key, entry);
+      plan.skipped++;
+      return options.onWarning?.({
+        code: 'SKIPPED',
+        message: `${name}: Skipped, as ${key} is a folder`,
+        entry: name,
+      });
+    }
+    if (options.onError && !isFolder) checkLimit(limits, 'totalSize', size, name);
+    for (const each of above) {
+      filled.add(each);
+      if (keys.delete(each)) plan.implied++;
+    }
+    if (isFolder) {
+      if (keys.has(key) || filled.has(key)) plan.implied++;
+      else keys.set(key, index);
+      return;
+    }
     const earlier = keys.get(key);
     if (earlier !== undefined) {
       const replaces = await scope.race(replacesEarlier(entry, key, options));

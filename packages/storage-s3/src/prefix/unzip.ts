@@ -3,6 +3,7 @@ import { checkLimit } from '@zipwright/core/plugin';
 import { type Attributes, chosenAttributes } from '../attributes.js';
 import { hasLostAccess, isRefusal } from '../failures.js';
 import { Gate } from '../gate.js';
+import { openObjectsIn } from '../open-objects.js';
 import { fault, type ObjectAddress } from '../place.js';
 import { Scope } from '../scope.js';
 import { lookUpIfAllowed } from '../stored-object.js';
@@ -20,7 +21,9 @@ import { upload, weightOf } from './upload.js';
 /** What the uploads that are under way may hold. */
 const MOST_BYTES = 48 << 20;
 
-type Action = UnzipPreview['action'];
+/** `hidden` is `create` at a key that could not be looked at. */
+type Action = UnzipPreview['action'] | 'hidden';
+type Work = (entry: ZipEntry, place: ObjectAddress, signal: AbortSignal) => Promise<void>;
 
 /** Whether every later entry would fail too. The total size is the one limit that names no entry. */
 function endsEverything(error: ZipError): boolean {
@@ -53,9 +56,16 @@ class Unzipping {
   preview(): Promise<UnzipPreview[]> {
     return this.#withPlan(async (plan) => {
       const previews = new Map<number, UnzipPreview>();
-      await this.#forEach(plan, async (entry, place) => {
+      await this.#forEach(plan.keys, async (entry, place) => {
         const { name, type, size, index } = entry;
-        previews.set(index, { name, key: place.key, type, size, action: await this.#decide(entry, place) });
+        const action = await this.#decide(entry, place);
+        previews.set(index, {
+          name,
+          key: place.key,
+          type,
+          size,
+          action: action === 'hidden' ? 'create' : action,
+        });
       });
       return [...plan.keys.values()].flatMap((index) => previews.get(index) ?? []);
     });
@@ -67,7 +77,8 @@ class Unzipping {
     return this.#withPlan(async (plan) => {
       const result = { files: 0, folders: plan.implied, skipped: plan.skipped, bytes: 0 };
       const progress = { bytes: 0, totalBytes: plan.totalBytes, entries: 0, totalEntries: plan.keys.size };
-      await this.#forEach(plan, async (entry, place, signal) => {
+      const last = this.#takeOpenKeys(plan);
+      const work: Work = async (entry, place, signal) => {
         const isFolder = entry.type === 'directory';
         let length = 0;
         async function* content(): AsyncGenerator<Uint8Array> {
@@ -80,13 +91,19 @@ class Unzipping {
           }
         }
         const action = existing === 'overwrite' ? existing : await this.#decide(entry, place);
+        if (action === 'overwrite' && last.has(place.key) && this.#firstFailure) {
+          const predicate = 'is being read, and is not replaced since other entries have failed';
+          throw fault(place, 'IO_ERROR', predicate, { entry: entry.name });
+        }
         const isStored = action !== 'skip' && (await this.#store(entry, place, action, content(), signal));
         result[isFolder ? 'folders' : isStored ? 'files' : 'skipped']++;
         if (isStored) result.bytes += length;
         else if (!isFolder) progress.totalBytes -= entry.size - length;
         progress.entries++;
         onProgress?.({ entry: entry.name, ...progress });
-      });
+      };
+      await this.#forEach(plan.keys, work);
+      for (const one of last) await this.#forEach([one], work);
       if (!this.#firstFailure) return result;
       const message = `${this.#failures} of the entries could not be extracted`;
       throw new ZipError(this.#firstFailure.code, message, {
@@ -94,6 +111,21 @@ class Unzipping {
         actual: this.#failures,
       });
     });
+  }
+
+  /** Takes the objects that are being read out of the plan. One may be the archive, which its size puts last. */
+  #takeOpenKeys({ keys }: KeyPlan): Map<string, number> {
+    const rank = (size: number): number => Number(size === this.#archive.info.size);
+    const open = [...openObjectsIn(this.#folder.bucket)].sort(
+      ([, one], [, other]) => rank(one) - rank(other),
+    );
+    const taken = new Map<string, number>();
+    for (const [key] of open) {
+      const index = keys.get(key);
+      if (index !== undefined) taken.set(key, index);
+      keys.delete(key);
+    }
+    return taken;
   }
 
   #withPlan<T>(work: (plan: KeyPlan) => Promise<T>): Promise<T> {
@@ -104,16 +136,13 @@ class Unzipping {
   }
 
   /** Works on the entries side by side, and returns only when nothing is under way. */
-  async #forEach(
-    plan: KeyPlan,
-    work: (entry: ZipEntry, place: ObjectAddress, signal: AbortSignal) => Promise<void>,
-  ): Promise<void> {
+  async #forEach(keys: Iterable<[key: string, index: number]>, work: Work): Promise<void> {
     const scope = this.#scope;
     const gate = new Gate(() => MOST_BYTES);
     // The volumes of a set may be on media that take turns in one drive.
     const atOnce = this.#archive.info.volumes > 1 ? 1 : (this.#folder.concurrency ?? OBJECTS_AT_ONCE);
     try {
-      for (const [key, index] of plan.keys) {
+      for (const [key, index] of keys) {
         const entry = this.#archive.entryAt(index) as ZipEntry;
         const weight = Math.max(weightOf(this.#folder, entry.size), Math.floor(MOST_BYTES / atOnce));
         const leave = await gate.enter(scope, weight);
@@ -151,7 +180,15 @@ class Unzipping {
     };
     try {
       await upload(
-        { place, attributes, size: entry.size, isNew: action === 'create', signal, onWarning },
+        {
+          place,
+          attributes,
+          size: entry.size,
+          isNew: action !== 'overwrite',
+          isHidden: action === 'hidden',
+          signal,
+          onWarning,
+        },
         this.#scope,
         content,
       );
@@ -165,7 +202,9 @@ class Unzipping {
   }
 
   async #decide(entry: ZipEntry, place: ObjectAddress): Promise<Action> {
-    if (!(await lookUpIfAllowed(place, this.#scope))) return 'create';
+    const seen = await lookUpIfAllowed(place, this.#scope);
+    if (!seen) return 'create';
+    if (seen === 'hidden') return seen;
     if (entry.type === 'directory') return 'skip';
     const { existing = 'error' } = this.#options;
     const answer = this.#asking.then(() => {

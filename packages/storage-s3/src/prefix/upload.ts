@@ -19,6 +19,8 @@ export interface Upload {
   readonly size: number;
   /** Whether the key must be free. */
   readonly isNew: boolean;
+  /** Whether the look at the key was denied. */
+  readonly isHidden: boolean;
   readonly signal: AbortSignal;
   readonly onWarning: ((warning: ZipWarning) => void) | undefined;
 }
@@ -54,7 +56,7 @@ export async function upload(job: Upload, scope: Scope, chunks: AsyncIterable<Ui
     }
     if (transaction) return await transaction.commit();
     const publication = await singlePut(place, scope, attributes, start.take(), undefined);
-    await publish(place, scope, publication, ifVersion, async () => {});
+    await publish(place, scope, publication, ifVersion, async () => job.isHidden);
   } finally {
     await transaction?.abort();
   }

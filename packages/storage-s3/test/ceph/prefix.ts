@@ -15,6 +15,7 @@ import { scratch } from '../../../../test/support/scratch.js';
 import { needTools } from '../../../../test/support/tools.js';
 import { archiveOf, direct, MIB, type Site, site, VERSIONED } from '../support/cluster.js';
 import { checkOutside, listings } from '../support/cross-checks.js';
+import { refusal } from '../support/proxy.js';
 
 const EXAMPLE = join(import.meta.dirname, '../../../../examples/many-machines.js');
 const options = { codecs: [deflate()] };
@@ -101,6 +102,38 @@ export function prefixSuite(): void {
     await zipPrefix(to, object.storage(), options);
     const path = await object.saved();
     expect(listings(path)).toEqual([digests({ ...files, 'empty/': new Uint8Array() })]);
+  });
+
+  test.for([undefined, VERSIONED])('replaces no object that it may not look at (%s)', async (bucket) => {
+    const large = noise(9 * MIB);
+    const object = await site(await archiveOf({ taken: large, free: large }), { bucket });
+    const to = { client: object.client, bucket: object.bucket, prefix: folderOf(object) };
+    await object.put(Buffer.from('old'), { Key: `${to.prefix}taken` });
+    object.proxy.reset(({ operation }) => (operation === 'head' ? refusal(403, 'AccessDenied') : undefined));
+    await expect(unzipToPrefix(object.storage(), to, { filter: 'taken' })).rejects.toMatchObject({
+      code: 'FILE_EXISTS',
+    });
+    expect(await unzipToPrefix(object.storage(), to, { existing: 'skip' })).toMatchObject({
+      files: 1,
+      skipped: 1,
+    });
+    expect(await object.bytes({ Key: `${to.prefix}taken` })).toHaveLength(3);
+    expect(sha256(await object.bytes({ Key: `${to.prefix}free` }))).toBe(sha256(large));
+  });
+
+  test.for([
+    ['a\\b', 'Two entries lead to'],
+    ['./a/b', 'Two entries lead to'],
+    ['a', 'both a file and a folder'],
+    ['a.zip', 'would replace the archive'],
+  ])('the example refuses a/b beside %s', async ([name, message], context) => {
+    needTools(context, 'redis-server');
+    const env = { ...process.env, REDIS_URL: await startRedis() };
+    const standIn = 'Q'.repeat(name.length);
+    const bytes = Buffer.from(await archiveOf({ 'a/b': '1', [standIn]: '2' })).toString('latin1');
+    const object = await site(Buffer.from(bytes.replaceAll(standIn, name), 'latin1'));
+    const args = [EXAMPLE, 'unzip', object.bucket, object.key, folderOf(object), '--share', '1'];
+    await expect(promisify(execFile)(process.execPath, args, { env })).rejects.toThrow(message);
   });
 
   test('reads an earlier version by its id, and edits in equal parts', async () => {

@@ -1,4 +1,4 @@
-import { ZipWriter } from '@zipwright/core';
+import { ZipReader, ZipWriter } from '@zipwright/core';
 import { nameToPath } from '@zipwright/storage-fs';
 import { memory, zipBytes } from '@zipwright/storage-memory';
 import { previewUnzipToPrefix, type UnzipToPrefixOptions, unzipToPrefix } from '@zipwright/storage-s3';
@@ -121,6 +121,62 @@ test.for([100, 6e6])('makes no object of an entry of %i bytes that fails its che
   );
   await expect(running).rejects.toMatchObject({ code: 'CRC_MISMATCH', actual: 1 });
   expect([told, stored(), store.uploads.size]).toEqual([['bad'], { 'out/bad': 'old', 'out/good': 'G' }, 0]);
+});
+
+test('takes no denied look for a free key where the server takes no condition', async () => {
+  const { store, proxy, unzip, stored } = await unzipping({ a: 'new' });
+  store.put('out/a', 'old');
+  proxy.reset(({ operation, headers }) => {
+    if (operation === 'head') return refusal(403, 'AccessDenied');
+    return headers['if-none-match'] ? refusal(501, 'NotImplemented') : undefined;
+  });
+  await expect(unzip()).rejects.toThrow('may exist');
+  expect(stored()).toEqual({ 'out/a': 'old' });
+});
+
+test('replaces the archive itself last, and not after a failure', async () => {
+  const { store, storage, under } = await startStore();
+  const bytes = await zipBytes({ 'a.zip': 'inner', b: noise(200_000), c: noise(200_000) });
+  const damaged = bytes.slice();
+  damaged[1000] ^= 1;
+  store.put('a.zip', damaged);
+  const options = { existing: 'overwrite', onError() {} } as const;
+  await expect(unzipToPrefix(storage(), under(''), options)).rejects.toMatchObject({ code: 'CRC_MISMATCH' });
+  expect(store.objects.get('a.zip').body.length).toBe(bytes.length);
+  store.put('a.zip', bytes);
+  await using reader = await ZipReader.open(storage());
+  await using _other = await storage('c')
+    .open()
+    .then((source) => ({ [Symbol.asyncDispose]: () => source.close() }));
+  expect(await unzipToPrefix(reader, under('', { concurrency: 1 }), options)).toMatchObject({ files: 3 });
+  expect(`${store.objects.get('a.zip').body}`).toBe('inner');
+});
+
+test('marks the folders that no key implies', async () => {
+  const { unzip, stored } = await unzipping({
+    'a/': undefined,
+    'a/b/': undefined,
+    'a/b/x': '',
+    'c/': undefined,
+    d: '',
+  });
+  const result = await unzip({ exclude: 'x', rename: (name) => (name === 'd' ? 'c/d' : undefined) });
+  expect([result.folders, stored()]).toEqual([3, { 'out/a/b/': '', 'out/c/d': '' }]);
+});
+
+test.for([
+  ['a', 'a/b/c'],
+  ['a/b/c', 'a'],
+  ['a', 'a/'],
+  ['a/', 'a'],
+])('makes no file and folder of one name from %s and %s', async (names) => {
+  const given = names.map((name, index) => (name.endsWith('/') ? `${index}/` : `${index}`));
+  const { unzip, proxy } = await unzipping(
+    Object.fromEntries(given.map((name) => [name, name[1] ? undefined : ''])),
+  );
+  const running = unzip({ existing: 'overwrite', rename: (name) => names[name[0]] });
+  await expect(running).rejects.toMatchObject({ code: 'FILE_EXISTS' });
+  expect(proxy.calls).toEqual([]);
 });
 
 const many = Object.fromEntries(Array.from({ length: 50 }, (_, index) => [`${index}`, 'x']));

@@ -22,6 +22,8 @@ export interface Rules {
   equalParts?: boolean;
   /** Tags are no digests. */
   opaqueTags?: boolean;
+  /** A completion's conditions count for nothing, as in Ceph. */
+  completesAlways?: boolean;
   keepsVersions?: boolean;
   keysPerPage?: number;
 }
@@ -91,7 +93,7 @@ class Store {
     const isRefused = headers['if-match']
       ? !old || !isSame(headers['if-match'], old)
       : headers['if-none-match'] && old;
-    if (isRefused) return refusal(412, 'PreconditionFailed');
+    if (isRefused && !(id && this.rules.completesAlways)) return refusal(412, 'PreconditionFailed');
     return id
       ? this.#complete(key, id, body)
       : empty(200, { etag: this.put(key, body, attributesIn(headers)).tag });
