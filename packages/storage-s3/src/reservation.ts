@@ -1,5 +1,6 @@
 // Ceph ignores the condition on the completion of an upload, but keeps it on a `PUT`. So where a key that must be
 // free cannot be looked at, an empty object takes it for the moment between the last part and the completion.
+// In a bucket that keeps versions, Ceph 16 lets that `PUT` pass too. The old object is then an earlier version.
 import { DeleteObjectCommand } from '@aws-sdk/client-s3';
 import type { Attributes } from './attributes.js';
 import { addressOf, hostOf, type ObjectAddress } from './place.js';

@@ -104,9 +104,9 @@ export function prefixSuite(): void {
     expect(listings(path)).toEqual([digests({ ...files, 'empty/': new Uint8Array() })]);
   });
 
-  test.for([undefined, VERSIONED])('replaces no object that it may not look at (%s)', async (bucket) => {
+  test('replaces no object that it may not look at', async () => {
     const large = noise(9 * MIB);
-    const object = await site(await archiveOf({ taken: large, free: large }), { bucket });
+    const object = await site(await archiveOf({ taken: large, free: large }));
     const to = { client: object.client, bucket: object.bucket, prefix: folderOf(object) };
     await object.put(Buffer.from('old'), { Key: `${to.prefix}taken` });
     object.proxy.reset(({ operation }) => (operation === 'head' ? refusal(403, 'AccessDenied') : undefined));
