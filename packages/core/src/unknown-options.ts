@@ -15,6 +15,15 @@ const KNOWN = `absoluteNames acl aesVersion align alignStored allocate alwaysInP
   sizeHint spelling start startAfter storageClass strategy strict strip style symlinks tags threads timeout timestamps type
   versionId versionMadeBy volumeName wholeName windowsNames zip64`;
 
+const CHECKS = /* @__PURE__ */ new Set([
+  'crc',
+  'size',
+  'overlap',
+  'localHeaders',
+  'descriptors',
+  'duplicates',
+]);
+
 /** What other libraries call our options. */
 const SYNONYMS: Readonly<Record<string, string>> = {
   compression: 'method',
@@ -23,6 +32,7 @@ const SYNONYMS: Readonly<Record<string, string>> = {
   lastModDate: 'mtime',
   overwrite: 'existing',
   permissions: 'mode',
+  retry: 'retries',
   store: 'method',
   unixPermissions: 'mode',
   zlib: 'level',
@@ -64,17 +74,24 @@ function nearest(name: string, candidates: Iterable<string>): string {
   );
 }
 
-/** Warns of each option that no call knows, and names the nearest one. Without a listener, it goes to the console. */
-export function warnOfUnknownOptions(options: object, fallback?: (warning: ZipWarning) => void): void {
-  known ??= new Set(KNOWN.split(/\s+/));
-  // What is no options object at all is refused by its call.
-  for (const name in isRecord(options) ? options : {}) {
+function tellUnknown(options: object, known: ReadonlySet<string>, listener: Listener): void {
+  for (const name in options) {
     if (known.has(name) || options[name as keyof object] === undefined) continue;
-    const listener = (options as { onWarning?: Listener }).onWarning || fallback || toConsole;
     const names = told.get(listener) ?? new Set();
     if (names.has(name)) continue;
     told.set(listener, names.add(name));
     const message = `There is no option '${name}', so it is ignored. The nearest is '${nearest(name, known)}'`;
     listener({ code: 'UNKNOWN_OPTION', message });
   }
+}
+
+/** Warns of each option that no call knows, and names the nearest one. Without a listener, it goes to the console. */
+export function warnOfUnknownOptions(options: object, fallback?: (warning: ZipWarning) => void): void {
+  known ??= new Set(KNOWN.split(/\s+/));
+  // What is no options object at all is refused by its call.
+  if (!isRecord(options)) return;
+  const { onWarning, checks } = options as { onWarning?: Listener; checks?: object };
+  const listener = onWarning || fallback || toConsole;
+  tellUnknown(options, known, listener);
+  if (isRecord(checks)) tellUnknown(checks, CHECKS, listener);
 }

@@ -1,5 +1,5 @@
 import type { Source, Storage } from '@zipwright/core';
-import { cacheRanges, plainOptions } from '@zipwright/core/plugin';
+import { cacheRanges, plainOptions, warnOfUnknownOptions } from '@zipwright/core/plugin';
 import { Client } from './client.js';
 import { parseEndpoint } from './endpoint.js';
 import { RemoteFile } from './remote-file.js';
@@ -26,6 +26,7 @@ export interface HttpOptions {
  */
 export function http(url: string | URL, options: HttpOptions = {}): Storage {
   const { timeout = 30_000, retries = 3, maxDownload = 2 ** 28, concurrency = 64 } = plainOptions(options);
+  warnOfUnknownOptions(options);
   if (!(timeout > 0)) throw new RangeError(`Invalid timeout: ${timeout}`);
   if (!(Number.isInteger(retries) && retries >= 0)) throw new RangeError(`Invalid retries: ${retries}`);
   if (!(concurrency >= 1)) throw new RangeError(`Invalid concurrency: ${concurrency}`);

@@ -62,7 +62,10 @@ function additionOf<Input>([name, value, own]: unknown[]): GivenEntry<Input> {
   return {
     name: normalizeName(name as string),
     input: input as Input,
-    options: typeof options === 'object' ? (options as OwnOptions) : undefined,
+    options:
+      typeof options === 'object' && !(Symbol.iterator in Object(options))
+        ? (options as OwnOptions)
+        : undefined,
   };
 }
 

@@ -1,4 +1,5 @@
 import type { Storage } from '@zipwright/core';
+import { warnOfUnknownOptions } from '@zipwright/core/plugin';
 import { chosenAttributes } from './attributes.js';
 import { changed } from './failures.js';
 import { placeFrom, type S3Options } from './options.js';
@@ -24,6 +25,7 @@ export function addressBehind(
  */
 export function s3(options: S3Options): Storage {
   const place = placeFrom(options);
+  warnOfUnknownOptions(options);
   const attributes = chosenAttributes(options);
   /** The writes under way, each with the version on which it builds. */
   const writes = new Map<ObjectTransaction, unknown>();

@@ -367,3 +367,11 @@ test("a file that gets a folder's name is refused or numbered, also without fold
   );
   expect(names).toEqual(['d/a', 'd (2)']);
 });
+
+test('a mode or a time of another type is ignored with a warning', async () => {
+  const messages = [];
+  const options = { mode: 'production', mtime: 0, onWarning: ({ message }) => messages.push(message) };
+  const reader = await zip.openZip(await zipped(tree({ a: '1' }), options));
+  expect([reader.find('a').mode & 0o600, reader.find('a').mtime > 1e12]).toEqual([0o600, true]);
+  expect(messages).toEqual([expect.stringContaining("'mode'"), expect.stringContaining("'mtime'")]);
+});

@@ -5,7 +5,7 @@ import { predictSize, salvage, spanned } from '@zipwright/core';
 import { aes } from '@zipwright/encryption';
 import { diff, overlay, previewAdd, updatePath } from '@zipwright/storage-fs';
 import { memory } from '@zipwright/storage-memory';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { scratch } from '../../../test/support/scratch.js';
 import * as zipwright from '../dist/node.js';
 
@@ -160,6 +160,17 @@ test('a callback that is false is absent, in every call', async () => {
   expect(await reader.text('a', absent)).toBe('A');
   expect(await diff(reader, folder(), absent)).toEqual([]);
   await edited((editor) => updatePath(editor, folder(), absent).then(() => editor.commit(absent)));
+});
+
+test('look-ups, names, storages and checks warn of unknown options too', async () => {
+  using warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+  (await openZip(PLAIN, { checks: { crc32: false } })).find('a', { ignorecase: true });
+  zipwright.pathToName('a', { flaten: true });
+  zipwright.nameToPath('a', 'out', { strp: 1 });
+  zipwright.overlay(memory(PLAIN), scratch(), { codec: [] });
+  zipwright.http('http://127.0.0.1/a.zip', { retry: 1 });
+  const nearest = warn.mock.calls.map(([message]) => /'(\w+)'$/.exec(message)[1]);
+  expect(nearest).toEqual(['crc', 'ignoreCase', 'flatten', 'strip', 'codecs', 'retries']);
 });
 
 test('single reads and commits warn of unknown options too', async () => {

@@ -91,9 +91,9 @@ function spellNumbers(range: string, [from, to, step = '1']: string[]): string {
  * lists of any length into braces, and templates have folders such as `{name}`.
  */
 function expandBraces(glob: string): string {
-  return glob.replace(/\\.|\{([^\\{},[\]]+)\}/gs, (whole, word?: string) => {
+  return glob.replace(/\\.|\[[^[\]]*\]|\{([^\\{},[\]]+)\}/gs, (whole, word?: string) => {
     if (!word) return whole;
-    if (/^\w\.\.\w$/.test(word)) return `[${word.split('..').sort().join('-')}]`;
+    if (/^[^!.]\.\.[^!.]$/.test(word)) return `[${word.split('..').sort().join('-')}]`;
     if (/^\d{1,15}\.\.\d{1,15}(\.\.[1-9]\d*)?$/.test(word)) return spellNumbers(whole, word.split('..'));
     return `{${word},\\{${word}\\}}`;
   });

@@ -8,6 +8,7 @@ import { entryMatcher } from '../entry/filter.js';
 import { resolveSettings, type Settings } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
 import { Numbering } from '../format/numbering.js';
+import { checkOptions } from '../options.js';
 import type { Storage } from '../plugins/storage.js';
 import type { OperationOptions } from '../progress.js';
 import type { ReaderOptions } from '../reader/open.js';
@@ -271,7 +272,8 @@ export class ZipEditor extends ZipView implements ZipTarget {
 
   /** An abort ends the wait for the turn too. The task then fails by the same signal. */
   async #operate(given: OperationOptions, task: (options: OperationOptions) => Promise<void>): Promise<void> {
-    const options = checkWritingOptions(given, this.#options.onWarning);
+    const options = checkOptions(given);
+    warnOfUnknownOptions(options, this.#options.onWarning);
     const waiting = unlessAborted(this.#turn, options.signal);
     const result = this.#inTurn(async () => {
       await unlessAborted(Promise.all(this.#holding), options.signal);

@@ -12,6 +12,10 @@ import type { ZipEntry } from './entry.js';
 import { findIndex, type SeekIndex } from './find-index.js';
 import { type Located, storedBytes } from './locate.js';
 import { inflateParts, type Parts } from './parts.js';
+import { sameBytes } from '../base/bytes.js';
+import { ChunkReader } from '../base/chunk-reader.js';
+import { type Chunks, nextChunk } from '../base/chunks.js';
+import { wait } from '../base/steps.js';
 
 /** Short chunks are taken together up to this size, since each part costs a read and a message. */
 const PART_SIZE = 0x100000;
@@ -34,22 +38,42 @@ function partsOf(
   return { entry, located, index, facts, context: { ...context, threads }, step, inflater, codec };
 }
 
+/** The content as one stream gives it, without the index. */
+function asOneStream({ entry, located, codec, context }: Parts): Chunks {
+  const { iterate, isSync } = entry.settings;
+  const stored = lend(iterate(storedBytes(located), context.signal));
+  return iteratorOf(codec[isSync ? 'decompressSync' : 'decompress']?.(stored, { ...context, allocate: undefined }) ?? []);
+}
+
 /** Each part is proved to start and end between two blocks, so this gives what one stream would, whatever the index. */
 function* inflateAll(parts: Parts): Steps {
-  const { entry, located, facts, codec, context } = parts;
-  const { iterate, isSync } = entry.settings;
+  const { entry, facts, context } = parts;
   let done = 0;
-  yield* mapChunks(iterate(inflateParts(parts, 0, facts.chunks), context.signal), (chunk) => {
+  yield* mapChunks(entry.settings.iterate(inflateParts(parts, 0, facts.chunks), context.signal), (chunk) => {
     done += chunk.length;
     return chunk;
   });
-  if (done === entry.size) return;
-  const stored = lend(iterate(storedBytes(located), context.signal));
-  const content = codec[isSync ? 'decompressSync' : 'decompress']?.(stored, {
-    ...context,
-    allocate: undefined,
-  });
-  yield* sliceChunks(iteratorOf(content ?? []), done, Infinity, true);
+  if (done < entry.size) yield* sliceChunks(asOneStream(parts), done, Infinity, true);
+}
+
+/** How much of the content the chunks give rightly. Without an inflater to prove where each ends, they are compared. */
+function* provenLength(parts: Parts): Steps<number> {
+  const { entry, facts, context, inflater } = parts;
+  const chunks = entry.settings.iterate(inflateParts({ ...parts, step: 1 }, 0, facts.chunks), context.signal);
+  const stream = inflater ? undefined : asOneStream(parts);
+  const truth = stream && new ChunkReader(stream);
+  let length = 0;
+  try {
+    for (let chunk = yield* nextChunk(chunks); chunk; chunk = yield* nextChunk(chunks)) {
+      if (truth && !sameBytes((yield* truth.peek(chunk.length)).subarray(0, chunk.length), chunk)) break;
+      truth?.skip(chunk.length);
+      length += chunk.length;
+    }
+  } finally {
+    yield* wait(chunks.return?.());
+    yield* wait(stream?.return?.());
+  }
+  return length;
 }
 
 /** The member of a {@link Seeking} that only core calls. */
@@ -122,17 +146,15 @@ export function* checkIndex(entry: ZipEntry, located: Located, { signal }: Conte
   if (!index) return;
   checkLimit(limits, 'codecMemory', index.facts?.chunkSize ?? 0, entry.name);
   const parts = partsOf(entry, located, index, { signal });
-  let [sum, size] = [0, 0];
+  let sum = 0;
   if (parts) {
     const indexBytes = iterate(readRange(located.source, index.contentStart, index.end), signal);
     yield* eachChunk(indexBytes, (chunk) => {
       sum = crc32(chunk, sum);
     });
-    yield* eachChunk(iterate(inflateParts({ ...parts, step: 1 }, 0, parts.facts.chunks), signal), (chunk) => {
-      size += chunk.length;
-    });
+    
   }
-  if (!parts || sum !== index.crc32 || size !== entry.size) {
+  if (!parts || sum !== index.crc32 || (yield* provenLength(parts)) !== entry.size) {
     const remedy = {
       kind: 'seekable',
       advice: 'The content is whole. Add the entry again to replace the index.',

@@ -72,7 +72,8 @@ function exactIfPresent(glob: string, archive: SelectedArchive | undefined, igno
 /** `archive` is absent for a stream, which cannot tell in time whether a glob is a name. */
 export function entrySelector(options: SelectionOptions, archive?: SelectedArchive): EntrySelector {
   const { ignoreCase, onWarning } = options;
-  const filter = options.filter ?? undefined;
+  // Falsy, as from `count && glob`, but for the empty name.
+  const filter = options.filter || (options.filter === '' ? '' : undefined);
   const [include, exclude] = [options.include, options.exclude].map((given) => {
     if (given && !GLOBS.fits(given))
       throw new TypeError('include and exclude must be a glob or an array of globs');

@@ -107,6 +107,7 @@ export abstract class ZipCatalog {
   find(name: string, options: FindOptions = {}): ZipEntry | undefined {
     if (typeof name !== 'string') throw new TypeError('The name must be a string');
     checkOptions(options);
+    this.snapshot.settings.onRead?.(options);
     let loose: ZipEntry | undefined;
     for (const entry of this.snapshot.lookup(name, options)) {
       if (options.comment !== undefined && entry.comment !== options.comment) continue;

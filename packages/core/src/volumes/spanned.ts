@@ -3,6 +3,7 @@ import { io, readExact } from '../base/source.js';
 import { isMissing, ZipError } from '../errors.js';
 import { checkOptions } from '../options.js';
 import type { BeginOptions, Source, Storage, Transaction, VolumeSets } from '../plugins/storage.js';
+import { warnOfUnknownOptions } from '../unknown-options.js';
 import { begin } from '../writer/output/begin.js';
 import { checkVolumeSize, cutter } from './cutter.js';
 import { joinOnDemand, MOST_REQUESTS } from './joined-source.js';
@@ -119,6 +120,7 @@ function spannedSets(storage: Storage, options: SpannedOptions): VolumeSets {
  */
 export function spanned(storage: Storage, given: SpannedOptions): Storage {
   const options = checkOptions(given);
+  warnOfUnknownOptions(options);
   if (options.size !== undefined) checkVolumeSize(options.size);
   return {
     crc32: storage.crc32,

@@ -180,9 +180,26 @@ export function nameFilter({ filter, ignoreCase, onWarning }: AddPathOptions): {
   return { has: (item) => selector.has(item as ZipEntry), finish: selector.finish };
 }
 
+/** Programs pass their own settings along, such as `mode: 'production'`, so a value of another type only warns. */
+function usable<Name extends 'mode' | 'mtime'>(
+  options: AddPathOptions,
+  name: Name,
+  fits: boolean,
+  type: string,
+): AddPathOptions[Name] {
+  if (fits) return options[name];
+  if ((options[name] ?? false) === false) return undefined;
+  const message = `The option '${name}' is not ${type}, so it is ignored`;
+  if (options.onWarning) options.onWarning({ code: 'UNKNOWN_OPTION', message });
+  else console.warn(`Zipwright: ${message}`);
+  return undefined;
+}
+
 /** Gives each item what `mode`, `mtime` and `entryOptions` say about it. */
 function withOwnOptions(found: Found[], options: AddPathOptions): Found[] {
-  const { mode, mtime, entryOptions } = options;
+  const { entryOptions } = options;
+  const mode = usable(options, 'mode', typeof options.mode === 'number', 'a number');
+  const mtime = usable(options, 'mtime', 'getTime' in Object(options.mtime), 'a Date');
   if (!entryOptions && (mode ?? mtime ?? undefined) === undefined) return found;
   const matched = optionsOfEach(found, options);
   return found.map((item, at) => {

@@ -1,6 +1,6 @@
 import { isAbsolute, normalize, parse, relative, resolve, sep } from 'node:path';
 import { normalizeName, ZipError } from '@zipwright/core';
-import { checkOptions } from '@zipwright/core/plugin';
+import { checkOptions, warnOfUnknownOptions } from '@zipwright/core/plugin';
 import { builtin } from '../builtins.js';
 import { asPath } from '../disk/paths.js';
 import { NAMING_SHAPES, type NamingOptions } from './options.js';
@@ -85,7 +85,7 @@ export function oddName(name: string): ZipError {
  * the archive's root. It does not look at the disk, so the name ends in `/` only if the path does.
  */
 export function pathToName(path: string | URL, options: NamingOptions = {}): string {
-  checkOptions(options, NAMING_SHAPES);
+  warnOfUnknownOptions(checkOptions(options, NAMING_SHAPES));
   const given = asPath(path, 'path');
   const name = namer(options)(topName(given, options));
   if (isMisleading(name)) throw oddName(name);

@@ -110,7 +110,6 @@ export const ADD_SHAPES: Shapes<AddPathOptions> = {
     fits: (value) =>
       value === false || typeof value === 'function' || 'exec' in Object(value) || GLOBS.fits(value),
   },
-  mode: 'number',
   duplicateNames: ['error', 'number'],
   emptyFolders: 'boolean',
   followSymlinks: 'boolean',

@@ -126,10 +126,11 @@ async function findUnchanged(
     const answer = await hasContent(contentOf(entry), found, options);
     if (typeof answer === 'boolean') return answer;
     if (options.compare === 'content') throw answer;
-    if (answer.code === 'WRONG_PASSWORD' && !hasWarned) {
+    if (!hasWarned) {
       hasWarned = true;
-      const message = `${entry.name}: The password does not open this entry. Unchanged entries keep the one they have`;
-      (options.onWarning ?? format.onWarning)?.({ code: 'MIXED_ENCRYPTION', message, entry: entry.name });
+      const message = `${entry.name}: Without the right password, only sizes and times are compared. Unchanged entries keep the password they have`;
+      const code = answer.code === 'WRONG_PASSWORD' ? 'MIXED_ENCRYPTION' : 'SKIPPED';
+      (options.onWarning ?? format.onWarning)?.({ code, message, entry: entry.name });
     }
     return !found.own?.mtime && hasTime(entry, found);
   }

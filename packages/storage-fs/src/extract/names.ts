@@ -1,7 +1,7 @@
 // Turns an entry's name into a path that stays inside the destination.
 import { join, sep } from 'node:path';
 import { ZipError } from '@zipwright/core';
-import { checkOptions } from '@zipwright/core/plugin';
+import { checkOptions, warnOfUnknownOptions } from '@zipwright/core/plugin';
 import { asPath, IS_WINDOWS } from '../disk/paths.js';
 import { PLACING_SHAPES, type PlacingOptions } from './options.js';
 
@@ -134,7 +134,7 @@ export function nameToPath(
   options: PlacingOptions = {},
 ): string | undefined {
   if (typeof name !== 'string') throw new TypeError('name must be a string.');
-  checkOptions(options, PLACING_SHAPES);
+  warnOfUnknownOptions(checkOptions(options, PLACING_SHAPES));
   const segments = placer(options)(name).split(sep);
   const relative = (options.windowsNames === 'replace' ? segments.map(forWindows) : segments).join(sep);
   return relative ? join(asPath(folder, 'folder'), relative) : undefined;

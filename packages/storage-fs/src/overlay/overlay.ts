@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { type LayerOptions, layered, type Storage, ZipError } from '@zipwright/core';
-import { runSteps, wait } from '@zipwright/core/plugin';
+import { runSteps, wait, warnOfUnknownOptions } from '@zipwright/core/plugin';
 import { type Disk, nodeDisk } from '../disk/disk.js';
 import { explained } from '../disk/failures.js';
 import { absolute } from '../disk/paths.js';
@@ -18,6 +18,7 @@ import { ignoredPatches, listFolder } from './listing.js';
  * @param folder - A path or `file:` URL. The first commit creates the folder.
  */
 export function overlay(base: Storage, folder: string | URL, options?: LayerOptions): Storage {
+  warnOfUnknownOptions(options ?? {});
   return overlayOn(nodeDisk, base, absolute(folder, 'folder'), options);
 }
 

@@ -57,6 +57,9 @@ test.for([
   ['a range holds all its numbers', '{1..12}', '11', 'ours'],
   ['a range has no negative numbers', 'f{-1..2}', 'f1', 'picomatch'],
   ['a range is no part of a list', 'f{1..2,9}', 'f1', 'picomatch'],
+  ['a range of letters has no step', '{a..e..2}', 'a', 'picomatch'],
+  ['a plus repeats a class, but no list', 'a.{pem,key}+', 'a.pem', 'picomatch'],
+  ['!(a) matches no empty name', 'logs/**/!(a.log)', 'logs/', 'picomatch'],
   ['plain parentheses are ordinary', '* (1).jpg', 'a 1.jpg', 'picomatch'],
   ['a bar outside a group is ordinary', 'a|[b]', 'a', 'picomatch'],
   ['quotes are ordinary', '"a"*', 'ab', 'picomatch'],
@@ -94,4 +97,11 @@ test.for([
     name.replace('outer/app/', ''),
   );
   expect(names.filter(Boolean).sort().join(' ')).toBe(expected);
+});
+
+test.for([
+  ['{é..ë}1', 'ê1', true],
+  ['[{a}]', ',', false],
+])('%s and %s: both say %s', ([glob, name, expected]) => {
+  expect([ours(glob)(name), theirs(glob)(name)]).toEqual([expected, expected]);
 });
