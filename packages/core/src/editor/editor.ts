@@ -434,7 +434,7 @@ export class ZipEditor extends ZipView implements ZipTarget {
     }
     this.#base = base;
     this.show(base.snapshot);
-    this.#retired = [...this.#retired, old].filter(({ isInUse }) => isInUse);
+    this.#retired = [...this.#retired, old].filter(({ users }) => users > 0);
     await old.retire();
   }
 

@@ -38,7 +38,10 @@ export function* findIndex(located: Located, entry: ZipEntry): Steps<SeekIndex |
   const end = contentStart + local.compressedSize;
   if (!isIndexHeader(local, own)) return;
   const head = bytes.subarray(localLength(bytes));
-  const facts = end <= boundary && local.size === local.compressedSize ? parseIndex(head, local.compressedSize, header) : undefined;
+  const facts =
+    end <= boundary && local.size === local.compressedSize
+      ? parseIndex(head, local.compressedSize, header)
+      : undefined;
   return { contentStart, end, crc32: local.crc32, facts, head };
 }
 

@@ -1,9 +1,11 @@
 // Reading a seekable entry by its index. The index is a stranger's bytes: where it is false, the entry is read without it.
 
-import { CHUNK_SIZE } from '../base/bytes.js';
+import { CHUNK_SIZE, sameBytes } from '../base/bytes.js';
+import { ChunkReader } from '../base/chunk-reader.js';
 import { eachChunk, iteratorOf, lend, mapChunks, sliceChunks } from '../base/chunks.js';
 import { readRange } from '../base/source.js';
 import type { Steps } from '../base/steps.js';
+import { type Chunks, nextChunk, wait } from '../base/steps.js';
 import { ZipError } from '../errors.js';
 import { checkLimit } from '../limits.js';
 import type { Codec, PartInflater, Seeking } from '../plugins/codec.js';
@@ -12,10 +14,6 @@ import type { ZipEntry } from './entry.js';
 import { findIndex, type SeekIndex } from './find-index.js';
 import { type Located, storedBytes } from './locate.js';
 import { inflateParts, type Parts } from './parts.js';
-import { sameBytes } from '../base/bytes.js';
-import { ChunkReader } from '../base/chunk-reader.js';
-import { type Chunks, nextChunk } from '../base/chunks.js';
-import { wait } from '../base/steps.js';
 
 /** Short chunks are taken together up to this size, since each part costs a read and a message. */
 const PART_SIZE = 0x100000;
@@ -42,7 +40,9 @@ function partsOf(
 function asOneStream({ entry, located, codec, context }: Parts): Chunks {
   const { iterate, isSync } = entry.settings;
   const stored = lend(iterate(storedBytes(located), context.signal));
-  return iteratorOf(codec[isSync ? 'decompressSync' : 'decompress']?.(stored, { ...context, allocate: undefined }) ?? []);
+  return iteratorOf(
+    codec[isSync ? 'decompressSync' : 'decompress']?.(stored, { ...context, allocate: undefined }) ?? [],
+  );
 }
 
 /** Each part is proved to start and end between two blocks, so this gives what one stream would, whatever the index. */
@@ -152,7 +152,6 @@ export function* checkIndex(entry: ZipEntry, located: Located, { signal }: Conte
     yield* eachChunk(indexBytes, (chunk) => {
       sum = crc32(chunk, sum);
     });
-    
   }
   if (!parts || sum !== index.crc32 || (yield* provenLength(parts)) !== entry.size) {
     const remedy = {

@@ -20,7 +20,8 @@ export class Snapshot {
   #sorted: SortedNames | undefined;
   /** What an extension is told besides the entry. */
   readonly checkContext: CheckContext;
-  #users = 0;
+  /** How many reads and copies keep it open. */
+  users = 0;
   #isRetired = false;
 
   constructor(
@@ -36,16 +37,12 @@ export class Snapshot {
     this.checkContext = { listing, isListing: !listing && isListing(directory) };
   }
 
-  get isInUse(): boolean {
-    return this.#users > 0;
-  }
-
   /** Keeps the source open through an editor's commits, until the result is called. */
   use(): () => void {
     let isHeld = true;
-    this.#users++;
+    this.users++;
     return () => {
-      if (isHeld && --this.#users === 0 && this.#isRetired) void runSteps(discard(this.source));
+      if (isHeld && --this.users === 0 && this.#isRetired) void runSteps(discard(this.source));
       isHeld = false;
     };
   }
@@ -53,7 +50,7 @@ export class Snapshot {
   /** Closes the source as soon as nothing uses it. */
   async retire(): Promise<void> {
     this.#isRetired = true;
-    if (!this.isInUse) await this.source.close();
+    if (this.users === 0) await this.source.close();
   }
 
   /** Lets the extensions refuse the directory as a whole, since there may be no entry to refuse. */

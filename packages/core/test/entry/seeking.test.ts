@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { constants, deflateRawSync } from 'node:zlib';
+import { constants, deflateRawSync, inflateRawSync } from 'node:zlib';
 import { deflate } from '@zipwright/codec-deflate';
 import {
   copyEntry,
@@ -24,6 +24,7 @@ import { describe, expect, test } from 'vitest';
 import { noise } from '../../../../test/support/data.js';
 import { scratch } from '../../../../test/support/scratch.js';
 import { crossCheck, run } from '../../../../test/support/tools.js';
+import { le, rawZip } from '../support/raw-zip.js';
 
 const codecs = [deflate()];
 const CHUNK = 0x10000;
@@ -311,4 +312,21 @@ test('an index outlasts a rename in the directory alone', async () => {
   await editor.compact();
   expect(await measureLayout(editor)).toMatchObject({ deadSpace: 0 });
   expect(Buffer.from(editor.storage.bytes()).includes('d/.big.csv.sozip.idx')).toBe(true);
+});
+
+test('an index that points into a block fails validate, although its large chunks have their lengths', async () => {
+  // One fixed block of literals and matches, which is at a byte's edge one byte short of the chunk's end.
+  const bits = `110${'110010000'.repeat(5)}${'10010001'.repeat(122)}${'1100010100000'.repeat(8128)}`;
+  const first = Uint8Array.from(bits.match(/.{8}/g), (byte) =>
+    Number.parseInt([...byte].reverse().join(''), 2),
+  );
+  const data = Buffer.concat([first, Uint8Array.of(0x0b, 2, 0)]);
+  const content = inflateRawSync(data);
+  const index = le('4444888', 1, 0, 2 << 20, 8, content.length, data.length, first.length);
+  const bytes = rawZip([
+    { name: 'a', method: 8, content, data },
+    { name: '.a.sozip.idx', content: index, central: false },
+  ]);
+  expect([content.length, await errorsOf(bytes)]).toEqual([(2 << 20) + 1, ['BAD_DATA']]);
+  expect(await errorsOf(await zipBytes({ a: content }, { codecs, seekable: 2 << 20 }))).toEqual([]);
 });
