@@ -29,7 +29,7 @@ export function memory(initial?: Uint8Array | ArrayBuffer | Blob): MemoryStorage
       },
     ),
     bytes() {
-      if (!content) throw new TypeError('The storage is empty; close the writer or commit first');
+      if (!content) throw new TypeError('Nothing is stored; close the writer or commit first');
       if ('size' in content) throw new TypeError('The archive is still a Blob. Use its arrayBuffer().');
       return content as Uint8Array<ArrayBuffer>;
     },

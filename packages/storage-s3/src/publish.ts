@@ -123,7 +123,9 @@ export async function publish(
       if (isUnsupported && (conditions.IfMatch || conditions.IfNoneMatch)) untried = [{}];
       else
         throw expected !== undefined && isRefusal(error, ...LOST_RACE)
-          ? conflict(place, { cause: error })
+          ? expected === null
+            ? fault(place, 'CONFLICT', 'exists already', { cause: error })
+            : conflict(place, { cause: error })
           : error;
     }
   }

@@ -15,6 +15,7 @@ test('extract flattens, strips and reads a pipe', () => {
   const desk = withSample();
   desk.ok('extract a.zip **/*.txt --flatten -d flat');
   expect(desk.files('flat')).toEqual(['one.txt', 'two.txt']);
-  desk.ok('extract - --strip 1 -d stripped', { input: desk.read('a.zip') });
+  const { status, err } = desk.run('extract - --strip 1 -d stripped', { input: desk.read('a.zip') });
+  expect([status, err]).toEqual([0, expect.stringMatching(/^.*three.md: Skipped.*\n$/)]);
   expect(desk.files('stripped')).toEqual(['e', 'e/two.txt', 'one.txt']);
 });

@@ -12,11 +12,12 @@ import {
   ZipWriter,
 } from '@zipwright/core';
 import { checkOptions, optionsOfEach, plainOptions, warnOfUnknownOptions } from '@zipwright/core/plugin';
-import { hasLostAccess } from '../failures.js';
+import { afterSuccess, hasLostAccess, isRefusal } from '../failures.js';
 import { fault, type ObjectAddress } from '../place.js';
 import { Scope } from '../scope.js';
 import { sourceOf } from '../source.js';
 import { addressBehind } from '../storage.js';
+import { readRange } from '../stored-object.js';
 import { Chooser, needsAllPaths } from './chooser.js';
 import { Downloads, PIECE_SIZE } from './downloads.js';
 import { isAfter, type Listed, listObjects, lookUpObject } from './listing.js';
@@ -63,9 +64,21 @@ function checkName(name: string, { key, size }: Listed, folder: ObjectAddress): 
   throw fault({ ...folder, key }, 'UNSAFE_NAME', 'has a key that cannot be the name of an entry');
 }
 
-function storageOf({ key, size, tag, modified }: Listed, folder: ObjectAddress): Storage {
+/** Fails if an object cannot be read. */
+function probe({ key, size, tag }: Listed, folder: ObjectAddress, scope: Scope): Promise<Uint8Array> {
+  return readRange({ place: { ...folder, key }, tag, size }, scope, 0, 1);
+}
+
+/** With a `scope`, opening fails for an object that cannot be read, while its entry can still be left out. */
+function storageOf(listed: Listed, folder: ObjectAddress, scope: Scope | undefined): Storage {
+  const { key, size, tag, modified } = listed;
   const object = { place: { ...folder, key }, size, tag, modified, versionId: undefined, settledAt: 0 };
-  return { open: async () => sourceOf({ ...object, tail: new Uint8Array() }, () => false) };
+  return {
+    async open() {
+      if (scope) await probe(listed, folder, scope);
+      return sourceOf({ ...object, tail: new Uint8Array() }, () => false);
+    },
+  };
 }
 
 async function choose(
@@ -139,6 +152,8 @@ async function addAll(
   };
   const done = { bytes: 0, entries: 0 };
   let leftOut: ZipError | undefined;
+  let isDenied = false;
+  let firstRead: Listed | undefined;
 
   async function add(object: Listed, index: number): Promise<void> {
     const { key, size, modified } = object;
@@ -193,10 +208,15 @@ async function addAll(
       if (hasLostAccess(error)) throw error;
       isLeftOut = true;
       leftOut ??= error;
+      isDenied ||= isRefusal(error, 403);
       onError?.(error, key);
     };
     const isStreamed = size > PIECE_SIZE && !isReadTwice(index);
-    const content = isStreamed ? pieces : size > PIECE_SIZE ? storageOf(object, folder) : whole;
+    const content = isStreamed
+      ? pieces
+      : size > PIECE_SIZE
+        ? storageOf(object, folder, onError && scope)
+        : whole;
     await target.add(entry, isFolder ? undefined : content, {
       ...options,
       ...own,
@@ -209,6 +229,7 @@ async function addAll(
       onError: onError && leaveOut,
     });
     if (isLeftOut) return;
+    if (size > 0) firstRead ??= object;
     done.entries++;
     count(size - counted);
   }
@@ -221,6 +242,9 @@ async function addAll(
   }
   await scope.race(Promise.all(adding));
   if (leftOut && done.entries === 0) throw leftOut;
+  // Denials are about single objects only if one that was read still can be. Otherwise a part would pass for the whole.
+  if (isDenied && firstRead)
+    await probe(firstRead, folder, scope).catch((error) => Promise.reject(afterSuccess(folder, error)));
 }
 
 /**

@@ -31,6 +31,10 @@ function placeName(entry: ZipEntry, options: UnzipToPrefixOptions): string {
   // Whoever copies the objects to a disk must not be led astray either.
   if (wanted.split(/[\\/]/).includes('..')) throw unsafe('has a ".." segment', entry);
   const segments = normalizeName(wanted).split('/').filter(Boolean).slice(strip);
+  if (segments.length === 0 && !isFolder) {
+    const message = `${entry.name}: Skipped, as strip leaves nothing of its name`;
+    onWarning?.({ code: 'SKIPPED', message, entry: entry.name });
+  }
   if (/^([a-z]:)?[\\/]/i.test(wanted)) {
     if (absoluteNames !== 'strip') throw unsafe('is an absolute path', entry);
     const message = `${entry.name}: The leading slash or drive is dropped from this name`;

@@ -242,3 +242,15 @@ test.for(['in/a', 'in/large'])(
     expect([await reader.text('z'), sha256(await reader.bytes('large'))]).toEqual(['in/z', sha256(large)]);
   },
 );
+
+test('leaves out a large stored object that is denied, but fails once all access is lost', async () => {
+  const { store, proxy, zip } = await bucketWith(['in/a', 'in/z']);
+  store.put('in/large', noise(9e6));
+  proxy.reset(({ url }) => (url.includes('in/large?') ? refusal(403, 'AccessDenied') : undefined));
+  expect(await zip({ onError() {} })).toEqual(['a', 'z']);
+  let gets = 0;
+  proxy.reset(({ operation, url }) =>
+    operation === 'get' && (!url.includes('in/a?') || gets++) ? refusal(403, 'AccessDenied') : undefined,
+  );
+  await expect(zip({ onError() {} })).rejects.toMatchObject({ cause: { code: 'EKEYEXPIRED' } });
+});
