@@ -375,3 +375,15 @@ test('a mode or a time of another type is ignored with a warning', async () => {
   expect([reader.find('a').mode & 0o600, reader.find('a').mtime > 1e12]).toEqual([0o600, true]);
   expect(messages).toEqual([expect.stringContaining("'mode'"), expect.stringContaining("'mtime'")]);
 });
+
+test.for([{ exclude: '*.js' }, { include: '*.{map,MD}' }, { filter: /map|MD/ }])(
+  'remove takes %j',
+  async (options) => {
+    for (const targets of ['**', () => true]) {
+      const editor = await zip.editZip(ARCHIVE);
+      expect(await editor.remove(targets, options)).toBe(2);
+      await editor.commit();
+      expect(Array.from(editor.entries(), ({ name }) => name)).toEqual(['a.js', 'lib/[id].js', 'lib/i.js']);
+    }
+  },
+);

@@ -25,8 +25,9 @@ export async function openReader(
 
 /** Whether the archive is a pipe that can be read as it comes. `globs` are those that will choose its entries. */
 export function isStreamed({ flags }: Session, location: string, globs: readonly string[]): boolean {
-  const { offset, trust, digest, overlay, exclude = [] } = flags;
+  const { offset, trust, digest, overlay, include = [], exclude = [] } = flags;
   // A pipe brings the directory last. Digests and signatures are in it, and only it tells whether `[id].js` is a name.
-  const needsDirectory = trust || digest || [...globs, ...exclude].some((glob) => /[[{]/.test(glob));
+  const needsDirectory =
+    trust || digest || [...globs, ...include, ...exclude].some((glob) => /[[{]/.test(glob));
   return !offset && !overlay && !needsDirectory && isPipe(location);
 }

@@ -8,7 +8,7 @@ import type { Session } from '../session.js';
 
 type Archive = ZipView | ZipStreamReader;
 
-/** The arguments after the archive, and the globs of --exclude, that have matched no entry. */
+/** What has matched no entry: the arguments after the archive with the globs of --include, and those of --exclude. */
 export interface Unmatched {
   readonly globs: string[];
   readonly exclude: string[];
@@ -25,7 +25,7 @@ export function noMatch(globs: readonly string[]): Failure {
   return new Failure(`No entry matches ${globs.join(', ')}`, wayOut);
 }
 
-/** The entries that `globs` choose, less those of --exclude. No glob chooses all. */
+/** The entries that `globs` and --include choose, less those of --exclude. No glob chooses all. */
 export class Selection {
   readonly has: (entry: ZipEntry) => boolean;
   readonly #selector: EntrySelector;
@@ -38,6 +38,7 @@ export class Selection {
   ) {
     const options = {
       filter: globs.length ? globs.map(withSlashes) : undefined,
+      include: flags.include?.map(withSlashes),
       exclude: flags.exclude?.map(withSlashes),
       ignoreCase: flags.ignoreCase,
       onWarning: ({ unmatched }: ZipWarning) => unmatched && this.#misses.push(unmatched),
@@ -54,7 +55,11 @@ export class Selection {
       const missed = new Set(this.#misses.filter((miss) => miss.option === option).map(({ glob }) => glob));
       return [...new Set(given)].filter((glob) => missed.has(withSlashes(glob)));
     };
-    return { globs: among(this.globs, 'filter'), exclude: among(this.flags.exclude ?? [], 'exclude') };
+    const { include = [], exclude = [] } = this.flags;
+    return {
+      globs: [...among(this.globs, 'filter'), ...among(include, 'include')],
+      exclude: among(exclude, 'exclude'),
+    };
   }
 }
 

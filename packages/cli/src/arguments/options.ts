@@ -52,6 +52,7 @@ export const dryRun: Flag = flag('--dry-run', 'write nothing, and list what woul
 export const json: Flag = flag('--json', 'print JSON');
 
 export const choosing: Flag[] = [
+  flag('--include <glob>', 'take only what matches, at any depth', { parse: glob, repeats: true }),
   flag('-x, --exclude <glob>', 'leave out what matches, at any depth', { parse: glob, repeats: true }),
   flag('--ignore-case', 'match names and globs in any case'),
 ];
@@ -106,7 +107,7 @@ export const extracting: Flag[] = [
 
 export const filtering: Flag[] = group(
   'Choosing files:',
-  flag('--include <glob>', 'only files that match', { parse: glob, repeats: true }),
+
   ...choosing,
   flag('--gitignore', 'leave out what .gitignore files ignore'),
   flag('--no-dot-files', 'leave out names that start with a dot'),

@@ -18,7 +18,7 @@ async function open(session: Session, archive: string): Promise<ZipEditor> {
 /** A folder's own entry stays if --exclude keeps anything in it. */
 function removable({ flags }: Session, editor: ZipEditor, selection: Selection): ZipEntry[] {
   const chosen = [...editor.entries(selection.has)];
-  if (!flags.exclude) return chosen;
+  if (!flags.exclude && !flags.include) return chosen;
   const folders = chosen.filter(({ type }) => type === 'directory').map(({ name }) => name);
   const kept = new Set(
     Array.from(

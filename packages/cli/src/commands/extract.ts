@@ -54,7 +54,7 @@ function explainEntry(error: unknown, goesOn: boolean): unknown {
 /** Other tools take the destination after the archive. */
 function noMatchOrFolder({ flags }: Session, unmatched: string[], globs: readonly string[]): Failure {
   const failure = noMatch(unmatched);
-  const last = globs[globs.length - 1];
+  const last = globs.at(-1) ?? '';
   const mayBeFolder = statOf(last)?.isDirectory() || !/[*?]|\.\w+$/.test(last);
   if (flags.directory !== undefined || unmatched[0] !== last || !mayBeFolder) return failure;
   return new Failure(failure.message, `To extract into that folder, use -d ${last}`);
@@ -159,7 +159,7 @@ export const extract: Runner = runner(async (session, given, globs) => {
       : openArchive(session, location, settings, globs));
     const selection = new Selection(session.flags, globs, archive);
     // A mistyped glob then writes nothing. A pipe cannot tell before its end.
-    if (globs.length && archive instanceof ZipReader) {
+    if ((globs.length || session.flags.include) && archive instanceof ZipReader) {
       for (const entry of archive.entries()) selection.has(entry);
       archives.checkAllMatched(selection);
     }

@@ -19,3 +19,12 @@ test('extract flattens, strips and reads a pipe', () => {
   expect([status, err]).toEqual([0, expect.stringMatching(/^.*three.md: Skipped.*\n$/)]);
   expect(desk.files('stripped')).toEqual(['e', 'e/two.txt', 'one.txt']);
 });
+
+test('--include chooses entries at any depth, and fails if it matches none', () => {
+  const desk = withSample();
+  desk.ok('extract a.zip --include *.txt --flatten -d flat');
+  expect(desk.files('flat')).toEqual(['one.txt', 'two.txt']);
+  expect(desk.fails(1, 'extract a.zip --include nothing -d none')).toContain('No entry matches nothing');
+  desk.ok('remove a.zip d --include two.txt');
+  expect(desk.names('a.zip').filter((name) => !name.endsWith('/'))).toEqual(['d/one.txt', 'three.md']);
+});

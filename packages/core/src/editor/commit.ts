@@ -18,7 +18,7 @@ import type { WritingOptions } from '../writer/options.js';
 import { begin } from '../writer/output/begin.js';
 import { Queue } from '../writer/queue.js';
 import { originalOf } from '../writer/target.js';
-import { Conventions } from './conventions.js';
+import { Conventions, newlyLeading } from './conventions.js';
 import { changesOf, Layout } from './layout.js';
 import { warnOfLosses } from './losses.js';
 import { encryptionCheck } from './mixed-encryption.js';
@@ -97,16 +97,16 @@ async function staysInPlace(
   const isOnlyRenamed = [...plan.changed.values()].every((item) => item?.directoryOnly);
   const { alwaysInPlace = isOnlyRenamed, onWarning } = options;
   if (entry === undefined) {
+    const leading = new Set(newlyLeading(plan));
     const moving = [...plan.changed.values()].find(
       (item) =>
         item &&
-        item.slot < directory.count &&
-        conventions.isLeading(item.name) &&
+        (leading.has(item.slot) || (item.slot < directory.count && conventions.isLeading(item.name))) &&
         needsWriting(item, plan, options, true),
     );
     if (moving && !alwaysInPlace && !options.model)
       return rewrites(
-        `${moving.name}: The archive is rewritten, since this entry must stay at its start`,
+        `${moving.name}: The archive is rewritten, since this entry must be at its start`,
         options,
         moving.name,
       );
@@ -137,7 +137,9 @@ function slotsToWrite(plan: Plan, options: CommitOptions, inPlace: boolean): num
         .map(([slot]) => slot)
     : Array.from({ length: plan.slots }, (_, slot) => slot).filter((slot) => plan.changed.get(slot) !== null);
   const order = (slot: number): number => positions[slot] ?? plan.base.source.size + slot;
-  return slots.sort((a, b) => order(a) - order(b));
+  slots.sort((a, b) => order(a) - order(b));
+  const leading = inPlace || options.model ? [] : newlyLeading(plan);
+  return leading.length > 0 ? [...new Set([...leading, ...slots])] : slots;
 }
 
 /** The length of an added entry's content, if that is known without opening it. A folder has no input. */

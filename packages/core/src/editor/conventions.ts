@@ -1,4 +1,4 @@
-// What an edit keeps of a jar, an APK or another container without being asked: methods and alignment.
+// What an edit keeps of a jar, an APK or another container without being asked: methods, alignment and what comes first.
 import type { Steps } from '../base/steps.js';
 import type { ZipEntry } from '../entry/entry.js';
 import type { Settings } from '../entry/settings.js';
@@ -7,6 +7,7 @@ import { BARE, containerOf, forFirstEntry, isBare } from '../format/containers.j
 import { foundAlignment, parseLocal } from '../format/local-header.js';
 import type { Snapshot } from '../reader/snapshot.js';
 import type { EntryFormat, WritingOptions } from '../writer/options.js';
+import type { Item, Plan } from './plan.js';
 
 export class Conventions {
   readonly #container: ReturnType<typeof containerOf>;
@@ -71,4 +72,22 @@ export class Conventions {
       alignStored: foundAlignment(parseLocal(head), old.offset + dataStart - start, true),
     };
   }
+}
+
+/**
+ * The slots of the entries that a commit brings under a name which the format's readers look for at the very start: a
+ * jar's manifest, a book's `mimetype`. A replacement is not among them, since it takes the old entry's place.
+ */
+export function newlyLeading(plan: Plan): number[] {
+  const { base } = plan;
+  const { count } = base.directory;
+  const isNew = ({ slot, name }: Item): boolean => slot >= count || base.entry(slot).name !== name;
+  const [mimetype] = plan.matching('mimetype').filter(isNew);
+  if (mimetype && (count === 0 || [...base.lookup('mimetype')].some(isBare))) return [mimetype.slot];
+  const container = containerOf((name) => plan.matching(name).length > 0);
+  if (!container || !plan.matching(container.marker).some(isNew)) return [];
+  const arrivals = [...plan.changed.values()].filter((item): item is Item => !!item && isNew(item));
+  return container.leading
+    .slice(0, count === 0 ? undefined : 2)
+    .flatMap((pattern) => arrivals.filter(({ name }) => pattern.test(name)).map(({ slot }) => slot));
 }

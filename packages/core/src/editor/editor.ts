@@ -5,10 +5,11 @@ import { isPromise } from '../base/steps.js';
 import { isVolumeSet } from '../directory/volumes.js';
 import type { ZipEntry } from '../entry/entry.js';
 import { entryMatcher } from '../entry/filter.js';
+import { entrySelector, type SelectionOptions } from '../entry/selector.js';
 import { resolveSettings, type Settings } from '../entry/settings.js';
 import { ZipError } from '../errors.js';
 import { Numbering } from '../format/numbering.js';
-import { checkOptions } from '../options.js';
+import { checkOptions, isRecord } from '../options.js';
 import type { Storage } from '../plugins/storage.js';
 import type { OperationOptions } from '../progress.js';
 import type { ReaderOptions } from '../reader/open.js';
@@ -37,6 +38,8 @@ import { type Base, checkEditable, loadBase } from './load.js';
 import {
   entriesNamed,
   exactly,
+  type Narrow,
+  narrowing,
   put,
   type RenameOptions,
   remove,
@@ -81,10 +84,14 @@ const METADATA: readonly (keyof EntryMetadata)[] = [
   'localExtraFields',
 ];
 
-function removal(names: readonly string[], selections: readonly Selection[]): Change<number> {
+function removal(
+  names: readonly string[],
+  selections: readonly Selection[],
+  narrow?: Narrow,
+): Change<number> {
   return {
     summary: { kind: 'remove', names },
-    apply: (plan, isLenient) => remove(plan, selections, isLenient),
+    apply: (plan, isLenient) => remove(plan, selections, isLenient, narrow),
   };
 }
 
@@ -158,12 +165,14 @@ export class ZipEditor extends ZipView implements ZipTarget {
   /**
    * Removes entries, and gives their number. A string is an entry's name or, failing that, a folder's, which
    * stands for all that is in it or, failing that, a glob. One that matches nothing is an `ENTRY_NOT_FOUND`.
-   * An entry stands for itself alone. A predicate chooses among the committed entries.
+   * An entry stands for itself alone. A predicate chooses among the committed entries. `options` narrow the choice.
    */
   async remove(
     targets: string | ZipEntry | readonly (string | ZipEntry)[] | ((entry: ZipEntry) => boolean),
+    options?: SelectionOptions,
   ): Promise<number> {
-    if (typeof targets === 'function') return this.#removeChosen(entryMatcher(targets));
+    const narrow = this.#narrowing(options);
+    if (typeof targets === 'function') return this.#removeChosen(entryMatcher(targets), narrow);
     const list = [targets].flat();
     if (!list.every((target) => (typeof target === 'string' ? target : target?.header))) {
       throw new TypeError('Pass names, folders, globs, entries or a predicate');
@@ -172,7 +181,7 @@ export class ZipEditor extends ZipView implements ZipTarget {
     const selections = list.map((target) =>
       typeof target === 'string' ? selection(target, treeOrGlob) : exactly(target),
     );
-    return this.#change(removal(names, selections));
+    return this.#change(removal(names, selections, narrow));
   }
 
   /** Renames an entry, or a folder with all that is in it. The empty name is the root, on either side. */
@@ -347,8 +356,16 @@ export class ZipEditor extends ZipView implements ZipTarget {
     await isWhole;
   }
 
+  /** What is no options object is passed over, as is the index that `names.map(remove)` brings. */
+  #narrowing(given: SelectionOptions | undefined): Narrow | undefined {
+    if (!isRecord(given)) return undefined;
+    const options = withDefaults({ onWarning: this.#options.onWarning }, checkOptions(given));
+    warnOfUnknownOptions(options);
+    return narrowing(entrySelector(options, this));
+  }
+
   /** In turn, so that the predicate sees no entry that an earlier change has removed or replaced. */
-  #removeChosen(isChosen: (entry: ZipEntry) => boolean): Promise<number> {
+  #removeChosen(isChosen: (entry: ZipEntry) => boolean, narrow: Narrow | undefined): Promise<number> {
     return this.#inTurn(() => {
       const names: string[] = [];
       const selections: Selection[] = [];
@@ -357,7 +374,7 @@ export class ZipEditor extends ZipView implements ZipTarget {
         names.push(name);
         selections.push(exactly(origin.entry, name));
       }
-      return this.#applyAndCommit(removal(names, selections));
+      return this.#applyAndCommit(removal(names, selections, narrow));
     });
   }
 

@@ -3,6 +3,7 @@ import { type MapKey, mapKey } from '../base/hash.js';
 import { encodeUtf8 } from '../base/utf8.js';
 import { globMatcher, isPattern } from '../directory/glob.js';
 import type { ZipEntry } from '../entry/entry.js';
+import type { EntrySelector } from '../entry/selector.js';
 import { ZipError } from '../errors.js';
 import { fit16 } from '../format/extra-fields.js';
 import { segmentsOf, withoutSlash } from '../format/names.js';
@@ -155,16 +156,38 @@ export function put(plan: Plan, name: string, type: EntryType, origin: Origin, r
   };
 }
 
+/** Keeps some of the items that a removal has found. */
+export type Narrow = (items: Item[]) => Item[];
+
+/** An added item has no entry yet, so a predicate sees only its name and type. */
+export function narrowing({ has, finish }: EntrySelector): Narrow {
+  let isTold = false;
+  return (items) => {
+    const kept = items.filter(({ name, type, origin }) =>
+      has(origin.kind === 'kept' && origin.entry.name === name ? origin.entry : ({ name, type } as ZipEntry)),
+    );
+    if (!isTold) finish();
+    isTold = true;
+    return kept;
+  };
+}
+
 /** A selection that finds nothing fails the whole removal, unless that is `isLenient`. */
-export function remove(plan: Plan, selections: readonly Selection[], isLenient = false): number {
-  const slots = new Set<number>();
-  for (const select of selections) {
+export function remove(
+  plan: Plan,
+  selections: readonly Selection[],
+  isLenient = false,
+  narrow?: Narrow,
+): number {
+  const found = selections.flatMap((select) => {
     try {
-      for (const { slot } of select(plan)) slots.add(slot);
+      return select(plan);
     } catch (error) {
       if (!isLenient) throw error;
+      return [];
     }
-  }
+  });
+  const slots = new Set((narrow?.(found) ?? found).map(({ slot }) => slot));
   for (const slot of slots) plan.remove(slot);
   return slots.size;
 }

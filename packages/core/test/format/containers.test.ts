@@ -161,3 +161,25 @@ test('a copy that replaces an entry of a container takes its method and form', a
     TEXT,
   ]);
 });
+
+test.for(['rewrite', 'in-place'])(
+  'a leading entry that an edit brings goes to the start, by %s',
+  async (strategy) => {
+    const manifest = 'META-INF/MANIFEST.MF';
+    for (const [name, before] of [
+      [manifest, { [manifest]: TEXT, a: TEXT }],
+      [manifest, { a: TEXT }],
+      [manifest, undefined],
+      ['mimetype', { mimetype: 'application/epub+zip', a: TEXT }],
+      ['mimetype', undefined],
+    ]) {
+      const editor = await ZipEditor.open(memory(before && (await zipBytes(before))), { codecs, strategy });
+      await editor.add('b', TEXT);
+      if (before?.[name]) await editor.remove(name);
+      await editor.add(name, 'application/epub+zip');
+      await editor.commit();
+      expect([editor.find(name).offset, await editor.text('b')]).toEqual([0, TEXT]);
+      if (name === 'mimetype') expect(await startOf(editor, name)).toBe(38);
+    }
+  },
+);
