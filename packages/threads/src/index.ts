@@ -42,3 +42,11 @@ export function threadPool<Job extends Parcel, Result extends Parcel>(
 ): ThreadPool<Job, Result> {
   return new Pool(webWorkers, options);
 }
+
+/**
+ * Whether a WebAssembly memory, for which Node reserves 10 GiB of address space, leaves the program most of what
+ * `ulimit -v` allows. One that only just fits would make the program fail later.
+ */
+export function canAffordWasm(): boolean {
+  return true;
+}

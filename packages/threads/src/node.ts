@@ -4,6 +4,7 @@ import type { Platform } from './platform.js';
 import { Pool, type PoolOptions, type ThreadPool } from './pool.js';
 import { canAfford } from './process-limits.js';
 
+export { canAffordWasm } from './process-limits.js';
 export { serve } from './serve.js';
 
 /** The workers of all pools, which share the process's limits. */

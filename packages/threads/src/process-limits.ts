@@ -13,9 +13,21 @@ const DESCRIPTORS_FOR_THE_PROGRAM = 64;
 /** Under a higher limit the open descriptors are not counted, since a large server may have very many. */
 const LOW_DESCRIPTOR_LIMIT = 4096;
 
-/** The soft limit in a row of /proc/self/limits. */
+const LIMITS = '/proc/self/limits';
+
+/** The soft limit in a row of that table. */
 function limitOf(table: string, row: string): number {
   return Number(new RegExp(`^${row} +(\\d+)`, 'm').exec(table)?.[1] ?? Infinity);
+}
+
+/** The Node form of `canAffordWasm`, whose documentation is in `index.ts`. */
+export function canAffordWasm(): boolean {
+  try {
+    const table = process.platform === 'linux' ? builtin('node:fs').readFileSync(LIMITS, 'latin1') : '';
+    return limitOf(table, 'Max address space') >= ADDRESS_SPACE_PER_WORKER;
+  } catch {
+    return true;
+  }
 }
 
 /** Whether the limits that `ulimit` sets leave room for `count` workers in all. Only Linux tells them. */
@@ -23,7 +35,7 @@ export function canAfford(count: number): boolean {
   if (process.platform !== 'linux') return true;
   const { readdirSync, readFileSync } = builtin('node:fs');
   try {
-    const table = readFileSync('/proc/self/limits', 'latin1');
+    const table = readFileSync(LIMITS, 'latin1');
     if (limitOf(table, 'Max address space') < count * ADDRESS_SPACE_PER_WORKER) return false;
     const descriptors = limitOf(table, 'Max open files');
     if (descriptors > LOW_DESCRIPTOR_LIMIT) return true;

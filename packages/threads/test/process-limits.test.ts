@@ -21,3 +21,19 @@ test.skipIf(process.platform !== 'linux').for([
   const { status, stdout, stderr } = spawnSync('sh', command, { cwd: import.meta.dirname, encoding: 'utf8' });
   expect({ status, stdout, stderr }).toEqual({ status: 0, stdout: `1234 ${workers}\n`, stderr: '' });
 });
+
+test.skipIf(process.platform !== 'linux')('WebAssembly is not worth most of the address space', () => {
+  const program = "console.log(require('@zipwright/threads').canAffordWasm())";
+  const answers = [12, 32].map((limit) => {
+    const command = [
+      '-c',
+      `ulimit -v ${limit * KIB_PER_GIB} && exec "$@"`,
+      'sh',
+      process.execPath,
+      '-e',
+      program,
+    ];
+    return spawnSync('sh', command, { cwd: import.meta.dirname, encoding: 'utf8' }).stdout;
+  });
+  expect(answers).toEqual(['false\n', 'true\n']);
+});

@@ -17,9 +17,14 @@ export interface SourceOptions extends ReaderOptions, Pick<HttpOptions, 'headers
 
 const isBlobUrl = (url: string | URL): boolean => /^blob:.*[/:]/.test(`${url}`);
 
+/** In Firefox a `Request` has content, but no `body`. */
+async function* wholeBody(message: Response | Request): AsyncGenerator<Uint8Array> {
+  if (message.body !== null) yield new Uint8Array(await message.arrayBuffer());
+}
+
 function bodyOf(message: Response | Request): StreamInput {
   if (message.bodyUsed) throw new TypeError('The body has been read already.');
-  if (!('ok' in message) || message.ok) return message.body ?? [];
+  if (!('ok' in message) || message.ok) return message.body ?? wholeBody(message);
   message.body?.cancel().catch(() => {});
   const { status } = message;
   const code = status === 404 || status === 410 ? 'NOT_FOUND' : 'IO_ERROR';

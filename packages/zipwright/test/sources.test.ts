@@ -197,3 +197,20 @@ test('an overlay reads a patch whose manifest is deflated', async () => {
   );
   expect(await zip.unzipBytes(zip.overlay(zip.memory(ARCHIVE), folder))).toHaveProperty('new');
 });
+
+test('a Request without the member body, as in Firefox, gives its content', async () => {
+  const request = () =>
+    Object.defineProperty(new Request('http://127.0.0.1/', { method: 'POST', body: ARCHIVE }), 'body', {
+      value: undefined,
+    });
+  expect(await zip.unzipBytes(request())).toHaveProperty(['a.txt']);
+  expect(await zip.unzipBytes(await zip.zipBytes({ a: request() }))).toEqual({ a: ARCHIVE });
+});
+
+test.for([9, 3e6])('a File of %i bytes that has gone stale is a SOURCE_CHANGED as an input', async (size) => {
+  const stale = () => Promise.reject(new DOMException('The operation was aborted.', 'AbortError'));
+  const file = Object.assign(new File([new Uint8Array(size)], 'f'), {
+    slice: () => ({ arrayBuffer: stale }),
+  });
+  await expect(zip.zipBytes({ file })).rejects.toMatchObject({ code: 'SOURCE_CHANGED', entry: 'file' });
+});

@@ -24,17 +24,22 @@ const DISCARDING_TRANSACTION = {
   abort: nothing,
 };
 
+function isLink(path: string): boolean {
+  return !!lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();
+}
+
 /** Where a file is written, even behind a symlink that leads nowhere yet. */
 function targetOf(path: string): string {
   // Throws for a loop of links.
   if (statSync(path, { throwIfNoEntry: false })) return realpathSync(path);
-  const isLink = lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();
-  return isLink ? targetOf(resolve(realpathSync(dirname(path)), readlinkSync(path))) : path;
+  return isLink(path) ? targetOf(resolve(realpathSync(dirname(path)), readlinkSync(path))) : path;
 }
 
 /** The folder in which the first missing part of a path would be made. It throws for a name that is too long. */
 function nearestExisting(path: string): string {
   if (statOf(path)?.isDirectory() || dirname(path) === path) return path;
+  // Throws for a link on the way that leads nowhere, since no folder is made behind one.
+  if (!statOf(dirname(path)) && isLink(dirname(path))) statSync(dirname(path));
   const folder = nearestExisting(dirname(path));
   lstatSync(`${folder}/${basename(path)}`, { throwIfNoEntry: false });
   // A file on the way fails the check of the result.

@@ -131,6 +131,8 @@ test("only the real run makes the archive's folder, and not for an input that is
   // The folder behind a link may be on a disk that is not mounted.
   for (const line of [
     'link.zip one',
+    'link.zip/a.zip one',
+    'link.zip/below/a.zip one',
     'missing/a.zip missing',
     'one/below/a.zip one',
     `${'n'.repeat(300)}/a.zip one`,

@@ -1,3 +1,4 @@
+import { canAffordWasm } from '@zipwright/threads';
 import { KERNELS } from '../embedded.js';
 import { type WasmEngine, wasmEngine } from './engine.js';
 
@@ -6,7 +7,7 @@ export interface LoadedWasm {
   engine?: WasmEngine;
   /** Set while the engine is still on its way. It never rejects. */
   pending?: Promise<void>;
-  /** Whether the engine failed for want of address space, of which its memory reserves 10 GiB. */
+  /** Whether there is no engine for want of address space, of which its memory reserves 10 GiB. */
   isShortOfMemory?: boolean;
 }
 
@@ -47,6 +48,6 @@ function compile(): LoadedWasm {
 
 /** Compiles the kernels when they are first needed, which takes about a millisecond. */
 export function loadWasm(): LoadedWasm {
-  loaded ??= compile();
+  loaded ??= canAffordWasm() ? compile() : { isShortOfMemory: true };
   return loaded;
 }

@@ -55,7 +55,7 @@ function prepare(folder: string | URL, archivePath: string | URL, given: ZipFold
     yield* addListed(writer, found, adding);
     // With no file to go on with, an empty archive would replace a good one.
     const [failure] = failures.values();
-    if (failure && found.every(({ type, path }) => type === 'directory' || failures.has(path))) throw failure;
+    if (failure && found.every(({ type, path }) => type !== 'file' || failures.has(path))) throw failure;
   }
   const writing = { ...options, onProgress: undefined, onError: undefined };
   return { storage, writing, list, fill };

@@ -14,7 +14,10 @@ describe.each([zipFolder, zipFolderSync])('with onError (%#)', (zip) => {
     ['lstatSync', /tree.sub$/],
     ['openSync', /precious$/],
   ] as const)('a good archive stays when %s leaves no file', async (call, refused) => {
-    const [folder, archive] = [join(plant({ 'tree/sub/precious': '1' }), 'tree'), join(scratch(), 'a.zip')];
+    const [folder, archive] = [
+      join(plant({ 'tree/sub/precious': '1', 'tree/link': '-> sub' }), 'tree'),
+      join(scratch(), 'a.zip'),
+    ];
     await zip(folder, archive);
     patchFs([call], (real, path, ...rest) => {
       if (refused.test(path)) throw systemError('EACCES', call);
@@ -23,7 +26,7 @@ describe.each([zipFolder, zipFolderSync])('with onError (%#)', (zip) => {
     await expect(async () => zip(folder, archive, { onError() {} })).rejects.toMatchObject({
       code: 'IO_ERROR',
     });
-    expect(await entriesOf(file(archive))).toEqual({ 'sub/': '', 'sub/precious': '1' });
+    expect(await entriesOf(file(archive))).toEqual({ link: 'sub', 'sub/': '', 'sub/precious': '1' });
   });
 });
 

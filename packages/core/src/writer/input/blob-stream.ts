@@ -2,6 +2,7 @@
 // than a new array for each piece.
 import { ignore } from '../../base/abort.js';
 import { blobSource } from '../../base/blob.js';
+import { ZipError } from '../../errors.js';
 import type { Source } from '../../plugins/storage.js';
 
 /** Some runtimes buffer all of a Blob's stream, so each covers only this much. */
@@ -18,6 +19,12 @@ function openAt(blob: Blob, offset: number, length: number): ReadableStreamBYOBR
   } catch {
     return;
   }
+}
+
+/** A `File` stands for one state of its file. Once that has passed, Chromium cannot read it, Firefox aborts, and WebKit finds none. */
+function explain(cause: Error): never {
+  if (!/^(NotReadable|Abort|NotFound)Error$/.test(cause?.name)) throw cause;
+  throw new ZipError('SOURCE_CHANGED', 'The input has changed, or can no longer be read', { cause });
 }
 
 /** A Blob as a source with `readInto`, whose calls must not overlap. */
@@ -50,11 +57,12 @@ export function streamedBlob(blob: Blob): Source {
   }
 
   return {
-    ...source,
+    size: source.size,
+    read: (offset, length) => source.read(offset, length).catch(explain),
     async readInto(offset, buffer) {
       let filled = 0;
       for (let count = -1; count !== 0 && filled < buffer.length; filled += count) {
-        const bytes = await next(offset + filled, buffer.length - filled);
+        const bytes = await next(offset + filled, buffer.length - filled).catch(explain);
         buffer.set(bytes, filled);
         count = bytes.length;
       }

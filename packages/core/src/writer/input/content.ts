@@ -109,10 +109,15 @@ class StreamContent implements Content {
   }
 }
 
+/** In Firefox a `Request` has content, but no `body`. */
+async function* wholeBody(response: Response): AsyncGenerator<Uint8Array> {
+  if (response.body !== null) yield new Uint8Array(await response.arrayBuffer());
+}
+
 /** An error page must not pass for the content. */
 function bodyOf(response: Response): Stream {
   if (response.bodyUsed) throw new TypeError('The body of the Response has been read already');
-  if (response.ok !== false) return response.body ?? [];
+  if (response.ok !== false) return response.body ?? wholeBody(response);
   releaseInput(response);
   throw new ZipError('IO_ERROR', `The response has status ${response.status}`, { actual: response.status });
 }
