@@ -2,6 +2,7 @@
 import { lstatSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import type { EntryOptions, Progress, ZipError, ZipTarget } from '@zipwright/core';
+import { ZipEditor } from '@zipwright/core';
 import { type AddPathOptions, addPath, pathToName } from '@zipwright/storage-fs';
 import type { Flags } from '../arguments/flags.js';
 import { fileGlobs } from '../arguments/globs.js';
@@ -84,6 +85,20 @@ export async function collectInputs(session: Session, given: readonly string[]):
   return found;
 }
 
+/** A writer refuses a second file of one name by itself, but an editor would let it replace the first. */
+function checkDistinct(editor: ZipEditor): void {
+  const names = new Set<string>();
+  for (const change of editor.pending()) {
+    if (change.kind !== 'add' || change.name.endsWith('/')) continue;
+    if (names.has(change.name))
+      throw new Failure(
+        `Two of the files to add get the name ${change.name}`,
+        'Add them one at a time, or leave one out.',
+      );
+    names.add(change.name);
+  }
+}
+
 /** Adds the files on disk, and then what lies in buckets. */
 export async function addInputs(
   session: Session,
@@ -104,6 +119,7 @@ export async function addInputs(
   if (onDisk.length > 0) await addPath(target, onDisk, { ...options, onWarning });
   const added = inBuckets.length > 1 ? new Set<string>() : undefined;
   for (const path of inBuckets) await addFromBucket(session, target, path, { ...options, onWarning }, added);
+  if (sources > 1 && target instanceof ZipEditor) checkDistinct(target);
 }
 
 /** The options of --store and --mode, by glob. Of two modes for one file, the later wins. */

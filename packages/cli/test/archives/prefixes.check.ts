@@ -200,3 +200,16 @@ test('uploads in parts of --part-size', async () => {
   expect(await run('create s3://bucket/a.zip a --part-size 6m')).toMatchObject(FINE);
   expect(store.partSizes[0]).toBe(6 << 20);
 });
+
+test('add refuses two files of one name, from a bucket and a disk', async () => {
+  const { desk, run } = await site({ 'p/a': 'remote', 'q/b': 'B' });
+  desk.write('p/a', 'local');
+  desk.write('k.zip', await zipBytes({ 'p/a': 'old' }));
+  const before = desk.read('k.zip');
+  expect(await run('add k.zip p s3://bucket/p/')).toMatchObject({
+    status: 1,
+    err: expect.stringContaining('p/a'),
+  });
+  expect(desk.read('k.zip')).toEqual(before);
+  expect(await run('add k.zip p s3://bucket/q/ s3://bucket/q/b')).toMatchObject(FINE);
+});
