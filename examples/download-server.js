@@ -4,8 +4,7 @@ import { readdir, stat } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { predictSize, zipStream } from '@zipwright/core';
-import { file } from '@zipwright/storage-fs';
+import { file, predictSize, zipStream } from 'zipwright';
 
 const [folder, port = '8080'] = process.argv.slice(2);
 if (!folder) {
@@ -16,7 +15,7 @@ if (!folder) {
 /**
  * The files below a folder. Symlinks are left out, since they may lead anywhere; in newer releases of
  * Node, a recursive `readdir` follows them.
- * @returns {AsyncGenerator<import('@zipwright/core').PlannedEntry>}
+ * @returns {AsyncGenerator<import('zipwright').PlannedEntry>}
  */
 async function* filesIn(parent = '') {
   for (const item of await readdir(join(folder, parent), { withFileTypes: true })) {
@@ -30,11 +29,12 @@ async function* filesIn(parent = '') {
 
 /** @param {import('node:http').ServerResponse} response */
 async function sendArchive(response) {
-  /** @type {import('@zipwright/core').PlannedEntry[]} */
+  /** @type {import('zipwright').PlannedEntry[]} */
   const entries = [];
   for await (const entry of filesIn()) entries.push(entry);
-  // With no codec the entries are stored, which makes the prediction exact.
-  const { size } = await predictSize(entries);
+  // Storing the entries makes the prediction exact.
+  const stored = { method: 'store' };
+  const { size } = await predictSize(entries, stored);
   response.writeHead(200, {
     'content-type': 'application/zip',
     'content-disposition': 'attachment; filename="files.zip"',
@@ -44,7 +44,7 @@ async function sendArchive(response) {
 
   const archive = zipStream(async (writer) => {
     for (const { name, input, ...options } of entries) await writer.add(name, input, options);
-  });
+  }, stored);
   // If the client leaves, this cancels the stream, which stops the writer and closes its file. If a file
   // has changed size, it cuts the connection, so that the client does not take a part for the whole.
   await pipeline(archive, response);

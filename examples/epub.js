@@ -2,9 +2,7 @@
 // and blank lines part its paragraphs.
 import { randomUUID } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
-import { deflate } from '@zipwright/codec-deflate';
-import { ZipWriter } from '@zipwright/core';
-import { file } from '@zipwright/storage-fs';
+import { createZip } from 'zipwright';
 
 const [output, title, ...paths] = process.argv.slice(2);
 if (paths.length === 0) {
@@ -55,9 +53,9 @@ ${chapters.map(({ id }) => `<item id="${id}" href="${id}.xhtml" media-type="appl
 
 const links = chapters.map(({ id, heading }) => `<li><a href="${id}.xhtml">${xml(heading)}</a></li>`);
 
-const writer = await ZipWriter.create(file(output), { codecs: [deflate()] });
-// Readers look for this text at byte 38, so it comes first, stored, and with no extra field.
-await writer.add('mimetype', 'application/epub+zip', { method: 'store', timestamps: 'dos' });
+const writer = await createZip(output);
+// Readers look for this text at byte 38, so it comes first. The writer then stores it, with no extra field.
+await writer.add('mimetype', 'application/epub+zip');
 await writer.add('META-INF/container.xml', container);
 await writer.add('EPUB/book.opf', book);
 await writer.add('EPUB/contents.xhtml', page(title, `<nav epub:type="toc"><ol>${links.join('')}</ol></nav>`));

@@ -4,9 +4,8 @@ import { createServer } from 'node:http';
 import { pipeline } from 'node:stream/promises';
 import { parseArgs } from 'node:util';
 import { S3Client } from '@aws-sdk/client-s3';
-import { deflate } from '@zipwright/codec-deflate';
-import { zipStream } from '@zipwright/core';
-import { addPrefix, s3, zipPrefix } from '@zipwright/storage-s3';
+import { addPrefix, s3 } from '@zipwright/storage-s3';
+import { createZip, zipStream } from 'zipwright';
 
 const { positionals, values } = parseArgs({
   allowPositionals: true,
@@ -19,19 +18,20 @@ if (!bucket) {
 }
 
 const client = new S3Client();
-const options = { codecs: [deflate()] };
 
 const from = { client, bucket, prefix };
 
 if (values.into) {
-  await zipPrefix(from, s3({ client, bucket, key: values.into }), options);
+  const writer = await createZip(s3({ client, bucket, key: values.into }));
+  await addPrefix(writer, from);
+  await writer.close();
 } else {
   const server = createServer(async (request, response) => {
     if (request.url !== '/objects.zip') return response.writeHead(404).end();
     response.setHeader('content-type', 'application/zip');
     // A failure cuts the connection, so that the client does not take a part for the whole.
     await pipeline(
-      zipStream((writer) => addPrefix(writer, from), options),
+      zipStream((writer) => addPrefix(writer, from)),
       response,
     ).catch((error) => console.error(error.message));
   });

@@ -23,3 +23,4 @@ export { warnOfUnknownOptions } from './unknown-options.js';
 export { defineVolumes } from './volumes/sets.js';
 export { optionsOfEach } from './writer/entry-options.js';
 export { readAll } from './writer/input/read-whole.js';
+export { withDefaults } from './writer/options.js';

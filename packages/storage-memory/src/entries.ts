@@ -9,6 +9,7 @@ import {
   leadingFirst,
   optionsOfEach,
   plainOptions,
+  withDefaults,
 } from '@zipwright/core/plugin';
 
 /** The options of one entry. They win over `entryOptions`. */
@@ -111,7 +112,7 @@ export function additionsOf<Input>(
   const matched = optionsOfEach(typed, options);
   const all = listed.map((addition, at) => {
     if (!addition.options && !matched[at]) return addition;
-    const own = { ...matched[at], ...plainOptions(addition.options ?? {}) };
+    const own: OwnOptions = withDefaults(matched[at] ?? {}, addition.options ?? {});
     return { name: own.name ?? addition.name, input: addition.input, options: own };
   });
   const mimetype = findMimetype(all);

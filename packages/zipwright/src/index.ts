@@ -31,7 +31,7 @@ export const createZipSync: CreateZipSync = /* @__PURE__ */ creatingSyncOn(platf
 export const zipBytes: typeof inMemory.zipBytes = async (entries, options) =>
   inMemory.zipBytes(entries, withPlugins(plugins, options));
 
-/** Reads all files of an archive into a record of names and contents. */
+/** Reads all files of an archive into a record of names and contents. Folders and symlinks are left out. */
 export const unzipBytes: UnzipBytes = /* @__PURE__ */ unzippingOn(readingWhole);
 
 /** As {@link zipBytes}, but blocks until it is done. */

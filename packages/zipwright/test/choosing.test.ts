@@ -387,3 +387,16 @@ test.for([{ exclude: '*.js' }, { include: '*.{map,MD}' }, { filter: /map|MD/ }])
     }
   },
 );
+
+test("an entry's undefined cancels no password", async () => {
+  const unset = { password: undefined };
+  const writer = await zip.createZip();
+  const root = tree({ a: '1' });
+  await zip.addPath(writer, root, { root, password: 'p', entryOptions: () => unset });
+  await writer.close();
+  for (const source of [
+    writer.storage,
+    await zip.zipBytes({ a: ['1', unset] }, { entryOptions: { a: { password: 'p' } } }),
+  ])
+    expect((await zip.openZip(source)).find('a').encryption).toBe('aes256');
+});

@@ -31,10 +31,13 @@ export class Conventions {
     return !!this.#container?.leading.slice(0, 2).some((pattern) => pattern.test(name));
   }
 
-  /** The options for an entry that is added under this name. The editor's own method wins, and the larger alignment. */
-  *optionsFor(name: string, options: WritingOptions): Steps<WritingOptions> {
+  /**
+   * The options for an entry that is added under this name. The editor's own method wins, and the larger alignment.
+   * `formerName` is that of the entry whose place it takes, which a pending rename has made another.
+   */
+  *optionsFor(name: string, formerName: string, options: WritingOptions): Steps<WritingOptions> {
     if (!this.#container) return this.base.directory.count === 0 ? forFirstEntry(name, options) : options;
-    const [old] = this.base.lookup(name);
+    const [old] = [...this.base.lookup(formerName), ...this.base.lookup(name)];
     if (old && isBare(old)) return { ...options, ...BARE };
     const needed = this.#container.alignment?.(name) ?? 1;
     if (name.endsWith('/')) return { ...options, align: Math.max(options.align ?? 1, needed) };

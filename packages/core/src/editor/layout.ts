@@ -60,7 +60,16 @@ export class Layout {
     this.#pushMoving();
     const item = this.plan.at(slot) as Item;
     const { conventions, options } = this;
-    const format = item.origin.kind === 'added' ? yield* conventions.optionsFor(item.name, options) : options;
+    const { base } = this.plan;
+    const { name, origin } = item;
+    const format =
+      origin.kind === 'added'
+        ? yield* conventions.optionsFor(
+            name,
+            slot < base.directory.count ? base.entry(slot).name : name,
+            options,
+          )
+        : options;
     const pushed = this.queue.push(this.#jobFor(item, format), (record) => this.#records.set(slot, record));
     if (++this.#count % (WINDOW / 2) === 0) this.#queued.push(pushed);
     if (this.#queued.length > 1) yield* wait(this.#queued.shift());

@@ -36,7 +36,8 @@ export function optionsOfEach(
   { entryOptions, ignoreCase, onWarning }: PerEntryOptions,
 ): (EntryOptions | undefined)[] {
   const checked = (own: EntryOptions | undefined): EntryOptions | undefined =>
-    own ? checkWritingOptions(own, onWarning) : undefined;
+    // Without its `undefined` members, which must not cancel the call's password.
+    own ? withDefaults({}, checkWritingOptions(own, onWarning)) : undefined;
   if (!entryOptions) return [];
   if (typeof entryOptions === 'function') return entries.map(({ name }) => checked(entryOptions(name)));
   if (!isRecord(entryOptions) || !Object.values(entryOptions).every(isRecord))

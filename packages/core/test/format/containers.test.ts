@@ -183,3 +183,15 @@ test.for(['rewrite', 'in-place'])(
     }
   },
 );
+
+test('a replacement keeps the method of an entry that the same commit renames', async () => {
+  const apk = await zipBytes(
+    { 'AndroidManifest.xml': TEXT, 'x86/a.so': [TEXT, { method: 'store' }] },
+    { codecs },
+  );
+  const editor = await ZipEditor.open(memory(apk), { codecs });
+  await editor.rename('x86', 'x64');
+  await editor.add('x64/a.so', TEXT);
+  await editor.commit();
+  expect(editor.find('x64/a.so').method).toBe(0);
+});
