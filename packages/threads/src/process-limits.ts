@@ -10,8 +10,6 @@ const ADDRESS_SPACE_PER_WORKER = 32 * 2 ** 30;
 /** A worker's event loop takes four or five, and its job may open a file. */
 const DESCRIPTORS_PER_WORKER = 8;
 const DESCRIPTORS_FOR_THE_PROGRAM = 64;
-/** Under a higher limit the open descriptors are not counted, since a large server may have very many. */
-const LOW_DESCRIPTOR_LIMIT = 4096;
 
 const LIMITS = '/proc/self/limits';
 
@@ -38,9 +36,10 @@ export function canAfford(count: number): boolean {
     const table = readFileSync(LIMITS, 'latin1');
     if (limitOf(table, 'Max address space') < count * ADDRESS_SPACE_PER_WORKER) return false;
     const descriptors = limitOf(table, 'Max open files');
-    if (descriptors > LOW_DESCRIPTOR_LIMIT) return true;
-    const free = descriptors - readdirSync('/proc/self/fd').length;
-    return free >= DESCRIPTORS_FOR_THE_PROGRAM + count * DESCRIPTORS_PER_WORKER;
+    const most = descriptors - DESCRIPTORS_FOR_THE_PROGRAM - count * DESCRIPTORS_PER_WORKER;
+    // A large server has very many open, so they are counted only if the size of their table leaves a doubt.
+    const slots = Number(/^FDSize:\s+(\d+)/m.exec(readFileSync('/proc/self/status', 'latin1'))?.[1]);
+    return slots <= most || readdirSync('/proc/self/fd').length <= most;
   } catch (error) {
     // A sandbox may hide /proc, which says nothing about the limits.
     const { code } = error as NodeJS.ErrnoException;

@@ -9,8 +9,13 @@ test.skipIf(process.platform !== 'linux').for([
   ['70 GiB of address space', `-v ${70 * KIB_PER_GIB}`, 2],
   ['40 file descriptors', '-n 40', 0],
   ['256 file descriptors', '-n 256', 4],
-] as const)('with %s, only the workers that fit are started', ([, limit, workers]) => {
+  ['20 of 5,000 file descriptors free', '-n 5000', 0, 20],
+] as const)('with %s, only the workers that fit are started', ([, limit, workers, free]) => {
   const program = `
+    const [fs, held] = [require('fs'), []];
+    require('@zipwright/threads');
+    try { while (${free}) held.push(fs.openSync('/dev/null')); } catch {}
+    for (const fd of held.slice(0, ${free})) fs.closeSync(fd);
     let workers = 0;
     process.on('worker', () => workers++);
     const script = ${JSON.stringify(script)};
