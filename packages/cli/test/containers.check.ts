@@ -78,3 +78,11 @@ test('an APK is aligned when it is made, and stays so through signing and edits'
   desk.tool('zipalign', '-c 4 a.apk');
   expect(desk.json('list a.apk resources.arsc')).toMatchObject([{ method: 'store' }]);
 });
+
+test('a merge starts with the mimetype of a book that is not its first source', () => {
+  const desk = new Desk({ mimetype: 'application/epub+zip', 'META-INF/container.xml': '', extra: '' });
+  desk.ok('create book.epub mimetype META-INF');
+  desk.ok('create extra.zip extra');
+  desk.ok('merge both.epub extra.zip book.epub');
+  expect(desk.read('both.epub').toString('latin1', 30, 58)).toBe('mimetypeapplication/epub+zip');
+});

@@ -48,25 +48,21 @@ function rowsOf(entries: unknown): unknown[][] {
   throw new TypeError('The entries must be a record or a Map of names and contents');
 }
 
-/** An array is content too, as a list of chunks. Options are told from a chunk by being neither text nor bytes. */
-function hasOptions(value: unknown): value is unknown[] {
-  return (
-    Array.isArray(value) &&
-    value.length === 2 &&
-    typeof value[1] !== 'string' &&
-    !('byteLength' in Object(value[1]))
-  );
+/** Whatever else follows an input is taken for content, so that the writer refuses what is no chunk. */
+function isOptions(value: unknown): value is OwnOptions | undefined {
+  const members = Object(value);
+  const isObject = /Object]$/.test(Object.prototype.toString.call(members));
+  return isObject && !(Symbol.iterator in members || Symbol.asyncIterator in members);
 }
 
 function additionOf<Input>([name, value, own]: unknown[]): GivenEntry<Input> {
-  const [input, options] = hasOptions(value) ? value : [value, own];
+  // An array is content too, as a list of chunks.
+  const isPair = Array.isArray(value) && value.length === 2 && isOptions(value[1]);
+  const [input, options] = isPair ? value : [value, own];
   return {
     name: normalizeName(name as string),
     input: input as Input,
-    options:
-      typeof options === 'object' && !(Symbol.iterator in Object(options))
-        ? (options as OwnOptions)
-        : undefined,
+    options: options && isOptions(options) ? options : undefined,
   };
 }
 

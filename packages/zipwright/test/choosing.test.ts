@@ -1,6 +1,7 @@
 // The options that choose entries, and those that give single entries their own, mean the same in every call.
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { Readable } from 'node:stream';
 import { describe, expect, test, vi } from 'vitest';
 import { scratch } from '../../../test/support/scratch.js';
 import * as zip from '../dist/node.js';
@@ -399,4 +400,17 @@ test("an entry's undefined cancels no password", async () => {
     await zip.zipBytes({ a: ['1', unset] }, { entryOptions: { a: { password: 'p' } } }),
   ])
     expect((await zip.openZip(source)).find('a').encryption).toBe('aes256');
+});
+
+test('the second of two chunks is never taken for options', async () => {
+  const seconds = [
+    ['r'],
+    new Set(['r']),
+    () => 'r',
+    new Blob(['r']),
+    Readable.from(['r']),
+    new Response('r').body,
+  ];
+  for (const second of seconds)
+    await expect(zip.zipBytes({ a: ['head', second] })).rejects.toThrow('bytes or text');
 });

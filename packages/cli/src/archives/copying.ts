@@ -61,7 +61,9 @@ export class Copies {
   async writeTo(session: Session, target: ZipTarget): Promise<void> {
     const given = Array.from(this.#byName, ([name, copy]) => ({ name, ...copy }));
     // An EPUB or OpenDocument file is known by this entry's place at its very start.
-    const mimetype = given[0]?.name === 'mimetype' ? given[0] : undefined;
+    const mimetype = given.find(
+      ({ name, entry }, at) => name === 'mimetype' && (at === 0 || entry.offset === 0),
+    );
     if (session.flags.reproducible) given.sort((a, b) => (a.name < b.name ? -1 : 1));
     const copies = leadingFirst(given, mimetype);
     const { align, alignStored, timestamps } = BARE;
