@@ -99,7 +99,7 @@ function* routeFor(
   const git = options.gitignore ? gitRulesAbove(start, options) : undefined;
   const tree = { given: givenName(path), isContents: !top, path: start, git };
   const selection = new Selection(tree, yield* withExactNames(options, inTree(tree, options)));
-  return { selection, isOwn, nameOf: (inside) => finalName(joinNames(top, inside)), isSync };
+  return { selection, isOwn, nameOf: (inside) => finalName(joinNames(top, inside)), isSync, deadLinks: [] };
 }
 
 /** Applies `oddNames`. A folder's fate is told once, and not again for all that is in it. */

@@ -49,6 +49,8 @@ export interface Route {
   /** Gives the name of what lies at a path inside the tree. It is empty for a top that gets no entry. */
   readonly nameOf: (inside: string) => string;
   readonly isSync: boolean;
+  /** The walk adds the paths of the symlinks that it was to follow, and that lead nowhere. */
+  readonly deadLinks: string[];
 }
 
 /** Something that has been met, but not yet looked at. */
@@ -185,15 +187,15 @@ class TreeWalk {
     const isNamed = inside !== '' || !selection.top.isContents;
     if (!isNamed && !isFolder) throw new ZipError('UNSUPPORTED_FILE', `${path} is not a folder.`);
     const isDeadLink = !!options.followSymlinks && type === 'symlink';
-    if (
-      selection.excludesTyped(scope, inside, isFolder, rawName) ||
-      (!isFolder && !selection.includes(scope, inside, false))
-    ) {
+    const name = nameOf(inside) + (isFolder ? '/' : '');
+    const isExcluded = selection.excludesTyped(scope, inside, isFolder, rawName);
+    // Even if `include` or `filter` refuses the link, they may want what lies behind it.
+    if (isDeadLink && followed !== 'loop' && !isExcluded) this.#noteDeadLink(name, path);
+    if (isExcluded || (!isFolder && !selection.includes(scope, inside, false))) {
       // What lies behind it may be a folder, to which other rules apply.
       if (isDeadLink) this.#passOver(child);
       return;
     }
-    const name = nameOf(inside) + (isFolder ? '/' : '');
     if ((followed && isOwn(path)) || (isNamed && !this.#passesFilter(name, stats))) {
       this.#passOver(child);
       return;
@@ -204,11 +206,6 @@ class TreeWalk {
       if (isDeadLink) this.#passOver(child);
       return;
     }
-    if (isDeadLink) {
-      const message = `${name}: Skipped what this symlink points to, as that is missing`;
-      options.onWarning?.({ code: 'SKIPPED', message, entry: name });
-    }
-
     const { isEscaped } = child;
     const listedAt = this.#found.length;
     const inner = isFolder ? selection.enter(scope, inside, rawPath ?? path, rawName) : undefined;
@@ -244,6 +241,12 @@ class TreeWalk {
     this.#ancestors.delete(path);
     const keepsEmpty = scope.included && this.options.emptyFolders !== false;
     if (isListed && this.#found.length === listedAt + 1 && !keepsEmpty) this.#found.pop();
+  }
+
+  #noteDeadLink(entry: string, path: string): void {
+    this.route.deadLinks.push(path);
+    const message = `${entry}: Skipped what this symlink points to, as that is missing`;
+    this.options.onWarning?.({ code: 'SKIPPED', message, entry });
   }
 
   #passOver({ inside }: Child): void {

@@ -44,9 +44,10 @@ function prepare(folder: string | URL, archivePath: string | URL, given: ZipFold
   // Before the writer begins, since that makes the archive's folder, which may be the missing one.
   function* list(isSync: boolean): Steps<Listing> {
     const listing = yield* listPaths(root, storage, adding, isSync);
-    const files = listing.found.filter(({ type }) => type !== 'directory');
-    if (files.length > 0 && files.every(({ isDeadLink }) => isDeadLink) && holdsAnything(storage)) {
-      const message = `${files[0].path} leads nowhere and there is no other file, so the archive is not replaced.`;
+    const [dead] = listing.routes.flatMap(({ deadLinks }) => deadLinks);
+    const hasFiles = listing.found.some(({ type, isDeadLink }) => type !== 'directory' && !isDeadLink);
+    if (dead && !hasFiles && holdsAnything(storage)) {
+      const message = `${dead} leads nowhere and there is no other file, so the archive is not replaced.`;
       throw new ZipError('NOT_FOUND', message);
     }
     return listing;

@@ -42,11 +42,22 @@ test.for([zipFolder, zipFolderSync])(
   'a good archive stays when all files lie behind a dead link (%#)',
   async (zip) => {
     const root = plant({ 'disk/precious': '1', 'tree/data': '-> ../disk' });
-    const run = async (name) => zip(join(root, 'tree'), join(root, name), { followSymlinks: true });
+    const run = async (name, options = {}) =>
+      zip(join(root, 'tree'), join(root, name), { followSymlinks: true, ...options });
     await run('a.zip');
     const before = readFileSync(join(root, 'a.zip'));
     rmSync(join(root, 'disk'), { recursive: true });
-    await expect(run('a.zip')).rejects.toMatchObject({ code: 'NOT_FOUND' });
+    for (const options of [
+      {},
+      { include: 'precious' },
+      { filter: /precious/ },
+      { filter: (name) => name !== 'data' },
+    ]) {
+      const codes = [];
+      const onWarning = ({ code }) => codes.push(code);
+      await expect(run('a.zip', { ...options, onWarning })).rejects.toMatchObject({ code: 'NOT_FOUND' });
+      expect(codes).toContain('SKIPPED');
+    }
     expect(readFileSync(join(root, 'a.zip'))).toEqual(before);
     await run('new.zip');
   },
