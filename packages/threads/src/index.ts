@@ -44,7 +44,7 @@ export function threadPool<Job extends Parcel, Result extends Parcel>(
 }
 
 /**
- * Whether a WebAssembly memory, for which Node reserves 10 GiB of address space, leaves the program most of what
+ * Whether a WebAssembly memory, for which Node reserves 10 GiB of address space, leaves the program enough of what
  * `ulimit -v` allows. One that only just fits would make the program fail later.
  */
 export function canAffordWasm(): boolean {

@@ -7,6 +7,8 @@ import { builtin } from './builtins.js';
  * most of the limit to the program.
  */
 const ADDRESS_SPACE_PER_WORKER = 32 * 2 ** 30;
+/** This leaves the program about 4 GiB beside Node itself and one memory. */
+const ADDRESS_SPACE_FOR_WASM = 15 * 2 ** 30;
 /** A worker's event loop takes four or five, and its job may open a file. */
 const DESCRIPTORS_PER_WORKER = 8;
 const DESCRIPTORS_FOR_THE_PROGRAM = 64;
@@ -22,7 +24,7 @@ function limitOf(table: string, row: string): number {
 export function canAffordWasm(): boolean {
   try {
     const table = process.platform === 'linux' ? builtin('node:fs').readFileSync(LIMITS, 'latin1') : '';
-    return limitOf(table, 'Max address space') >= ADDRESS_SPACE_PER_WORKER;
+    return limitOf(table, 'Max address space') >= ADDRESS_SPACE_FOR_WASM;
   } catch {
     return true;
   }

@@ -27,9 +27,9 @@ test.skipIf(process.platform !== 'linux').for([
   expect({ status, stdout, stderr }).toEqual({ status: 0, stdout: `1234 ${workers}\n`, stderr: '' });
 });
 
-test.skipIf(process.platform !== 'linux')('WebAssembly is not worth most of the address space', () => {
+test.skipIf(process.platform !== 'linux')('WebAssembly is not used where it would only just fit', () => {
   const program = "console.log(require('@zipwright/threads').canAffordWasm())";
-  const answers = [12, 32].map((limit) => {
+  const answers = [12, 15].map((limit) => {
     const command = [
       '-c',
       `ulimit -v ${limit * KIB_PER_GIB} && exec "$@"`,
