@@ -4,7 +4,7 @@ import { zstd } from '@zipwright/codec-zstd';
 import fc from 'fast-check';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { collect, inChunks, prose, sha256 } from '../../../test/support/data.js';
-import { crossCheck, needTools, run } from '../../../test/support/tools.js';
+import { needTools, run } from '../../../test/support/tools.js';
 // Under a Node that has Zstandard, the package's name gives the node:zlib engine.
 import { zstd as wasmZstd } from '../dist/index.js';
 
@@ -111,9 +111,10 @@ describe.for(ENGINES)('%s', ([, codec]) => {
     expect(sha256(await read(data, { size: content.length }))).toBe(sha256(content));
   });
 
-  test('reads any series of odd blocks, headers and skippable frames', async () => {
+  test('reads any series of odd blocks, headers and skippable frames', async (context) => {
+    needTools(context, 'zstd');
     const { content, data } = oddSeries();
-    crossCheck('zstd', () => expect(sha256(run('zstd', ['-dc'], { input: data }))).toBe(sha256(content)));
+    expect(sha256(run('zstd', ['-dc'], { input: data }))).toBe(sha256(content));
     expect(sha256(await read(data))).toBe(sha256(content));
   });
 

@@ -62,12 +62,13 @@ describe.runIf(process.platform === 'linux')('an owner on this machine', () => {
   });
 
   test('is dead when it is a zombie', async () => {
-    const parent = spawn('sh', ['-c', 'sleep 60 & echo $!; exec sleep 60']);
+    const idle = '"$0" -e "setTimeout(() => {}, 60_000)"';
+    const parent = spawn('sh', ['-c', `${idle} & echo $!; exec ${idle}`, process.execPath]);
     onTestFinished(() => void parent.kill());
     const pid = Number(`${(await once(parent.stdout, 'data'))[0]}`);
-    // The shell would reap its child, so that ends only once the shell has become `sleep`.
+    // The shell would reap its child, so that ends only once the shell has become Node.
     const parentName = () => readFileSync(`/proc/${parent.pid}/comm`, 'utf8');
-    await expect.poll(parentName, { timeout: 10_000 }).toBe('sleep\n');
+    await expect.poll(parentName, { timeout: 10_000 }).not.toBe('sh\n');
     process.kill(pid, 'SIGKILL');
     await expect.poll(() => status(pid)[0], { timeout: 10_000 }).toBe('Z');
     const path = archive();
