@@ -9,14 +9,17 @@ interface OpenObject {
 }
 
 const open = /* @__PURE__ */ new Set<OpenObject>();
-/** A program need not close a reader of S3. */
-const unclosed = /* @__PURE__ */ new FinalizationRegistry<OpenObject>((noted) => open.delete(noted));
+/** A program need not close a reader of S3. Under an older compatibility date, workerd has no such registry. */
+const unclosed =
+  typeof FinalizationRegistry === 'function'
+    ? /* @__PURE__ */ new FinalizationRegistry<OpenObject>((noted) => open.delete(noted))
+    : undefined;
 
 /** Gives the function to call when the object is closed. */
 export function noteOpen(object: StoredObject): () => void {
   const noted = { bucket: object.place.bucket, key: object.place.key, size: object.size };
   open.add(noted);
-  unclosed.register(object, noted);
+  unclosed?.register(object, noted);
   return () => open.delete(noted);
 }
 
