@@ -140,6 +140,8 @@ function distinct(found: readonly Found[], { duplicateNames, onWarning }: AddPat
     )
       paths.set(name.slice(0, at), new Set([`the folder of ${path}`]));
   }
+  // A symlink can, since the caller may name both it and a path behind it.
+  for (const { name, type } of found) if (type === 'symlink') paths.delete(name);
   const numbering = new Numbering();
   const names = new Set(duplicateNames === 'number' ? found.map(({ name }) => name.replace(/\/$/, '')) : []);
   return found.flatMap((item) => {

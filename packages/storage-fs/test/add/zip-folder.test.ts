@@ -74,3 +74,9 @@ test('progress never counts a file that is left out', async () => {
   await expect(zipFolder(folder, join(scratch(), 'a.zip'), options)).rejects.toThrow();
   expect([...counts]).toEqual([0]);
 });
+
+test('a symlink and a path behind it can both be added', async () => {
+  const cwd = plant({ 'disk/sub/f': '1', 't/l': '-> ../disk' });
+  const names = (await previewAdd(['t', 't/l/sub'], { cwd })).map(({ name }) => name);
+  expect(names).toEqual(['t/', 't/l', 't/l/sub/', 't/l/sub/f']);
+});
